@@ -1,0 +1,1 @@
+"""Questions about a plan: why not, why late, what if, and what a window is worth."""

@@ -1,0 +1,1 @@
+"""The mixed-integer model. No other package touches a MIP library."""

@@ -1,0 +1,1 @@
+"""A plan, its cost, its audit and the figures reported from it."""

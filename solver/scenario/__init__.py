@@ -1,0 +1,1 @@
+"""The planner's data: its schema, its editable tables, their checks, and the indexed Scenario."""

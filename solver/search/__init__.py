@@ -1,0 +1,1 @@
+"""The methods that find plans and bounds, and the worker processes that run them."""
