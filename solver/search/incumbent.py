@@ -1,0 +1,87 @@
+"""The best plan and the best bound of a run. Nothing that a worker sends is believed before it is checked."""
+
+import logging
+import math
+import time
+from dataclasses import replace
+
+from solver.plan.audit import audit
+from solver.plan.costing import make_plan
+from solver.plan.plan import OPTIMAL_GAP, Plan
+from solver.scenario.scenario import Scenario
+
+log = logging.getLogger(__name__)
+
+MOST_WAITING = 8
+AUDIT_SHARE = 0.05  # of one core: the workers need the rest
+BOUND_TOLERANCE = 1e-6
+
+
+class Incumbent:
+    def __init__(self, scenario: Scenario, start: Plan | None) -> None:
+        self._scenario = scenario
+        self._best: Plan | None = None
+        self._waiting: list[Plan] = []  # cheaper than the best but not yet audited, cheapest first
+        self._bounds = [0.0]  # rising
+        self._next_audit = 0.0
+        # The start's cost and bound may be those of other data, and it is no fault if it no longer fits.
+        if start is not None and not audit(scenario, recounted := _recount(scenario, start)):
+            self._best = recounted
+
+    @property
+    def cost(self) -> float:
+        return self._best.cost if self._best else math.inf
+
+    @property
+    def bound(self) -> float:
+        return min(self._bounds[-1], self.cost)
+
+    @property
+    def plan(self) -> Plan | None:
+        return self._best and replace(self._best, bound=self.bound)
+
+    @property
+    def is_optimal(self) -> bool:
+        return self._best is not None and self._is_proven(self.cost)
+
+    def offer_plan(self, plan: Plan) -> None:
+        if plan.cost < self.cost:
+            self._waiting = sorted([*self._waiting, plan], key=lambda waiting: waiting.cost)[:MOST_WAITING]
+            self._audit_if_proven()
+
+    def offer_bound(self, value: float) -> None:
+        if self._bounds[-1] < value < math.inf:
+            self._bounds.append(value)
+            self._drop_false_bounds()
+            self._audit_if_proven()
+
+    def audit_if_due(self) -> None:
+        if self._waiting and time.monotonic() >= self._next_audit:
+            self.audit_now()
+
+    def audit_now(self) -> None:
+        began = time.thread_time()
+        for plan in self._waiting:
+            if not (faults := audit(self._scenario, plan)):
+                self._best = plan
+                self._drop_false_bounds()
+                break
+            log.warning("A plan failed its audit and was set aside.\n%s", "\n".join(faults[:10]))
+        self._waiting = []
+        self._next_audit = time.monotonic() + min(1.0, (time.thread_time() - began) / AUDIT_SHARE)
+
+    def _is_proven(self, cost: float) -> bool:
+        return cost - self._bounds[-1] <= OPTIMAL_GAP * cost
+
+    def _audit_if_proven(self) -> None:
+        """A run that ends on a proof then ends on the same message every time, however fast the machine."""
+        if self._waiting and self._is_proven(self._waiting[0].cost):
+            self.audit_now()
+
+    def _drop_false_bounds(self) -> None:
+        while self._bounds[-1] > self.cost + BOUND_TOLERANCE * max(1.0, self.cost):
+            log.warning("A lower bound was above a plan's cost and was set aside.\n%s", self._bounds.pop())
+
+
+def _recount(scenario: Scenario, plan: Plan) -> Plan:
+    return make_plan(scenario, plan.dispatches, plan.shipments, plan.loads if len(plan.loads) else None, plan.unmet)
