@@ -15,10 +15,9 @@ from typing import Any
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.incumbent import Incumbent
-from solver.search.messages import Say
 from solver.search.options import NoPlanExists, NoPlanFound, Options, Progress, SolverCrashed
 from solver.search.team import Team
-from solver.search.worker import Job
+from solver.search.worker import Job, Say
 
 log = logging.getLogger(__name__)
 

@@ -1,25 +1,15 @@
-"""Starts, restarts and ends the worker processes, and gathers what they say.
-
-They are plain subprocesses. `multiprocessing` would import the user's script again in each of them.
-"""
+"""The worker processes of one run."""
 
 import os
-import subprocess
-import sys
-import threading
 from contextlib import suppress
-from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
-from solver.search.messages import Outbox, Say, read_messages
 from solver.search.options import Options, SolverCrashed
+from solver.search.process import Child, Exited
+from solver.search.worker import Say
 
-WORKER_FLAG = "--internal-worker"  # makes the frozen program a worker
 MOST_DEFAULT_WORKERS = 16  # each holds its own copy of the scenario and the search
-THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-
-Report: TypeAlias = tuple[int, Say, Any]  # the worker's index first
 
 
 def default_workers() -> int:
@@ -28,13 +18,13 @@ def default_workers() -> int:
 
 
 class Team:
-    """The workers of one run. They load their method at once, so a caller may start them while it reads the data."""
+    """The workers load their method at once, so a caller may start them while it reads the data."""
 
     def __init__(self, options: Options) -> None:
         self.size = options.workers or default_workers()
         self._method = options.method
-        self._reports: SimpleQueue[Report] = SimpleQueue()
-        self._members: dict[int, tuple[subprocess.Popen[bytes], Outbox]] = {}
+        self._reports: SimpleQueue[tuple[int, Any]] = SimpleQueue()
+        self._workers: dict[int, Child] = {}
         try:
             for index in range(self.size):
                 self.start(index)
@@ -49,60 +39,23 @@ class Team:
         self.close()
 
     def start(self, index: int) -> None:
-        """Start a worker, in place of any that had this index."""
-        self._end(index)
+        """Start a worker, for the first time or in place of one that has gone."""
         try:
-            process = _spawn(self._method)
+            self._workers[index] = Child("solver.search.worker:work", lambda said: self._reports.put((index, said)))
         except OSError as error:
             raise SolverCrashed(f"The solver could not be started: {error.strerror}.") from error
-        assert process.stdin
-        self._members[index] = process, Outbox(process.stdin)
-        threading.Thread(target=self._listen, args=(index, process), daemon=True).start()
+        self.send(index, Say.LOAD, self._method)
 
     def send(self, index: int, subject: Say, content: Any = None) -> None:
-        self._members[index][1].send(subject, content)
+        self._workers[index].send((subject, content))
 
-    def next_report(self, seconds: float) -> Report | None:
+    def next_report(self, seconds: float) -> tuple[int, Say, Any] | None:
+        """A worker's index and what it said, or None if all are silent for so long."""
         with suppress(Empty):
-            return self._reports.get(timeout=seconds)
+            index, said = self._reports.get(timeout=seconds)
+            return (index, Say.GONE, said.status) if isinstance(said, Exited) else (index, *said)
         return None
 
     def close(self) -> None:
-        for process, _ in self._members.values():
-            process.kill()
-        for index in list(self._members):
-            self._end(index)
-
-    def _end(self, index: int) -> None:
-        if index in self._members:
-            process, outbox = self._members.pop(index)
-            process.kill()
-            process.wait()
-            outbox.close()
-
-    def _listen(self, index: int, process: subprocess.Popen[bytes]) -> None:
-        assert process.stdout
-        try:
-            for subject, content in read_messages(process.stdout):
-                self._reports.put((index, subject, content))
-        finally:
-            process.kill()
-            self._reports.put((index, Say.GONE, process.wait()))
-
-
-def _spawn(method: str) -> subprocess.Popen[bytes]:
-    if getattr(sys, "frozen", False):
-        command = [sys.executable, WORKER_FLAG, method]
-    else:
-        # -P keeps files in the current folder from being imported in place of ours.
-        code = "import sys; sys.path.insert(0, sys.argv[1]); from solver.search.worker import main; main(sys.argv[2])"
-        command = [sys.executable, "-P", "-c", code, str(Path(__file__).parents[2]), method]
-    # In a group of their own the workers miss Ctrl-C, which is the supervisor's to answer.
-    apart: dict[str, Any]
-    if sys.platform == "win32":
-        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
-    else:
-        apart = {"process_group": 0}
-    environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1")
-    pipe = subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, **apart)
+        while self._workers:
+            self._workers.popitem()[1].kill()
