@@ -36,6 +36,7 @@ class Origin:
     row_numbers: list[int]
     letters: dict[str, str]
     exceptions: dict[tuple[int, str], str] = field(default_factory=dict)  # (row, column) -> "F7", for wide demand
+    header_row: int = 1
 
 
 @dataclass
@@ -63,6 +64,14 @@ class Table:
         number = origin.row_numbers[row]
         in_file = f"{origin.letters[column]}{number}" if column in origin.letters else f"{number}:{number}"
         return f"{origin.sheet}!{origin.exceptions.get((row, column), in_file)}"
+
+    def header_address(self, column: str) -> str:
+        origin = self.origin
+        if origin is None:
+            return f"{self.name}!{column_letter(self.columns.index(column))}1"
+        return (
+            f"{origin.sheet}!{origin.letters[column]}{origin.header_row}" if column in origin.letters else origin.sheet
+        )
 
     def copy(self) -> "Table":
         return Table(self.name, list(self.columns), [row[:] for row in self.rows], self.origin)

@@ -1,0 +1,195 @@
+"""From tables to a Scenario, listing every problem on the way."""
+
+import numpy as np
+
+from solver.scenario import limits
+from solver.scenario.goods import Arrivals, Demand, Policies, Supply
+from solver.scenario.names import nearest, quoted
+from solver.scenario.network import Products, Sites, Vehicles
+from solver.scenario.opening_hours import Calendar
+from solver.scenario.problems import InputError, Problem
+from solver.scenario.routes import FirmTrips, Routes
+from solver.scenario.rows import Rows
+from solver.scenario.scenario import Scenario
+from solver.scenario.schema import SHEETS
+from solver.scenario.settings import Settings
+from solver.scenario.spelling import Spelling
+from solver.scenario.tables import Tables
+
+
+def check(tables: Tables) -> list[Problem]:
+    """Every error and warning: errors first, each kind in the order of the workbook."""
+    return _assemble(tables)[1]
+
+
+def build(tables: Tables) -> tuple[Scenario, list[Problem]]:
+    """The Scenario and the warnings. Raises InputError, with every problem, if there is an error."""
+    scenario, problems = _assemble(tables)
+    if scenario is None or any(problem.is_error for problem in problems):
+        raise InputError(problems)
+    return scenario, problems
+
+
+def in_order(problems: list[Problem]) -> list[Problem]:
+    """Errors first, then by sheet and row. Rows made from one cell of wide demand name it only once."""
+    rank = {name: at for at, name in enumerate(SHEETS)}
+    distinct = {(problem.cell, problem.message): problem for problem in reversed(problems)}
+    return sorted(
+        reversed(distinct.values()),
+        key=lambda problem: (
+            not problem.is_error,
+            rank.get(problem.table, -1),
+            -1 if problem.row is None else problem.row,
+        ),
+    )
+
+
+def _assemble(tables: Tables) -> tuple[Scenario | None, list[Problem]]:
+    spelling = Spelling(tables)
+    problems, rows = list(spelling.notes), {}
+    for name, sheet in SHEETS.items():
+        if name != "Settings":
+            columns = {column.name: spelling.columns[name, column.name] for column in sheet.columns}
+            rows[name] = Rows(tables[name], columns, problems)
+            _check_shape(rows[name])
+    scenario = _scenario(rows, Settings(tables["Settings"], spelling, problems), problems)
+    if scenario and not any(problem.is_error for problem in problems):
+        _warn_of_stranded_orders(scenario, rows["Demand"])
+    return scenario, in_order(problems)
+
+
+def _check_shape(rows: Rows) -> None:
+    table, sheet = rows.table, SHEETS[rows.table.name]
+    place = table.origin.sheet if table.origin else table.name
+    if sheet.required and not rows.used.any():
+        # Stock alone may serve the orders, and a quiet week may have none.
+        is_error = table.name not in ("Supply", "Demand")
+        rows.problems.append(Problem(f"{table.name} has no rows. {sheet.purpose}", place, is_error, table.name))
+    rows.require()
+    empty = [name for name, filled in rows.filled.items() if not filled.any()]
+    for own in table.columns[len(sheet.columns) :][:200]:
+        meant = nearest(own, empty)
+        if meant and any(cell is not None for cell in table.values(own)):
+            # A slip of one letter must not turn a limit into no limit.
+            is_error = nearest(own, [meant], 0.82) is not None or sheet.column(meant).required
+            message = f"The column {quoted(own)} is not read. Did you mean {quoted(meant)}?"
+            if is_error:
+                message += f" Rename it, or move its values to {meant}."
+            rows.problems.append(Problem(message, table.header_address(own), is_error, table.name, None, own))
+
+
+def _too_large(what: str, size: int, limit: int, table: str, problems: list[Problem]) -> bool:
+    if size > limit:
+        message = f"The scenario is too large: {what} is {size:,}, and the limit is {limit:,}. Plan a part of it."
+        problems.append(Problem(message, table, True, table))
+    return size > limit
+
+
+def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]) -> Scenario | None:
+    """Checks every table. Rows at fault are left out, so that the rest can still be checked against each other."""
+    settings.guess_start(rows["Demand"])
+    products, sites = Products(rows["Products"]), Sites(rows["Sites"], settings)
+    vehicles = Vehicles(rows["Vehicles"], products)
+    routes = Routes(rows["Routes"], settings, sites, vehicles)
+    firm = FirmTrips(rows["Firm trips"], settings, routes, vehicles)
+    supply = Supply(rows["Supply"], settings, sites, products)
+    policies = Policies(rows["Policies"], settings, sites, products)
+    calendar = Calendar(rows["Calendar"], settings, sites)
+    arrivals = Arrivals(rows["Arrivals"], "Warehouse", settings, sites, products)
+    demand = Demand(rows["Demand"], "Retailer", settings, sites, products)
+    demand.check_periods(settings.periods)
+    labels = rows["Demand"].texts("Order")
+
+    pairs = len(sites.row) * len(products.row)
+    if _too_large("sites × products", pairs, limits.SITE_PRODUCT_PERIODS // 10, "Sites", problems):
+        return None
+    late_window = policies.array("Late window")
+    periods = settings.periods or demand.horizon(late_window)
+    if (
+        settings.periods > limits.PERIODS
+        or _too_large("the last due period plus the Late window", periods, limits.PERIODS, "Demand", problems)
+        or _too_large("sites × products × periods", pairs * periods, limits.SITE_PRODUCT_PERIODS, "Sites", problems)
+        or _too_many_routes(routes, len(vehicles.row), periods, problems)
+    ):
+        return None
+    runs, trip_cost, unit_cost, max_trips = routes.timetable(periods)
+    firm_trips = firm.fix(runs, max_trips)
+    closed, storage, receiving = calendar.arrays(periods)
+    if (sites.kind < 0).any() or not pairs:
+        return None
+    stocking = sites.first_retailer
+    capacity, price = supply.arrays(sites.first_warehouse, len(products.row), periods)
+    opening_stock = policies.array("Opening stock")
+    orders, lines = demand.orders(opening_stock)
+    longest_window = 2 * limits.PERIODS + 1  # any longer one allows no more
+    return Scenario(
+        name=settings.name,
+        currency=settings.currency,
+        periods=periods,
+        start_date=settings.start_date,
+        period_days=settings.period_days,
+        whole_units=settings.whole_units,
+        pooled=settings.pooled,
+        paper_windows=settings.paper_windows,
+        outside_penalty=settings.outside_penalty,
+        safety_penalty=settings.safety_penalty,
+        products=tuple(products.names.spelt),
+        size=products.size,
+        sites=tuple(sites.names.spelt),
+        first_warehouse=sites.first_warehouse,
+        first_retailer=sites.first_retailer,
+        coordinates=sites.coordinates,
+        closed=closed,
+        storage=storage,
+        receiving=receiving,
+        vehicles=tuple(vehicles.names.spelt),
+        capacity=vehicles.capacity,
+        fleet=vehicles.fleet,
+        services=routes.services,
+        runs=runs,
+        trip_cost=trip_cost,
+        unit_cost=unit_cost,
+        max_trips=max_trips,
+        firm_trips=firm_trips,
+        supply=capacity,
+        price=price,
+        opening_stock=opening_stock[:stocking],
+        holding_cost=policies.array("Holding cost")[:stocking],
+        safety_stock=policies.array("Safety stock")[:stocking],
+        closing_stock=policies.array("Closing stock")[:stocking],
+        arrivals=arrivals.array(stocking, len(products.row), periods),
+        early_window=np.minimum(policies.array("Early window"), longest_window).astype(np.int64),
+        late_window=np.minimum(late_window, longest_window).astype(np.int64),
+        early_penalty=policies.array("Early penalty"),
+        late_penalty=policies.array("Late penalty"),
+        unmet_penalty=policies.array("Unmet penalty"),
+        orders=orders,
+        order_lines=lines,
+        order_labels=tuple(map(labels.__getitem__, lines["row"].tolist())),
+    )
+
+
+def _too_many_routes(routes: Routes, vehicles: int, periods: int, problems: list[Problem]) -> bool:
+    services = max(len(routes.services), vehicles)
+    stops = np.array([len(service.stops) for service in routes.services], dtype=np.int64)
+    rides = int((stops * (stops - 1) // 2).sum())
+    return _too_large(
+        "routes with their vehicles × periods", services * periods, limits.SERVICE_PERIODS, "Routes", problems
+    ) or _too_large("pairs of stops on all routes × periods", rides * periods, limits.RIDES, "Routes", problems)
+
+
+def _warn_of_stranded_orders(scenario: Scenario, demand: Rows) -> None:
+    """The two commonest reasons why no plan exists, which can be seen without solving."""
+    lines = scenario.order_lines[scenario.order_lines["quantity"] > scenario.order_lines["covered"]]
+    reached = np.zeros(len(scenario.sites), dtype=bool)
+    reached[list({stop for service in scenario.services for stop in service.stops[1:]})] = True
+    available = (
+        scenario.supply.any(axis=(0, 2)) | scenario.opening_stock.any(axis=0) | scenario.arrivals.any(axis=(0, 2))
+    )
+    for column, served, message in (
+        ("Retailer", reached, "No route leads to this retailer, so its orders cannot be delivered. Add one in Routes."),
+        ("Product", available, "No factory supplies this product and no warehouse has it. Add a row in Supply."),
+    ):
+        stranded = lines[~served[lines[column.lower()]]]
+        first = np.unique(stranded[column.lower()], return_index=True)[1]
+        demand.warn(sorted(stranded["row"][first].tolist()), column, message)

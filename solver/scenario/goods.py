@@ -1,0 +1,122 @@
+"""Where goods come from and who wants them: Supply, Arrivals, Policies and Demand."""
+
+import numpy as np
+
+from solver.scenario import limits
+from solver.scenario.names import text_of
+from solver.scenario.network import Products, Sites, for_site_types
+from solver.scenario.overlay import overlay, within_horizon
+from solver.scenario.rows import BLANK, Rows
+from solver.scenario.scenario import ORDER, ORDER_LINE, Floats, Records
+from solver.scenario.schema import SHEETS
+from solver.scenario.settings import Settings
+
+
+class Supply:
+    def __init__(self, rows: Rows, settings: Settings, sites: Sites, products: Products) -> None:
+        self.rows = rows
+        self.factory, self.product = rows.references("Factory", sites.names), rows.references("Product", products.names)
+        self.period = settings.periods_of(rows)
+        self.sound = rows.unique({"Factory": self.factory, "Product": self.product, "Period": self.period})
+        self.capacity, self.price = rows.numbers("Capacity"), rows.numbers("Unit cost")
+
+    def arrays(self, factories: int, products: int, periods: int) -> tuple[Floats, Floats]:
+        """Capacity and price by factory, product and period."""
+        kept = within_horizon(self.rows, self.sound, self.period, periods)
+        shape, at, period = (
+            (factories, products, periods + 1),
+            (self.factory[kept], self.product[kept]),
+            self.period[kept],
+        )
+        offered = overlay(shape, at, period, np.ones(len(period)), 0) > 0
+        offered[:, :, 0] = False
+        capacity = np.where(offered, overlay(shape, at, period, self.capacity[kept], np.inf), 0)
+        return capacity, overlay(shape, at, period, self.price[kept], 0)
+
+
+class Policies:
+    def __init__(self, rows: Rows, settings: Settings, sites: Sites, products: Products) -> None:
+        self.site, self.product = rows.references("Site", sites.names), rows.references("Product", products.names)
+        self.sound = rows.unique({"Site": self.site, "Product": self.product})
+        self.defaults, self.shape = settings.terms, (len(sites.row), len(products.row))
+        self.values = {
+            column.name: for_site_types(rows, column.name, sites.kinds_of(self.site), settings.whole_units)
+            for column in SHEETS["Policies"].columns[2:]
+        }
+
+    def array(self, name: str) -> Floats:
+        """One column by site and product."""
+        kept = self.sound
+        return overlay(
+            self.shape, (self.site[kept],), self.product[kept], self.values[name][kept], self.defaults.get(name, 0)
+        )
+
+
+class Quantities:
+    """Demand or Arrivals: quantities by site, product and period, in rows that add up."""
+
+    def __init__(self, rows: Rows, site_column: str, settings: Settings, sites: Sites, products: Products) -> None:
+        self.rows = rows
+        self.site, self.product = rows.references(site_column, sites.names), rows.references("Product", products.names)
+        self.period, self.quantity = settings.periods_of(rows), rows.numbers("Quantity", settings.whole_units)
+        self.sound = (self.site >= 0) & (self.product >= 0) & (self.period > BLANK) & (self.quantity > 0)
+
+
+class Arrivals(Quantities):
+    def array(self, sites: int, products: int, periods: int) -> Floats:
+        kept = within_horizon(self.rows, self.sound, self.period, periods)
+        arrivals = np.zeros((sites, products, periods + 1))
+        np.add.at(arrivals, (self.site[kept], self.product[kept], self.period[kept]), self.quantity[kept])
+        return arrivals
+
+
+class Demand(Quantities):
+    def check_periods(self, stated: int) -> None:
+        rows, period, cells = self.rows, self.period, self.rows.cells("Period")
+        due = (period > BLANK) & (self.quantity != 0)
+
+        def when(row: int) -> str:
+            return (
+                f"Period {period[row]}"
+                if cells[row] == period[row]
+                else f"{text_of(cells[row])} (period {period[row]})"
+            )
+
+        last = stated or limits.PERIODS
+        end = f"the horizon, which ends with period {last}. Raise Periods in Settings, or delete the row"
+        if not stated:
+            end = f"the limit of {last:,} periods. Check it and the Start date"
+        rows.report(due & (period > last), "Period", lambda row: f"{when(row)} is beyond {end}.")
+        ancient = due & (period < -limits.PERIODS)
+        rows.report(ancient, "Period", lambda row: f"{when(row)} is over {limits.PERIODS:,} periods overdue. Check it.")
+        overdue = due & (period < 1) & ~ancient
+        rows.warn(overdue, "Period", lambda row: f"{when(row)} is before the first period, so this order is overdue.")
+        self.sound &= (period <= last) & ~ancient
+
+    def horizon(self, late_window: Floats) -> int:
+        kept = self.sound
+        return int(self.period[kept].max(initial=1) + late_window[self.site[kept], self.product[kept]].max(initial=0))
+
+    def orders(self, opening_stock: Floats) -> tuple[Records, Records]:
+        """What is left to plan after Opening stock, and the lines that it is made of."""
+        rows = np.flatnonzero(self.sound)
+        rows = rows[np.lexsort((self.period[rows], self.product[rows], self.site[rows]))]
+        lines = np.zeros(len(rows), ORDER_LINE)
+        lines["retailer"], lines["product"], lines["due"] = self.site[rows], self.product[rows], self.period[rows]
+        lines["quantity"], lines["row"] = self.quantity[rows], rows
+        stocked = np.flatnonzero(opening_stock[lines["retailer"], lines["product"]] > 0)
+        pair, left, covered = None, 0.0, []
+        for retailer, product, _, quantity, _, _ in lines[stocked].tolist():
+            if pair != (retailer, product):
+                pair, left = (retailer, product), float(opening_stock[retailer, product])
+            # 0.3 in stock covers 0.1 and 0.2 with no speck left over on either side.
+            covered.append(quantity if left >= quantity * (1 - 1e-12) else left if left > 1e-12 else 0.0)
+            left -= covered[-1]
+        lines["covered"][stocked] = covered
+        keys, new = ("retailer", "product", "due"), np.ones(len(lines), dtype=bool)
+        new[1:] = np.logical_or.reduce([lines[key][1:] != lines[key][:-1] for key in keys])
+        orders = np.zeros(int(new.sum()), ORDER)
+        for key in keys:
+            orders[key] = lines[key][new]
+        orders["quantity"] = np.bincount(np.cumsum(new) - 1, lines["quantity"] - lines["covered"])
+        return orders[orders["quantity"] > 0], lines

@@ -1,0 +1,15 @@
+"""The largest input that is accepted. Each bound is far above real use, and keeps time and memory finite."""
+
+FILE_BYTES = 200_000_000
+UNPACKED_BYTES = 1_000_000_000
+CELLS = 10_000_000  # in the sheets that are read, counting the gaps between a row's filled cells
+ROWS = 1_048_576
+COLUMNS = 16_384
+TEXT_LENGTH = 32_767
+PERIODS = 5_000
+STOPS = 100
+
+# A Scenario holds dense arrays, so a small file could ask for any amount of memory.
+SITE_PRODUCT_PERIODS = 20_000_000
+SERVICE_PERIODS = 5_000_000
+RIDES = 20_000_000

@@ -1,0 +1,184 @@
+"""Turns whole tables into typed values, settling `1,234` and `03/04/2027` from the cells around them.
+
+A text with two readings follows the texts of its own column that have only one; failing that, those of the other
+columns; failing that, a date follows the horizon. What nothing settles stays text, and the check calls it ambiguous.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from operator import itemgetter
+from types import NoneType
+
+from solver.scenario.cells import DATED, NUMERIC, as_value, readings
+from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, spelt_out
+from solver.scenario.names import label_key, name_key, quoted, text_of
+from solver.scenario.problems import Problem
+from solver.scenario.schema import SETTINGS, SHEETS, Column, Kind
+from solver.scenario.tables import Cell, Table, Tables
+
+_MARKS, _ORDERS = {".", ","}, {DAY_FIRST, MONTH_FIRST}
+_SETTING_OF = {label_key(name): setting for name, setting in SETTINGS.items()}
+
+
+@dataclass
+class Typed:
+    """One column of a table, or one setting's cell."""
+
+    table: Table
+    header: str
+    column: Column
+    cells: list[Cell]
+    first_row: int = 0
+    changed: bool = False
+    proofs: set[str] = field(default_factory=set)  # the decimal marks and date orders that its texts prove
+    doubts: dict[str, dict[str, Cell]] = field(default_factory=dict)  # texts with two readings
+
+    def convert(self) -> None:
+        column, types = self.column, set(map(type, self.cells))
+        counted = column.kind in NUMERIC or column.kind in DATED
+        if types <= {NoneType, int, float} and column.kind in NUMERIC:
+            return
+        distinct = set(self.cells)
+        if bool in types:  # TRUE equals 1 as a key, and must not pass for it
+            self.cells, self.changed = [as_value(column, cell) for cell in self.cells], True
+        else:
+            values = {cell: as_value(column, cell) for cell in distinct}
+            self._replace({cell: value for cell, value in values.items() if value != cell})
+        for text in distinct if counted else ():
+            if isinstance(text, str):
+                found = readings(column, text_of(text))
+                if len(found) == 1:
+                    self.proofs.update(found)
+                elif len(set(found.values())) == 2:
+                    self.doubts[text_of(text)] = found
+
+    def choose(self, reading: str) -> None:
+        chosen: dict[Cell, Cell] = {text: found[reading] for text, found in self.doubts.items() if reading in found}
+        self._replace(chosen)
+        self.doubts = {text: found for text, found in self.doubts.items() if text not in chosen}
+
+    def doubts_between(self, options: set[str]) -> list[str]:
+        return [text for text, found in self.doubts.items() if found.keys() == options]
+
+    def _replace(self, values: Mapping[Cell, Cell]) -> None:
+        if values:
+            self.cells, self.changed = list(map(values.get, self.cells, self.cells)), True
+
+
+class Spelling:
+    """The typed columns of all tables. `points` names the tables whose file proves a decimal point."""
+
+    def __init__(self, tables: Tables, points: Iterable[str] = ()) -> None:
+        self.notes: list[Problem] = []
+        self.columns: dict[tuple[str, str], Typed] = {}
+        self.settings: dict[str, Typed] = {}
+        for name, sheet in SHEETS.items():
+            table = tables[name]
+            for column in sheet.columns:
+                cells = list(map(itemgetter(table.columns.index(column.name)), table.rows))
+                self.columns[name, column.name] = Typed(table, column.name, column, cells)
+        values = self.columns.pop(("Settings", "Value"))
+        for row, cell in enumerate(self.columns["Settings", "Setting"].cells):
+            if setting := _SETTING_OF.get(label_key(cell)):
+                self.settings.setdefault(setting.name, Typed(values.table, "Value", setting, [values.cells[row]], row))
+        self.all = [*self.columns.values(), *self.settings.values()]
+        for typed in self.all:
+            typed.convert()
+        self._follow_proofs(_MARKS)
+        self._follow_proofs(_ORDERS)
+        self._settle_numbers(set(points))
+        self._settle_dates()
+
+    def setting(self, name: str) -> Cell:
+        return self.settings[name].cells[0] if name in self.settings else None
+
+    def store(self) -> None:
+        """Puts the typed values into the tables."""
+        for typed in self.all:
+            at = typed.table.columns.index(typed.header)
+            for row, cell in enumerate(typed.cells if typed.changed else (), typed.first_row):
+                typed.table.rows[row][at] = cell
+
+    def _follow_proofs(self, options: set[str]) -> None:
+        everywhere = options & set().union(*(typed.proofs for typed in self.all))
+        for typed in self.all:
+            own = typed.proofs & options
+            if len(own) == 1:
+                typed.choose(min(own))
+            elif len(everywhere) == 1 and not (options is _MARKS and self._has_bare_thousands(typed, min(everywhere))):
+                self._assume(typed, min(everywhere), options, "as the other columns are written")
+
+    def _is_whole(self, typed: Typed) -> bool:
+        kind = typed.column.kind
+        return kind is Kind.WHOLE or (kind is Kind.QUANTITY and self.setting("Whole units") != "no")
+
+    def _has_bare_thousands(self, typed: Typed, mark: str) -> bool:
+        """Whether a whole 1 would come of `1,000` among plain counts: the column then speaks against the others."""
+        texts = typed.doubts_between(_MARKS)
+        return (
+            self._is_whole(typed)
+            and any(f"{mark}000" in text for text in texts)
+            and any(isinstance(cell, int) and cell for cell in typed.cells)
+        )
+
+    def _settle_numbers(self, points: set[str]) -> None:
+        proofs = _MARKS & set().union(*(typed.proofs for typed in self.all))
+        for typed in self.all:
+            texts = typed.doubts_between(_MARKS)
+            marks = {mark for mark in _MARKS for text in texts if mark in text}
+            if len(marks) != 1 or typed.proofs & _MARKS:
+                continue
+            counts = [cell for cell in typed.cells if isinstance(cell, int | float)]
+            if marks == {"."} and typed.table.name in points and "," not in proofs and not self._is_whole(typed):
+                typed.choose(".")
+            elif self._is_whole(typed) and any(counts) and not marks & proofs and all(n % 1 == 0 for n in counts):
+                self._assume(typed, min(_MARKS - marks), _MARKS, "because the column holds whole numbers")
+
+    def _settle_dates(self) -> None:
+        doubtful = [typed for typed in self.all if typed.doubts_between(_ORDERS)]
+        proofs = set().union(*(typed.proofs for typed in self.all))
+        if not doubtful or proofs >= _ORDERS:
+            return
+        fitting = [order for order in sorted(_ORDERS) if self._fits_horizon(order)]
+        dotted = all(text.count(".") >= 2 for typed in doubtful for text in typed.doubts_between(_ORDERS))
+        for typed in doubtful:
+            if len(fitting) == 1:
+                self._assume(typed, fitting[0], _ORDERS, "because only then do the dates fit the horizon")
+            elif dotted:
+                self._assume(typed, DAY_FIRST, _ORDERS, "as is usual with dots")
+
+    def _fits_horizon(self, order: str) -> bool:
+        """Whether, read in this order, the orders fall due between the Start date and the horizon's end."""
+        start = as_value(SETTINGS["Start date"], self.setting("Start date"), order=order)
+        demand = self.columns["Demand", "Period"]
+        certain = [cell for cell in set(demand.cells) if isinstance(cell, date)]
+        doubtful = [day for found in demand.doubts.values() if isinstance(day := found.get(order), date)]
+        if not certain and not doubtful:
+            others = (found.get(order) for typed in self.columns.values() for found in typed.doubts.values())
+            doubtful = [day for day in others if isinstance(day, date)]
+        periods, days = self.setting("Periods"), self.setting("Period days") or 1
+        stated = periods * days if isinstance(periods, int) and isinstance(days, int) else None
+        if not isinstance(start, date):
+            if not stated or not certain + doubtful:
+                return False
+            start = min(certain + doubtful)
+        # Swapping day and month moves a date by four weeks or more, so an open horizon is given that long.
+        length = stated or max([27, *((day - start).days + 1 for day in certain)])
+        inside = [0 <= (day - start).days < length for day in doubtful]
+        near = not certain or 0 <= (max(certain) - start).days < (stated or 27)
+        start_is_doubtful = "Start date" in self.settings and bool(self.settings["Start date"].doubts)
+        return all(inside) and (near or not start_is_doubtful)
+
+    def _assume(self, typed: Typed, reading: str, options: set[str], why: str) -> None:
+        texts = set(typed.doubts_between(options))
+        if not texts:
+            return
+        row, text = next((row, cell) for row, cell in enumerate(typed.cells, typed.first_row) if cell in texts)
+        value = typed.doubts[str(text)][reading]
+        meaning = spelt_out(value) if isinstance(value, date) else name_key(value)
+        message = f"{quoted(text)} was read as {meaning}, {why}."
+        message += " So were the cells like it in this column." if len(texts) > 1 else ""
+        table = typed.table
+        self.notes.append(Problem(message, table.address(row, typed.header), False, table.name, row, typed.header))
+        typed.choose(reading)
