@@ -52,6 +52,9 @@ class Vehicles:
 
     def _check_sizes(self, products: Products) -> None:
         limited = np.isfinite(self.capacity)
+        stated = np.logical_or.reduce([self.rows.filled[f"{dimension} capacity"] for dimension in DIMENSIONS])
+        message = "This vehicle has no capacity, so its trips cannot be counted. Give it at least one of the three."
+        self.rows.report(self.row[~stated[self.row]].tolist(), "Volume capacity", message)
         reported = np.zeros(len(products.size), dtype=bool)
         for dimensions, vehicle in zip(*np.unique(limited, axis=0, return_index=True), strict=True):
             if not dimensions.any():
