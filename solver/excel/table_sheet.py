@@ -1,0 +1,87 @@
+"""Any table as a flat sheet: header in row 1, number formats, a filter, a frozen header and fitted widths."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from heapq import nlargest
+from math import isfinite
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solver.excel import look
+from solver.excel.bulk import MAX_ROWS, Book, Cells, Rows
+
+WIDEST = 60
+_SHARE = re.compile(r"\b(fill|gap|share|rate)\b", re.IGNORECASE)
+_MONEY = re.compile(r"\b(costs?|penalt(y|ies)|bound|saving|price|purchases|holding)\b", re.IGNORECASE)
+
+
+def add_table(
+    book: Book, name: str, table: pd.DataFrame, title: str, colours: Mapping[str, Mapping[str, str]] | None = None
+) -> None:
+    """`colours` gives, for some columns, the background of certain values. Too long a table goes on in `name (2)`."""
+    for start in range(0, max(len(table), 1), MAX_ROWS - 1):
+        _add_part(book, name, table.iloc[start : start + MAX_ROWS - 1], title, colours or {})
+
+
+def _add_part(book: Book, name: str, table: pd.DataFrame, title: str, colours: Mapping[str, Mapping[str, str]]) -> None:
+    sheet = book.add_sheet(name)
+    columns, styles, total_width = [], [], 0.0
+    for index, label in enumerate(map(str, table.columns)):
+        cells = Cells.of(table.iloc[:, index], len(styles))
+        style, width = _style(label, cells.values)
+        styles.append(book.style(**style))
+        if label in colours:
+            shades = {shade: len(styles) + at for at, shade in enumerate(dict.fromkeys(colours[label].values()))}
+            chosen = [shades.get(colours[label].get(value, ""), len(styles) - 1) for value in cells.values]
+            cells = replace(cells, style=np.array(chosen)[cells.choice])
+            styles += [book.style(**style, bg_color=shade) for shade in shades]
+        columns.append(cells)
+        # The filter's button covers the right end of the header.
+        indent = 2 if style["align"] == "right" else 1
+        sheet.write_string(0, index, label, book.style(**look.HEADER, align=style["align"], indent=indent))
+        width = min(max(width + 4, look.text_width(label) + 6), WIDEST)
+        sheet.set_column(index, index, width)
+        total_width += width
+    if columns:
+        sheet.autofilter(0, 0, len(table), len(columns) - 1)
+    sheet.set_row(0, 21)
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # names such as 0100 are meant as text
+    look.set_page(sheet, title, landscape=total_width > 100)
+    book.fill(sheet, Rows(1, columns, styles))
+
+
+def _style(label: str, values: list[Any]) -> tuple[dict[str, Any], float]:
+    """A column's format and the width of its widest value."""
+    texts = [value for value in values if isinstance(value, str)]
+    width = max(map(look.text_width, nlargest(20, texts, key=len)), default=0)
+    others = [value for value in values if value is not None and not isinstance(value, str | bool)]
+    numbers = np.array([each for each in others if isinstance(each, int | float | np.number) and isfinite(each)], float)
+    if others and all(isinstance(value, date) for value in others):
+        return {"num_format": look.DATE, "align": "right", "indent": 2}, max(width, 17)
+    if not len(numbers):
+        return {"align": "left", "indent": 1}, width
+    if _SHARE.search(label):
+        return {"num_format": look.PERCENT, "align": "right", "indent": 2}, max(width, 8)
+    places = decimal_places(numbers)
+    if _MONEY.search(label):
+        places = 2 if np.abs(numbers).max() >= 1 else max(places, 2)
+    shown = f"-{np.abs(numbers).max():,.{places}f}"
+    return {"num_format": number_format(places), "align": "right", "indent": 2}, max(width, len(shown) + 1)
+
+
+def decimal_places(numbers: Any) -> int:
+    """As many as show the numbers exactly, up to two, or more if they are all small."""
+    largest = np.abs(numbers).max(initial=0)
+    most = 2 if largest >= 10 else 3 if largest >= 0.1 else 6
+    return next((n for n in range(most) if np.all(np.abs(numbers - np.round(numbers, n)) < 1e-7)), most)
+
+
+def number_format(places: int) -> str:
+    return f"{look.WHOLE}.{'0' * places}" if places else look.WHOLE

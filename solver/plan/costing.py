@@ -1,0 +1,121 @@
+"""Turns decisions into a Plan: tidy records, and their true cost by part."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from solver.plan.flows import Ends, ends, stock_flows
+from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Costs, Plan
+from solver.plan.records import merged, tally
+from solver.scenario.scenario import ORDER, Floats, Ints, Records, Scenario
+
+DUST = 1e-6  # what a linear program leaves where it means nothing
+NEARLY_WHOLE = 1e-4
+
+Rows: TypeAlias = Records | Sequence[tuple[Any, ...]]
+
+
+def make_plan(
+    scenario: Scenario,
+    dispatches: Rows,
+    shipments: Rows,
+    loads: Rows | None = None,
+    unmet: Rows | None = None,
+    bound: float = 0.0,
+) -> Plan:
+    """Merges, sorts and costs the records. It mends nothing: whether the plan keeps the rules is for the audit.
+
+    Without `loads`, each dispatch of a single trip gets its shipments as its load.
+    """
+    sent = merged(np.asarray(dispatches, DISPATCH), "trips")
+    sent = sent[sent["trips"] != 0]
+    goods = _tidy(scenario, shipments, SHIPMENT)
+    if scenario.pooled:
+        loaded = np.zeros(0, LOAD)
+    else:
+        loaded = _single_loads(scenario, sent, goods) if loads is None else _tidy(scenario, loads, LOAD)
+    missed = _tidy(scenario, [] if unmet is None else unmet, ORDER)
+    costs = count_costs(scenario, sent, goods, missed)
+    bound = float(bound) if bound > 0 else 0.0
+    if costs.total < bound <= costs.total * (1 + 1e-6) + 1e-4:  # rounding; a larger excess is for the audit to see
+        bound = costs.total
+    return Plan(sent, goods, loaded, missed, costs, bound)
+
+
+def count_costs(scenario: Scenario, dispatches: Records, shipments: Records, unmet: Records) -> Costs:
+    """What a forbidden thing would cost is left out, so that the cost of a faulty plan is finite too."""
+    where = ends(scenario, shipments)
+    product, quantity = shipments["product"], shipments["quantity"]
+    first, last = scenario.first_warehouse, scenario.first_retailer
+
+    bought = (where.origin < first) & (where.leaves <= scenario.periods)
+    purchases = quantity[bought] @ scenario.price[where.origin[bought], product[bought], where.leaves[bought]]
+
+    stock = stock_flows(scenario, shipments)[2][:, :, 1:]
+    holding = (stock.sum(axis=2) * scenario.holding_cost[first:]).sum()
+    moved = (where.origin >= first) & (where.origin < last) & (where.destination < last)
+    on_the_road = (quantity * (where.arrives - where.leaves))[moved]
+    holding += on_the_road @ scenario.holding_cost[where.origin[moved], product[moved]]
+
+    penalties = _timing_penalties(scenario, shipments, where, unmet)
+    penalties += unmet["quantity"] @ np.nan_to_num(
+        scenario.unmet_penalty[unmet["retailer"], unmet["product"]], posinf=0
+    )
+    if np.isfinite(scenario.safety_penalty):
+        penalties += scenario.safety_penalty * np.maximum(scenario.stock_floor[first:, :, 1:] - stock, 0).sum()
+
+    trips = dispatches["trips"] @ scenario.trip_cost[dispatches["service"], dispatches["period"]]
+    unit_costs = quantity @ scenario.unit_cost[shipments["service"], shipments["period"]]
+    # Rounding keeps a sum that should be 0 from showing as -0.00.
+    return Costs(*(round(float(part), 9) + 0.0 for part in (purchases, trips, unit_costs, holding, penalties)))
+
+
+def _tidy(scenario: Scenario, rows: Rows, dtype: np.dtype[Any]) -> Records:
+    records = merged(np.asarray(rows, dtype), "quantity")
+    quantity = records["quantity"]
+    whole = np.rint(quantity)
+    close = np.abs(quantity - whole) <= (NEARLY_WHOLE if scenario.whole_units else 1e-9)
+    quantity[close] = whole[close]
+    return records[~(np.abs(quantity) <= DUST)]
+
+
+def _single_loads(scenario: Scenario, dispatches: Records, shipments: Records) -> Records:
+    single = np.zeros(scenario.runs.shape, bool)
+    single[dispatches["service"], dispatches["period"]] = dispatches["trips"] == 1
+    carried = shipments[single[shipments["service"], shipments["period"]]]
+    loads = np.ones(len(carried), LOAD)
+    for name in SHIPMENT.names or ():
+        loads[name] = carried[name]
+    return loads
+
+
+def _timing_penalties(scenario: Scenario, shipments: Records, where: Ends, unmet: Records) -> float:
+    """Rule 6, on running totals with one row for each retailer and product that has orders or deliveries."""
+    horizon = scenario.periods
+    retailer, product, due = (np.concatenate([scenario.orders[f], unmet[f]]) for f in ("retailer", "product", "due"))
+    wanted = np.concatenate([scenario.orders["quantity"], -unmet["quantity"]])
+    final = where.destination >= scenario.first_retailer
+    shop, item = where.destination[final], shipments["product"][final]
+
+    active = np.zeros(scenario.early_penalty.shape, bool)
+    active[retailer, product] = active[shop, item] = True
+    row_of = np.cumsum(active).reshape(active.shape) - 1
+    shape = (int(active.sum()), horizon + 2)
+
+    def so_far(rows: Ints, periods: Ints, amounts: Floats) -> Floats:
+        return np.cumsum(tally(shape, (rows, np.clip(periods, 0, horizon + 1)), amounts), axis=1)
+
+    row = row_of[retailer, product]
+    delivered = so_far(row_of[shop, item], where.arrives[final], shipments["quantity"][final])[:, 1:-1]
+    fallen_due = so_far(row, due, wanted)
+    ahead = delivered - fallen_due[:, 1:-1]
+    cost = np.maximum(ahead, 0).sum(axis=1) @ scenario.early_penalty[active]
+    cost += np.maximum(-ahead, 0).sum(axis=1) @ scenario.late_penalty[active]
+    if np.isfinite(scenario.outside_penalty):
+        may = so_far(row, due - scenario.early_window[retailer, product], wanted)[:, 1:-1]
+        must = so_far(row, due + scenario.late_window[retailer, product] + scenario.paper_windows, wanted)[:, 1:-1]
+        if scenario.paper_windows:
+            may = may + np.diff(fallen_due, axis=1)[:, :-1]
+        cost += scenario.outside_penalty * (np.maximum(delivered - may, 0) + np.maximum(must - delivered, 0)).sum()
+    return float(cost)
