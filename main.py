@@ -1,0 +1,29 @@
+"""Freightplan's entry point: the window, or a command."""
+
+import sys
+
+
+def main() -> int:
+    if getattr(sys, "frozen", False):
+        _serve_if_child()
+    from gui import screen
+    from solver import cli
+    from solver.cli.logs import start_log
+
+    start_log()
+    return cli.run(sys.argv[1:], screen)
+
+
+def _serve_if_child() -> None:
+    """A frozen program has no Python beside it, so it starts copies of itself as its workers."""
+    import multiprocessing
+
+    from solver.search.process import CHILD_FLAG, child_main
+
+    multiprocessing.freeze_support()
+    if sys.argv[1:2] == [CHILD_FLAG]:
+        child_main(sys.argv[2])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,136 @@
+"""The commands that make a plan: solve and demo."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from solver.cli.common import (
+    Commands,
+    UsageError,
+    add_scenario_argument,
+    add_search_arguments,
+    check_output,
+    is_same_file,
+    load,
+    options_from,
+)
+from solver.cli.console import Console, count, say
+from solver.excel.saving import SaveError
+from solver.plan.plan import Plan
+from solver.scenario.scenario import Scenario
+from solver.search.options import Options
+from solver.search.team import Team
+
+DEMO_SECONDS = 10.0
+DEMO_PLAN = Path("freightplan-demo-plan.xlsx")
+
+
+def add_commands(commands: Commands) -> None:
+    solve = commands.add_parser("solve", help="plan a scenario, and write the plan as a workbook")
+    add_scenario_argument(solve)
+    solve.add_argument("-o", "--output", type=Path, required=True, metavar="PLAN.xlsx", help="where the plan goes")
+    solve.add_argument("--pdf", type=Path, metavar="PAPERS.pdf", help="also write the papers for the dock")
+    solve.add_argument("--csv", type=Path, metavar="FOLDER", help="also write the plan's tables as CSV files")
+    solve.add_argument("--start", type=Path, metavar="PLAN", help="go on from this plan, though the data has changed")
+    add_search_arguments(solve)
+    solve.set_defaults(run=run_solve)
+
+    demo = commands.add_parser("demo", help="plan the example: in the window or, with no screen, to a workbook")
+    demo.add_argument("-o", "--output", type=Path, metavar="PLAN.xlsx", help="write the plan here, and open no window")
+    demo.set_defaults(run=run_demo)
+
+
+def run_solve(args: argparse.Namespace) -> int:
+    options = options_from(args)
+    _check_outputs(args)
+    with Team(options) as team:  # the workers load the search while this process reads
+        from solver.search.solve import solve
+
+        _, scenario = load(args.scenario)
+        start = _read_start(scenario, args.start) if args.start else None
+        with Console(options.time_limit) as console:
+            plan = solve(scenario, options, start=start, progress=console.show_search, stop=console.stop, team=team)
+            console.clear()
+            _hand_over(scenario, plan, args.output, args.pdf, args.csv)
+    return 0
+
+
+def run_demo(args: argparse.Namespace) -> int:
+    if args.output is None:
+        if not (obstacle := args.screen.obstacle(must_be_seen=True)):
+            return args.screen.open_window(demo=True)
+        say(f"The plan goes to a workbook, since the window cannot open: {obstacle}")
+    from resources import example_tables
+    from solver.scenario.check import build
+    from solver.search.solve import solve
+
+    output = args.output or DEMO_PLAN
+    check_output(output)
+    scenario, _ = build(example_tables())
+    say(f"Planning the example, {scenario.name}, for up to {DEMO_SECONDS:g} seconds.")
+    with Console(DEMO_SECONDS) as console:
+        plan = solve(scenario, Options(DEMO_SECONDS), progress=console.show_search, stop=console.stop)
+        console.clear()
+        _hand_over(scenario, plan, output)
+    return 0
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    inputs = [args.scenario, args.start]
+    check_output(args.output, inputs)
+    if args.pdf:
+        check_output(args.pdf, inputs, ".pdf")
+    if folder := args.csv:
+        # A plan's CSV files must not replace, or later be read as, the tables of an input.
+        homes = [path.parent if path.suffix.lower() == ".csv" else path for path in inputs if path]
+        if any(is_same_file(folder, home) for home in homes):
+            raise UsageError(f"Cannot save in {folder}: the input is there. Choose another folder.")
+        if folder.exists() and not folder.is_dir():
+            raise UsageError(f"Cannot save in {folder}: it is a file. Name a folder.")
+        check_output(folder / "Summary.csv" if folder.exists() else folder, suffix="")
+
+
+def _read_start(scenario: Scenario, path: Path) -> Plan:
+    from solver.excel.plan_writer import read_plan_sheets
+    from solver.plan.sheets import plan_from_sheets
+
+    return plan_from_sheets(scenario, read_plan_sheets(path))
+
+
+def _hand_over(scenario: Scenario, plan: Plan, output: Path, pdf: Path | None = None, csv: Path | None = None) -> None:
+    from solver.excel.plan_writer import write_plan
+
+    say(describe(scenario, plan))
+    try:
+        write_plan(scenario, plan, output)
+    except SaveError as error:
+        # The file may have been opened in Excel during a long search.
+        spare = Path(tempfile.mkdtemp(prefix="freightplan-")) / output.name
+        try:
+            write_plan(scenario, plan, spare)
+        except SaveError:
+            raise error from None
+        raise SaveError(f"{error}\nThe plan was saved as {spare} instead.") from error
+    say(f"Wrote {output}")
+    if pdf:
+        from solver.excel.papers import write_pdf
+
+        write_pdf(scenario, plan, pdf)
+        say(f"Wrote {pdf}")
+    if csv:
+        from solver.excel.csv_writer import write_csv
+
+        write_csv(scenario, plan, csv)
+        say(f"Wrote the tables in {csv}")
+
+
+def describe(scenario: Scenario, plan: Plan) -> str:
+    cost = f"{plan.cost:,.2f} {scenario.currency}".strip()
+    sentences = [f"Total cost {cost}, with {count(plan.dispatches['trips'].sum(), 'trip')}."]
+    if plan.status == "optimal":
+        sentences.append("It is proven optimal.")
+    elif plan.bound > 0:
+        sentences.append(f"No plan can be more than {plan.gap:.2%} cheaper.")
+    if len(plan.unmet):
+        sentences.append(f"Units left undelivered: {plan.unmet['quantity'].sum():,.10g} (see the Unmet sheet).")
+    return " ".join(sentences)

@@ -1,0 +1,52 @@
+"""The commands that read or write a scenario without planning it: check, example and template."""
+
+import argparse
+from pathlib import Path
+
+from solver.cli.common import Commands, add_scenario_argument, check_output, load
+from solver.cli.console import count, say
+
+
+def add_commands(commands: Commands) -> None:
+    check = commands.add_parser("check", help="list every problem in a scenario's data")
+    add_scenario_argument(check)
+    check.set_defaults(run=run_check)
+    for name, purpose, run in (
+        ("example", "write the bundled example as a workbook", run_example),
+        ("template", "write a blank scenario to fill in", run_template),
+    ):
+        command = commands.add_parser(name, help=purpose)
+        command.add_argument("output", type=Path, metavar="OUT.xlsx")
+        command.set_defaults(run=run)
+
+
+def run_check(args: argparse.Namespace) -> int:
+    _, scenario = load(args.scenario)
+    sizes = (
+        count(len(scenario.sites), "site"),
+        count(len(scenario.products), "product"),
+        count(len({service.route for service in scenario.services}), "route"),
+        count(len(scenario.order_lines), "order line"),
+        count(scenario.periods, "period"),
+    )
+    say(f"No errors: {', '.join(sizes)}.")
+    return 0
+
+
+def run_example(args: argparse.Namespace) -> int:
+    from resources import example_tables
+    from solver.excel.scenario_writer import write_scenario
+
+    check_output(args.output)
+    write_scenario(example_tables(), args.output)
+    say(f"Wrote {args.output}")
+    return 0
+
+
+def run_template(args: argparse.Namespace) -> int:
+    from solver.excel.scenario_writer import write_template
+
+    check_output(args.output)
+    write_template(args.output)
+    say(f"Wrote {args.output}")
+    return 0
