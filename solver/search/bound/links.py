@@ -1,0 +1,91 @@
+"""Links: the dispatches that run alike in one period, seen as one pool of vehicles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.scenario.scenario import Floats, Ints, Scenario
+
+
+class Links(NamedTuple):
+    """Link k has the dispatches `first[k]` to `first[k + 1]`, and likewise legs."""
+
+    first: Ints
+    first_leg: Ints
+    # for each dispatch
+    vehicle: Ints
+    period: Ints
+    trip_cost: Floats
+    firm: Floats
+    optional: Floats  # the most trips beyond the firm ones
+    capacity: Floats  # [vehicle, dimension], always finite
+    size: Floats  # [product, dimension]
+
+
+def starts(counts: Ints) -> Ints:
+    """Where each of some consecutive groups starts, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def most_bought_for_stock(scenario: Scenario) -> Floats:
+    """[product]: some optimal plan buys no more than this beyond what it delivers.
+
+    A bought unit that is never delivered can be left out at no loss, unless it keeps a stock at its floor at some time.
+    """
+    return np.minimum(np.ceil(scenario.stock_floor).sum(axis=(0, 2)), scenario.supply.sum(axis=(0, 2)))
+
+
+def build_links(scenario: Scenario) -> tuple[Links, Ints]:
+    """The links, and the link of each [service, period]."""
+    ways: dict[tuple, int] = {}
+    way = np.array([ways.setdefault((s.stops, s.offsets), len(ways)) for s in scenario.services], dtype=np.int64)
+    legs = np.array([len(stops) - 1 for stops, _ in ways], dtype=np.int64)
+    service, period = np.nonzero(scenario.max_trips > 0)
+    _, rate = np.unique(scenario.unit_cost[service, period], return_inverse=True)
+    key = (way[service] * (scenario.periods + 1) + period) * (rate.max(initial=0) + 1) + rate
+    _, example, link, members = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
+    link_of = np.full(scenario.max_trips.shape, -1, dtype=np.int64)
+    link_of[service, period] = link
+    first_leg = starts(legs[way[service[example]]])
+
+    by_link = np.argsort(link, kind="stable")
+    service, period = service[by_link], period[by_link]
+    vehicle = scenario.service_vehicle[service]
+    firm = scenario.firm_trips[service, period].astype(np.float64)
+    most = np.floor(np.minimum(scenario.max_trips[service, period], scenario.fleet[vehicle]) + 1e-9)
+    size, capacity = _sizes_and_capacities(scenario)
+    cost = scenario.trip_cost[service, period]
+    return Links(
+        starts(members), first_leg, vehicle, period, cost, firm, np.maximum(most - firm, 0), capacity, size
+    ), link_of
+
+
+def _sizes_and_capacities(scenario: Scenario) -> tuple[Floats, Floats]:
+    """The dimensions that matter, with each capacity cut down to what can be used of it."""
+    matters = np.isfinite(scenario.capacity).any(axis=0) & scenario.size.any(axis=0)
+    size, capacity = scenario.size[:, matters], scenario.capacity[:, matters]
+    if not matters.any():
+        size, capacity = np.ones((len(size), 1)), np.full((len(capacity), 1), np.inf)
+
+    goods = np.bincount(scenario.orders["product"], scenario.orders["quantity"], len(size))
+    goods = goods + scenario.opening_stock.sum(axis=0) + scenario.arrivals.sum(axis=(0, 2))
+    usable = np.minimum(capacity, (goods + most_bought_for_stock(scenario)) @ size)
+    for dimension, sizes in enumerate(size.T):
+        counted = sizes > 0
+        for other, others in enumerate(size.T):
+            if others[counted].all():
+                implied = capacity[:, other] * (sizes[counted] / others[counted]).max(initial=1e-300)
+                usable[:, dimension] = np.minimum(usable[:, dimension], implied)
+        if scenario.whole_units and not scenario.pooled:
+            usable[:, dimension] = _whole_multiples(usable[:, dimension], sizes)
+    # Room to spare is always valid, and nothing then divides by zero.
+    return np.ascontiguousarray(size), np.ascontiguousarray(np.maximum(usable, 1e-9))
+
+
+def _whole_multiples(capacities: Floats, sizes: Floats) -> Floats:
+    """One vehicle's load of whole units is a multiple of the sizes' greatest common divisor."""
+    thousandths = np.round(sizes * 1000)
+    if not 0 < thousandths.max(initial=0) < 1e15 or not np.allclose(thousandths, sizes * 1000, rtol=1e-13, atol=0):
+        return capacities
+    divisor = np.gcd.reduce(thousandths.astype(np.int64)) / 1000
+    return np.minimum(capacities, np.floor(capacities * (1 + 1e-6) / divisor + 0.2) * divisor)
