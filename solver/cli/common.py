@@ -49,7 +49,9 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
 def options_from(args: argparse.Namespace) -> Options:
     try:
         paper = PaperSettings(**{name: getattr(args, name) for name in PAPER_HELP})
-        return Options(args.seconds, args.iterations, args.seed, args.workers, args.method, paper)
+        return Options(
+            args.seconds, args.iterations, seed=args.seed, workers=args.workers, method=args.method, paper=paper
+        )
     except ValueError as error:
         raise UsageError(str(error)) from error
 

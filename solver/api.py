@@ -1,0 +1,130 @@
+"""The planning half of the public module `freightplan`. Names and tables cross this line, and indices never do."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TypeAlias
+
+from pandas import DataFrame
+
+from resources import example_tables
+from solver.excel import csv_writer, papers, plan_writer, reader, scenario_writer
+from solver.plan import plan as indexed_plan
+from solver.plan.sheets import plan_from_sheets, plan_sheets
+from solver.scenario import check as checking
+from solver.scenario import scenario as indexed_scenario
+from solver.scenario.problems import InputError, Problem
+from solver.scenario.tables import Tables
+from solver.search import options
+from solver.search import solve as solving
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+
+class Scenario:
+    """The planner's data, which may still hold errors. It never changes: `read` edited tables to get another."""
+
+    def __init__(self, tables: Tables, reading_problems: Sequence[Problem] = ()) -> None:
+        self._tables = tables
+        self._reading_problems = list(reading_problems)
+
+    def tables(self) -> dict[str, DataFrame]:
+        """A copy of every sheet, by its name."""
+        return {name: _frame(table.columns, table.rows) for name, table in self._tables.items()}
+
+    def write(self, path: FilePath) -> None:
+        scenario_writer.write_scenario(self._tables, Path(path))
+
+    @cached_property
+    def _indexed(self) -> indexed_scenario.Scenario:
+        if any(problem.is_error for problem in self._reading_problems):
+            raise InputError(check(self))
+        return checking.build(self._tables)[0]
+
+
+def _frame(columns: list[str], rows: list) -> DataFrame:
+    return DataFrame(rows, columns=columns, dtype=object).infer_objects()
+
+
+class Plan:
+    """A plan that has passed the audit."""
+
+    def __init__(self, scenario: Scenario, plan: indexed_plan.Plan) -> None:
+        self._plan = plan
+        self.scenario = scenario
+        self.cost = plan.cost
+        self.bound = plan.bound
+        self.gap = plan.gap
+        self.status = plan.status
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.status}, cost {self.cost:,.2f}, gap {self.gap:.2%}>"
+
+    def tables(self) -> dict[str, DataFrame]:
+        """Summary, Trips, Shipments, Loads and Unmet, as in the plan workbook."""
+        return plan_sheets(self.scenario._indexed, self._plan)
+
+    def write(self, path: FilePath, extra: Mapping[str, DataFrame] | None = None) -> None:
+        """Write the plan workbook. Each table in `extra` becomes a further sheet."""
+        plan_writer.write_plan(self.scenario._indexed, self._plan, Path(path), extra)
+
+    def write_pdf(self, path: FilePath) -> None:
+        """Write the papers for the dock."""
+        papers.write_pdf(self.scenario._indexed, self._plan, Path(path))
+
+    def write_csv(self, folder: FilePath) -> None:
+        csv_writer.write_csv(self.scenario._indexed, self._plan, Path(folder))
+
+
+@dataclass(frozen=True)
+class Progress:
+    elapsed: float
+    cost: float | None
+    bound: float | None
+
+
+def read(source: FilePath | Mapping[str, DataFrame]) -> Scenario:
+    """A scenario from a file, a folder of CSV files, or tables by sheet name. Wrong data raises nothing yet."""
+    if isinstance(source, Mapping):
+        return Scenario(reader.tables_from_frames(source))
+    reading = reader.read_scenario(Path(source))
+    return Scenario(reading.tables, reading.problems)
+
+
+def example() -> Scenario:
+    return Scenario(example_tables())
+
+
+def check(scenario: Scenario) -> list[Problem]:
+    """Every error and warning in the data."""
+    return [*scenario._reading_problems, *checking.check(scenario._tables)]
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    method: str = "auto",
+    paper: options.PaperSettings | None = None,
+    start: Plan | FilePath | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """The cheapest plan found. Raises InputError for wrong data, and NoPlanFound when there is no plan."""
+    paper = paper or options.PaperSettings()
+    asked = options.Options(seconds, iterations, seed=seed, workers=workers, method=method, paper=paper)
+    indexed, first = scenario._indexed, None
+    if start is not None:
+        sheets = start.tables() if isinstance(start, Plan) else plan_writer.read_plan_sheets(Path(start))
+        first = plan_from_sheets(indexed, sheets)
+
+    def report(state: options.Progress) -> None:
+        if progress:
+            progress(Progress(state.elapsed, state.best, state.bound))
+
+    return Plan(scenario, solving.solve(indexed, asked, start=first, progress=report, stop=stop))
