@@ -1,0 +1,190 @@
+"""A read-only table over a DataFrame, which sorts, searches and copies to a spreadsheet."""
+
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QDate, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
+
+from gui.views.theme import LEFT, RIGHT
+from gui.views.words import locale, number, percent, tooltip
+from solver.excel.saving import escape_csv
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_DISPLAY, _ALIGNMENT, _TOOLTIP = (int(role) for role in (Role.DisplayRole, Role.TextAlignmentRole, Role.ToolTipRole))
+
+
+def is_share(column: str) -> bool:
+    return column.casefold().rsplit(" ", 1)[-1] in ("fill", "share", "gap")
+
+
+def cell_text(value: Any, column: str = "") -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or str(value) in ("nan", "NaT", "<NA>"):
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "✓" if value else ""
+    if isinstance(value, date):
+        return locale().toString(QDate(value.year, value.month, value.day), "ddd d MMM yyyy")
+    if isinstance(value, int | float | np.number):
+        return percent(float(value)) if is_share(column) else number(float(value), 2 if abs(value) >= 0.1 else 4)
+    return str(value)
+
+
+class FrameModel(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.names: list[str] = []
+        self.order = np.zeros(0, np.int64)  # the frame's row at each place
+        self._frame: DataFrame | None = None
+        self._columns: list[Any] = []
+        self._numeric: list[bool] = []
+        self._codes: dict[int, tuple[Any, Any]] = {}
+        self._search, self._sorted_by, self._descending = "", -1, False
+
+    def set_frame(self, frame: "DataFrame") -> None:
+        self.beginResetModel()
+        names = [str(name) for name in frame.columns]
+        if names != self.names:
+            self._sorted_by = -1
+        self._frame, self.names, self._codes = frame, names, {}
+        self._columns = [frame.iloc[:, at].array for at in range(len(names))]
+        self._numeric = [dtype.kind in "iuf" for dtype in frame.dtypes]
+        self._arrange()
+        self.endResetModel()
+
+    def search(self, text: str) -> None:
+        self.beginResetModel()
+        self._search = text.strip().casefold()
+        self._arrange()
+        self.endResetModel()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self.beginResetModel()
+        self._sorted_by, self._descending = column, order == Qt.SortOrder.DescendingOrder
+        self._arrange()
+        self.endResetModel()
+
+    def value(self, place: int, column: int) -> Any:
+        return self._columns[column][int(self.order[place])]
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.order)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.names)
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role in (_DISPLAY, _TOOLTIP):
+            text = cell_text(self.value(index.row(), index.column()), self.names[index.column()])
+            return text if role == _DISPLAY else tooltip(text) if len(text) > 30 else None
+        if role == _ALIGNMENT:
+            return LEFT if isinstance(self.value(index.row(), index.column()), str | date) else RIGHT
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, _ALIGNMENT) or orientation != Qt.Orientation.Horizontal or section >= len(self.names):
+            return None
+        return self.names[section] if role == _DISPLAY else RIGHT if self._numeric[section] else LEFT
+
+    def distinct(self, column: int) -> tuple[Any, Any]:
+        """Each row's code and each code's value: searching and sorting then read a name once, not once a row."""
+        if column not in self._codes:
+            self._codes[column] = self._columns[column].factorize(use_na_sentinel=False)
+        return self._codes[column]
+
+    def _arrange(self) -> None:
+        keep = np.full(0 if self._frame is None else len(self._frame), not self._search)
+        for column, numeric in enumerate(self._numeric):
+            if self._search and not numeric:
+                codes, values = self.distinct(column)
+                keep |= np.array([self._search in cell_text(value).casefold() for value in values], dtype=bool)[codes]
+        self.order = np.flatnonzero(keep)
+        if 0 <= self._sorted_by < len(self.names):
+            keys = self._sort_keys(self._sorted_by)[self.order]
+            self.order = self.order[np.argsort(-keys if self._descending else keys, kind="stable")]
+
+    def _sort_keys(self, column: int) -> Any:
+        if self._numeric[column]:
+            return self._columns[column].to_numpy(dtype=float, na_value=np.nan)
+        codes, values = self.distinct(column)
+        keys = [(0, value) if isinstance(value, int | float) else (1, str(value).casefold()) for value in values]
+        return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))[codes]
+
+
+class FrameTable(QTableView):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.frame_model = FrameModel()
+        self.frame_model.setParent(self)
+        self.setModel(self.frame_model)
+        self.setAccessibleName(name)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.setSortingEnabled(True)
+
+    def set_frame(self, frame: "DataFrame") -> None:
+        model = self.frame_model
+        before, scrolled = model.names if len(model.order) else [], self.verticalScrollBar().value()
+        model.set_frame(frame)
+        if model.names == before:
+            self.verticalScrollBar().setValue(scrolled)
+            return
+        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        sample = np.unique(np.linspace(0, len(model.order) - 1, min(len(model.order), 40)).astype(int))
+        for column, name in enumerate(model.names):
+            texts = [cell_text(model.value(place, column), name) for place in sample]
+            widest = max(self.fontMetrics().horizontalAdvance(text) for text in [f"{name}    ", *texts])
+            self.setColumnWidth(column, min(widest + 20, 380))
+
+    def chosen_places(self) -> list[int]:
+        spans = self.selectionModel().selection()
+        return sorted({place for span in spans for place in range(span.top(), span.bottom() + 1)})
+
+    def chosen_rows(self) -> list[int]:
+        """The frame's rows that are selected."""
+        return self.frame_model.order[self.chosen_places()].tolist()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+    def copy(self) -> None:
+        model, rows = self.frame_model, self.chosen_rows()
+        columns = []
+        for column, name in enumerate(model.names):
+            codes, values = model.distinct(column)
+            texts = np.array([_clipboard_text(value) for value in values], dtype=object)
+            columns.append([name, *texts[codes[rows]]])
+        QGuiApplication.clipboard().setText("".join("\t".join(row) + "\n" for row in zip(*columns, strict=True)))
+
+
+def _clipboard_text(value: Any) -> str:
+    """Exact numbers, plain dates, and text that a spreadsheet will not run as a formula."""
+    if not (text := cell_text(value)):
+        return ""
+    if isinstance(value, date):
+        return f"{value:%Y-%m-%d}"
+    if isinstance(value, int | float | np.number):
+        return f"{value:.15g}".replace(".", locale().decimalPoint())
+    return escape_csv(" ".join(text.split()))

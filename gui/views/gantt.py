@@ -1,0 +1,137 @@
+"""The Gantt chart: a bar for each dispatch, from the period in which it leaves to that in which it arrives."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QApplication
+
+from gui.views.gantt_rows import Schedule, trips_words
+from gui.views.rows import Row, Rows
+from gui.views.theme import BLUE, CENTRE, RED, Theme, draw_mark, draw_text, series_shape
+from gui.views.timeline_input import SelectableTimeline
+from gui.views.words import percent, when
+
+
+class Gantt(SelectableTimeline):
+    dropped = Signal(int)  # the period to which the selected dispatch was dragged
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.schedule: Schedule
+        self.movable = False
+        self.least_fitted = 2.6 * self.line_height
+        self._grip: QPointF | None = None
+        self._target: int | None = None
+        self.setAccessibleName(self.tr("Gantt chart of dispatches"))
+
+    @property
+    def held(self) -> bool:
+        return self._grip is not None
+
+    def set_schedule(self, schedule: Schedule, rows: Rows) -> None:
+        self.schedule, self._grip, self._target = schedule, None, None
+        self.set_content(rows)
+
+    def describe(self, item: int) -> str:
+        assert self.content is not None
+        scenario, dispatch = self.schedule.scenario, self.content.subject[item]
+        index, period, trips = self.schedule.plan.dispatches[dispatch].tolist()
+        service = scenario.services[index]
+        lines = [
+            f"{service.route}: {scenario.vehicles[service.vehicle]}",
+            " → ".join(scenario.sites[stop] for stop in service.stops),
+            self.tr("Leaves {0}, arrives {1}").format(when(scenario, period), when(scenario, self.content.end[item])),
+            self.tr("{0}, {1} full").format(trips_words(trips), percent(self.schedule.fill[dispatch])),
+        ]
+        return "\n".join(lines + [self.tr("Firm")] * bool(scenario.firm_trips[index, period]))
+
+    def legend(self) -> list[tuple[str, int, str]]:
+        scenario, sent = self.schedule.scenario, self.schedule.plan.dispatches
+        used = np.unique(scenario.service_vehicle[sent["service"]]).tolist()
+        entries = [(series_shape(vehicle), vehicle, scenario.vehicles[vehicle]) for vehicle in used]
+        entries += [("", -1, self.tr("2× 85%: two trips, 85% full"))]
+        return entries + [("", -1, self.tr("Heavy outline: firm"))] * bool(scenario.firm_trips.any())
+
+    def draw_item(self, painter: QPainter, item: int, box: QRectF, theme: Theme) -> None:
+        assert self.content is not None
+        scenario, dispatch = self.schedule.scenario, self.content.subject[item]
+        service, period, trips = self.schedule.plan.dispatches[dispatch].tolist()
+        vehicle, fill = scenario.services[service].vehicle, min(1.0, self.schedule.fill[dispatch])
+        gap = 2 if box.width() > 24 else 1
+        bar = box.adjusted(gap, 1.5, -gap, -1.5)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(theme.tint(vehicle, 0.22))
+        painter.drawRoundedRect(bar, 3, 3)
+        painter.fillRect(QRectF(bar.left(), bar.bottom() - 3, bar.width() * fill, 3), theme.hue(vehicle))
+        if scenario.firm_trips[service, period]:
+            painter.setPen(QPen(theme.muted, 1.6))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRoundedRect(bar, 3, 3)
+
+        # A long bar keeps its words in view when its start has scrolled away.
+        bar.setLeft(min(max(bar.left(), painter.clipBoundingRect().left()), max(bar.left(), bar.right() - 70)))
+        count, share = f"{trips}×" if trips > 1 else "", percent(fill)
+        for words in (f"{count} {scenario.vehicles[vehicle]} {share}", f"{count} {share}", count, ""):
+            width = painter.fontMetrics().horizontalAdvance(words.strip())
+            if width <= bar.width() - 13:
+                left = bar.left() + min(5, (bar.width() - width - 10) / 2) if words else bar.center().x() - 3.5
+                draw_mark(painter, series_shape(vehicle), left + 3.5, bar.center().y() - 1, 3.2, theme.hue(vehicle))
+                draw_text(painter, QRectF(left + 9, bar.top(), width + 1, bar.height() - 2), words, theme.text)
+                break
+
+    def draw_summary(self, painter: QPainter, heading: Row, box: QRectF, periods: range, theme: Theme) -> None:
+        """The trips that leave in each period."""
+        assert self.content is not None
+        sent = self.schedule.plan.dispatches[np.unique(self.content.subject[heading.first : heading.last])]
+        trips, width = np.bincount(sent["period"], sent["trips"], periods.stop), self.period_width
+        for period in periods:
+            text = str(int(trips[period]))
+            if trips[period] and painter.fontMetrics().horizontalAdvance(text) < width:
+                cell = QRectF(box.left() + (period - 1) * width, box.top(), width, box.height())
+                draw_text(painter, cell, text, theme.muted, CENTRE)
+
+    def can_leave(self, period: int) -> bool:
+        scenario, service = self.schedule.scenario, self.schedule.plan.dispatches["service"][self.subject]
+        return 1 <= period <= scenario.periods and bool(scenario.runs[service, period])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        # The grip is taken first, so that whoever hears of the new selection knows that a drag may follow.
+        self._grip = event.position() if event.button() == Qt.MouseButton.LeftButton else None
+        super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._grip is None or self.current_item < 0 or not self.movable or self.content is None:
+            return
+        if self._target is not None or abs(event.position().x() - self._grip.x()) >= QApplication.startDragDistance():
+            shift = round((event.position().x() - self._grip.x()) / self.period_width)
+            self._target = int(self.content.start[self.current_item]) + shift
+            self.viewport().update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        target, self._grip, self._target = self._target, None, None
+        self.viewport().update()
+        if target is None or self.content is None:
+            self.selection_changed.emit()
+        elif target != self.content.start[self.current_item] and self.can_leave(target):
+            self.dropped.emit(target)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        self._grip = self._target = None
+        super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self._target is None or self.content is None:
+            return
+        theme, allowed = Theme.of(self), self.can_leave(self._target)
+        box = self.item_box(self.shown.index(self.current_row), self.current_item)
+        box.translate((self._target - int(self.content.start[self.current_item])) * self.period_width, 0)
+        words = when(self.schedule.scenario, self._target) if allowed else self.tr("The route does not run then")
+        width = self.fontMetrics().horizontalAdvance(words) + 14
+        tag = QRectF(min(box.left(), self.body().right() - width), box.top() - box.height() - 2, width, box.height())
+        with QPainter(self.viewport()) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(theme.hue(BLUE if allowed else RED), 2, Qt.PenStyle.DashLine))
+            painter.drawRoundedRect(box, 4, 4)
+            painter.fillRect(tag, theme.text)
+            draw_text(painter, tag, words, theme.ground, CENTRE)

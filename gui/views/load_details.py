@@ -1,0 +1,68 @@
+"""A dispatch's load, stop by stop."""
+
+import numpy as np
+
+from gui.views.details import Details
+from gui.views.gantt_rows import Schedule
+from gui.views.page import choice, refill
+from gui.views.words import money, number, percent, when
+from solver.scenario.scenario import Records
+
+MOST_LINES_UNFOLDED = 60
+
+
+class LoadDetails(Details):
+    def __init__(self) -> None:
+        super().__init__("")
+        self.tree.setAccessibleName(self.tr("The load, stop by stop"))
+        self.trip = choice(self.tr("Trip"), [])
+        self.trip.activated.connect(self._list_stops)
+        self.column.insertWidget(2, self.trip)
+        self._schedule: Schedule
+        self._dispatch = -1
+
+    def show_dispatch(self, schedule: Schedule, dispatch: int) -> None:
+        self._schedule, self._dispatch, scenario = schedule, dispatch, schedule.scenario
+        index, period, trips = schedule.plan.dispatches[dispatch].tolist()
+        service = scenario.services[index]
+        units = schedule.unloaded[dispatch].sum()
+        cost = trips * scenario.trip_cost[index, period] + units * scenario.unit_cost[index, period]
+        fills = (self.tr("{0} full by volume"), self.tr("{0} full by weight"), self.tr("{0} full by value"))
+        facts = [
+            f"{trips} × {scenario.vehicles[service.vehicle]}, {when(scenario, period)}",
+            fills[schedule.limit[dispatch]].format(percent(schedule.fill[dispatch])) if units else self.tr("Empty"),
+            self.tr("Transport costs {0}").format(money(cost, scenario.currency)),
+        ]
+        self.title.setText(service.route)
+        self.facts.setText("\n".join(facts + [self.tr("Firm")] * bool(scenario.firm_trips[index, period])))
+        single = [self.tr("Trip {0}").format(trip + 1) for trip in range(0 if scenario.pooled else trips)]
+        refill(self.trip, [self.tr("All trips together"), *single])
+        self.trip.setVisible(len(single) > 1)
+        self._list_stops()
+
+    def _goods(self, service: int, period: int) -> Records:
+        plan, trip = self._schedule.plan, self.trip.currentIndex()
+        if trip < 1 or self.trip.isHidden():
+            return plan.shipments[self._schedule.dispatch_of == self._dispatch]
+        loads = plan.loads
+        return loads[(loads["service"] == service) & (loads["period"] == period) & (loads["trip"] == trip)]
+
+    def _list_stops(self) -> None:
+        scenario = self._schedule.scenario
+        index, period, _ = self._schedule.plan.dispatches[self._dispatch].tolist()
+        service, goods = scenario.services[index], self._goods(index, period)
+        self.tree.clear()
+        for position, (site, offset) in enumerate(zip(service.stops, service.offsets, strict=True)):
+            stop = self.add_line(None, f"{position + 1}. {scenario.sites[site]}, {when(scenario, period + offset)}")
+            for end, words in (("alight", self.tr("Unload")), ("board", self.tr("Load"))):
+                here = goods[goods[end] == position]
+                if len(here):
+                    units = np.bincount(here["product"], here["quantity"])
+                    step = self.add_line(stop, words, number(units.sum()))
+                    for product in np.flatnonzero(units):
+                        self.add_line(step, scenario.products[product], number(units[product]))
+                    # What is loaded is listed again where it is unloaded, so that list starts folded.
+                    step.setExpanded(end == "alight" and len(goods) <= MOST_LINES_UNFOLDED)
+            if not stop.childCount():
+                self.add_line(stop, self.tr("Nothing to load or unload"))
+            stop.setExpanded(True)

@@ -1,0 +1,76 @@
+"""The tabs that show a plan."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QGuiApplication
+from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QToolButton, QWidget
+
+from gui.views.map_page import MapPage
+from gui.views.page import Page, plain_label
+from gui.views.pictures import save_picture
+from gui.views.schedule_page import SchedulePage
+from gui.views.stock_page import StockPage
+from gui.views.theme import CENTRE
+from solver.plan.plan import Plan
+from solver.scenario.scenario import Scenario
+
+
+class PlanPages(QWidget):
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.schedule, self.stock, self.map = SchedulePage(), StockPage(), MapPage()
+        self.pages: dict[Page, str] = {
+            self.schedule: self.tr("Schedule"),
+            self.stock: self.tr("Stock"),
+            self.map: self.tr("Map"),
+        }
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.setAccessibleName(self.tr("Views of the plan"))
+        for page, title in self.pages.items():
+            self.tabs.addTab(page, title)
+            page.setAccessibleName(title)
+
+        self.save_action, self.copy_action = (
+            QAction(self.tr("Save picture…"), self),
+            QAction(self.tr("Copy picture"), self),
+        )
+        self.save_action.triggered.connect(self._save)
+        self.copy_action.triggered.connect(self._copy)
+        button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setText(self.tr("Picture") + "  ")
+        button.setAccessibleName(self.tr("Save or copy this view as a picture"))
+        button.setMenu(QMenu(button))
+        self.tabs.setCornerWidget(button)
+        for widget in (button.menu(), self.map.chart):
+            widget.addActions([self.save_action, self.copy_action])
+        self.map.chart.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+        self._empty = plain_label(self.tr("The plan appears here as soon as one is found."))
+        self._empty.setAlignment(CENTRE)
+        self._empty.setEnabled(False)
+        self._stack = QStackedLayout(self)
+        self._stack.addWidget(self._empty)
+        self._stack.addWidget(self.tabs)
+
+    @property
+    def current(self) -> Page:
+        return list(self.pages)[self.tabs.currentIndex()]
+
+    @property
+    def busy(self) -> bool:
+        return any(page.busy for page in self.pages)
+
+    def show_plan(self, scenario: Scenario, plan: Plan) -> None:
+        for page in self.pages:
+            page.show_plan(scenario, plan)
+        self._stack.setCurrentWidget(self.tabs)
+
+    def clear(self) -> None:
+        self._stack.setCurrentWidget(self._empty)
+        for page in self.pages:
+            page.clear()
+
+    def _save(self) -> None:
+        save_picture(self, self.current.picture(), self.pages[self.current])
+
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setImage(self.current.picture())

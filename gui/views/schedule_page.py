@@ -1,0 +1,65 @@
+"""The Gantt chart, with its filters and the selected dispatch's load."""
+
+from PySide6.QtGui import QAction, QImage
+
+from gui.views.gantt import Gantt
+from gui.views.gantt_rows import Grouping, Schedule, gantt_rows, make_schedule
+from gui.views.load_details import LoadDetails
+from gui.views.page import Page, choice, refill, search_box, tool_row, zoom_buttons
+from gui.views.rows import Rows
+from solver.plan.plan import Plan
+from solver.scenario.scenario import Scenario
+
+
+class SchedulePage(Page):
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart, self.details = Gantt(), LoadDetails()
+        groupings = [self.tr("By route"), self.tr("By vehicle"), self.tr("By destination")]
+        self.grouping = choice(self.tr("Group the rows"), groupings)
+        self.vehicle = choice(self.tr("Vehicle"), [])
+        self.search = search_box(self.tr("Find a route, site or product"))
+        self._wanted = (Grouping.ROUTE, "", "")
+        self.lay_out(
+            tool_row(self.grouping, self.vehicle, self.search, None, *zoom_buttons(self.chart)),
+            self.chart,
+            self.details,
+        )
+        for changed in (self.grouping.currentIndexChanged, self.vehicle.currentIndexChanged, self.search.textChanged):
+            changed.connect(self._filter)
+        self.chart.selection_changed.connect(self._show_details)
+        self.chart.activated.connect(self.details.tree.setFocus)
+        self.details.closed.connect(self.chart.let_go)
+
+    def offer(self, action: QAction) -> None:
+        """Add something that can be done with the selected dispatch."""
+        self.chart.addAction(action)
+        self.details.offer(action)
+
+    def prepare(self, scenario: Scenario, plan: Plan) -> tuple[Schedule, Rows]:
+        schedule = make_schedule(scenario, plan)
+        return schedule, gantt_rows(schedule, *self._wanted)
+
+    def present(self, prepared: tuple[Schedule, Rows]) -> None:
+        schedule, rows = prepared
+        refill(self.vehicle, [self.tr("All vehicles"), *schedule.scenario.vehicles])
+        sends = len(schedule.plan.dispatches)
+        self.chart.empty_text = self.tr("No dispatch matches.") if sends else self.tr("This plan sends no vehicles.")
+        self.chart.set_schedule(schedule, rows)
+        self._filter()
+
+    def picture(self) -> QImage:
+        return self.chart.picture()
+
+    def _filter(self) -> None:
+        vehicle = self.vehicle.currentText() if self.vehicle.currentIndex() > 0 else ""
+        wanted = (Grouping(self.grouping.currentIndex()), vehicle, self.search.text())
+        if wanted != self._wanted:
+            self._wanted = wanted
+            self.refresh()
+
+    def _show_details(self) -> None:
+        if self.chart.subject >= 0:
+            self.details.show_dispatch(self.chart.schedule, self.chart.subject)
+        if not self.chart.held:  # the chart must not change its width under a drag
+            self.details.setVisible(self.chart.subject >= 0)

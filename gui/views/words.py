@@ -1,0 +1,52 @@
+"""Numbers and periods as the planner's locale writes them."""
+
+import html
+import math
+
+from PySide6.QtCore import QCoreApplication, QDate, QLocale
+
+from solver.scenario.scenario import Scenario
+
+translate = QCoreApplication.translate
+
+
+def locale() -> QLocale:
+    """The user's locale. The bare C locale groups no digits, which makes large costs hard to read."""
+    chosen = QLocale()
+    return QLocale("en_GB") if chosen.language() == QLocale.Language.C else chosen
+
+
+def number(value: float, places: int = 2) -> str:
+    """With up to `places` decimals, and none on a whole number."""
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "∞"
+    value = round(float(value), places) + 0.0  # adding 0.0 turns -0.0 into 0.0
+    return locale().toString(value, "f", 0 if value.is_integer() else places)
+
+
+def money(value: float, currency: str = "") -> str:
+    return f"{number(value, 0 if abs(value) >= 100 else 2)} {currency}".strip()
+
+
+def percent(share: float, places: int = 0) -> str:
+    """Never rounded to all or nothing: one late order in a thousand is not 100% on time."""
+    step = 10.0**-places
+    shown = min(max(100 * share, step), 100 - step) if 1e-9 < share < 1 - 1e-9 else 100 * share
+    return f"{number(shown, places)}%"
+
+
+def day_of(scenario: Scenario, period: int) -> QDate | None:
+    start = scenario.start_date
+    if start is None:
+        return None
+    return QDate(start.year, start.month, start.day).addDays((int(period) - 1) * scenario.period_days)
+
+
+def when(scenario: Scenario, period: int) -> str:
+    day = day_of(scenario, period)
+    return translate("Views", "period {0}").format(period) if day is None else locale().toString(day, "ddd d MMM")
+
+
+def tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is rich text, so names are escaped and the guess is settled."""
+    return f"<p style='white-space:pre'>{html.escape(text)}</p>" if text else ""
