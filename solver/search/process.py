@@ -102,7 +102,9 @@ def child_main(target: str) -> NoReturn:
 
 def _spawn(target: str) -> subprocess.Popen[bytes]:
     if getattr(sys, "frozen", False):
-        command = [sys.executable, CHILD_FLAG, target]
+        # On Windows the window's own program has no standard streams, but the one beside it has.
+        program = str(Path(sys.executable).with_name("freightplan.exe")) if sys.platform == "win32" else sys.executable
+        command = [program, CHILD_FLAG, target]
     else:
         # -P keeps files in the current folder from being imported in place of ours.
         code = f"import sys; sys.path.insert(0, sys.argv[1]); import {__name__} as it; it.child_main(sys.argv[2])"

@@ -1,0 +1,46 @@
+"""Builds the self-contained program for this system, and wraps it in dist/."""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from installer.wrap import wrap
+
+ROOT = Path(__file__).parents[1]
+BUILD, DIST = ROOT / "build", ROOT / "dist"
+STAGE = BUILD / "stage"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m installer.build", description=__doc__)
+    parser.add_argument("--check", action="store_true", help="then try the result as a new user would")
+    args = parser.parse_args()
+    compile_search()
+    freeze()
+    download = wrap(DIST)
+    print(f"Wrote {download} ({download.stat().st_size / 1e6:.0f} MB)", flush=True)
+    if args.check:
+        sys.exit(subprocess.run([sys.executable, "-m", "installer.check", download], cwd=ROOT).returncode)
+
+
+def compile_search() -> None:
+    """Compile for every processor of this kind, so that the first launch need not."""
+    shutil.rmtree(STAGE, ignore_errors=True)
+    print("Compiling the search", flush=True)
+    code = "import sys; from solver.search import jit, memetic; memetic.warm_up(); jit.export(sys.argv[1])"
+    environment = os.environ | {"FREIGHTPLAN_ANY_PROCESSOR": "1"}
+    subprocess.run([sys.executable, "-c", code, STAGE / "compiled"], cwd=ROOT, env=environment, check=True)
+
+
+def freeze() -> None:
+    print("Freezing the program", flush=True)
+    options = ["--noconfirm", "--log-level", "WARN", "--workpath", str(BUILD), "--distpath", str(DIST)]
+    subprocess.run([sys.executable, "-m", "PyInstaller", *options, ROOT / "installer" / "freightplan.spec"], check=True)
+    shutil.copy(STAGE / "NOTICES.txt", DIST / "Freightplan")
+
+
+if __name__ == "__main__":
+    main()
