@@ -8,6 +8,7 @@ from PySide6.QtCore import QCoreApplication
 
 from gui.views.rows import Row, Rows, matching, pack, runs
 from solver.plan.plan import Plan
+from solver.plan.records import tally
 from solver.scenario.scenario import Floats, Ints, Scenario
 
 translate = QCoreApplication.translate
@@ -25,23 +26,22 @@ class Schedule:
     plan: Plan
     dispatch_of: Ints  # [shipment]
     fill: Floats  # [dispatch]: the share used of the tightest capacity, on the fullest leg
-    limit: Ints  # [dispatch]: that capacity's dimension
+    limit: list[str]  # [dispatch]: that capacity's dimension
+    cost: Floats  # [dispatch]
     unloaded: Floats  # [dispatch, position]: units
 
 
 def make_schedule(scenario: Scenario, plan: Plan) -> Schedule:
-    sent, goods, longest = plan.dispatches, plan.shipments, scenario.service_stops[0].shape[1]
-    keys = (records["service"] * (scenario.periods + 1) + records["period"] for records in (sent, goods))
-    dispatch_of = np.searchsorted(next(keys), next(keys))
+    from solver.plan.reports import dispatch_rows, dispatch_table  # they bring pandas, which would slow start-up
 
-    def by_stop(end: str, amounts: Floats) -> Floats:
-        return np.bincount(dispatch_of * longest + goods[end], amounts, len(sent) * longest).reshape(-1, longest)
-
-    sizes = goods["quantity"] * scenario.size[goods["product"]].T
-    peak = np.column_stack([(by_stop("board", size) - by_stop("alight", size)).cumsum(1).max(1) for size in sizes])
-    room = scenario.capacity[scenario.service_vehicle[sent["service"]]] * sent["trips"][:, None]
-    used = np.divide(peak, room, out=np.zeros(room.shape), where=room > 0)
-    return Schedule(scenario, plan, dispatch_of, used.max(1), used.argmax(1), by_stop("alight", goods["quantity"]))
+    goods, table = plan.shipments, dispatch_table(scenario, plan)
+    dispatch_of, shape = (
+        dispatch_rows(scenario, plan.dispatches, goods),
+        (len(table), scenario.service_stops[0].shape[1]),
+    )
+    unloaded = tally(shape, (dispatch_of, goods["alight"]), goods["quantity"])
+    fill, cost = table["Fill"].to_numpy(), table["Cost"].to_numpy()
+    return Schedule(scenario, plan, dispatch_of, fill, table["Limited by"].tolist(), cost, unloaded)
 
 
 def find_dispatches(schedule: Schedule, vehicle: str, search: str) -> Ints:

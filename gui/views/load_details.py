@@ -25,13 +25,15 @@ class LoadDetails(Details):
         self._schedule, self._dispatch, scenario = schedule, dispatch, schedule.scenario
         index, period, trips = schedule.plan.dispatches[dispatch].tolist()
         service = scenario.services[index]
-        units = schedule.unloaded[dispatch].sum()
-        cost = trips * scenario.trip_cost[index, period] + units * scenario.unit_cost[index, period]
-        fills = (self.tr("{0} full by volume"), self.tr("{0} full by weight"), self.tr("{0} full by value"))
+        fills = {
+            "Volume": self.tr("{0} full by volume"),
+            "Weight": self.tr("{0} full by weight"),
+            "Value": self.tr("{0} full by value"),
+        }
         facts = [
             f"{trips} × {scenario.vehicles[service.vehicle]}, {when(scenario, period)}",
-            fills[schedule.limit[dispatch]].format(percent(schedule.fill[dispatch])) if units else self.tr("Empty"),
-            self.tr("Transport costs {0}").format(money(cost, scenario.currency)),
+            fills.get(schedule.limit[dispatch], self.tr("Empty")).format(percent(schedule.fill[dispatch])),
+            self.tr("Transport costs {0}").format(money(schedule.cost[dispatch], scenario.currency)),
         ]
         self.title.setText(service.route)
         self.facts.setText("\n".join(facts + [self.tr("Firm")] * bool(scenario.firm_trips[index, period])))

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QScrollArea,
     QSplitter,
     QStackedLayout,
     QToolButton,
@@ -151,6 +152,14 @@ def search_box(hint: str) -> QLineEdit:
     box.setMinimumWidth(120)
     box.setMaximumWidth(260)
     return box
+
+
+def scrolling(sheet: QWidget, name: str) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setAccessibleName(name)
+    area.setWidget(sheet)
+    return area
 
 
 def tool_row(*widgets: QWidget | None) -> QHBoxLayout:

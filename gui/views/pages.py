@@ -5,10 +5,13 @@ from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QToolButton, QWidget
 
 from gui.views.map_page import MapPage
+from gui.views.orders_page import OrdersPage
+from gui.views.overview_page import OverviewPage
 from gui.views.page import Page, plain_label
 from gui.views.pictures import save_picture
 from gui.views.schedule_page import SchedulePage
 from gui.views.stock_page import StockPage
+from gui.views.tables_page import TablesPage
 from gui.views.theme import CENTRE
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
@@ -17,11 +20,15 @@ from solver.scenario.scenario import Scenario
 class PlanPages(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.schedule, self.stock, self.map = SchedulePage(), StockPage(), MapPage()
+        self.schedule, self.overview, self.orders = SchedulePage(), OverviewPage(), OrdersPage()
+        self.stock, self.map, self.tables = StockPage(), MapPage(), TablesPage()
         self.pages: dict[Page, str] = {
             self.schedule: self.tr("Schedule"),
+            self.overview: self.tr("At a glance"),
+            self.orders: self.tr("Orders"),
             self.stock: self.tr("Stock"),
             self.map: self.tr("Map"),
+            self.tables: self.tr("Tables"),
         }
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.setAccessibleName(self.tr("Views of the plan"))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QResizeEvent
-from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QToolTip, QWidget
+from PySide6.QtWidgets import QGridLayout, QToolTip, QWidget
 
 from gui.views.bars import Card
 from gui.views.date_axis import draw_date_axis
-from gui.views.page import Page, choice, plain_label, refill, tool_row
+from gui.views.page import Page, choice, plain_label, refill, scrolling, tool_row
 from gui.views.pictures import picture_of
 from gui.views.plots import pen
 from gui.views.theme import BLUE, CENTRE, RED, RIGHT, Theme, draw_text, sized
@@ -134,11 +134,7 @@ class StockPage(Page):
         self._grid.setContentsMargins(8, 2, 8, 8)
         self._grid.setSpacing(8)
         self._grid.addWidget(self._none, 0, 0)
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setAccessibleName(self.tr("Stock by warehouse"))
-        scroll.setWidget(self._sheet)
-        self.lay_out(tool_row(self.product, self._caption, None), scroll)
+        self.lay_out(tool_row(self.product, self._caption, None), scrolling(self._sheet, self.tr("Stock by warehouse")))
 
     def prepare(self, scenario: Scenario, plan: Plan) -> tuple[Scenario, list[Levels]]:
         return scenario, stock_levels(scenario, plan, self._wanted)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPalette, QPolygonF
+from PySide6.QtGui import QColor, QFont, QPainter, QPalette, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 # Okabe and Ito's hues, which people with any common colour blindness tell apart; lighter on a dark ground.
@@ -72,7 +72,11 @@ def series_shape(index: int) -> str:
 def draw_mark(painter: QPainter, shape: str, x: float, y: float, radius: float, colour: QColor) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour)
-    if outline := _OUTLINES[shape]:
+    if shape == "ring":
+        painter.setPen(QPen(colour, 1.3))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(QPointF(x, y), radius - 0.6, radius - 0.6)
+    elif outline := _OUTLINES[shape]:
         painter.drawPolygon(QPolygonF([QPointF(x + dx * radius, y + dy * radius) for dx, dy in outline]))
     else:
         painter.drawEllipse(QPointF(x, y), radius, radius)

@@ -5,6 +5,7 @@ import math
 
 from PySide6.QtCore import QCoreApplication, QDate, QLocale
 
+from solver.plan.plan import Costs
 from solver.scenario.scenario import Scenario
 
 translate = QCoreApplication.translate
@@ -33,6 +34,16 @@ def percent(share: float, places: int = 0) -> str:
     step = 10.0**-places
     shown = min(max(100 * share, step), 100 - step) if 1e-9 < share < 1 - 1e-9 else 100 * share
     return f"{number(shown, places)}%"
+
+
+def cost_parts(costs: Costs) -> dict[str, float]:
+    return {
+        translate("Views", "Purchases"): costs.purchases,
+        translate("Views", "Trips"): costs.trips,
+        translate("Views", "Unit costs"): costs.unit_costs,
+        translate("Views", "Holding"): costs.holding,
+        translate("Views", "Penalties"): costs.penalties,
+    }
 
 
 def day_of(scenario: Scenario, period: int) -> QDate | None:

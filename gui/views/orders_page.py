@@ -1,0 +1,77 @@
+"""The view by retailer, with its filters and the selected order's deliveries."""
+
+from PySide6.QtGui import QAction, QImage
+
+from gui.views.details import Details
+from gui.views.order_chart import OrderChart
+from gui.views.order_rows import Deliveries, Status, find_deliveries, order_rows
+from gui.views.page import Page, choice, search_box, tool_row, zoom_buttons
+from gui.views.rows import Rows
+from gui.views.words import number, when
+from solver.plan.plan import Plan
+from solver.scenario.scenario import Scenario
+
+_AMISS = (Status.EARLY, Status.LATE, Status.UNMET)
+_FILTERS = (tuple(Status), _AMISS, *((status,) for status in _AMISS))
+MOST_ROWS_UNFOLDED = 30
+
+
+class OrdersPage(Page):
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart, self.details = OrderChart(), Details(self.tr("The order's deliveries"))
+        filters = [self.tr("All orders"), self.tr("Not on time"), self.tr("Early"), self.tr("Late"), self.tr("Unmet")]
+        self.status = choice(self.tr("Orders to show"), filters)
+        self.search = search_box(self.tr("Find a retailer, product or order"))
+        self._wanted = (_FILTERS[0], "")
+        self._folded_for: object = None
+        self.lay_out(tool_row(self.status, self.search, None, *zoom_buttons(self.chart)), self.chart, self.details)
+        self.status.currentIndexChanged.connect(self._filter)
+        self.search.textChanged.connect(self._filter)
+        self.chart.selection_changed.connect(self._show_details)
+        self.chart.activated.connect(self.details.tree.setFocus)
+        self.details.closed.connect(self.chart.let_go)
+
+    def offer(self, action: QAction) -> None:
+        """Add something that can be done with the selected order."""
+        self.chart.addAction(action)
+        self.details.offer(action)
+
+    def prepare(self, scenario: Scenario, plan: Plan) -> tuple[Deliveries, Rows, object]:
+        wanted, deliveries = self._wanted, find_deliveries(scenario, plan)
+        return deliveries, order_rows(deliveries, *wanted), (wanted, scenario.sites)
+
+    def present(self, prepared: tuple[Deliveries, Rows, object]) -> None:
+        self.chart.deliveries, rows, asked = prepared
+        if asked != self._folded_for:
+            # A long list opens as one line for each retailer, and the first shows what lies beneath.
+            headings = [row.label for row in rows.rows if not row.lanes]
+            self._folded_for = asked
+            self.chart.folded = set(headings[1:] if len(rows.rows) > MOST_ROWS_UNFOLDED else ())
+        any_orders = len(rows.scenario.order_lines)
+        self.chart.empty_text = self.tr("No order matches.") if any_orders else self.tr("There are no orders.")
+        self.chart.set_content(rows)
+
+    def picture(self) -> QImage:
+        return self.chart.picture()
+
+    def _filter(self) -> None:
+        self._wanted = (_FILTERS[self.status.currentIndex()], self.search.text())
+        self.refresh()
+
+    def _show_details(self) -> None:
+        line, details = self.chart.subject, self.details
+        details.setVisible(line >= 0)
+        if line < 0:
+            return
+        deliveries, scenario = self.chart.deliveries, self.chart.deliveries.scenario
+        details.title.setText(scenario.sites[scenario.order_lines["retailer"][line]])
+        details.facts.setText("\n".join(self.chart.facts(line)))
+        details.tree.clear()
+        for part in deliveries.parts(line):
+            service = scenario.services[deliveries.plan.shipments["service"][deliveries.shipment[part]]]
+            arrives = self.tr("Arrives {0}").format(when(scenario, deliveries.arrives[part]))
+            delivery = details.add_line(None, arrives, number(deliveries.quantity[part]))
+            for words in (service.route, scenario.vehicles[service.vehicle]):
+                details.add_line(delivery, words).setFirstColumnSpanned(True)
+            delivery.setExpanded(True)
