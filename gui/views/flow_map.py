@@ -3,20 +3,23 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from gui.views.flows import Flows
-from gui.views.theme import RIGHT, Theme, draw_legend, draw_mark, draw_text, series_shape, sized
+from gui.views.theme import BLUE, GREY, RIGHT, Theme, draw_legend, draw_mark, draw_text, sized
 from gui.views.words import number, tooltip
 from solver.scenario.scenario import Floats
 
 Key = Qt.Key
-MOST_SMOOTH_LEGS = 300  # smoothing more than the busiest of them makes panning slow
+MOST_WIDE_LEGS = 120  # the rest are hairlines: more wide ones would be slow to draw, and a blur
+MOST_NAMES = 50  # of retailers
 
 
 class FlowMap(QWidget):
+    chosen = Signal(int)
+
     def __init__(self) -> None:
         super().__init__()
         self.flows: Flows | None = None
@@ -36,6 +39,7 @@ class FlowMap(QWidget):
     def choose(self, site: int) -> None:
         self.site = site
         self.setAccessibleDescription(self.describe(site) if site >= 0 else "")
+        self.chosen.emit(site)
         self.update()
 
     def describe(self, site: int) -> str:
@@ -75,7 +79,7 @@ class FlowMap(QWidget):
         return int(distance.argmin()) if distance.min() < 14 else -1
 
     def _area(self) -> QRectF:
-        side = 80 if self.flows and self.flows.geographic else min(200, self.width() // 5)
+        side = 80 if self.flows and self.flows.geographic else min(150, self.width() // 6)
         return QRectF(self.rect()).adjusted(side, 26, -side, -self.fontMetrics().height() - 40)
 
     def _scale(self) -> Floats:
@@ -98,68 +102,71 @@ class FlowMap(QWidget):
                 self._draw_key(painter, self.flows, theme)
 
     def _draw_legs(self, painter: QPainter, flows: Flows, points: Floats, theme: Theme) -> None:
+        lines = points[flows.legs[:, :2]].reshape(-1, 4)
+        drawn, vehicles = np.isfinite(lines).all(axis=1), flows.legs[:, 2]
+        bold = drawn & ((flows.legs[:, :2] == self.site).any(axis=1) | (self.site < 0))
+        bold &= np.cumsum(bold) <= MOST_WIDE_LEGS
+        for vehicle in np.unique(vehicles).tolist():
+            painter.setPen(QPen(theme.tint(vehicle, 0.35 if self.site < 0 else 0.16), 0))
+            painter.drawLines([QLineF(*line) for line in lines[drawn & ~bold & (vehicles == vehicle)].tolist()])
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         most = flows.units.max(initial=1e-9)
-        crowded = len(flows.legs) > 150
-        for rank, ((origin, destination, vehicle), units) in enumerate(zip(flows.legs, flows.units, strict=True)):
-            if np.isnan(points[[origin, destination]]).any():
-                continue
-            line = QLineF(*points[origin], *points[destination])
-            chosen = self.site in (origin, destination)
-            colour = QColor(theme.hue(vehicle))
-            colour.setAlphaF(0.9 if chosen else 0.1 if self.site >= 0 else 0.45 if crowded else 0.65)
-            smooth = rank < MOST_SMOOTH_LEGS or chosen
-            width = 1 + (5 if crowded else 8) * math.sqrt(units / most) if smooth else 1
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, (smooth and self._zoom < 8) or not crowded)
-            painter.setPen(QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
+        for leg in np.flatnonzero(bold).tolist():
+            line, width = QLineF(*lines[leg]), 1 + 6 * math.sqrt(flows.units[leg] / most)
+            colour = QColor(theme.hue(vehicles[leg]))
+            colour.setAlphaF(0.7)
+            painter.setPen(QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap))
             painter.drawLine(line)
-            if line.length() > 44 and (chosen or (self.site < 0 and not crowded)):
-                spot = line.pointAt(0.66 - 0.1 * (vehicle % 4))
-                draw_mark(painter, series_shape(vehicle), spot.x(), spot.y(), 2 + width / 2, theme.hue(vehicle))
+            if flows.geographic and line.length() > 36:
+                painter.save()
+                painter.translate(line.pointAt(0.58))
+                painter.rotate(-line.angle())
+                draw_mark(painter, "right", 0, 0, 2.2 + width / 2, theme.hue(vehicles[leg]))
+                painter.restore()
 
     def _draw_sites(self, painter: QPainter, flows: Flows, points: Floats, theme: Theme) -> None:
-        """Names are placed from the most important site down, wherever they cover no other."""
+        """Names are placed from the most important site down, wherever they cover no other name or site."""
         scenario, view = flows.scenario, QRectF(self.rect())
-        seen = [site for site in range(len(points)) if view.contains(*points[site]) and not np.isnan(points[site, 0])]
-        small = 3.5 if len(seen) < 100 else 2.5
-        taken = np.empty((2 * len(seen), 4))
-        for used, site in enumerate(reversed(seen)):
+        seen = [site for site in np.flatnonzero(np.isfinite(points[:, 0])).tolist() if view.contains(*points[site])]
+        taken = np.full((2 * len(points), 4), np.nan)
+        for site in reversed(seen):
             shape = "up" if site in scenario.factories else "square" if site in scenario.warehouses else "circle"
-            x, y, radius = *points[site], small if site in scenario.retailers else 6.5
+            x, y = points[site]
+            radius = 6.5 if site < scenario.first_retailer else 3.5 if len(seen) < 100 else 2.5
             if site == self.site:
-                draw_mark(painter, "circle", x, y, radius + 7, theme.tint(0, 0.4))
+                draw_mark(painter, "circle", x, y, radius + 7, theme.tint(BLUE, 0.4))
             draw_mark(painter, shape, x, y, radius + 1.5, theme.ground)
             busy = flows.received[site] + flows.sent[site] > 0
-            draw_mark(painter, shape, x, y, radius, theme.text if busy else theme.tint(7, 0.5))
-            taken[used] = x - radius, y - radius, x + radius, y + radius
-        used, backing = len(seen), QColor(theme.ground)
-        backing.setAlphaF(0.78)
-        linked = set(flows.legs[(flows.legs[:, :2] == self.site).any(axis=1), :2].ravel().tolist()) | {self.site}
-        seen.sort(key=lambda site: (site not in linked, site in scenario.retailers, -flows.received[site]))
-        for site in seen[: 90 if not flows.geographic else 45 + scenario.first_retailer]:
-            main = site < scenario.first_retailer
+            draw_mark(painter, shape, x, y, radius, theme.text if busy else theme.tint(GREY, 0.5))
+            taken[site] = x - radius, y - radius, x + radius, y + radius
+        linked = set(flows.legs[(flows.legs[:, :2] == self.site).any(axis=1), :2].ravel().tolist())
+        seen.sort(key=lambda at: (at != self.site, at in scenario.retailers, at not in linked, -flows.received[at]))
+        for site in seen[: scenario.first_retailer + MOST_NAMES]:
+            main = site < scenario.first_retailer or site == self.site
             painter.setFont(sized(self.font(), 1 if main else 0.88, bold=main))
-            (x, y), metrics, gap = points[site], painter.fontMetrics(), 10 if main else 6
-            width, height = min(metrics.horizontalAdvance(scenario.sites[site]), 180) + 4, metrics.height()
-            spots = [(x + gap, y - height / 2), (x - gap - width, y - height / 2)]
-            if not flows.geographic and not main:
-                del spots[1]
-            else:
-                spots += [(x - width / 2, y - gap - height), (x - width / 2, y + gap)]
-            if not flows.geographic and main:
-                spots = spots[1 if site in scenario.factories else 2 :]
-            for left, top in spots:
-                before, after = taken[:used, :2] < (left + width, top + height), taken[:used, 2:] > (left, top)
-                box = QRectF(left, top, width, height)
-                if view.contains(box) and (
-                    not (before & after).all(axis=1).any() or (main and (left, top) == spots[-1])
-                ):
-                    painter.fillRect(box, backing)
-                    draw_text(
-                        painter, box.adjusted(2, 0, 0, 0), scenario.sites[site], theme.text if main else theme.muted
-                    )
-                    taken[used] = left, top, left + width, top + height
-                    used += 1
-                    break
+            boxes = [box for box in self._name_boxes(painter, flows, site, points) if view.contains(box)]
+            free = (
+                box
+                for box in boxes
+                if not ((taken[:, :2] < box.getCoords()[2:]) & (taken[:, 2:] > box.getCoords()[:2])).all(axis=1).any()
+            )
+            if (box := next(free, boxes[0] if main and boxes else None)) is not None:
+                for dx, dy in ((-1, -1), (1, -1), (-1, 1), (1, 1)):  # a halo parts the name from the lines
+                    draw_text(painter, box.translated(dx, dy), scenario.sites[site], theme.ground)
+                draw_text(painter, box, scenario.sites[site], theme.text)
+                taken[len(points) + site] = box.getCoords()
+
+    def _name_boxes(self, painter: QPainter, flows: Flows, site: int, points: Floats) -> list[QRectF]:
+        scenario, metrics, (x, y) = flows.scenario, painter.fontMetrics(), points[site]
+        width, height = min(metrics.horizontalAdvance(scenario.sites[site]), 180) + 2, metrics.height()
+        gap = 7 if site in scenario.retailers else 11
+        right, left = (x + gap, y - height / 2), (x - gap - width, y - height / 2)
+        above, below = (x - width / 2, y - gap - height + 2), (x - width / 2, y + gap - 2)
+        if flows.geographic:
+            spots = [right, left, above, below]
+        else:
+            spots = [right] if site in scenario.retailers else [left, above] if site in scenario.factories else [above]
+        return [QRectF(*spot, width, height) for spot in spots]
 
     def _draw_key(self, painter: QPainter, flows: Flows, theme: Theme) -> None:
         height = self.fontMetrics().height() + 12
@@ -170,7 +177,7 @@ class FlowMap(QWidget):
         entries = [("up", -1, self.tr("Factory")), ("square", -1, self.tr("Warehouse"))]
         entries += [("circle", -1, self.tr("Retailer")), ("", -1, self.tr("Lines, wider for more units:"))]
         used = np.unique(flows.legs[:, 2]).tolist()
-        entries += [(series_shape(vehicle), vehicle, flows.scenario.vehicles[vehicle]) for vehicle in used]
+        entries += [("line", vehicle, flows.scenario.vehicles[vehicle]) for vehicle in used]
         draw_legend(painter, strip.adjusted(10, 0, 0, 0), entries, theme)
         missing = int(np.isnan(flows.places[:, 0]).sum())
         note = self.tr("Sites left out for want of coordinates: {0}").format(missing) if missing else ""
@@ -215,8 +222,6 @@ class FlowMap(QWidget):
             self.update()
         elif key in (Key.Key_Plus, Key.Key_Equal, Key.Key_Minus):
             self.zoom(0.8 if key == Key.Key_Minus else 1.25)
-        elif key in (Key.Key_PageDown, Key.Key_PageUp) and self.flows is not None:
-            self.choose((self.site + 1 if key == Key.Key_PageDown else max(self.site, 0) - 1) % len(self.flows.places))
         elif key == Key.Key_0:
             self.fit()
         elif key == Key.Key_Escape and self.site >= 0:

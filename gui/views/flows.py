@@ -50,10 +50,17 @@ def by_echelon(scenario: Scenario, origin: Ints, destination: Ints, units: Float
     return places
 
 
-def find_flows(scenario: Scenario, plan: Plan, geographic: bool, product: int = -1, period: int = 0) -> Flows:
+def find_flows(
+    scenario: Scenario, plan: Plan, geographic: bool, product: str = "", vehicle: str = "", period: int = 0
+) -> Flows:
     """On a map goods follow the vehicle from stop to stop; between echelons they go straight to where they alight."""
     goods, (stops, _), count = plan.shipments, scenario.service_stops, len(scenario.sites)
-    goods = goods[((goods["product"] == product) | (product < 0)) & ((goods["period"] == period) | (period < 1))]
+    if product in scenario.products:
+        goods = goods[goods["product"] == scenario.products.index(product)]
+    if vehicle in scenario.vehicles:
+        goods = goods[scenario.service_vehicle[goods["service"]] == scenario.vehicles.index(vehicle)]
+    if period:
+        goods = goods[goods["period"] == period]
     service, board, alight, units = goods["service"], goods["board"], goods["alight"], goods["quantity"]
     origin, destination = stops[service, board], stops[service, alight]
     received, sent = (np.bincount(sites, units, count).astype(float) for sites in (destination, origin))

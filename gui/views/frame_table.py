@@ -85,7 +85,7 @@ class FrameModel(QAbstractTableModel):
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role in (_DISPLAY, _TOOLTIP):
             text = cell_text(self.value(index.row(), index.column()), self.names[index.column()])
-            return text if role == _DISPLAY else tooltip(text) if len(text) > 30 else None
+            return f" {text} " if role == _DISPLAY else tooltip(text) if len(text) > 30 else None
         if role == _ALIGNMENT:
             return LEFT if isinstance(self.value(index.row(), index.column()), str | date) else RIGHT
         return None
@@ -93,7 +93,7 @@ class FrameModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _ALIGNMENT) or orientation != Qt.Orientation.Horizontal or section >= len(self.names):
             return None
-        return self.names[section] if role == _DISPLAY else RIGHT if self._numeric[section] else LEFT
+        return f" {self.names[section]} " if role == _DISPLAY else RIGHT if self._numeric[section] else LEFT
 
     def distinct(self, column: int) -> tuple[Any, Any]:
         """Each row's code and each code's value: searching and sorting then read a name once, not once a row."""
@@ -153,7 +153,14 @@ class FrameTable(QTableView):
         for column, name in enumerate(model.names):
             texts = [cell_text(model.value(place, column), name) for place in sample]
             widest = max(self.fontMetrics().horizontalAdvance(text) for text in [f"{name}    ", *texts])
-            self.setColumnWidth(column, min(widest + 20, 380))
+            self.setColumnWidth(column, min(widest + 22, 380))
+
+    def stretch(self, column: int) -> None:
+        self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
+
+    def choose_row(self, row: int) -> None:
+        for place in np.flatnonzero(self.frame_model.order == row).tolist():
+            self.selectRow(place)
 
     def chosen_places(self) -> list[int]:
         spans = self.selectionModel().selection()

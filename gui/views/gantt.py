@@ -49,7 +49,7 @@ class Gantt(SelectableTimeline):
         scenario, sent = self.schedule.scenario, self.schedule.plan.dispatches
         used = np.unique(scenario.service_vehicle[sent["service"]]).tolist()
         entries = [(series_shape(vehicle), vehicle, scenario.vehicles[vehicle]) for vehicle in used]
-        entries += [("", -1, self.tr("2× 85%: two trips, 85% full"))]
+        entries += [("", -1, self.tr("2× 85%: two trips, 85% full, as the underline shows"))]
         return entries + [("", -1, self.tr("Heavy outline: firm"))] * bool(scenario.firm_trips.any())
 
     def draw_item(self, painter: QPainter, item: int, box: QRectF, theme: Theme) -> None:

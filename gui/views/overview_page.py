@@ -62,7 +62,7 @@ class OverviewPage(Page):
         self.cost.set_value(money(plan.cost, scenario.currency), each)
         parts = cost_parts(plan.costs).items()
         self.cost_bars.set_bars(
-            [Bar(name, cost, money(cost), percent(cost / (plan.cost or 1))) for name, cost in parts]
+            [Bar(name, cost, money(cost), percent(cost / (plan.cost or 1))) for name, cost in parts], plan.cost
         )
 
     def _show_service(self, units: Floats) -> None:
@@ -73,7 +73,8 @@ class OverviewPage(Page):
             [
                 Bar(status_words()[at], units[at], number(units[at]), percent(units[at] / total), *MARKS[at][::-1])
                 for at in (range(Status.ON_TIME, len(Status)) if total else ())
-            ]
+            ],
+            total,
         )
 
     def _show_vehicles(self, schedule: Schedule) -> None:
@@ -87,5 +88,5 @@ class OverviewPage(Page):
             name, count, look = scenario.vehicles[vehicle], trips[vehicle], (vehicle, series_shape(vehicle))
             counts.append(Bar(name, count, number(count), percent(count / total), *look))
             fills.append(Bar(name, filled[vehicle] / count, percent(filled[vehicle] / count), "", *look))
-        self.trip_bars.set_bars(counts)
+        self.trip_bars.set_bars(counts, total)
         self.fill_bars.set_bars(fills, full=1)

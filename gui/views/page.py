@@ -56,6 +56,7 @@ class Page(QWidget):
         splitter.setStretchFactor(0, 1)
         if details is not None:
             splitter.addWidget(details)
+            splitter.setSizes([10_000, 1])
             details.hide()
         self._stack.addWidget(body)
 

@@ -14,6 +14,7 @@ BLUE, AMBER, GREEN, PINK, SKY, RED, OLIVE, GREY = range(8)
 # Each colour goes with a shape, so that colour is never the only signal. An empty outline is a circle.
 _OUTLINES: dict[str, tuple[tuple[float, float], ...]] = {
     "circle": (),
+    "line": ((-1.2, -0.4), (1.2, -0.4), (1.2, 0.4), (-1.2, 0.4)),
     "square": ((-0.88, -0.88), (0.88, -0.88), (0.88, 0.88), (-0.88, 0.88)),
     "up": ((0, -1.05), (1.1, 0.9), (-1.1, 0.9)),
     "diamond": ((0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0)),
