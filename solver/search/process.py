@@ -53,6 +53,8 @@ class Child:
             for message in _read(self._process.stdout):
                 on_message(message)
         finally:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)  # its pipe closes just before it exits, and its own status says more than ours
             self.kill()
             on_message(Exited(self._process.returncode))
 
