@@ -1,0 +1,232 @@
+"""Ruin and recreate, accepted by simulated annealing, and the other entries that Python calls."""
+
+import numpy as np
+
+from solver.search.jit import inlined, inner, kernel
+from solver.search.kernels.dice import between, chance
+from solver.search.kernels.ledger import (
+    begin,
+    enqueue,
+    keep,
+    mark,
+    place,
+    pull_marked,
+    relink,
+    shortage_cost,
+    touch,
+    undo,
+)
+from solver.search.kernels.mix import hire_best, refit
+from solver.search.kernels.packing import make_fit, pack
+from solver.search.kernels.paths import find_path
+from solver.search.kernels.ruin import ruin
+from solver.search.kernels.state import DUST, NEVER, NONE, Array, Record, State
+
+
+@inlined
+def hope(s: State, order: Record) -> float:
+    """The most by which serving the rest of an order can lower the cost."""
+    product = s.products[order.product]
+    cheapest = product.cheapest_lot if product.spare > DUST else product.cheapest
+    return float(max(0.0, shortage_cost(s.run[0], order) - order.open * cheapest))
+
+
+@inner
+def sort_waiting(s: State) -> None:
+    run = s.run[0]
+    rule = chance(run)
+    for at in range(run.waiting):
+        index = s.lists[at].waiting
+        order = s.orders[index]
+        order.key = chance(run)
+        if rule < run.k9:
+            order.key = -order.open * (1 + order.key)
+        elif rule < run.k9 + run.k10:
+            order.key += order.due
+        elif rule < run.k9 + 2 * run.k10:
+            order.key -= order.due
+        if order.urgency > 1 and run.short > run.waiting // 2 and rule * 1000 % 1 < 0.7:
+            order.key -= 1e9 * order.urgency
+        if run.waiting > 300:
+            other = between(run, 0, at)
+            s.lists[at].waiting, s.lists[other].waiting = s.lists[other].waiting, index
+            continue
+        position = at
+        while position and s.orders[s.lists[position - 1].waiting].key > order.key:
+            s.lists[position].waiting = s.lists[position - 1].waiting
+            position -= 1
+        s.lists[position].waiting = index
+
+
+@inner
+def recreate(s: State, ceiling: float, bold: bool) -> bool:
+    """Serve the waiting orders in turn. False as soon as the cost cannot end below the ceiling.
+
+    A bold move serves even an order that is cheaper left unmet, since later ones may share its vehicle.
+    """
+    run = s.run[0]
+    gain = 0.0
+    for at in range(run.waiting):
+        order = s.orders[s.lists[at].waiting]
+        order.key = hope(s, order)
+        gain += order.key
+    for at in range(run.waiting):
+        index = s.lists[at].waiting
+        order = s.orders[index]
+        failures = 0
+        while order.open > DUST and run.free != NONE and failures < 2:
+            worth = order.unmet - DUST if order.optional and not (bold and order.unmet > 0) else NEVER
+            amount = order.open
+            if failures or (amount > 4 * run.least and not run.eager and chance(run) < run.k11):
+                amount *= chance(run)
+                amount = min(order.open, max(run.least, np.ceil(amount) if run.whole else amount))
+            if not find_path(s, index, amount, worth):
+                break
+            if not place(s, run.free):
+                failures += 1
+        gain -= order.key
+        if run.cost - gain > ceiling + 1e-9 * gain and run.excess <= DUST:
+            return False
+    return bool(run.cost <= ceiling)
+
+
+@inlined
+def choose_seed(s: State) -> int:
+    """Often an order that must be served and is not, which grows more urgent each time; else any in focus."""
+    run = s.run[0]
+    if run.short and chance(run) < 0.5:
+        run.cursor += chance(run) < 0.2
+        for step in range(len(s.orders)):
+            index = (run.cursor + step) % len(s.orders)
+            order = s.orders[index]
+            if order.open > DUST and not order.optional:
+                run.cost -= shortage_cost(run, order)
+                order.urgency = min(order.urgency + 0.02, 100.0)
+                run.cost += shortage_cost(run, order)
+                run.cursor = index
+                return index
+    return int(s.lists[between(run, 0, run.focus - 1)].focus)
+
+
+@inner
+def attempt(s: State, temperature: float, tally: Array) -> None:
+    run = s.run[0]
+    begin(run)
+    work = run.work
+    seed = choose_seed(s)
+    before = run.cost
+    ceiling = before - temperature * np.log(1 - chance(run)) + 1e-12 * abs(before)
+    run.splits = chance(run) < run.k12
+    run.blend = run.k14 * chance(run) if chance(run) < run.k13 else 0.0
+    kind = ruin(s, seed)
+    pull_marked(s)
+    sort_waiting(s)
+    accepted = recreate(s, ceiling, chance(run) < 0.3)
+    if accepted:
+        relink(s, True)
+        for at in range(run.touched):
+            accepted = accepted and make_fit(s, s.departures[s.lists[at].touched], ceiling)
+        if not accepted:
+            relink(s, False)
+    tally[kind, 0] += 1
+    tally[kind, 1] += run.work - work
+    if accepted:
+        keep(run, s.parcels, s.lists)
+        tally[kind, 2] += abs(run.cost - before) > 1e-6
+        tally[kind, 3] += max(0.0, before - run.cost)
+    else:
+        undo(s)
+        run.cost = before
+
+
+@inner
+def settle(s: State) -> None:
+    """End a move that must be kept. Goods that cannot be packed are taken off, and their orders left open."""
+    run = s.run[0]
+    relink(s, True)
+    keep(run, s.parcels, s.lists)
+    at = 0
+    while at < run.touched:
+        departure = s.departures[s.lists[at].touched]
+        at += 1
+        if not make_fit(s, departure, NEVER):
+            run.added = run.removed = at = 0
+            mark(run, s.parcels, s.lists, departure.head // run.longest_path)
+            pull_marked(s)
+            relink(s, True)
+            keep(run, s.parcels, s.lists)
+
+
+@inner
+def lay(s: State, parcels: Array, rides: Array, trips: Array) -> None:
+    """Book the given trips and parcels as far as the limits allow, and give back the trips that are not needed."""
+    run = s.run[0]
+    for index in range(len(s.departures) if len(trips) else 0):
+        departure = s.departures[index]
+        wanted = False
+        for at in range(departure.first_offer, departure.end_offer):
+            offer = s.offers[at]
+            offer.best = max(offer.trips, min(trips[at], offer.most, offer.trips + s.fleet[offer.fleet].left))
+            wanted |= offer.best > offer.trips
+        if wanted:
+            touch(run, s.lists, departure, index)
+            hire_best(run, s.offers, s.fleet, departure)
+    for at in range(len(parcels)):
+        given = parcels[at]
+        quantity = min(given.quantity, s.orders[given.order].open)
+        if run.free != NONE and quantity > DUST:
+            parcel = s.parcels[run.free]
+            parcel.order, parcel.source, parcel.length = given.order, given.source, given.length
+            parcel.quantity = quantity
+            for hop in range(given.length):
+                s.hops[run.free * run.longest_path + hop].ride = rides[at, hop]
+            place(s, run.free)
+
+
+@kernel
+def anneal(s: State, moves: int, hot: float, cold: float, target: float, tally: Array) -> int:
+    """Make moves while the temperature falls. Stops early at a valid plan below the target. Returns the moves made."""
+    run = s.run[0]
+    run.eager = False
+    cooling = (cold / hot) ** (1 / moves) if hot > 0 else 1.0
+    for move in range(moves):
+        attempt(s, hot, tally)
+        hot *= cooling
+        if run.cost < target and run.short == 0 and run.excess <= DUST:
+            return move + 1
+    return moves
+
+
+@kernel
+def rebuild(s: State, dropped: Array, parcels: Array, rides: Array, trips: Array, queue: Array, blend: float) -> None:
+    """Drop some parcels, lay the given ones, and serve what is left of the orders in the queue."""
+    run = s.run[0]
+    begin(run)
+    for index in dropped:
+        mark(run, s.parcels, s.lists, index)
+    pull_marked(s)
+    relink(s, True)
+    keep(run, s.parcels, s.lists)
+    run.removed = 0
+    lay(s, parcels, rides, trips)
+    for at in range(run.touched):
+        refit(run, s.offers, s.fleet, s.departures[s.lists[at].touched])
+    for at in range(run.waiting):
+        s.orders[s.lists[at].waiting].waiting = NONE
+    run.waiting = 0
+    for index in queue:
+        enqueue(run, s.orders, s.lists, index)
+    run.eager, run.splits, run.sticky, run.blend = True, True, False, blend
+    recreate(s, NEVER, False)
+    settle(s)
+
+
+@kernel
+def list_loads(s: State) -> int:
+    """Pack every departure. Returns the rows that `loaded` needs, or NONE if some goods found no room."""
+    run = s.run[0]
+    run.loaded = 0
+    for index in range(len(s.departures)):
+        if s.departures[index].parcels and pack(s, s.departures[index]) > 0:
+            return NONE
+    return int(run.loaded)

@@ -1,0 +1,204 @@
+"""Which parcels a move pulls out, and which departures it favours or shuns when it puts their orders back."""
+
+from solver.search.jit import inlined, inner
+from solver.search.kernels.dice import between, chance
+from solver.search.kernels.ledger import enqueue, mark
+from solver.search.kernels.state import DUST, NEVER, NONE, Record, State
+
+KINDS = 6
+USUAL_SIZE = 40  # parcels; larger ruins are tried the more rarely the larger they are
+NEARLY_FREE = 0.01
+
+
+@inlined
+def shifted(s: State, node: int, periods: int) -> int:
+    """The same site some periods later, within the horizon."""
+    period = s.nodes[node].period
+    return int(node - period + min(max(period + periods, 1), s.run[0].periods))
+
+
+@inner
+def ruin_order(s: State, index: int) -> None:
+    run = s.run[0]
+    enqueue(run, s.orders, s.lists, index)
+    parcel = s.orders[index].head
+    while parcel != NONE:
+        mark(run, s.parcels, s.lists, parcel)
+        parcel = s.parcels[parcel].next
+
+
+@inner
+def ruin_site(s: State, first: int, last: int) -> None:
+    """The orders due at a run of one site's nodes."""
+    start, end = s.nodes[first].first_order, s.nodes[last + 1].first_order
+    share = 1.0 if chance(s.run[0]) * (end - start) < USUAL_SIZE else USUAL_SIZE / 2 / (end - start)
+    for index in range(start, end):
+        if share == 1 or chance(s.run[0]) < share:
+            ruin_order(s, index)
+
+
+@inner
+def ruin_departure(s: State, departure: Record, wanted: float) -> None:
+    """About so many of a departure's parcels."""
+    run, hop = s.run[0], departure.head
+    share = wanted / max(1, departure.parcels)
+    while hop != NONE:
+        if share >= 1 or chance(run) < share:
+            mark(run, s.parcels, s.lists, hop // run.longest_path)
+        hop = s.hops[hop].next
+
+
+@inner
+def ruin_arrivals(s: State, first: int, last: int, wanted: float) -> None:
+    """About so many of the parcels that reach a run of one site's nodes, spread over their departures."""
+    rides = range(s.nodes[first].first_ride, s.nodes[last + 1].first_ride)
+    busy = 0
+    for index in rides:
+        busy += s.departures[s.rides[index].departure].parcels > 0
+    for index in rides:
+        departure = s.departures[s.rides[index].departure]
+        if departure.parcels:
+            ruin_departure(s, departure, wanted / busy)
+
+
+@inner
+def ruin_product(s: State, order: Record, count: int) -> None:
+    """Orders that compete for the same supply: those of one product, due at about the same time."""
+    run = s.run[0]
+    span = between(run, count, count + 2 * (len(s.nodes) - run.first_retailer) // run.stride)
+    for _ in range(count):
+        rank = between(run, max(0, order.rank - span), min(len(s.orders) - 1, order.rank + span))
+        ruin_order(s, s.lists[rank].by_product)
+
+
+@inner
+def favour_ride_to(s: State, node: int, product: Record) -> int:
+    """Price a departure to a node at nearly nothing, since no single order would pay for opening it."""
+    run = s.run[0]
+    first, last = s.nodes[node].first_ride, s.nodes[node + 1].first_ride - 1
+    chosen, best = NONE, NEVER
+    for _ in range(between(run, 1, 3) if first <= last else 0):
+        index = between(run, first, last)
+        departure = s.departures[s.rides[index].departure]
+        rate = s.offers[departure.first_offer].price
+        if rate < best:
+            chosen, best = index, rate
+    if chosen != NONE:
+        departure = s.departures[s.rides[chosen].departure]
+        departure.favoured, departure.discount = run.move, NEARLY_FREE
+    return chosen
+
+
+@inlined
+def some_ride(s: State, order: Record, upstream: bool) -> int:
+    """A ride that the order takes; if `upstream`, one before the last where there is one."""
+    run = s.run[0]
+    if order.head == NONE:
+        return NONE
+    index = order.head
+    while s.parcels[index].next != NONE and chance(run) < 0.6:
+        index = s.parcels[index].next
+    length = s.parcels[index].length
+    if length == 0:
+        return NONE
+    return int(s.hops[index * run.longest_path + between(run, 0, max(0, length - 1 - upstream))].ride)
+
+
+@inner
+def fellow_order(s: State, ride: int) -> int:
+    """An order with a parcel on the ride's departure."""
+    departure = s.departures[s.rides[ride].departure]
+    hop = departure.head
+    for _ in range(between(s.run[0], 0, min(departure.parcels, 200) - 1)):
+        hop = s.hops[hop].next
+    return int(s.parcels[hop // s.run[0].longest_path].order)
+
+
+@inner
+def replan_site(s: State, order: Record) -> None:
+    """A retailer's orders over a few periods, with up to two favoured deliveries."""
+    run = s.run[0]
+    width = order.latest - order.earliest
+    span = between(run, 0, min(width, 6) + int(run.k0))
+    first = shifted(s, order.node, -between(run, 0, span))
+    last = max(shifted(s, first, span), order.node)
+    ruin_site(s, first, last)
+    for _ in range(between(run, 0, 2)):
+        ride = favour_ride_to(s, between(run, first, last), s.products[order.product])
+        if ride != NONE:
+            ruin_other_stops(s, s.rides[ride])
+
+
+@inner
+def ruin_other_stops(s: State, ride: Record) -> None:
+    departure = s.departures[ride.departure]
+    for position in range(departure.first_stop, departure.end_stop):
+        stop = s.lists[position].stop
+        if stop != ride.destination:
+            ruin_site(s, shifted(s, stop, -between(s.run[0], 0, 1)), shifted(s, stop, between(s.run[0], 0, 1)))
+
+
+@inner
+def ruin(s: State, seed: int) -> int:
+    """Mark the parcels of one move around an order. Returns the kind of move."""
+    run, order = s.run[0], s.orders[seed]
+    product = s.products[order.product]
+    draw = chance(run) * (run.k1 + run.k2 + run.k3 + run.k4 + run.k5 + run.k6)
+    ride = some_ride(s, order, chance(run) < 0.7)
+    run.sticky = False
+    if order.open > DUST and not order.optional:
+        # Whatever stands in the way: rivals for the supply, the dock, the vehicles or the warehouse.
+        ruin_order(s, seed)
+        ruin_product(s, order, between(run, 0, 8))
+        node = order.node
+        for _ in range(between(run, 0, 3)):
+            first, last = shifted(s, node, -between(run, 0, 2)), shifted(s, node, between(run, 0, 1))
+            ruin_arrivals(s, first, last, between(run, 1, 12))
+            if s.nodes[first].first_ride < s.nodes[last + 1].first_ride:
+                node = s.rides[between(run, s.nodes[first].first_ride, s.nodes[last + 1].first_ride - 1)].origin
+        for _ in range(between(run, 0, 4)):
+            rival = s.orders[between(run, 0, len(s.orders) - 1)]
+            ride = some_ride(s, rival, False)
+            if ride != NONE and abs(rival.due - order.due) <= 2:
+                ruin_departure(s, s.departures[s.rides[ride].departure], USUAL_SIZE / 2)
+        return 6
+    if draw < run.k1 or ride == NONE:
+        replan_site(s, order)
+        return 0
+    draw -= run.k1
+    node, departure = s.rides[ride].destination, s.departures[s.rides[ride].departure]
+    if draw < run.k2:
+        replan_site(s, order)
+        replan_site(s, s.orders[fellow_order(s, ride)])
+        return 1
+    draw -= run.k2
+    first, last = shifted(s, node, -between(run, 0, 2)), shifted(s, node, between(run, 0, 2))
+    if draw < run.k3:
+        # Shrink or close a departure, and perhaps open another in its place.
+        whole = chance(run) * departure.parcels < USUAL_SIZE * run.k7
+        ruin_departure(s, departure, departure.parcels if whole else between(run, 2, min(departure.parcels, 30)))
+        ruin_arrivals(s, first, last, between(run, 0, 8))
+        if whole and chance(run) < 0.5:
+            departure.favoured, departure.discount = run.move, NEVER
+        if chance(run) < 0.5:
+            ride = favour_ride_to(s, between(run, first, last), product)
+            if ride != NONE:
+                ruin_other_stops(s, s.rides[ride])
+        return 2
+    draw -= run.k3
+    if draw < run.k4:
+        # Open or enlarge a departure for goods that now come another way.
+        ride = favour_ride_to(s, between(run, first, last), product)
+        size = between(run, 4, USUAL_SIZE)
+        ruin_arrivals(s, first, last, size if chance(run) < 0.9 else size / (chance(run) + 0.01))
+        if ride != NONE:
+            ruin_other_stops(s, s.rides[ride])
+        return 3
+    draw -= run.k4
+    run.sticky = chance(run) < run.k8
+    ruin_order(s, seed)
+    if draw < run.k5:
+        ruin_arrivals(s, first, last, between(run, 2, 14))
+        return 4
+    ruin_product(s, order, between(run, 1, 10))
+    return 5

@@ -1,0 +1,22 @@
+"""A plan in the search's own terms, small enough to keep in a population and to send to another worker."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.scenario.scenario import Flags, Floats, Records
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    parcels: Records  # PARCEL
+    rides: NDArray[np.int32]  # [parcel, hop]; past a parcel's length they mean nothing
+    trips: Floats  # [offer]
+    cost: float = np.inf  # with fines, if it breaks a rule
+    valid: bool = False
+
+    def part(self, orders: Flags) -> "Draft":
+        """The parcels of some orders, without vehicles."""
+        chosen = orders[self.parcels["order"]]
+        return Draft(self.parcels[chosen], self.rides[chosen], np.zeros(0))

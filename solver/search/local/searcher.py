@@ -1,0 +1,136 @@
+"""One plan under the compiled search's hands."""
+
+import numpy as np
+
+from solver.plan.costing import make_plan
+from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
+from solver.scenario.scenario import Flags, Ints
+from solver.search.kernels.anneal import anneal, list_loads, rebuild
+from solver.search.kernels.state import DUST, LOADED, NEVER, NONE, State
+from solver.search.local.draft import Draft
+from solver.search.local.network import Network
+
+FIRST_BLEND = 0.9  # the first orders must see a trunk vehicle as shared, or each would go direct
+
+
+class Searcher:
+    def __init__(self, network: Network, seed: int | tuple[int, ...]) -> None:
+        self.network = network
+        self.random = np.random.default_rng(seed)
+        self.tally = np.zeros((7, 4))
+        self.state = State(*(array.copy() for array in network.empty))
+        self.clear()
+
+    @property
+    def cost(self) -> float:
+        """With fines, if the plan breaks a rule."""
+        return float(self.state.run[0]["cost"])
+
+    @property
+    def valid(self) -> bool:
+        run = self.state.run[0]
+        return bool(run["short"] == 0 and run["excess"] <= DUST)
+
+    def clear(self) -> None:
+        for array, empty in zip(self.state, self.network.empty, strict=True):
+            array.view(np.uint8)[:] = empty.view(np.uint8)
+        self.state.run["dice"] = self.random.integers(2**63)
+
+    def construct(self) -> None:
+        """Serve every order greedily, the earliest due first."""
+        self.clear()
+        self._rebuild(blend=FIRST_BLEND)
+
+    def restore(self, draft: Draft) -> None:
+        """Take over a draft, and serve greedily whatever it leaves open."""
+        self.clear()
+        self._rebuild(laid=draft)
+
+    def graft(self, donor: Draft, orders: Flags) -> None:
+        """Serve some orders as another draft does, as far as the limits allow."""
+        parcels = self.state.parcels
+        dropped = np.flatnonzero((parcels["quantity"] > 0) & orders[parcels["order"]])
+        self._rebuild(dropped, donor.part(orders))
+
+    def focus(self, orders: Flags | None) -> None:
+        """Start moves from these orders alone, until the next `clear`."""
+        chosen = np.flatnonzero(orders) if orders is not None and orders.any() else np.arange(len(self.state.orders))
+        self.state.lists["focus"][: len(chosen)] = chosen
+        self.state.run["focus"] = len(chosen)
+
+    def anneal(self, moves: int, hot: float, cold: float, target: float = -NEVER) -> int:
+        """Returns the moves made: fewer than asked if a valid plan cheaper than the target turned up."""
+        if not len(self.state.orders) or moves < 1:
+            return moves
+        return int(anneal(self.state, int(moves), float(hot), float(cold), float(target), self.tally))
+
+    def draft(self) -> Draft:
+        s = self.state
+        live = np.flatnonzero(s.parcels["quantity"] > 0)
+        rides = s.hops["ride"].reshape(len(s.parcels), -1)[live]
+        return Draft(s.parcels[live], rides, s.offers["trips"].copy(), self.cost, self.valid)
+
+    def trip_price(self) -> float:
+        """The scale of this plan's choices: what its median trip costs, or failing that its mean order."""
+        offers = self.state.offers
+        paid = offers["price"][(offers["trips"] > 0) & (offers["price"] > 0)]
+        if len(paid):
+            return float(np.median(paid))
+        return max(abs(self.cost) / max(1, len(self.state.orders)), 1e-6)
+
+    def plan(self) -> Plan | None:
+        """None while a rule is broken."""
+        if not self.valid:
+            return None
+        s, scenario = self.state, self.network.scenario
+        rows = len(s.hops)
+        while rows > len((s := s._replace(loaded=np.zeros(rows, LOADED))).loaded) - 1:
+            needed = list_loads(s)
+            if needed == NONE:
+                return None
+            if needed <= rows:
+                break
+            rows = needed
+        loaded = s.loaded[:needed]
+        rides = s.rides[loaded["ride"]]
+        loads = np.zeros(len(loaded), LOAD)
+        loads["service"] = s.offers["service"][loaded["offer"]]
+        loads["period"] = s.departures["period"][rides["departure"]]
+        loads["board"], loads["alight"] = rides["board"], rides["alight"]
+        loads["product"], loads["quantity"], loads["trip"] = loaded["product"], loaded["quantity"], loaded["trip"]
+        shipments = loads[list(SHIPMENT.names or ())].astype(SHIPMENT)
+
+        missed = np.flatnonzero((s.orders["open"] > DUST) & (self.network.origin != NONE))
+        unmet = scenario.orders[self.network.origin[missed]]
+        unmet["quantity"] = s.orders["open"][missed]
+        return make_plan(scenario, self._dispatches(loads), shipments, loads, unmet)
+
+    def _dispatches(self, loads: Ints) -> Ints:
+        """The trips that the packed goods need, which may be fewer than were booked, and the firm ones."""
+        scenario = self.network.scenario
+        loads = loads[loads["quantity"] > 1e-6]
+        trips = scenario.firm_trips.copy()
+        if scenario.pooled:
+            cell, inverse = np.unique(loads["service"] * trips.shape[1] + loads["period"], return_inverse=True)
+            capacity = scenario.capacity[scenario.service_vehicle[loads["service"]]]
+            size = scenario.size[loads["product"]] * loads["quantity"][:, None]
+            fills = np.divide(size, capacity, out=np.zeros(size.shape), where=size > 0)
+            for leg in range(loads["alight"].max(initial=0)):
+                aboard = (loads["board"] <= leg) & (leg < loads["alight"])
+                for fill in fills.T:
+                    needed = np.maximum(1, np.ceil(np.bincount(inverse, fill * aboard) - DUST)).astype(np.int64)
+                    trips.flat[cell] = np.maximum(trips.flat[cell], needed)
+        else:
+            np.maximum.at(trips, (loads["service"], loads["period"]), loads["trip"])
+        service, period = np.nonzero(trips)
+        dispatches = np.zeros(len(service), DISPATCH)
+        dispatches["service"], dispatches["period"], dispatches["trips"] = service, period, trips[service, period]
+        return dispatches
+
+    def _rebuild(self, dropped: Ints | None = None, laid: Draft | None = None, blend: float = 0.0) -> None:
+        s = self.state
+        laid = laid or Draft(s.parcels[:0], np.zeros((0, 1), np.int32), np.zeros(0))
+        dropped = np.zeros(0, np.int64) if dropped is None else dropped
+        orders = s.orders
+        queue = np.lexsort((-orders["quantity"], orders["node"], orders["latest"], orders["optional"]))
+        rebuild(s, dropped, laid.parcels, np.ascontiguousarray(laid.rides), laid.trips, queue, blend)
