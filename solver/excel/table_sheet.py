@@ -27,6 +27,26 @@ def add_table(
         _add_part(book, name, table.iloc[start : start + MAX_ROWS - 1], title, colours or {})
 
 
+def add_items(book: Book, name: str, table: pd.DataFrame, title: str) -> None:
+    """A table of items and values, where each value has a format of its own."""
+    sheet = book.add_sheet(name)
+    sheet.write_row(0, 0, list(table.columns), book.style(**look.HEADER, indent=1))
+    items, values = (table[column].tolist() for column in table.columns)
+    styles, widths = [book.style(indent=1)], []
+    for item, value in zip(items, values, strict=True):
+        shown = look.DATE if isinstance(value, date) else look.MONEY if isinstance(value, float) else "General"
+        styles.append(book.style(num_format="0.00%" if _SHARE.search(item) else shown, align="right", indent=1))
+        widths.append(look.text_width(f"{value:,.2f}" if isinstance(value, float) else str(value)))
+    sheet.set_column(0, 0, max(map(look.text_width, items)) + 4)
+    sheet.set_column(1, 1, min(max(widths) + 4, WIDEST))
+    sheet.set_row(0, 21)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), 1)
+    look.set_page(sheet, title)
+    each = np.arange(len(table))
+    book.fill(sheet, Rows(1, [Cells(items, each, each * 0), Cells(values, each, each + 1)], styles))
+
+
 def _add_part(book: Book, name: str, table: pd.DataFrame, title: str, colours: Mapping[str, Mapping[str, str]]) -> None:
     sheet = book.add_sheet(name)
     columns, styles, total_width = [], [], 0.0

@@ -9,20 +9,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solver.plan.columns import dated, dispatch_columns, named, units
 from solver.plan.costing import make_plan
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
-from solver.scenario.scenario import Floats, Ints, Records, Scenario
+from solver.plan.reports import cost_parts, dispatch_table
+from solver.scenario.names import name_key
+from solver.scenario.scenario import Records, Scenario
 from solver.scenario.schema import FORMAT_VERSION
 
-PLAN_SHEETS = ("Summary", "Trips", "Shipments", "Loads", "Unmet")
+_RIDE = ("Route", "Vehicle", "Period", "From", "To", "Product")
+REQUIRED_COLUMNS = {
+    "Summary": ("Item", "Value"),
+    "Trips": (*_RIDE[:3], "Trips"),
+    "Shipments": (*_RIDE, "Quantity"),
+    "Loads": (*_RIDE, "Quantity", "Trip"),
+    "Unmet": ("Retailer", "Product", "Period", "Quantity"),
+}
+PLAN_SHEETS = tuple(REQUIRED_COLUMNS)
 FINGERPRINT = "Scenario fingerprint"
 
 
 def plan_sheets(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
-    sent, unmet = plan.dispatches, plan.unmet
-    trips = dispatch_columns(scenario, sent) | {"Trips": sent["trips"]} | dated(scenario, "Date", sent["period"])
-    trips["Cost"] = sent["trips"] * scenario.trip_cost[sent["service"], sent["period"]]
+    unmet = plan.unmet
     missed = {
         "Retailer": named(scenario.sites, unmet["retailer"]),
         "Product": named(scenario.products, unmet["product"]),
@@ -31,7 +40,7 @@ def plan_sheets(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
     } | dated(scenario, "Date", unmet["due"])
     sheets = {
         "Summary": pd.DataFrame(list(summary(scenario, plan).items()), columns=["Item", "Value"], dtype=object),
-        "Trips": pd.DataFrame(trips),
+        "Trips": dispatch_table(scenario, plan),
         "Shipments": _goods(scenario, plan.shipments),
         "Loads": _goods(scenario, plan.loads),
         "Unmet": pd.DataFrame(missed),
@@ -59,10 +68,6 @@ def summary(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     return {item: value for item, value in items.items() if value not in (None, "")}
 
 
-def cost_parts(plan: Plan) -> dict[str, float]:
-    return {part.name.replace("_", " ").capitalize(): getattr(plan.costs, part.name) for part in fields(plan.costs)}
-
-
 def fingerprint(scenario: Scenario) -> str:
     """Differs between scenarios that may have different optima."""
     digest = hashlib.sha256()
@@ -71,31 +76,6 @@ def fingerprint(scenario: Scenario) -> str:
             value = getattr(scenario, field.name)
             digest.update(value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode())
     return f"sha-{digest.hexdigest()[:16]}"
-
-
-def named(names: Sequence[str], index: Ints) -> Any:
-    return np.array(names, dtype=object)[index]
-
-
-def units(scenario: Scenario, quantity: Floats) -> Any:
-    whole = scenario.whole_units and np.all(np.abs(quantity - np.rint(quantity)) < 1e-6)
-    return np.rint(quantity).astype(np.int64) if whole else quantity
-
-
-def dated(scenario: Scenario, column: str, period: Any) -> dict[str, Any]:
-    """A column with the first day of each period (blank for NaN), or nothing if the scenario has no dates."""
-    if scenario.start_date is None:
-        return {}
-    codes, periods = pd.factorize(period)
-    return {column: np.array([*map(scenario.date_of, periods), None], dtype=object)[codes]}
-
-
-def dispatch_columns(scenario: Scenario, records: Records) -> dict[str, Any]:
-    return {
-        "Route": named([service.route for service in scenario.services], records["service"]),
-        "Vehicle": named(scenario.vehicles, scenario.service_vehicle[records["service"]]),
-        "Period": records["period"],
-    }
 
 
 def _goods(scenario: Scenario, goods: Records) -> pd.DataFrame:
@@ -119,27 +99,26 @@ def plan_from_sheets(scenario: Scenario, sheets: Mapping[str, pd.DataFrame]) -> 
     Rows that name something which no longer exists are skipped, so the result may fail the audit. If the Start date
     has moved, dispatches keep their dates. The lower bound is kept only for the very scenario that it was proven for.
     """
-    stated = dict(_rows(sheets, "Summary", "Item", "Value"))
+    stated = dict(_rows(sheets, "Summary"))
     names = _Names(scenario, _periods_moved(scenario, stated))
-    ride = ("Route", "Vehicle", "Period", "From", "To", "Product")
     dispatches = [
         (*departure, round(trips))
-        for *key, cell in _rows(sheets, "Trips", *ride[:3], "Trips")
+        for *key, cell in _rows(sheets, "Trips")
         if (departure := names.departure(*key)) and (trips := _number(cell))
     ]
     shipments = [
         (*shipment, quantity)
-        for *key, cell in _rows(sheets, "Shipments", *ride, "Quantity")
+        for *key, cell in _rows(sheets, "Shipments")
         if (shipment := names.shipment(*key)) and (quantity := _number(cell))
     ]
     loads = [
         (*shipment, quantity, round(_number(trip) or 1))
-        for *key, cell, trip in _rows(sheets, "Loads", *ride, "Quantity", "Trip")
+        for *key, cell, trip in _rows(sheets, "Loads")
         if (shipment := names.shipment(*key)) and (quantity := _number(cell))
     ]
     unmet = [
         (*order, quantity)
-        for *key, cell in _rows(sheets, "Unmet", "Retailer", "Product", "Period", "Quantity")
+        for *key, cell in _rows(sheets, "Unmet")
         if (order := names.order(*key)) and (quantity := _number(cell))
     ]
     plan = make_plan(scenario, dispatches, shipments, loads or None, unmet)
@@ -149,8 +128,8 @@ def plan_from_sheets(scenario: Scenario, sheets: Mapping[str, pd.DataFrame]) -> 
     return plan
 
 
-def _rows(sheets: Mapping[str, pd.DataFrame], sheet: str, *columns: str) -> Iterator[tuple[Any, ...]]:
-    frame = sheets.get(sheet)
+def _rows(sheets: Mapping[str, pd.DataFrame], sheet: str) -> Iterator[tuple[Any, ...]]:
+    frame, columns = sheets.get(sheet), REQUIRED_COLUMNS[sheet]
     if frame is None or not set(columns) <= set(frame.columns):
         return iter(())
     return zip(*(frame[column].tolist() for column in columns), strict=True)
@@ -162,12 +141,6 @@ def _number(cell: Any) -> float | None:
     except (TypeError, ValueError):
         return None
     return value if isfinite(value) and abs(value) < 1e18 else None
-
-
-def _key(cell: Any) -> str:
-    if isinstance(cell, float) and cell.is_integer():  # a spreadsheet has taken the name 100 for a number
-        cell = int(cell)
-    return " ".join(str(cell).split()).casefold()
 
 
 def _periods_moved(scenario: Scenario, stated: Mapping[str, Any]) -> int:
@@ -183,10 +156,10 @@ class _Index(dict[Any, int | None]):
 
     def __init__(self, names: Sequence[str]) -> None:
         super().__init__((name, index) for index, name in enumerate(names))
-        self.folded = {_key(name): index for index, name in enumerate(names)}
+        self.folded = {name_key(name): index for index, name in enumerate(names)}
 
     def __missing__(self, cell: Any) -> int | None:
-        return self.setdefault(cell, self.folded.get(_key(cell)))
+        return self.setdefault(cell, self.folded.get(name_key(cell)))
 
 
 class _Names:

@@ -1,0 +1,155 @@
+"""What the three papers for the dock say. They show no prices, since they leave the firm."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from solver.excel.paper import Draft, Field, Paper, Row
+from solver.excel.table_sheet import decimal_places
+from solver.plan.columns import named, period_name
+from solver.plan.manifest import manifest
+from solver.plan.plan import Plan
+from solver.plan.records import group, tally
+from solver.scenario.scenario import Floats, Ints, Scenario
+
+_BLANK = "_" * 28
+
+
+def dock_papers(scenario: Scenario, plan: Plan) -> list[Paper]:
+    dock = _Dock(scenario, plan)
+    return [dock.departures(), dock.arrivals(), dock.load_lists()]
+
+
+class _Dock:
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self.scenario = scenario
+        facts = manifest(scenario, plan)
+        self.carriers, self.items, self.orders = facts.carriers, facts.items, facts.orders
+        self.runs = [scenario.services[service] for service in self.carriers["service"]]
+        # [carrier, stop]
+        self.site, offset = (each[self.carriers["service"]] for each in scenario.service_stops)
+        self.period = self.carriers["period"][:, None] + offset
+        self.days = [period_name(scenario, period) for period in range(scenario.periods + 1)]
+        self.vehicles = [
+            _vehicle(scenario.vehicles[run.vehicle], trip, trips)
+            for run, (trip, trips) in zip(self.runs, self.carriers[["trip", "trips"]].tolist(), strict=True)
+        ]
+        quantity, size = self.items["quantity"], scenario.size[self.items["product"]]
+        self.amounts = {"Units": quantity}
+        if (scenario.size[:, 0] != 1).any() and size[:, 0].any():
+            self.amounts["Volume"] = quantity * size[:, 0]
+        if size[:, 1].any():
+            self.amounts["Weight"] = quantity * size[:, 1]
+        self.figures = [Field(label, decimal_places(amount)) for label, amount in self.amounts.items()]
+        self.order_field = [Field("Order")] if self.items["order"].any() else []
+
+    def at_stops(self, end: str, amount: Floats) -> Floats:
+        return tally(self.site.shape, (self.items["carrier"], self.items[end]), amount)
+
+    def departures(self) -> Paper:
+        fields = [Field("Load list"), Field("Route"), Field("Vehicle"), Field("Going to"), *self.figures]
+        draft = Draft("Departures", [*fields, Field("Time out", by_hand=True)])
+        loaded = {label: self.at_stops("board", amount) for label, amount in self.amounts.items()}
+        leaving = loaded["Units"] > 0
+        leaving[:, 0] = True
+        at = carrier, stop = np.nonzero(leaving)
+        onward = [self.stops(each, after + 1) for each, after in zip(carrier.tolist(), stop.tolist(), strict=True)]
+        columns = self.carried_by(carrier) | {"Going to": onward} | {label: x[at] for label, x in loaded.items()}
+        self.by_site_and_day(draft, "Departures from", self.site[at], self.period[at], columns)
+        return draft.paper()
+
+    def arrivals(self) -> Paper:
+        scenario, items = self.scenario, self.items
+        fields = [Field("Load list"), Field("Vehicle"), Field("From"), Field("Product"), *self.order_field]
+        draft = Draft("Arrivals by site", [*fields, self.figures[0], Field("Received", by_hand=True)])
+        carrier, alight = items["carrier"], items["alight"]
+        planned = self.carried_by(carrier) | self.goods(np.arange(len(items)), "From", "board")
+        at = warehouse, product, period = np.nonzero(scenario.arrivals)
+        on_the_road = {"From": "Already on the road", "Product": named(scenario.products, product)}
+        on_the_road["Units"] = scenario.arrivals[at]
+        columns = {
+            label: np.concatenate(
+                [values, np.broadcast_to(np.array(on_the_road.get(label), values.dtype), len(period))]
+            )
+            for label, values in planned.items()
+        }
+        site = np.concatenate([self.site[carrier, alight], warehouse])
+        self.by_site_and_day(draft, "Arrivals at", site, np.append(self.period[carrier, alight], period), columns)
+        return draft.paper()
+
+    def by_site_and_day(self, draft: Draft, title: str, site: Ints, period: Ints, columns: Mapping[str, Any]) -> None:
+        scenario = self.scenario
+        sites = np.unique(site)
+        draft.head(sites, [f"{title} {scenario.sites[each]}" for each in sites])
+        draft.add(Row.LINE, site, period, columns)
+        first, day = group(site, period)
+        draft.across(Row.BAND, site[first], period[first], named(self.days, period[first]))
+        several = np.bincount(day) > 1
+        totals = {label: np.bincount(day, columns[label])[several] for label in self.amounts}
+        draft.add(Row.TOTAL, site[first][several], period[first][several], {"Load list": "Total"} | totals)
+
+    def load_lists(self) -> Paper:
+        scenario, items = self.scenario, self.items
+        fields = [Field("Product"), Field("For or from"), *self.order_field, *self.figures]
+        draft = Draft("Load lists", [*fields, Field("Checked", by_hand=True)])
+        every = np.arange(len(self.runs))
+        draft.head(
+            every,
+            [f"Load list {each + 1}: {run.route}" for each, run in enumerate(self.runs)],
+            [
+                f"Leaves: {self.days[day]}  ·  Vehicle: {v}"
+                for day, v in zip(self.period[:, 0], self.vehicles, strict=True)
+            ],
+            [f"Stops: {self.stops(each, 0)}" for each in every],
+        )
+        # Each stop has two blocks, as goods come off before others go on. What is dropped last is loaded first.
+        last_first = np.argsort(-items["alight"], kind="stable")
+        busy = np.zeros(self.site.shape, bool)
+        for half, (end, other, rows, verb, signs) in enumerate((
+            ("alight", "board", np.arange(len(items)), "Unload", "Received"),
+            ("board", "alight", last_first, "Load", "Loaded"),
+        )):  # fmt: skip
+            goods = self.goods(rows, "For or from", other)
+            draft.add(Row.LINE, items["carrier"][rows], 2 * items[end][rows] + half, goods)
+            totals = {label: self.at_stops(end, amount) for label, amount in self.amounts.items()}
+            at = carrier, stop = np.nonzero(totals["Units"])
+            busy[at] = True
+            block = 2 * stop + half
+            draft.across(Row.BAND, carrier, block, self.calls(at, verb))
+            draft.add(Row.TOTAL, carrier, block, {"Product": "Total"} | {label: x[at] for label, x in totals.items()})
+            draft.across(Row.SIGNATURE, carrier, block, f"{signs} by {_BLANK}     Time {_BLANK[:10]}")
+        at = carrier, stop = np.nonzero(~busy & (self.site >= 0))
+        draft.across(Row.BAND, carrier, 2 * stop, self.calls(at, "Nothing to load or unload"))
+        return draft.paper()
+
+    def calls(self, at: tuple[Ints, ...], verb: str) -> list[str]:
+        return [
+            f"Stop {stop + 1}  ·  {self.days[period]}  ·  {verb} at {self.scenario.sites[site]}"
+            for stop, period, site in zip(at[1].tolist(), self.period[at].tolist(), self.site[at].tolist(), strict=True)
+        ]
+
+    def stops(self, carrier: int, start: int) -> str:
+        return " > ".join(self.scenario.sites[site] for site in self.runs[carrier].stops[start:])
+
+    def carried_by(self, carrier: Ints) -> dict[str, Any]:
+        return {
+            "Load list": named([str(each + 1) for each in range(len(self.runs))], carrier),
+            "Route": named([run.route for run in self.runs], carrier),
+            "Vehicle": named(self.vehicles, carrier),
+        }
+
+    def goods(self, rows: Ints, site_label: str, end: str) -> dict[str, Any]:
+        items = self.items[rows]
+        return {
+            site_label: named(self.scenario.sites, self.site[items["carrier"], items[end]]),
+            "Product": named(self.scenario.products, items["product"]),
+            "Order": named(self.orders, items["order"]),
+            **{label: amount[rows] for label, amount in self.amounts.items()},
+        }
+
+
+def _vehicle(name: str, trip: int, trips: int) -> str:
+    if trips == 1:
+        return name
+    return f"{name} ({trip} of {trips})" if trip else f"{name} × {trips}"

@@ -1,0 +1,120 @@
+"""A paper as rows of cells, and how those fall onto pages. The sheets and the PDF both draw from this."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from solver.scenario.scenario import Floats, Ints
+
+
+class Row(IntEnum):
+    """In the order in which they are printed. All but HEADER, LINE and TOTAL are one text across the page."""
+
+    TITLE = 0  # starts a document, on a new page
+    NOTE = 1
+    HEADER = 2
+    BAND = 3  # starts a block within the document: a day, or a stop
+    LINE = 4
+    TOTAL = 5
+    SIGNATURE = 6
+
+
+ACROSS = (Row.TITLE, Row.NOTE, Row.BAND, Row.SIGNATURE)
+
+
+@dataclass(frozen=True)
+class Field:
+    label: str
+    places: int | None = None  # decimal places of a number; None for text
+    by_hand: bool = False  # left empty, for a tick or a time
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    fields: Sequence[Field]
+    kinds: Ints  # a Row for each row
+    cells: Any  # [row, field], None where empty
+
+
+class Draft:
+    """Collects a paper's rows, all those of one kind at a time, and sorts them into documents and blocks."""
+
+    def __init__(self, name: str, fields: Sequence[Field]) -> None:
+        self.name, self.fields = name, fields
+        self._keys: list[Ints] = []
+        self._cells: list[Any] = []
+
+    def add(self, kind: Row, document: Ints, block: Ints | int, columns: Mapping[str, Any]) -> None:
+        """Columns that the paper has no field for are left out."""
+        self._keys.append(np.stack(np.broadcast_arrays(int(kind), block, document)))
+        cells = np.full((len(document), len(self.fields)), None, object)
+        for index, field in enumerate(self.fields):
+            cells[:, index] = columns.get(field.label)
+        self._cells.append(cells)
+
+    def across(self, kind: Row, document: Ints, block: Ints | int, texts: Any) -> None:
+        self.add(kind, document, block, {self.fields[0].label: texts})
+
+    def head(self, document: Ints, titles: Sequence[str], *notes: Sequence[str]) -> None:
+        self.across(Row.TITLE, document, -1, titles)
+        for note in notes:
+            self.across(Row.NOTE, document, -1, note)
+        self.add(Row.HEADER, document, -1, {field.label: field.label for field in self.fields})
+
+    def paper(self) -> Paper:
+        keys = np.concatenate(self._keys, axis=1)
+        order = np.lexsort(keys)
+        return Paper(self.name, self.fields, keys[0, order], np.concatenate(self._cells)[order])
+
+
+def share_width(fields: Sequence[Field], wanted: Sequence[float], total: float) -> Floats:
+    """Numbers get what they want. Text shares out what is over, or else the widest columns give way and wrap."""
+    widths = np.array(wanted, float)
+    text = np.array([field.places is None and not field.by_hand for field in fields])
+    room = max(total - widths[~text].sum(), total / 3)
+    if widths[text].sum() <= room:
+        widths[text] *= room / widths[text].sum()
+    else:
+        rising = np.sort(widths[text])
+        widest = ((room - (np.cumsum(rising) - rising)) / np.arange(len(rising), 0, -1)).max()
+        widths[text] = np.minimum(widths[text], widest)
+    return widths
+
+
+@dataclass(frozen=True)
+class Page:
+    rows: list[int]
+    number: int  # within its document, from 1
+    of: int
+
+
+def paginate(kinds: Ints, heights: Floats, room: float) -> Iterator[Page]:
+    """A further page of a document repeats its title, header and band. No band ends a page; no total starts one."""
+    kind, height = kinds.tolist(), heights.tolist()
+    may_break = (kinds == Row.BAND) | (kinds == Row.LINE)
+    may_break[1:] &= (kinds[:-1] >= Row.LINE) | ((kinds[:-1] == Row.BAND) & (kinds[1:] == Row.BAND))
+    starts = np.flatnonzero(may_break | (kinds == Row.TITLE))
+    tall = np.add.reduceat(heights, starts).tolist() if len(starts) else []
+    bands = np.maximum.accumulate(np.where(kinds == Row.BAND, np.arange(len(kinds)), 0)).tolist()
+    pages: list[list[int]] = []
+    head: list[int] = []
+    used = 0.0
+    for start, end, needed in zip(starts.tolist(), [*starts[1:].tolist(), len(kind)], tall, strict=False):
+        if kind[start] == Row.TITLE:
+            yield from _numbered(pages)
+            head = [row for row in range(start, end) if kind[row] in (Row.TITLE, Row.HEADER)]
+            pages, used = [[]], 0.0
+        elif used + needed > room:
+            pages.append(head + [bands[start]] * (bands[start] != start))
+            used = sum(height[row] for row in pages[-1])
+        pages[-1].extend(range(start, end))
+        used += needed
+    yield from _numbered(pages)
+
+
+def _numbered(pages: list[list[int]]) -> Iterator[Page]:
+    return (Page(rows, number, len(pages)) for number, rows in enumerate(pages, 1))

@@ -1,0 +1,165 @@
+"""The sheets with a column for each period: the Gantt chart, and stock by warehouse."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from solver.excel import look
+from solver.excel.bulk import Book
+from solver.excel.table_sheet import decimal_places, number_format
+from solver.plan.flows import stock_flows
+from solver.plan.plan import Plan
+from solver.plan.records import tally
+from solver.scenario.scenario import Floats, Scenario
+
+GANTT, STOCK = "Gantt", "Stock by warehouse"
+TOP = 4  # the rows of the title, the key and the header
+PAGE_WIDTH = 210  # of a printed page, in digits, at the smallest scale that is still easy to read
+_RULED = {"bottom": 1, "bottom_color": look.RULE}
+_BAR = {"align": "center", "valign": "vcenter", "top": 1, "bottom": 1, "border_color": "#FFFFFF"}
+
+
+def vehicle_colour(vehicle: int) -> str:
+    return look.VEHICLE_COLOURS[vehicle % len(look.VEHICLE_COLOURS)]
+
+
+def trips_by_vehicle(scenario: Scenario, plan: Plan) -> Floats:
+    """[vehicle, period]"""
+    sent = plan.dispatches
+    index = (scenario.service_vehicle[sent["service"]], sent["period"])
+    return tally((len(scenario.vehicles), scenario.periods + 1), index, sent["trips"])
+
+
+def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
+    """The first rows under the header count the trips of each vehicle that is used; the Overview charts them."""
+    sent = plan.dispatches
+    trips = tally(scenario.runs.shape, (sent["service"], sent["period"]), sent["trips"])
+    used = sorted(np.unique(sent["service"]).tolist(), key=lambda service: scenario.services[service].stops[0])
+    runs = [scenario.services[service] for service in used]
+    labels = {
+        "From": [scenario.sites[run.stops[0]] for run in runs],
+        "Route": [run.route for run in runs],
+        "Vehicle": scenario.vehicles,
+        "Trips": [],
+    }
+    key = "A number is the vehicles that leave, in the colour of their kind. An arrow: still on the road."
+    sheet = _timeline(book, scenario, GANTT, key, labels, max(6, len(f"{trips.max(initial=0):,.0f}") + 2), title)
+    start, row = len(labels) - 1, TOP
+
+    def label(texts: Sequence[str], vehicle: int, total: float, **style: Any) -> None:
+        for column, text in enumerate(texts):
+            sheet.write_string(row, column, text, book.style(**_RULED, **style, indent=1))
+        sheet.write_string(row, 2, scenario.vehicles[vehicle], book.style(**_RULED, **style, indent=1))
+        sheet.write_number(row, 3, total, book.style(**_RULED, **style, num_format=look.WHOLE, align="center"))
+
+    for vehicle, counts in enumerate(trips_by_vehicle(scenario, plan)):
+        if counts.any():
+            label(["All sites", "All routes"], vehicle, counts.sum(), bold=True, bg_color=vehicle_colour(vehicle))
+            count = book.style(**_RULED, bold=True, align="center", num_format='#,##0;;""')
+            sheet.write_row(row, start + 1, counts[1:].tolist(), count)
+            row += 1
+    bars = [book.style(**_BAR, bg_color=vehicle_colour(vehicle)) for vehicle in range(len(scenario.vehicles))]
+    for service, run in zip(used, runs, strict=True):
+        label([scenario.sites[run.stops[0]], run.route], run.vehicle, trips[service].sum())
+        for period in np.flatnonzero(trips[service]).tolist():
+            sheet.write_number(row, start + period, trips[service, period], bars[run.vehicle])
+            for later in range(period + 1, period + run.offsets[-1] + 1):
+                sheet.write_string(row, start + later, "→", bars[run.vehicle])
+        row += 1
+    sheet.autofilter(TOP - 1, 0, row - 1, start)
+    sheet.print_area(0, 0, row - 1, start + max(scenario.periods, 8))
+
+
+def add_stock(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
+    received, _, stock = stock_flows(scenario, plan.shipments)
+    first = scenario.first_warehouse
+    stock, floor = stock.round(7) + 0.0, scenario.stock_floor[first:]
+    volume = np.einsum("wpt,p->wt", stock, scenario.size[:, 0])
+    places, volume_places = decimal_places(stock), min(decimal_places(volume), 1)
+    widest = max(len(f"{stock.max(initial=0):,.{places}f}"), len(f"{volume.max(initial=0):,.{volume_places}f}"))
+    labels = {
+        "Warehouse": scenario.sites[first : scenario.first_retailer],
+        "Product": [*scenario.products, "Share of capacity"],
+        "Opening": [],
+    }
+    key = "Units at the end of each period. Red: below Safety stock or Closing stock. Yellow: the warehouse is full."
+    sheet = _timeline(book, scenario, STOCK, key, labels, max(7, widest + 2), title)
+    row = TOP
+
+    def line(site: int, name: str, values: Floats, marked: Any, colour: str, **style: Any) -> None:
+        nonlocal row
+        for column, text in enumerate((scenario.sites[site], name)):
+            sheet.write_string(row, column, text, book.style(**_RULED, **style, indent=1))
+        styles = [book.style(**_RULED, **style), book.style(**_RULED, **{**style, "bg_color": colour})]
+        for period, (value, mark) in enumerate(zip(values.tolist(), marked.tolist(), strict=True)):
+            sheet.write(row, 2 + period, value if np.isfinite(value) else None, styles[mark])
+        row += 1
+
+    for index, site in enumerate(scenario.warehouses):
+        for product in np.flatnonzero((stock[index] + floor[index] + received[index]).any(axis=1)):
+            level = stock[index, product]
+            shown = f'{number_format(places)};-{number_format(places)};"–"'
+            line(
+                site,
+                scenario.products[product],
+                level,
+                level < floor[index, product] - 1e-6,
+                look.BAD,
+                num_format=shown,
+            )
+        room = np.append(np.inf, scenario.storage[site, 1:])
+        limited = np.isfinite(room) & (room > 0)
+        share = np.divide(volume[index], room, out=np.full(len(room), np.nan), where=limited)
+        total = {"bold": True, "bg_color": look.PALE}
+        line(
+            site,
+            "Total volume",
+            volume[index],
+            share > 0.995,
+            look.WARNING,
+            **total,
+            num_format=number_format(volume_places),
+        )
+        if limited.any():
+            line(site, "Share of capacity", share, share > 0.995, look.WARNING, **total, num_format="0%")
+    sheet.autofilter(TOP - 1, 0, row - 1, 1)
+    sheet.print_area(0, 0, row - 1, 2 + max(scenario.periods, 8))
+
+
+def _timeline(
+    book: Book, scenario: Scenario, name: str, key: str, labels: dict[str, Any], period_width: float, title: str
+) -> Any:
+    """A sheet with its title and header. `labels` holds the texts that each column before the periods must fit."""
+    sheet = book.add_sheet(name)
+    sheet.write_string(0, 0, name, book.style(**look.TITLE))
+    sheet.write_string(1, 0, key, book.style(**look.NOTE))
+    sheet.set_row(0, 28)
+    width = period_width * scenario.periods
+    for column, (label, texts) in enumerate(labels.items()):
+        fitted = min(max([len(label) + 2, period_width - 3, *map(look.text_width, texts)]) + 3, 50)
+        sheet.set_column(column, column, fitted)
+        sheet.write_column(TOP - 2, column, [None, label], book.style(**look.HEADER, indent=1))
+        width += fitted
+    for period in range(1, scenario.periods + 1):
+        column, day = len(labels) + period - 1, scenario.date_of(period)
+        weekend = day is not None and scenario.period_days == 1 and day.weekday() >= 5
+        shade = {"bg_color": "#F3F5F8"} if weekend else {}
+        sheet.set_column(column, column, period_width + (1 if day else 0), book.style(**_RULED, **shade))
+        sheet.write_blank(0, column, None, book.style())
+        sheet.write_blank(1, column, None, book.style())
+        heading = {**look.HEADER, "align": "center", "font_size": 10}
+        above = "Period" if day is None else f"{day:%a}" if scenario.period_days == 1 else "from"
+        sheet.write_string(TOP - 2, column, above, book.style(**{**heading, "bold": False}))
+        if day is None:
+            sheet.write_number(TOP - 1, column, period, book.style(**heading))
+        else:
+            sheet.write_datetime(TOP - 1, column, day, book.style(**heading, num_format="d mmm"))
+    sheet.hide_gridlines(2)
+    sheet.freeze_panes(TOP, len(labels))
+    sheet.repeat_rows(TOP - 2, TOP - 1)
+    sheet.repeat_columns(0, len(labels) - 1)
+    sheet.fit_to_pages(max(1, round(width / PAGE_WIDTH)), 0)
+    sheet.ignore_errors({"number_stored_as_text": "A1:C1048576"})
+    look.set_page(sheet, title, landscape=True)
+    return sheet

@@ -1,0 +1,54 @@
+"""Columns that the plan's tables have in common: names, quantities and dates in place of indices."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solver.scenario.scenario import Floats, Ints, Records, Scenario
+
+
+def named(names: Sequence[str], index: Ints) -> Any:
+    return np.array(names, dtype=object)[index]
+
+
+def units(scenario: Scenario, quantity: Floats) -> Any:
+    whole = scenario.whole_units and np.all(np.abs(quantity - np.rint(quantity)) < 1e-6)
+    return np.rint(quantity).astype(np.int64) if whole else quantity
+
+
+def dated(scenario: Scenario, column: str, period: Any) -> dict[str, Any]:
+    """A column with the first day of each period (blank for NaN), or nothing if the scenario has no dates."""
+    if scenario.start_date is None:
+        return {}
+    codes, periods = pd.factorize(period)
+    return {column: np.array([*map(scenario.date_of, periods), None], dtype=object)[codes]}
+
+
+def dispatch_columns(scenario: Scenario, records: Records) -> dict[str, Any]:
+    return {
+        "Route": named([service.route for service in scenario.services], records["service"]),
+        "Vehicle": named(scenario.vehicles, scenario.service_vehicle[records["service"]]),
+        "Period": records["period"],
+    }
+
+
+def period_name(scenario: Scenario, period: int) -> str:
+    """Mon 4 Jan 2027; 4 Jan to 10 Jan 2027 for a longer period; Period 3 without dates."""
+    first = scenario.date_of(period)
+    if first is None:
+        return f"Period {period}"
+    if scenario.period_days == 1:
+        return f"{first:%a} {first.day} {first:%b %Y}"
+    last = first + timedelta(scenario.period_days - 1)
+    return f"{first.day} {first:%b} to {last.day} {last:%b %Y}"
+
+
+def horizon_name(scenario: Scenario) -> str:
+    first, after = scenario.date_of(1), scenario.date_of(scenario.periods + 1)
+    if first is None or after is None:
+        return f"Periods 1 to {scenario.periods}" if scenario.periods > 1 else period_name(scenario, 1)
+    last = after - timedelta(1)
+    return f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"

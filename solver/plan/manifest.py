@@ -1,0 +1,55 @@
+"""What each vehicle does at each stop, with the order numbers: the facts behind the papers for the dock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from solver.plan.flows import ends
+from solver.plan.plan import Plan
+from solver.plan.records import merged
+from solver.plan.reports import dispatch_rows
+from solver.plan.service import SLIVER, served
+from solver.scenario.scenario import Records, Scenario
+
+# Under pooled loading nothing says which vehicle takes what, so a whole dispatch is one carrier, with trip 0.
+CARRIER = np.dtype([("service", "i8"), ("period", "i8"), ("trip", "i8"), ("trips", "i8")])
+# `order` indexes Manifest.orders.
+ITEM = np.dtype([*((name, "i8") for name in ("carrier", "board", "alight", "product", "order")), ("quantity", "f8")])
+
+
+@dataclass(frozen=True)
+class Manifest:
+    carriers: Records  # CARRIER, by period and first stop; carrier n has load list n + 1
+    items: Records  # ITEM, sorted
+    orders: tuple[str, ...]  # the first is blank: for goods to a warehouse, and for orders without a number
+
+
+def manifest(scenario: Scenario, plan: Plan) -> Manifest:
+    sent = plan.dispatches
+    first_stop = scenario.service_stops[0][sent["service"], 0]
+    sent = sent[np.lexsort((sent["service"], first_stop, sent["period"]))]
+    count = np.ones(len(sent), np.int64) if scenario.pooled else sent["trips"]
+    first = np.cumsum(count) - count
+    carriers = np.zeros(count.sum(), CARRIER)
+    for field in ("service", "period", "trips"):
+        carriers[field] = np.repeat(sent[field], count)
+    if scenario.pooled:
+        goods = plan.shipments
+        carrier = dispatch_rows(scenario, sent, goods)
+    else:
+        goods = plan.loads
+        carriers["trip"] = np.arange(len(carriers)) - np.repeat(first, count) + 1
+        carrier = first[dispatch_rows(scenario, sent, goods)] + goods["trip"] - 1
+
+    label, orders = pd.factorize(np.array(["", *scenario.order_labels], object))
+    row, line, quantity = served(scenario, goods, plan.unmet)
+    rest = goods["quantity"] - np.bincount(row, quantity, len(goods))
+    unordered = np.flatnonzero((rest > 10 * SLIVER) | (ends(scenario, goods).destination < scenario.first_retailer))
+    row = np.concatenate([row, unordered])
+    items = np.zeros(len(row), ITEM)
+    for field in ("board", "alight", "product"):
+        items[field] = goods[field][row]
+    items["carrier"], items["quantity"] = carrier[row], np.concatenate([quantity, rest[unordered]])
+    items["order"][: len(line)] = label[1:][line]
+    return Manifest(carriers, merged(items, "quantity"), tuple(orders))

@@ -1,0 +1,62 @@
+"""Which order each delivered unit serves: the earliest due first, and among equals the one listed first."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from solver.plan.flows import ends
+from solver.plan.records import group
+from solver.scenario.scenario import Floats, Ints, Records, Scenario
+
+SLIVER = 1e-6
+
+
+class Served(NamedTuple):
+    """Parts of deliveries, each of which serves one order line."""
+
+    goods: Ints  # index into the shipments or loads
+    line: Ints  # index into Scenario.order_lines
+    quantity: Floats
+
+
+def unmet_by_line(scenario: Scenario, unmet: Records) -> Floats:
+    """Of the lines that are due together, the last listed go short first."""
+    lines = scenario.order_lines[::-1]
+    _, order = group(*(np.concatenate([lines[f], unmet[f]]) for f in ("retailer", "product", "due")))
+    _, line, quantity = _first_come(
+        order[len(lines) :], unmet["quantity"], order[: len(lines)], lines["quantity"] - lines["covered"]
+    )
+    return np.bincount(line, quantity, len(lines))[::-1].astype(np.float64)
+
+
+def served(scenario: Scenario, goods: Records, unmet: Records) -> Served:
+    lines, products = scenario.order_lines, len(scenario.products)
+    _, _, destination, arrives = ends(scenario, goods)
+    final = np.flatnonzero(destination >= scenario.first_retailer)
+    final = final[np.argsort(arrives[final], kind="stable")]
+    delivery, line, quantity = _first_come(
+        destination[final] * products + goods["product"][final],
+        goods["quantity"][final],
+        lines["retailer"] * products + lines["product"],
+        lines["quantity"] - lines["covered"] - unmet_by_line(scenario, unmet),
+    )
+    return Served(final[delivery], line, quantity)
+
+
+def _first_come(key: Ints, amount: Floats, other_key: Ints, other_amount: Floats) -> tuple[Ints, Ints, Floats]:
+    """Lays each key's amounts end to end on both sides, and gives the overlaps: row, other row, and length."""
+    keys = np.concatenate([key, other_key])
+    reach = np.concatenate([pd.Series(a).groupby(k).cumsum() for k, a in ((key, amount), (other_key, other_amount))])
+    order = np.lexsort((reach, keys))
+    keys, reach = keys[order], reach[order]
+    length = np.where(np.diff(keys, prepend=-1) == 0, np.diff(reach, prepend=0), reach)
+
+    def next_of(side: Ints) -> Ints:
+        """For each end, the first of one side's ends that is not before it; the side's last is followed by a gap."""
+        return np.append(side, len(keys))[np.searchsorted(side, np.arange(len(keys)))]
+
+    one, other = next_of(np.flatnonzero(order < len(key))), next_of(np.flatnonzero(order >= len(key)))
+    key_at = np.append(keys, -1)
+    real = (length > SLIVER) & (key_at[one] == keys) & (key_at[other] == keys)
+    return order[one[real]], order[other[real]] - len(key), length[real]
