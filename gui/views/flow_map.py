@@ -111,8 +111,13 @@ class FlowMap(QWidget):
             painter.drawLines([QLineF(*line) for line in lines[drawn & ~bold & (vehicles == vehicle)].tolist()])
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         most = flows.units.max(initial=1e-9)
+        beside: dict[tuple[int, int], float] = {}  # vehicles that share a leg run side by side
         for leg in np.flatnonzero(bold).tolist():
             line, width = QLineF(*lines[leg]), 1 + 6 * math.sqrt(flows.units[leg] / most)
+            pair, across = tuple(flows.legs[leg, :2]), math.radians(line.angle())
+            offset = beside.get(pair, -width / 2) + width / 2
+            beside[pair] = offset + width / 2
+            line.translate(offset * math.sin(across), offset * math.cos(across))
             colour = QColor(theme.hue(vehicles[leg]))
             colour.setAlphaF(0.7)
             painter.setPen(QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap))
