@@ -103,6 +103,10 @@ def why_unusable(column: Column, cell: Cell) -> str:
             f"{shown} is ambiguous: it may be {small} or {large}. "
             "Enter it as a number, or write it without a thousands separator or with a fourth decimal."
         )
+    if column.kind in DATED and isinstance(cell, date):
+        return f"{spelt_out(cell)} is no date to plan for. If a number was meant, format the cell as a number."
+    if column.kind in DATED and isinstance(cell, int | float) and 30_000 < cell < 80_000:
+        return f"{text_of(cell)} looks like a date that has lost its format. Format the cell as a date."
     if column.kind is Kind.DATE:
         return f"{column.name} must be a date such as 2027-03-01, not {shown}."
     if column.kind is Kind.PERIOD:

@@ -113,5 +113,10 @@ def weekdays_in(text: str) -> set[int] | None:
     return days
 
 
+def is_plausible(day: date) -> bool:
+    """A small number in a cell that is formatted as a date shows as a day near 1900."""
+    return 1950 <= day.year < 2200
+
+
 def spelt_out(day: date) -> str:
     return f"{day.day} {_MONTHS[day.month - 1].split()[0].capitalize()} {day.year}"

@@ -1,11 +1,13 @@
 """The largest input that is accepted. Each bound is far above real use, and keeps time and memory finite."""
 
-FILE_BYTES = 200_000_000
-UNPACKED_BYTES = 1_000_000_000
-CELLS = 10_000_000  # in the sheets that are read, counting the gaps between a row's filled cells
+FILE_BYTES = 100_000_000
+UNPACKED_BYTES = 400_000_000
+CELLS = 5_000_000  # in the sheets that are read, counting the gaps between a row's filled cells
+SHEETS = 1_000
 ROWS = 1_048_576
 COLUMNS = 16_384
-TEXT_LENGTH = 32_767
+TEXT_LENGTH = 32_767  # of one cell
+ALL_TEXT = 200_000_000  # a file may store one long text and show it in a million cells
 PERIODS = 5_000
 STOPS = 100
 

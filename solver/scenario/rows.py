@@ -11,12 +11,13 @@ import numpy as np
 
 from solver.scenario import limits
 from solver.scenario.cells import why_unusable
-from solver.scenario.names import did_you_mean, name_key, quoted, text_of
+from solver.scenario.dates import is_plausible
+from solver.scenario.names import did_you_mean, name_key, nearest, quoted, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Flags, Floats, Ints
 from solver.scenario.schema import Column, Kind
 from solver.scenario.spelling import Typed
-from solver.scenario.tables import BadCell, Cell, Table
+from solver.scenario.tables import BadCell, Cell, Origin, Table
 
 # In arrays of indices and periods. Both lie below every real value.
 BLANK, FAULTY = -(10**9), -(10**9) - 1
@@ -107,11 +108,21 @@ class Rows:
         for name, typed in self.columns.items():
             missing = self.used & ~self.filled[name]
             if typed.column.required and missing.any():
-                if self.filled[name].any() or missing.sum() == 1:
+                origin = self.table.origin
+                if origin and name not in origin.letters and not self.filled[name].any():
+                    self._report_no_column(name, origin)
+                elif self.filled[name].any() or missing.sum() == 1:
                     self.report(missing, name, f"{name} is blank. Fill it in, or delete the row.")
                 else:
                     message = f"{name} is blank in every row. {self.table.name} needs this column."
                     self.report([int(missing.argmax())], name, message)
+
+    def _report_no_column(self, name: str, origin: Origin) -> None:
+        own = self.table.columns[len(self.columns) :]
+        if not nearest(name, own):  # else the misspelt header has its own error
+            cell = f"{origin.sheet}!{min(origin.letters.values(), default='A')}{origin.header_row}"
+            message = f"The header has no column {name}, which {self.table.name} needs. Add it, or rename one."
+            self.problems.append(Problem(message, cell, True, self.table.name, None, name))
 
     def _unusable(self, where: Flags, name: str) -> None:
         typed = self.columns[name]
@@ -197,16 +208,14 @@ class Rows:
 
         def period(cell: Cell) -> int:
             if isinstance(cell, date):
-                return (cell - start).days // days + 1 if start else FAULTY
+                return (cell - start).days // days + 1 if start and is_plausible(cell) else FAULTY
             return int(number) if abs(number := _number(cell)) <= 2 * limits.PERIODS and number % 1 == 0 else FAULTY
 
         def fault(row: int) -> str:
             cell = cells[row]
-            if isinstance(cell, date):
+            if isinstance(cell, date) and is_plausible(cell):
                 return "A date needs a Start date in Settings. Add one, or give the period's number."
-            if 30_000 < _number(cell) < 80_000:
-                return f"{text_of(cell)} looks like a date that has lost its format. Format the cell as a date."
-            if abs(_number(cell)) > limits.PERIODS:
+            if limits.PERIODS < abs(_number(cell)) < 30_000:
                 return f"Period {text_of(cell)} is beyond the limit of {limits.PERIODS:,} periods."
             return why_unusable(column, cell)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.scenario import limits
 from solver.scenario.cells import why_unusable
+from solver.scenario.dates import is_plausible
 from solver.scenario.names import did_you_mean, nearest, quoted
 from solver.scenario.problems import Problem
 from solver.scenario.rows import BLANK, FAULTY, Rows
@@ -43,7 +44,7 @@ class Settings:
         if self.periods > limits.PERIODS:
             self.report("Periods", f"Periods is above the limit of {limits.PERIODS:,}. Use longer periods.")
         start = spelling.setting("Start date")
-        self.start_date = start if isinstance(start, date) and 1900 <= start.year < 2200 else None
+        self.start_date = start if isinstance(start, date) and is_plausible(start) else None
         self.start_is_faulty = start is not None and self.start_date is None
         if self.start_is_faulty:
             self.report("Start date", why_unusable(SETTINGS["Start date"], start))
@@ -62,7 +63,7 @@ class Settings:
         if self.start_date or self.start_is_faulty:
             return
         cells = demand.cells("Period")
-        self.start_date = min((cell for cell in set(cells) if isinstance(cell, date)), default=None)
+        self.start_date = min((day for day in set(cells) if isinstance(day, date) and is_plausible(day)), default=None)
         if self.start_date:
             message = f"Settings has no Start date, so period 1 starts on this earliest date, {self.start_date}."
             demand.warn([cells.index(self.start_date)], "Period", f"{message} Give one if goods may leave before it.")

@@ -1,0 +1,1 @@
+"""Files as grids of cells: one module for each kind of file, and `detect` to choose among them."""

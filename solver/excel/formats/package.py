@@ -1,0 +1,71 @@
+"""The zip archive behind xlsx, xlsb and ods, read within the limits."""
+
+import codecs
+import posixpath
+import zipfile
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+from solver.excel.formats.grid import Unreadable
+from solver.scenario import limits
+
+PROTECTED = "It is protected by a password. Open it in your spreadsheet program and save a copy without one."
+_LARGEST_TREE = 30_000_000  # characters; a tree takes about ten times the room of its text
+
+
+class Package:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.archive, self.unpacked = archive, 0
+        self.parts = {part.filename.replace("\\", "/").lstrip("/").lower(): part for part in archive.infolist()}
+        if any(part.flag_bits & 1 for part in self.parts.values()):
+            raise Unreadable(PROTECTED)
+        _check_size(sum(part.file_size for part in archive.infolist()))
+
+    def read(self, name: str) -> bytes:
+        part = self.parts[name.lower()]
+        if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise ValueError("a kind of compression that no spreadsheet program uses")
+        self.unpacked += part.file_size  # many sheets may point to one part
+        _check_size(self.unpacked)
+        with self.archive.open(part) as stream:
+            return stream.read(part.file_size + 1)  # with a size, no more is unpacked than was declared
+
+    def text(self, name: str) -> str:
+        data = self.read(name)
+        text = data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
+        if "<!DOCTYPE" in text:
+            raise ValueError("a document type, whose entities could expand without end")
+        return text
+
+    def tree(self, name: str) -> ElementTree.Element:
+        return parse(self.text(name))
+
+    def relations(self, name: str) -> dict[str, tuple[str, str]]:
+        """The kind and the name of each part that this one refers to, by id."""
+        folder, file = posixpath.split(name)
+        listing = posixpath.join(folder, "_rels", f"{file}.rels")
+        return {
+            each.get("Id", ""): (
+                each.get("Type", "").rpartition("/")[2],
+                posixpath.normpath(posixpath.join(folder, unquote(each.get("Target", "")).replace("\\", "/"))).lstrip(
+                    "/"
+                ),
+            )
+            for each in (self.tree(listing) if listing.lower() in self.parts else ())
+        }
+
+
+def _check_size(size: int) -> None:
+    if size > limits.UNPACKED_BYTES:
+        raise Unreadable(f"Unpacked, it is larger than the limit of {limits.UNPACKED_BYTES // 10**6} MB.")
+
+
+def parse(text: str) -> ElementTree.Element:
+    if len(text) > _LARGEST_TREE:
+        raise Unreadable(f"One row, text or list of styles in it is beyond the limit of {_LARGEST_TREE // 10**6} MB.")
+    return ElementTree.fromstring(text)
+
+
+def local(tag: str) -> str:
+    """A tag without its namespace, which differs between the strict and the usual xlsx."""
+    return tag.rpartition("}")[2]

@@ -1,0 +1,47 @@
+"""Excel 97-2003 workbooks, through xlrd, which keeps error cells apart from blanks."""
+
+import io
+
+import xlrd
+
+from solver.excel.formats.grid import Book, Unreadable, number_style
+from solver.excel.formats.package import PROTECTED
+from solver.scenario.cells import error_cell
+from solver.scenario.numerals import plain_number
+from solver.scenario.tables import Cell
+
+
+def read_xls(data: bytes, book: Book) -> None:
+    if "EncryptedPackage".encode("utf-16-le") in data:  # a protected xlsx is kept in this older container
+        raise Unreadable(PROTECTED)
+    try:
+        workbook = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise Unreadable(PROTECTED) from error
+        if "find workbook" in str(error):
+            raise Unreadable("It is an Office document, but not a workbook.") from error
+        raise
+    codes = {number: each.format_str for number, each in workbook.format_map.items()}
+    styles = [number_style(xf.format_key, codes.get(xf.format_key), bool(workbook.datemode)) for xf in workbook.xf_list]
+    for index, name in enumerate(workbook.sheet_names()):
+        book.progress(index / workbook.nsheets)
+        if not (grid := book.sheet(name)):
+            continue
+        sheet = workbook.sheet_by_index(index)
+        for row in range(sheet.nrows):
+            for column, (kind, value) in enumerate(zip(sheet.row_types(row), sheet.row_values(row), strict=True)):
+                cell: Cell = value
+                if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+                    cell = (styles[sheet.cell_xf_index(row, column)] or plain_number)(value)
+                elif kind == xlrd.XL_CELL_BOOLEAN:
+                    cell = bool(value)
+                elif kind == xlrd.XL_CELL_ERROR:
+                    cell = error_cell(xlrd.error_text_from_code.get(value, "#N/A"))
+                if cell != "":
+                    book.put(grid, row, column, cell)
+        grid.merged = [(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells]
+        grid.hidden_rows = {row for row, layout in sheet.rowinfo_map.items() if layout.hidden}
+        workbook.unload_sheet(index)
