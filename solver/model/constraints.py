@@ -1,0 +1,245 @@
+"""The rules of a plan, one function for each family of rows.
+
+A flow is one product riding one dispatch between two of its stops. Where the scope keeps shipments of a plan, every
+limit is what those leave.
+"""
+
+import numpy as np
+
+from solver.model.arrays import spread
+from solver.model.program import Term
+from solver.model.variables import Model
+from solver.plan.records import group, tally
+from solver.scenario.scenario import Flags, Floats, Ints, Scenario
+
+
+def vehicle_capacity(model: Model, tight: bool) -> None:
+    """Σ size × flow on board ≤ capacity × trips, for each dispatch, leg and dimension.
+
+    `tight` cuts a capacity down to the most that could be on board, and the trips to the most that could be of use.
+    """
+    scope, program = model.scope, model.program
+    scenario = scope.scenario
+    goods = np.concatenate([scope.flows, scope.riders])
+    item, leg = spread(goods["board"], goods["alight"])
+    vehicle = scenario.service_vehicle[goods["service"][item]]
+    entry, dimension = np.nonzero(binding_dimensions(scenario)[vehicle])
+    item, leg, vehicle = item[entry], leg[entry], vehicle[entry]
+    dispatch = scope.dispatch_of(goods)[item]
+    first, row = group(dispatch, leg, dimension)
+    size = scenario.size[goods["product"][item], dimension]
+    free = item < len(scope.flows)
+    kept = np.bincount(row, size * goods["quantity"][item] * ~free, len(first))
+    capacity = scenario.capacity[vehicle[first], dimension[first]]
+    if tight:
+        fullest = kept + np.bincount(row[free], size[free] * scope.most[item[free]], len(first))
+        useful = np.ones(len(model.trips))
+        np.maximum.at(useful, dispatch[first], np.ceil(fullest / np.where(capacity > 0, capacity, np.inf)))
+        if scenario.whole_units and not scenario.pooled:
+            useful[useful > 1] = np.inf  # goods that do not split evenly take more trips than their total says
+        useful = np.maximum(useful, np.maximum(program.lower[model.trips], scope.dispatches["trips"]))
+        program.upper[model.trips] = np.minimum(program.upper[model.trips], useful)
+        capacity = np.minimum(capacity, fullest)
+    program.add_rows(
+        "capacity",
+        {"dispatch": dispatch[first], "leg": leg[first], "dimension": dimension[first]},
+        (row[free], model.flow[item[free]], size[free]),
+        (np.arange(len(first)), model.trips[dispatch[first]], -capacity),
+        upper=-kept,
+    )
+
+
+def binding_dimensions(scenario: Scenario) -> Flags:
+    """[vehicle, dimension]: the vehicle has this capacity, and no other fills at least as fast with every product."""
+    binds = np.isfinite(scenario.capacity)
+    share = scenario.size / np.maximum(scenario.capacity, 1e-12)[:, None, :]
+    for dimension in reversed(range(binds.shape[1])):
+        covers = (share >= share[:, :, [dimension]]).all(axis=1) & binds
+        covers[:, dimension] = False
+        binds[:, dimension] &= ~covers.any(axis=1)
+    return binds
+
+
+def goods_need_a_trip(model: Model) -> None:
+    """flow ≤ the most that it can be × trips, for goods that none of the vehicle's capacities limits."""
+    scope = model.scope
+    scenario, flows = scope.scenario, scope.flows
+    limited = (np.isfinite(scenario.capacity)[:, None, :] & (scenario.size > 0)).any(axis=2)
+    loose = np.flatnonzero(~limited[scenario.service_vehicle[flows["service"]], flows["product"]])
+    if len(loose):
+        row, trips = np.arange(len(loose)), model.trips[scope.dispatch_of(flows[loose])]
+        terms = (row, model.flow[loose], 1), (row, trips, -scope.most[loose])
+        model.program.add_rows("trip", {"flow": loose}, *terms, upper=0)
+
+
+def fleet(model: Model) -> None:
+    """Σ trips over all routes ≤ Trips per period, for each vehicle and period."""
+    scope = model.scope
+    scenario, kept = scope.scenario, scope.kept_dispatches
+    shape = (len(scenario.vehicles), scenario.periods + 1)
+    left = scenario.fleet[:, None] - tally(
+        shape, (scenario.service_vehicle[kept["service"]], kept["period"]), kept["trips"]
+    )
+    vehicle, period = scenario.service_vehicle[scope.dispatches["service"]], scope.dispatches["period"]
+    _limit_sums(model, "fleet", {"vehicle": vehicle, "period": period}, model.trips, left)
+
+
+def supply(model: Model) -> None:
+    """Σ flow boarding ≤ Capacity, for each factory, product and period."""
+    scope = model.scope
+    bought = scope.flows["origin"] < scope.scenario.first_warehouse
+    flows = scope.flows[bought]
+    keys = {"site": flows["origin"], "product": flows["product"], "period": flows["leaves"]}
+    _limit_sums(model, "supply", keys, model.flow[bought], scope.supply)
+
+
+def receiving(model: Model) -> None:
+    """Σ flow alighting ≤ Receiving capacity − Arrivals, for each site and period."""
+    flows = model.scope.flows
+    keys = {"site": flows["destination"], "period": flows["arrives"]}
+    _limit_sums(model, "receiving", keys, model.flow, model.scope.dock)
+
+
+def _limit_sums(model: Model, name: str, keys: dict[str, Ints], columns: Ints, limits: Floats) -> None:
+    first, row = group(*keys.values())
+    keys = {key: values[first] for key, values in keys.items()}
+    model.program.add_rows(name, keys, (row, columns, 1), upper=limits[tuple(keys.values())])
+
+
+def warehouses(model: Model) -> None:
+    """Adds stock for each warehouse, product and period, and the three families about it."""
+    scope = model.scope
+    scenario, flows = scope.scenario, scope.flows
+    stocked = np.full(scenario.early_window.shape, scope.plan is None)
+    stocked[flows["origin"], flows["product"]] = stocked[flows["destination"], flows["product"]] = True
+    stocked[: scenario.first_warehouse] = False
+    site, product, period = np.nonzero(np.repeat(stocked[: scenario.first_retailer, :, None], scenario.periods, axis=2))
+    keys = {"site": site, "product": product, "period": period + 1}
+    stock = model.program.add_columns(scenario.holding_cost[site, product])
+    stock_balance(model, keys, stock)
+    stock_floor(model, keys, stock)
+    storage(model, keys, stock)
+
+
+def stock_balance(model: Model, keys: dict[str, Ints], stock: Ints) -> None:
+    """stock = the last period's stock + Arrivals + Σ flow alighting − Σ flow boarding."""
+    scope = model.scope
+    scenario, flows = scope.scenario, scope.flows
+    site, product, period = keys.values()
+    row = np.arange(len(stock))
+    row_at = np.full((*scenario.early_window.shape, scenario.periods + 1), -1)
+    row_at[site, product, period] = row
+    into = row_at[flows["destination"], flows["product"], flows["arrives"]]
+    out = row_at[flows["origin"], flows["product"], flows["leaves"]]
+    later = period > 1
+    given = scope.given_stock[site, product, period] - later * scope.given_stock[site, product, period - 1]
+    model.program.add_rows(
+        "stock",
+        keys,
+        (row, stock, 1),
+        (row[later], stock[later] - 1, -1),
+        (into[into >= 0], model.flow[into >= 0], -1),
+        (out[out >= 0], model.flow[out >= 0], 1),
+        lower=given,
+        upper=given,
+    )
+
+
+def stock_floor(model: Model, keys: dict[str, Ints], stock: Ints) -> None:
+    """stock ≥ Safety stock, and Closing stock in the last period. A Safety penalty makes the rows elastic."""
+    scenario = model.scope.scenario
+    floor = scenario.stock_floor[tuple(keys.values())]
+    model.program.add_rows("floor", keys, (np.arange(len(stock)), stock, 1), lower=np.where(floor > 0, floor, -np.inf))
+    if np.isfinite(scenario.safety_penalty):
+        model.program.make_elastic("floor", scenario.safety_penalty)
+
+
+def storage(model: Model, keys: dict[str, Ints], stock: Ints) -> None:
+    """Σ Volume × stock ≤ Storage capacity, for each warehouse and period."""
+    scenario = model.scope.scenario
+    site, product, period = keys.values()
+    volume = scenario.size[:, 0]
+    others = model.scope.given_stock.copy()
+    others[site, product] = 0
+    room = scenario.storage[: scenario.first_retailer] - np.einsum("spt,p->st", others, volume)
+    first, row = group(site, period)
+    model.program.add_rows(
+        "storage",
+        {"site": site[first], "period": period[first]},
+        (row, stock, volume[product]),
+        upper=np.maximum(room[site[first], period[first]], 0),
+    )
+
+
+def retailers(model: Model) -> tuple[Ints, Ints]:
+    """Adds what stands delivered early, and what stands late, at the end of each period, and the families about them.
+
+    Gives both as columns by [order, period − 1], for the order's retailer and product.
+    """
+    scope, program = model.scope, model.program
+    scenario, orders = scope.scenario, scope.orders
+    head, pair = group(orders["retailer"], orders["product"])
+    site, product, period = (
+        np.repeat(orders["retailer"][head], scenario.periods),
+        np.repeat(orders["product"][head], scenario.periods),
+        np.tile(np.arange(1, scenario.periods + 1), len(head)),
+    )
+    keys = {"site": site, "product": product, "period": period}
+    upper = np.where(period < scenario.periods, np.inf, 0)  # at the end of the horizon nothing is owed either way
+    early = program.add_columns(scenario.early_penalty[site, product], upper=upper)
+    late = program.add_columns(scenario.late_penalty[site, product], upper=upper)
+    base = pair * scenario.periods - 1  # an order's row in period t is base + t
+    delivery_balance(model, keys, base, early, late)
+
+    due, terms, widened = orders["due"], (orders["retailer"], orders["product"]), int(scenario.paper_windows)
+    window(model, "early window", keys, base, early, due - scenario.early_window[terms], due + widened)
+    window(model, "late window", keys, base, late, due, due + scenario.late_window[terms] + widened)
+    return early.reshape(-1, scenario.periods)[pair], late.reshape(-1, scenario.periods)[pair]
+
+
+def delivery_balance(model: Model, keys: dict[str, Ints], base: Ints, early: Ints, late: Ints) -> None:
+    """early − late = the last period's early − late + Σ flow alighting − (demand − unmet).
+
+    Overdue orders count as demand of the first period.
+    """
+    scope = model.scope
+    scenario, flows, orders = scope.scenario, scope.flows, scope.orders
+    site, product, period = keys.values()
+    row, later = np.arange(len(period)), period > 1
+    base_at = np.zeros(scenario.early_window.shape, np.int64)
+    base_at[orders["retailer"], orders["product"]] = base
+    final = flows["destination"] >= scenario.first_retailer
+    due_row = base + np.maximum(orders["due"], 1)
+    demand = np.bincount(due_row, orders["quantity"], len(row))
+    if scenario.paper_windows:
+        demand = demand - scope.kept_in[site, product, period]
+    model.program.add_rows(
+        "delivery",
+        keys,
+        ((base_at[flows["destination"], flows["product"]] + flows["arrives"])[final], model.flow[final], 1),
+        (due_row, model.unmet, 1),
+        (row, early, -1),
+        (row, late, 1),
+        (row[later], early[later] - 1, 1),
+        (row[later], late[later] - 1, -1),
+        lower=demand,
+        upper=demand,
+    )
+
+
+def window(model: Model, name: str, keys: dict[str, Ints], base: Ints, standing: Ints, first: Ints, stop: Ints) -> None:
+    """early (or late) ≤ Σ (demand − unmet) of the orders whose window covers the period.
+
+    An order's window covers first ≤ period < stop. An Outside window penalty makes the rows elastic.
+    """
+    scenario = model.scope.scenario
+    order, period = spread(np.maximum(first, 1), np.minimum(stop, scenario.periods + 1))
+    row = base[order] + period
+    terms: list[Term] = [(np.arange(len(standing)), standing, 1)]
+    may_go_unmet = model.program.upper[model.unmet[order]] > 0
+    terms.append((row[may_go_unmet], model.unmet[order[may_go_unmet]], 1))
+    model.program.add_rows(
+        name, keys, *terms, upper=np.bincount(row, model.scope.orders["quantity"][order], len(standing))
+    )
+    if np.isfinite(scenario.outside_penalty):
+        model.program.make_elastic(name, scenario.outside_penalty)

@@ -1,0 +1,111 @@
+"""Solves a whole scenario, or a part of a plan, with CBC, and sees to it that the answer can be loaded."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import inf
+
+import numpy as np
+
+from solver.model import cbc
+from solver.model.formulation import Formulation, build_model, plan_from
+from solver.model.scope import Scope, whole_scenario
+from solver.model.variables import Model
+from solver.plan.loads import trip_table, unsplit
+from solver.plan.plan import Plan
+from solver.scenario.scenario import Floats, Scenario
+
+STRONG = Formulation(tight=True, order_wise=True, traced=20_000)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    plan: Plan | None
+    bound: float = 0.0  # no plan costs less
+    infeasible: bool = False  # it is proven that there is no plan
+
+
+def solve_exact(
+    scenario: Scenario,
+    seconds: float = inf,
+    start: Plan | None = None,
+    *,
+    on_time: int | None = None,
+    in_full: int | None = None,
+) -> Outcome:
+    """The cheapest plan, as far as the time allows. `start` must keep the rules, and is given back if none is cheaper.
+
+    `in_full` is an order (a place in `scenario.orders`) that may not go unmet. `on_time` is one that may not be
+    early or late either.
+    """
+
+    def promise(model: Model) -> None:
+        upper = model.program.upper
+        upper[model.unmet[[order for order in (on_time, in_full) if order is not None]]] = 0
+        if on_time is not None:
+            due = max(int(scenario.orders["due"][on_time]), 1)
+            upper[model.late[on_time, due - 1]] = 0
+            upper[model.early[on_time, due - 2 : due - 1]] = 0
+
+    formulation = STRONG if on_time is None else Formulation(tight=True)
+    return solve_whole(scenario, formulation, cbc.Effort(seconds), start, promise)
+
+
+def solve_whole(
+    scenario: Scenario,
+    formulation: Formulation,
+    effort: cbc.Effort,
+    start: Plan | None = None,
+    adjust: Callable[[Model], None] | None = None,
+    report: Callable[[Outcome], None] | None = None,
+) -> Outcome:
+    """Solves with pooled loading first. Dispatches that then will not split get single vehicles, and it solves again.
+
+    Every round's model admits all plans, so its bound is valid. `report` hears of each round.
+    """
+    deadline = time.monotonic() + effort.seconds
+    scope = whole_scenario(scenario)
+    singles = np.zeros(scenario.runs.shape, np.int64)
+    best, bound = start, 0.0
+    while True:
+        model = build_model(scope, formulation, singles)
+        if adjust:
+            adjust(model)
+        left = replace(effort, seconds=deadline - time.monotonic())
+        solution = cbc.solve(model.program, left, start_values(model, best))
+        if solution.bound == inf:
+            return Outcome(None, inf, infeasible=True) if best is None else Outcome(best, bound)
+        bound = max(bound, solution.bound)
+        plan = None if solution.values is None else plan_from(model, solution.values)
+        if plan is not None and (best is None or plan.cost < best.cost):
+            best = plan
+        if best is not None:
+            bound = min(bound, best.cost)
+            best = replace(best, bound=bound)
+        if report:
+            report(Outcome(best, bound))
+        if solution.values is None or (best is not None and best.cost <= solution.cost * (1 + 1e-9) + 1e-6):
+            return Outcome(best, bound)
+        sent = _trips_sent(scope, model, solution.values)
+        failed = unsplit(scenario, model.shipments(solution.values), sent, model.single_loads(solution.values))
+        if not (failed & (singles < sent)).any():
+            return Outcome(best, bound)
+        # The same goods would fail on the same route in another period.
+        singles = np.maximum(singles, (failed * (sent + 1)).max(axis=1, keepdims=True))
+
+
+def start_values(model: Model, plan: Plan | None) -> Floats | None:
+    """The plan's trips as values for the model's columns. CBC works out the rest, which are NaN."""
+    if plan is None:
+        return None
+    dispatches = model.scope.dispatches
+    values = np.full(len(model.program.cost), np.nan)
+    trips = trip_table(model.scope.scenario, plan.dispatches)[dispatches["service"], dispatches["period"]]
+    values[model.trips] = np.minimum(trips, model.program.upper[model.trips])
+    return values
+
+
+def _trips_sent(scope: Scope, model: Model, values: Floats) -> np.ndarray:
+    dispatches = scope.dispatches.copy()
+    dispatches["trips"] = np.rint(values[model.trips])
+    return trip_table(scope.scenario, dispatches)

@@ -1,0 +1,87 @@
+"""A mixed integer program held as arrays, with named families of rows."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from solver.scenario.scenario import Flags, Floats, Ints
+
+Numbers: TypeAlias = Floats | Ints | float
+Term: TypeAlias = tuple[Ints, Ints, Numbers]  # rows (counted within their family), columns, coefficients
+
+
+@dataclass(frozen=True)
+class Family:
+    """The rows of one kind. `keys` says what each row is about, such as {"site": ..., "period": ...}."""
+
+    rows: Ints
+    keys: dict[str, Ints]
+
+
+class Program:
+    """Minimise cost · x, with x and the rows' sums between their limits."""
+
+    def __init__(self) -> None:
+        self.cost: Floats = np.zeros(0)
+        self.lower: Floats = np.zeros(0)
+        self.upper: Floats = np.zeros(0)
+        self.integer: Flags = np.zeros(0, bool)
+        self.row_lower: Floats = np.zeros(0)
+        self.row_upper: Floats = np.zeros(0)
+        self.families: dict[str, Family] = {}
+        self._entries: list[tuple[Ints, Ints, Floats]] = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
+
+    def add_columns(self, cost: Floats, lower: Numbers = 0, upper: Numbers = np.inf, integer: bool = False) -> Ints:
+        """One column for each cost. Their numbers come back in the costs' shape."""
+        columns = len(self.cost) + np.arange(cost.size).reshape(cost.shape)
+        self.cost = np.append(self.cost, cost)
+        self.lower = np.append(self.lower, np.broadcast_to(lower, cost.shape))
+        self.upper = np.append(self.upper, np.broadcast_to(upper, cost.shape))
+        self.integer = np.append(self.integer, np.full(cost.size, integer))
+        return columns
+
+    def add_rows(
+        self, name: str, keys: dict[str, Ints], *terms: Term, lower: Numbers = -np.inf, upper: Numbers = np.inf
+    ) -> None:
+        """One row for each entry of the keys. A row with no finite limit is left out, with its terms."""
+        count = len(next(iter(keys.values())))
+        low, high = np.broadcast_to(lower, count), np.broadcast_to(upper, count)
+        binds = np.isfinite(low) | np.isfinite(high)
+        number = len(self.row_lower) + np.cumsum(binds) - 1
+        self.row_lower, self.row_upper = np.append(self.row_lower, low[binds]), np.append(self.row_upper, high[binds])
+        for term in terms:
+            rows, columns, coefficients = (part.ravel() for part in np.broadcast_arrays(*term))
+            used = binds[rows] & (coefficients != 0)
+            self._entries.append((number[rows[used]], columns[used], coefficients[used].astype(np.float64)))
+        self.families[name] = Family(number[binds], {key: values[binds] for key, values in keys.items()})
+
+    def make_elastic(self, name: str, penalty: Numbers = 1.0, integer: bool = False) -> Ints:
+        """Lets each row of a family of inequalities break its limit, at a penalty per unit. Gives the new columns."""
+        rows = self.families[name].rows
+        capped, floored = np.isfinite(self.row_upper[rows]), np.isfinite(self.row_lower[rows])
+        if (capped & floored).any():
+            raise ValueError(f"The rows of {name} are equations, which cannot be made elastic.")
+        excess = self.add_columns(np.zeros(len(rows)) + penalty, integer=integer)
+        self._entries.append((rows, excess, np.where(capped, -1.0, 1.0)))
+        return excess
+
+    @property
+    def entries(self) -> tuple[Ints, Ints, Floats]:
+        """The matrix as rows, columns and coefficients, sorted by column, each cell once."""
+        if len(self._entries) > 1:
+            rows, columns, coefficients = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+            height = max(len(self.row_lower), 1)
+            cells, cell = np.unique(columns * height + rows, return_inverse=True)
+            sums = np.bincount(cell, coefficients, len(cells)).astype(np.float64)
+            cells = cells[sums != 0]
+            self._entries = [(cells % height, cells // height, sums[sums != 0])]
+        return self._entries[0]
+
+    def violation(self, values: Floats) -> float:
+        """The most by which the values break any row, beyond what rounding explains in a row of large numbers."""
+        rows, columns, coefficients = self.entries
+        products = coefficients * values[columns]
+        sums = np.bincount(rows, products, len(self.row_lower))
+        noise = 1e-10 * np.bincount(rows, np.abs(products), len(self.row_lower))
+        return float((np.maximum(self.row_lower - sums, sums - self.row_upper) - noise).max(initial=0))

@@ -1,0 +1,75 @@
+"""The model's main variables, and the way back from their values to a plan's records."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.model.program import Program
+from solver.model.scope import DUST, Scope
+from solver.plan.loads import pooled_trips
+from solver.plan.plan import LOAD, SHIPMENT
+from solver.scenario.scenario import Floats, Ints, Records
+
+
+@dataclass(eq=False)
+class Model:
+    """A program, and which of its columns stand for what."""
+
+    scope: Scope
+    program: Program
+    trips: Ints  # one for each of the scope's dispatches
+    flow: Ints  # one for each of its flows
+    unmet: Ints  # one for each of its orders
+    # Under running totals, [order, period − 1]: what stands early and late for the order's retailer and product.
+    early: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))
+    late: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))
+    # Where single vehicles are modelled: a LOAD record, and the column of its quantity.
+    loads: Records = field(default_factory=lambda: np.zeros(0, LOAD))
+    load: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def shipments(self, values: Floats) -> Records:
+        """The kept shipments too."""
+        used = values[self.flow] > DUST
+        flows = self.scope.flows[used]
+        flows["quantity"] = values[self.flow][used]
+        return np.concatenate([self.scope.kept, flows])[list(SHIPMENT.names or ())].astype(SHIPMENT)
+
+    def unmet_orders(self, values: Floats) -> Records:
+        orders = self.scope.orders.copy()
+        orders["quantity"] = values[self.unmet]
+        return np.concatenate([self.scope.kept_unmet, orders[orders["quantity"] > DUST]])
+
+    def single_loads(self, values: Floats) -> Records:
+        loads = self.loads.copy()
+        loads["quantity"] = np.rint(values[self.load])
+        return loads[loads["quantity"] > 0]
+
+
+def add_variables(scope: Scope, whole_units: bool) -> Model:
+    scenario, orders = scope.scenario, scope.orders
+    program = Program()
+
+    at = scope.dispatches["service"], scope.dispatches["period"]
+    least = scenario.firm_trips[at].copy()
+    needed = pooled_trips(scenario, scope.riders)
+    place = scope.dispatch_of(needed)
+    least[place] = np.maximum(least[place], needed["trips"])
+    trips = program.add_columns(scenario.trip_cost[at], least, scenario.max_trips[at], integer=True)
+
+    flow = program.add_columns(_unit_costs(scope), integer=whole_units)
+
+    penalty = scenario.unmet_penalty[orders["retailer"], orders["product"]]
+    allowed = np.isfinite(penalty)
+    unmet = program.add_columns(np.where(allowed, penalty, 0), upper=orders["quantity"] * allowed, integer=whole_units)
+    return Model(scope, program, trips, flow, unmet)
+
+
+def _unit_costs(scope: Scope) -> Floats:
+    """The route's Unit cost, the factory's price, and Holding cost on the way from one warehouse to another."""
+    scenario, flows = scope.scenario, scope.flows
+    origin, product = flows["origin"], flows["product"]
+    cost = scenario.unit_cost[flows["service"], flows["period"]]
+    bought = origin < scenario.first_warehouse
+    cost[bought] += scenario.price[origin[bought], product[bought], flows["leaves"][bought]]
+    transferred = ~bought & (flows["destination"] < scenario.first_retailer)
+    return cost + transferred * (flows["arrives"] - flows["leaves"]) * scenario.holding_cost[origin, product]
