@@ -90,7 +90,7 @@ class _Dock:
         draft.add(Row.TOTAL, site[first][several], period[first][several], {"Load list": "Total"} | totals)
 
     def load_lists(self) -> Paper:
-        scenario, items = self.scenario, self.items
+        items = self.items
         fields = [Field("Product"), Field("For or from"), *self.order_field, *self.figures]
         draft = Draft("Load lists", [*fields, Field("Checked", by_hand=True)])
         every = np.arange(len(self.runs))

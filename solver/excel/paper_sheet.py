@@ -10,7 +10,7 @@ from solver.excel.paper import ACROSS, Field, Page, Paper, Row, paginate, share_
 from solver.excel.table_sheet import number_format
 from solver.scenario.scenario import Floats, Ints
 
-# Excel ignores page breaks when it fits a sheet to the page, so the scale is fixed, with room to spare on A4 and Letter.
+# Excel ignores page breaks when it fits a sheet to the page, so the scale is fixed, to suit both A4 and Letter.
 SCALE, WIDTH, HEIGHT = 85, 100, 810
 MOST_PAGES = 1000  # Excel allows 1,023 page breaks on a sheet
 LINE_HEIGHT, TALLEST = 14.5, 400
