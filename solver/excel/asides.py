@@ -48,7 +48,7 @@ class Asides:
         return names
 
     def is_name(self, cell: Cell, table: str) -> bool:
-        """Whether another table defines or uses it. Totals on other sheets stand in incomplete rows, and do not count."""
+        """Whether another table defines or uses it. Totals stand in incomplete rows there, which do not count."""
         others = [name for name in self.layouts if name not in (table, "Demand")]
         if table not in ("Products", "Vehicles"):
             others = [name for name in others if name not in ("Products", "Vehicles")]

@@ -15,6 +15,8 @@ from solver.scenario.problems import Problem
 from solver.scenario.schema import SETTINGS, Kind, Sheet
 from solver.scenario.tables import BadCell, Cell, Origin, Table, column_letter
 
+MERGED_NUMBER = "This number is merged over several cells. Unmerge them, and give each its own."
+
 _HEADER_WITHIN = 100  # filled rows
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]][\s*:]*$")
 _COUNTED = re.compile(r"(period|p|t|day|d|week|wk|w|month|m)?[ ._-]?(-?\d{1,4})")
@@ -189,7 +191,7 @@ class Layout:
         """The columns with a header or a value that the schema does not know."""
         rows = self.grid.rows
         unnamed = [at for at, cell in enumerate(self.header) if is_blank(cell)]
-        used = {at for at in range(len(self.header))} - set(unnamed)
+        used = set(range(len(self.header))) - set(unnamed)
         for row in self.rows:
             if unnamed or len(rows[row]) > len(self.header):
                 used.update(at for at, cell in enumerate(rows[row]) if at not in used and not is_blank(cell))
@@ -199,12 +201,11 @@ class Layout:
         """A merged number may be meant once or for each cell. Only a limit or a price down its column is plain."""
         counted = (Kind.NUMBER, Kind.WHOLE, Kind.QUANTITY)
         numeric = quantities | {at for name, at in self.known.items() if self.sheet.column(name).kind in counted}
-        reason = "This number is merged over several cells. Unmerge them, and give each its own."
         for top, left, bottom, right in self.merged.values():
             if top > self.header_row and left in numeric:
                 across = any(left < at <= right for at in numeric)
                 if across or (left in quantities and self.grid.cell(top + 1, left) is not None and bottom > top):
-                    self.book.put(self.grid, top, left, BadCell(f"{self.grid.cell(top, left)} (merged)", reason))
+                    self.book.put(self.grid, top, left, BadCell(f"{self.grid.cell(top, left)} (merged)", MERGED_NUMBER))
 
     def table(self, own: list[int]) -> Table:
         """The schema's columns, and then these of the planner's own."""

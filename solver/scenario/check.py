@@ -33,9 +33,11 @@ def build(tables: Tables) -> tuple[Scenario, list[Problem]]:
 def in_order(problems: list[Problem]) -> list[Problem]:
     """Errors first, then by sheet and row. Rows made from one cell of wide demand name it only once."""
     rank = {name: at for at, name in enumerate(SHEETS)}
-    distinct = {(problem.cell, problem.message): problem for problem in reversed(problems)}
+    distinct: dict[tuple[str, str], Problem] = {}
+    for problem in problems:
+        distinct.setdefault((problem.cell, problem.message), problem)
     return sorted(
-        reversed(distinct.values()),
+        distinct.values(),
         key=lambda problem: (
             not problem.is_error,
             rank.get(problem.table, -1),

@@ -1,4 +1,4 @@
-"""General and particular rows: a row without a period (or product) holds for all, and one with it replaces its cells."""
+"""General and particular rows: one without a period (or product) holds for all, and one with it replaces its cells."""
 
 import numpy as np
 
