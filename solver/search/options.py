@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from solver.plan.plan import Plan
 
 METHODS = ("auto", "paper", "genetic", "exact")
+PARTS = ("population", "cbc", "bound")
 DEFAULT_SECONDS = 30.0
 
 
@@ -37,6 +38,7 @@ class Options:
     workers: int | None = None  # None: one for each core
     method: str = "auto"
     paper: PaperSettings = field(default_factory=PaperSettings)
+    without: frozenset[str] = frozenset()  # PARTS of `auto` that the benchmark switches off
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

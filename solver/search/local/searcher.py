@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.plan.costing import make_plan
 from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
-from solver.scenario.scenario import Flags, Ints
+from solver.scenario.scenario import Flags, Ints, Records
 from solver.search.kernels.anneal import anneal, list_loads, rebuild
 from solver.search.kernels.state import DUST, LOADED, NEVER, NONE, State
 from solver.search.local.draft import Draft
@@ -83,14 +83,12 @@ class Searcher:
         if not self.valid:
             return None
         s, scenario = self.state, self.network.scenario
-        rows = len(s.hops)
-        while rows > len((s := s._replace(loaded=np.zeros(rows, LOADED))).loaded) - 1:
+        needed = len(s.hops) // 2
+        while needed > len(s.loaded):
+            s = s._replace(loaded=np.zeros(needed, LOADED))
             needed = list_loads(s)
-            if needed == NONE:
-                return None
-            if needed <= rows:
-                break
-            rows = needed
+        if needed == NONE:
+            return None
         loaded = s.loaded[:needed]
         rides = s.rides[loaded["ride"]]
         loads = np.zeros(len(loaded), LOAD)
@@ -105,7 +103,7 @@ class Searcher:
         unmet["quantity"] = s.orders["open"][missed]
         return make_plan(scenario, self._dispatches(loads), shipments, loads, unmet)
 
-    def _dispatches(self, loads: Ints) -> Ints:
+    def _dispatches(self, loads: Records) -> Records:
         """The trips that the packed goods need, which may be fewer than were booked, and the firm ones."""
         scenario = self.network.scenario
         loads = loads[loads["quantity"] > 1e-6]

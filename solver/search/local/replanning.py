@@ -1,0 +1,47 @@
+"""A short search from an existing plan, in the caller's process."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.plan.plan import Plan
+from solver.scenario.scenario import Scenario
+from solver.search.local.network import lay_out
+from solver.search.local.searcher import Searcher
+from solver.search.local.tracing import trace
+
+HOT, COLD = 0.04, 0.002  # as shares of a trip's price
+STAGES = 20
+
+
+def replan(
+    scenario: Scenario,
+    start: Plan | None,
+    *,
+    moves: int,
+    seed: int = 0,
+    retailers: Sequence[int] | None = None,
+    heat: float = 1.0,
+) -> Plan | None:
+    """The best plan met in so many moves, or None if all broke a rule. The start is repaired where data has changed.
+
+    Moves begin at the orders of `retailers`, if given. With `heat` 0 only improvements are kept.
+    """
+    network = lay_out(scenario)
+    searcher = Searcher(network, seed)
+    if start is None:
+        searcher.construct()
+    else:
+        searcher.restore(trace(network, start))
+    if retailers is not None:
+        searcher.focus(np.isin(network.empty.orders["node"] // (scenario.periods + 2), retailers))
+    best = searcher.draft()
+    temperatures = heat * searcher.trip_price() * np.geomspace(HOT, COLD, STAGES + 1)
+    for stage in range(STAGES):
+        share = moves // STAGES + (stage < moves % STAGES)
+        searcher.anneal(share, temperatures[stage], temperatures[stage + 1])
+        if (not searcher.valid, searcher.cost) < (not best.valid, best.cost):
+            best = searcher.draft()
+    if (not searcher.valid, searcher.cost) > (not best.valid, best.cost):
+        searcher.restore(best)
+    return searcher.plan()
