@@ -17,6 +17,11 @@ MOST_WIDE_LEGS = 120  # the rest are hairlines: more wide ones would be slow to 
 MOST_NAMES = 50  # of retailers
 
 
+def _covers(box: QRectF, others: Floats) -> bool:
+    before, after = others[:, :2] < (box.right(), box.bottom()), others[:, 2:] > (box.left(), box.top())
+    return bool((before & after).all(axis=1).any())
+
+
 class FlowMap(QWidget):
     chosen = Signal(int)
 
@@ -150,16 +155,12 @@ class FlowMap(QWidget):
             main = site < scenario.first_retailer or site == self.site
             painter.setFont(sized(self.font(), 1 if main else 0.88, bold=main))
             boxes = [box for box in self._name_boxes(painter, flows, site, points) if view.contains(box)]
-            free = (
-                box
-                for box in boxes
-                if not ((taken[:, :2] < box.getCoords()[2:]) & (taken[:, 2:] > box.getCoords()[:2])).all(axis=1).any()
-            )
+            free = (box for box in boxes if not _covers(box, taken))
             if (box := next(free, boxes[0] if main and boxes else None)) is not None:
                 for dx, dy in ((-1, -1), (1, -1), (-1, 1), (1, 1)):  # a halo parts the name from the lines
                     draw_text(painter, box.translated(dx, dy), scenario.sites[site], theme.ground)
                 draw_text(painter, box, scenario.sites[site], theme.text)
-                taken[len(points) + site] = box.getCoords()
+                taken[len(points) + site] = box.left(), box.top(), box.right(), box.bottom()
 
     def _name_boxes(self, painter: QPainter, flows: Flows, site: int, points: Floats) -> list[QRectF]:
         scenario, metrics, (x, y) = flows.scenario, painter.fontMetrics(), points[site]

@@ -35,7 +35,8 @@ def cell_text(value: Any, column: str = "") -> str:
     if isinstance(value, date):
         return locale().toString(QDate(value.year, value.month, value.day), "ddd d MMM yyyy")
     if isinstance(value, int | float | np.number):
-        return percent(float(value)) if is_share(column) else number(float(value), 2 if abs(value) >= 0.1 else 4)
+        value = float(value)
+        return percent(value) if is_share(column) else number(value, 2 if abs(value) >= 0.1 else 4)
     return str(value)
 
 
@@ -163,7 +164,8 @@ class FrameTable(QTableView):
             self.selectRow(place)
 
     def chosen_places(self) -> list[int]:
-        spans = self.selectionModel().selection()
+        selection = self.selectionModel().selection()
+        spans = [selection.at(index) for index in range(selection.count())]
         return sorted({place for span in spans for place in range(span.top(), span.bottom() + 1)})
 
     def chosen_rows(self) -> list[int]:
