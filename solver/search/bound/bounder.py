@@ -1,13 +1,18 @@
 """The bound's schedule: steps that shorten as it stops rising."""
 
+import math
+
 from solver.plan.plan import OPTIMAL_GAP
 from solver.scenario.scenario import Scenario
-from solver.search.bound.relaxation import Relaxation
+from solver.search.bound.relaxation import Relaxation, TUNE
 
 FIRST_STEP = 0.03
-LAST_STEP = 1e-4
-WORK = 8_000_000  # the size of the relaxation that takes one unit of work for a step
-OVERHEAD = 20_000
+FINE_STEP = 1e-3
+LAST_STEP = 1e-5
+REVIEW = 20  # steps between two looks at the progress
+TOO_MANY_ASTRAY = 0.15
+WORK = 2_500_000  # the size of a relaxation whose step takes one unit of work
+OVERHEAD = 12_000  # what Python adds to each step, in the same measure
 
 
 class Bounder:
@@ -15,17 +20,35 @@ class Bounder:
 
     def __init__(self, scenario: Scenario) -> None:
         self._relaxation = Relaxation(scenario)
-        self._steps = 0
+        self._age = 0.0
+        self._latest = -math.inf
+        self._history: list[float] = []
         self.bound = 0.0
         self.converged = self._relaxation.is_impossible
 
     def improve(self, upper: float, work: int = 1) -> float:
         """The best bound after `work` more units of about 0.1 s. `upper` is the cost of a known plan, or infinity."""
-        for _ in range(max(1, work * WORK // (self._relaxation.size + OVERHEAD))):
-            if self.converged:
-                break
-            length = FIRST_STEP / (1 + self._steps / 100) ** 1.5
-            self._steps += 1
-            self.bound = max(self.bound, self._relaxation.step(length) * (1 - 1e-9))
-            self.converged = length < LAST_STEP or self.bound >= upper * (1 - OPTIMAL_GAP / 2)
+        budget = work * WORK
+        while budget > 0 and not self.converged:
+            budget -= self._relaxation.size + OVERHEAD
+            self._step(upper)
         return self.bound
+
+    def _step(self, upper: float) -> None:
+        length = FIRST_STEP / (1 + self._age / 100) ** 1.5
+        value = self._relaxation.step(length)
+        if not math.isfinite(value):
+            self.converged = True
+            return
+        self.bound = max(self.bound, value * (1 - 1e-9))
+        self._history.append(self.bound)
+        # Steps that lose ground are too long.
+        self._age += TUNE["up"] if value > self._latest else TUNE["down"] * (1 + self._age / TUNE["geo"])
+        self._latest = value
+
+        steps = len(self._history)
+        if steps % REVIEW == 0 and self._relaxation.astray > TOO_MANY_ASTRAY and self._relaxation.deepen():
+            self._age /= 2
+        gain, gap = self.bound - self._history[steps * 2 // 3], min(upper - self.bound, 0.1 * self.bound)
+        stalled = length < FINE_STEP and gain <= 0.005 * gap
+        self.converged = stalled or length < LAST_STEP or self.bound >= upper * (1 - OPTIMAL_GAP / 2)

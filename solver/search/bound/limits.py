@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.scenario.scenario import Floats
-from solver.search.jit import kernel
+from solver.search.bound.decorators import lean_kernel
 
 
 class Limit:
@@ -32,7 +32,7 @@ class Limit:
         return move_prices(*state, flat, worth, self._ceiling, step, momentum)
 
 
-@kernel
+@lean_kernel
 def move_prices(
     places: Floats,
     limit: Floats,

@@ -8,15 +8,12 @@ from numpy.typing import NDArray
 from solver.scenario.scenario import Flags, Floats, Ints, Scenario
 from solver.search.bound.links import Links, starts
 from solver.search.bound.network import Network, Rides
-from solver.search.jit import kernel
+from solver.search.bound.decorators import lean_kernel
 
-Indices = NDArray[np.int32]
+Indices = NDArray[np.uint32]  # without a sign, an index needs no test for counting from the end
 Singles = NDArray[np.float32]
 
-DEPTHS = (24, 16, 12, 8, 6, 4, 3, 2, 1, 0)
-EDGES_PER_ORDER = 40
-EDGES_ANYWAY = 600_000
-SAMPLE = 500
+NEXT_TO_NOTHING = 1e-20
 
 
 class Orders(NamedTuple):
@@ -50,19 +47,21 @@ class Graphs(NamedTuple):
     first_edge: Indices  # for each vertex, the edges into it
     # for each edge
     arc: Indices
-    source: Indices  # one of the order's vertices, counted from 0, or -1 - n for the network's node n
-    seat: Indices  # -1 unless the arc is a ride
+    source: Indices  # an upstream node, or one of the order's vertices, numbered on from those
+    seat: Indices  # 0, a seat that stays free of charge, unless the arc is a ride
 
 
 class Seats(NamedTuple):
     """A seat is one order's room on one ride. Seats are sorted by link."""
 
     first: Ints  # for each link
-    dimension: Ints  # for each link, the one in which `size` is measured
+    room: Floats  # for each dispatch: the bulk that one trip holds
     order: Indices
     units: Singles  # the most that can ride
-    size: Singles  # of one unit; 0 for a ride that misses the link's busiest leg
+    bulk: Singles  # of all those units; next to nothing for a ride that misses the link's busiest leg
+    density: Singles  # units for each unit of bulk
     fare: Singles  # the multiplier: what the order pays for a unit, and the link earns
+    worth: Singles  # the scale of the fare's steps
     drift: Singles
     taken: Singles  # the units that the order sends at these fares
 
@@ -94,41 +93,39 @@ def build_orders(scenario: Scenario, network: Network) -> Orders:
     )
 
 
-def build_graphs(network: Network, orders: Orders, usable: Flags) -> Graphs:
-    """The deepest graphs that fit the budget. `usable` says which [product, upstream arc] some goods can take."""
-    count = len(orders.due)
-    sample = np.linspace(0, count - 1, min(count, SAMPLE)).astype(np.int64)
-    budget = max(EDGES_ANYWAY, EDGES_PER_ORDER * count)
-    for depth in DEPTHS:
-        reach, beyond = 2 + 2 * depth, 1 + depth // 2
-        due = np.maximum(orders.due, 1)
-        near_from = np.maximum(orders.earliest, due - np.minimum(orders.early_window[orders.pair] + beyond, reach))
-        near_to = np.minimum(orders.latest, due + np.minimum(orders.late_window[orders.pair] + beyond, reach))
-        none = np.zeros(0, np.int32)
-        graphs = Graphs(np.zeros(count + 1, np.int64), near_from, near_to, none, none, none, none)
-        if lay_out(network, orders, usable, depth, sample, graphs)[1] * count <= budget * len(sample):
-            break
-    vertices, edges = lay_out(network, orders, usable, depth, np.arange(count), graphs)
-    arc, source, seat = np.full((3, edges), -1, np.int32)
-    graphs = graphs._replace(first_edge=np.zeros(vertices + 1, np.int32), arc=arc, source=source, seat=seat)
-    lay_out(network, orders, usable, depth, np.arange(count), graphs)
+def build_graphs(network: Network, orders: Orders, usable: Flags, depth: int, most_edges: float) -> Graphs | None:
+    """Graphs that reach `depth` periods beyond the obvious, unless they are too large.
+
+    `usable` says which upstream arcs, and then which upstream nodes, some goods of each product can reach.
+    """
+    reach, beyond, due = 3 + 2 * depth, 1 + depth // 2, np.maximum(orders.due, 1)
+    near_from = np.maximum(orders.earliest, due - np.minimum(orders.early_window[orders.pair] + beyond, reach))
+    near_to = np.minimum(orders.latest, due + np.minimum(orders.late_window[orders.pair] + beyond, reach))
+    none, pad = np.zeros(0, np.uint32), np.zeros((2, network.upstream_nodes + 1), np.int64)
+    graphs = Graphs(np.zeros(len(due) + 1, np.int64), near_from, near_to, none, none, none, none)
+    edges = lay_out(network, orders, usable, depth, pad, graphs)
+    if edges > most_edges:
+        return None
+    arc, source, seat = np.zeros((3, edges), np.uint32)
+    first_edge = np.zeros(graphs.first_vertex[-1] + 1, np.uint32)
+    graphs = graphs._replace(first_edge=first_edge, arc=arc, source=source, seat=seat)
+    lay_out(network, orders, usable, depth, pad, graphs)
     return graphs
 
 
-@kernel
+@lean_kernel
 def lay_out(
-    network: Network, orders: Orders, usable: Flags, depth: int, chosen: Ints, graphs: Graphs
-) -> tuple[int, int]:
-    """Count the vertices and edges of some orders' graphs, and write them if `graphs` has room.
+    network: Network, orders: Orders, usable: Flags, depth: int, pad: Ints, graphs: Graphs
+) -> int:
+    """Count the edges of the orders' graphs, and write them if `graphs` has room.
 
     A graph reaches back from the deliveries through at most `depth` holds, and fewer after a transfer.
     """
     write = len(graphs.first_edge) > 0
     sink = network.upstream_nodes
-    left = np.empty(sink + 1, np.int64)
-    vertex_of = np.empty(sink + 1, np.int64)
+    left, vertex_of = pad[0], pad[1]
     vertices = edges = 0
-    for order in chosen:
+    for order in range(len(orders.due)):
         product, door = orders.product[order], orders.door[orders.pair[order]]
         near = network.first_in[door + graphs.near_from[order]], network.first_in[door + graphs.near_to[order] + 1]
         for node in range(sink):
@@ -152,7 +149,7 @@ def lay_out(
         for node in range(1, sink + 1):
             if left[node] < 0:
                 continue
-            vertex_of[node] = vertices - graphs.first_vertex[order]
+            vertex_of[node] = sink + vertices - graphs.first_vertex[order]
             begin, end = near if node == sink else (network.first_in[node], network.first_in[node + 1])
             for place in range(begin, end):
                 arc = network.incoming[place]
@@ -160,13 +157,13 @@ def lay_out(
                 if usable[product, arc if node < sink else network.upstream_arcs + tail]:
                     if write:
                         graphs.arc[edges] = arc
-                        graphs.source[edges] = vertex_of[tail] if tail < node and left[tail] >= 0 else -1 - tail
+                        graphs.source[edges] = vertex_of[tail] if tail < node and left[tail] >= 0 else tail
                     edges += 1
             vertices += 1
             if write:
                 graphs.first_edge[vertices] = edges
         graphs.first_vertex[order + 1] = vertices
-    return vertices, edges
+    return edges
 
 
 def build_seats(
@@ -175,9 +172,8 @@ def build_seats(
     """Make a seat for each edge that is a ride, and note it in `graphs`."""
     edges = np.flatnonzero(graphs.arc >= network.first_ride).astype(np.int32)
     edges = edges[np.argsort(network.link[graphs.arc[edges]], kind="stable")]
-    graphs.seat[edges] = np.arange(len(edges))
-    owner = np.repeat(np.arange(len(orders.due), dtype=np.int32), np.diff(graphs.first_edge[graphs.first_vertex]))
-    order, arc = owner[edges], graphs.arc[edges]
+    graphs.seat[edges] = np.arange(1, len(edges) + 1)
+    order, arc = _owners(graphs)[edges], graphs.arc[edges].astype(np.int32)
     product, link = orders.product[order], network.link[arc]
 
     ride, records = arc - network.first_ride, rides.records
@@ -187,31 +183,38 @@ def build_seats(
     units[bought] = np.minimum(units[bought], offered)
 
     count = len(links.first) - 1
-    dimension = _tightest_dimension(links, link, product, units)
+    weight = _weights(links, link, product, units)
     leg = _busiest_leg(links, network, np.bincount(arc, units, len(network.link)))[link]
-    size = links.size[product, dimension[link]] * ((network.leg_from[arc] <= leg) & (leg < network.leg_to[arc]))
-    fare, drift, taken = np.zeros((3, len(edges)), np.float32)
-    # Single precision errs on the side of more units and smaller ones, which can only lower the bound.
-    return Seats(
-        starts(np.bincount(link, minlength=count)),
-        dimension,
-        order,
-        (units * (1 + 1e-7)).astype(np.float32),
-        (size * (1 - 1e-7)).astype(np.float32),
-        fare,
-        drift,
-        taken,
-    )
+    size = sum(links.size[product, d] * weight[link, d] for d in range(weight.shape[1])) * ((network.leg_from[arc] <= leg) & (leg < network.leg_to[arc]))
+    room = (np.repeat(weight, np.diff(links.first), axis=0) * links.capacity[links.vehicle]).sum(axis=1)
+    size = np.maximum(size, NEXT_TO_NOTHING)
+    measures = np.zeros((7, len(edges) + 1), np.float32)
+    measures[0, 1:], measures[1, 1:], measures[2, 1:] = units, units * size, 1 / size
+    return Seats(1 + starts(np.bincount(link, minlength=count)), room, np.insert(order, 0, 0), *measures)
 
 
-def _tightest_dimension(links: Links, link: Ints, product: Ints, units: Floats) -> Ints:
+def copy_fares(old_graphs: Graphs, old_seats: Seats, graphs: Graphs, seats: Seats) -> None:
+    """Deeper graphs hold all the edges of shallower ones, in the same order."""
+    old_keys, keys = ((_owners(g).astype(np.int64) << 32) + g.arc for g in (old_graphs, graphs))
+    seats.fare[graphs.seat[np.isin(keys, old_keys, assume_unique=True)]] = old_seats.fare[old_graphs.seat]
+
+
+def _owners(graphs: Graphs) -> Indices:
+    """The order of each edge."""
+    edges = np.diff(graphs.first_edge[graphs.first_vertex])
+    return np.repeat(np.arange(len(edges), dtype=np.uint32), edges)
+
+
+def _weights(links, link, product, units):
+    from solver.search.bound.relaxation import TUNE
     count = len(links.first) - 1
     dispatch_link = np.repeat(np.arange(count), np.diff(links.first))
-    fill = [
-        np.bincount(link, units * size[product], count) * np.bincount(dispatch_link, 1 / room[links.vehicle], count)
-        for size, room in zip(links.size.T, links.capacity.T, strict=True)
-    ]
-    return np.argmax(fill, axis=0)
+    load = np.array([np.bincount(link, units * size[product], count) for size in links.size.T]).T + 1e-9
+    fill = load * np.array([np.bincount(dispatch_link, 1 / room[links.vehicle], count) for room in links.capacity.T]).T
+    w = (fill / fill.max(axis=1)[:, None]) ** TUNE["pw"] / load * load.max(axis=1)[:, None]
+    if TUNE["dim"] >= 0:
+        w[:] = 0; w[:, TUNE["dim"]] = 1
+    return w
 
 
 def _busiest_leg(links: Links, network: Network, units: Floats) -> Ints:

@@ -7,7 +7,8 @@ import numpy as np
 from solver.scenario.scenario import Floats, Ints
 from solver.search.bound.network import Network
 from solver.search.bound.orders import Graphs, Orders, Seats
-from solver.search.jit import inlined, kernel
+from solver.search.bound.decorators import lean_kernel
+from solver.search.jit import inlined
 
 
 class Tariff(NamedTuple):
@@ -32,7 +33,26 @@ class Traffic(NamedTuple):
     paid: Floats  # [order], for a unit
 
 
-@kernel
+class Pad(NamedTuple):
+    """Room for the sums of one product, pair and order."""
+
+    cost: Floats  # [arc]
+    length: Floats  # for each of the order's edges
+    reach: Floats  # for each upstream node, and then each of the order's vertices
+    flow: Floats
+    timing: Floats  # [period]: the penalty for delivering then
+    plain: Floats  # [period]: the cheapest delivery that pays no fares
+    plain_arc: Ints
+
+
+def make_pad(network: Network) -> Pad:
+    cost, length = np.zeros((2, len(network.tail)))
+    reach, flow = np.zeros((2, 2 * network.upstream_nodes + 1))
+    timing, plain = np.zeros((2, network.node.shape[1] - 1))
+    return Pad(cost, length, reach, flow, timing, plain, np.zeros(len(plain), np.int64))
+
+
+@lean_kernel
 def shortest_paths(cost: Floats, sweep: Ints, tail: Ints, head: Ints, distance: Floats, via: Ints) -> None:
     """Lower each product's distances by Bellman and Ford's method. Few sweeps do, as arcs come in order of time."""
     for product in range(len(cost)):
@@ -47,7 +67,7 @@ def shortest_paths(cost: Floats, sweep: Ints, tail: Ints, head: Ints, distance: 
                     changed = True
 
 
-@kernel
+@lean_kernel
 def send_back(units: Floats, via: Ints, tail: Ints, flow: Floats) -> None:
     """Add to `flow` the [product, node] units, each along its shortest path."""
     for product in range(len(units)):
@@ -66,110 +86,119 @@ def _appeal(excess: float, sharpness: float) -> float:
     return closeness * closeness if closeness > 0 else 0.0
 
 
-@kernel
+@inlined
+def _toll(toll: Floats, arc: int, size: Floats, product: int) -> float:
+    total, last = toll[arc, 0] * size[product, 0], size.shape[1] - 1
+    if last > 0:
+        total += toll[arc, 1] * size[product, 1]
+    if last > 1:
+        total += toll[arc, 2] * size[product, 2]
+    return total
+
+
+@inlined
+def _deliver(
+    traffic: Traffic, arc: int, units: float, size: Floats, product: int, row: int, period: int, opens: int
+) -> None:
+    traffic.carriage[arc] += units
+    dimension = 0
+    while dimension < size.shape[1]:
+        traffic.bulk[arc, dimension] += units * size[product, dimension]
+        dimension += 1
+    while period < opens:
+        traffic.too_early[row, period] += units
+        period += 1
+
+
+@lean_kernel
 def route_orders(
-    network: Network, orders: Orders, graphs: Graphs, seats: Seats, tariff: Tariff, blur: Floats, traffic: Traffic
-) -> float:
-    """The cost of the cheapest paths. The traffic is spread over all within `blur[order]` of the cheapest at each vertex.
+    network: Network,
+    orders: Orders,
+    graphs: Graphs,
+    seats: Seats,
+    tariff: Tariff,
+    blur: Floats,
+    pad: Pad,
+    traffic: Traffic,
+) -> None:
+    """Find what each order pays on its cheapest path, and spread it over the choices within `blur[order]` of the best.
 
     Spreading changes only the direction in which prices move: it lets them rise on all close rivals at once.
     """
-    periods, dimensions, nodes = network.node.shape[1] - 2, tariff.size.shape[1], network.upstream_nodes
-    first_edge, arcs, sources, seat_of, fare = graphs.first_edge, graphs.arc, graphs.source, graphs.seat, seats.fare
-    cost = np.empty(len(network.tail))
-    length = np.empty(len(network.tail))  # for each edge of one order
-    reach = np.empty(2 * nodes + 1)  # node n at nodes - 1 - n, and vertex v at nodes + v
-    flow = np.empty(2 * nodes + 1)
-    timing, plain = np.empty(periods + 1), np.empty(periods + 1)
-    plain_arc = np.empty(periods + 1, np.int64)
-    total = 0.0
-    for product in range(len(orders.first_pair) - 1):
+    first_pair, first, door, early_window, early_penalty, late_window, late_penalty, unmet_penalty = orders[:8]
+    first_vertex, near_from, near_to, first_edge, arcs, sources, seat_of = graphs
+    cost, length, reach, flow, timing, plain, plain_arc = pad
+    first_in, tail, head, fare, size = network.first_in, network.tail, network.head, seats.fare, tariff.size
+    periods, nodes = len(timing) - 1, network.upstream_nodes
+    for product in range(len(first_pair) - 1):
         for arc in range(network.upstream_arcs):
             cost[arc] = tariff.upstream[product, arc]
         for node in range(nodes):
-            reach[nodes - 1 - node] = tariff.distance[product, node]
-            flow[nodes - 1 - node] = 0
-        for pair in range(orders.first_pair[product], orders.first_pair[product + 1]):
-            door, row = orders.door[pair], min(pair, len(tariff.too_early) - 1)
+            reach[node], flow[node] = tariff.distance[product, node], 0.0
+        for pair in range(first_pair[product], first_pair[product + 1]):
+            row = min(pair, len(tariff.too_early) - 1)
             for period in range(1, periods + 1):
                 plain[period] = np.inf
-                for arc in range(network.first_in[door + period], network.first_in[door + period + 1]):
-                    price = tariff.carriage[arc]
-                    for dimension in range(dimensions):
-                        price += tariff.toll[arc, dimension] * tariff.size[product, dimension]
-                    cost[arc] = price
-                    price += reach[nodes - 1 - network.tail[arc]]
-                    if price < plain[period]:
-                        plain[period], plain_arc[period] = price, arc
+                for arc in range(first_in[door[pair] + period], first_in[door[pair] + period + 1]):
+                    cost[arc] = tariff.carriage[arc] + _toll(tariff.toll, arc, size, product)
+                    if cost[arc] + reach[tail[arc]] < plain[period]:
+                        plain[period], plain_arc[period] = cost[arc] + reach[tail[arc]], arc
 
-            for order in range(orders.first[pair], orders.first[pair + 1]):
-                due = orders.due[order]
-                opens, closes = due - orders.early_window[pair], max(1, due + orders.late_window[pair])
-                due = max(due, 1)
-                timing[due] = 0
+            for order in range(first[pair], first[pair + 1]):
+                due = max(orders.due[order], 1)
+                opens, closes = due - early_window[pair], orders.due[order] + late_window[pair]
+                timing[due] = 0.0
                 for period in range(due - 1, orders.earliest[order] - 1, -1):
                     outside = tariff.too_early[row, period] if period < opens else 0.0
-                    timing[period] = timing[period + 1] + orders.early_penalty[pair] + outside
+                    timing[period] = timing[period + 1] + early_penalty[pair] + outside
                 for period in range(due + 1, orders.latest[order] + 1):
                     outside = orders.outside_penalty if period > closes else 0.0
-                    timing[period] = timing[period - 1] + orders.late_penalty[pair] + outside
+                    timing[period] = timing[period - 1] + late_penalty[pair] + outside
                 # Deliveries far from the due period are open too, free of fares.
-                far, far_period = np.inf, 0
+                far, far_period = np.inf, due
                 for period in range(orders.earliest[order], orders.latest[order] + 1):
-                    near = graphs.near_from[order] <= period <= graphs.near_to[order]
-                    if not near and plain[period] + timing[period] < far:
+                    if (plain[period] + timing[period] < far) & ((period < near_from[order]) | (period > near_to[order])):
                         far, far_period = plain[period] + timing[period], period
 
-                base = graphs.first_vertex[order]
-                sink, offset = graphs.first_vertex[order + 1] - base - 1, first_edge[base]
-                best = np.inf
-                for vertex in range(sink + 1):
-                    best = np.inf
+                base, sink = first_vertex[order] - nodes, nodes + first_vertex[order + 1] - first_vertex[order] - 1
+                offset = first_edge[base + nodes]
+                for vertex in range(nodes, sink + 1):
+                    best = min(far, unmet_penalty[pair]) if vertex == sink else np.inf
                     for edge in range(first_edge[base + vertex], first_edge[base + vertex + 1]):
-                        price = reach[nodes + sources[edge]] + cost[arcs[edge]]
-                        if seat_of[edge] >= 0:
-                            price += fare[seat_of[edge]]
+                        price = reach[sources[edge]] + (cost[arcs[edge]] + fare[seat_of[edge]])
                         if vertex == sink:
-                            price += timing[network.head[arcs[edge]] - door]
+                            price += timing[head[arcs[edge]] - door[pair]]
                         length[edge - offset] = price
-                        best = min(best, price)
-                    reach[nodes + vertex], flow[nodes + vertex] = best, 0
-                best = min(best, far, orders.unmet_penalty[pair])
-                traffic.paid[order] = best
-                total += best * orders.quantity[order]
+                        best = price if price < best else best
+                    reach[vertex], flow[vertex] = best, 0.0
+                traffic.paid[order] = reach[sink]
 
                 sharpness = 1 / blur[order]
-                reach[nodes + sink], flow[nodes + sink] = best, orders.quantity[order]
-                for vertex in range(sink, -1, -1):
-                    if flow[nodes + vertex] == 0:
+                flow[sink] = orders.quantity[order]
+                for vertex in range(sink, nodes - 1, -1):
+                    if flow[vertex] == 0:
                         continue
-                    best = reach[nodes + vertex]
-                    begin, end = first_edge[base + vertex], first_edge[base + vertex + 1]
+                    edges = range(first_edge[base + vertex], first_edge[base + vertex + 1])
                     far_appeal = weight = 0.0
                     if vertex == sink:
-                        far_appeal = _appeal(far - best, sharpness)
-                        weight = far_appeal + _appeal(orders.unmet_penalty[pair] - best, sharpness)
-                    for edge in range(begin, end):
-                        length[edge - offset] = _appeal(length[edge - offset] - best, sharpness)
+                        far_appeal = _appeal(far - reach[sink], sharpness)
+                        weight = far_appeal + _appeal(unmet_penalty[pair] - reach[sink], sharpness)
+                    for edge in edges:
+                        length[edge - offset] = _appeal(length[edge - offset] - reach[vertex], sharpness)
                         weight += length[edge - offset]
-                    share = flow[nodes + vertex] / weight
-                    for edge in range(begin, end + 1):
-                        appeal = length[edge - offset] if edge < end else far_appeal
-                        if appeal == 0:
-                            continue
-                        units = share * appeal
-                        arc = arcs[edge] if edge < end else plain_arc[far_period]
-                        flow[nodes + (sources[edge] if edge < end else -1 - network.tail[arc])] += units
-                        if edge < end and seat_of[edge] >= 0:
+                    share = flow[vertex] / weight
+                    for edge in edges:
+                        if length[edge - offset] > 0:
+                            units, arc = share * length[edge - offset], np.int64(arcs[edge])
+                            flow[sources[edge]] += units
                             seats.taken[seat_of[edge]] = units
-                        if vertex < sink:
-                            traffic.upstream[product, arc] += units
-                            continue
-                        traffic.carriage[arc] += units
-                        for dimension in range(dimensions):
-                            traffic.bulk[arc, dimension] += units * tariff.size[product, dimension]
-                        for period in range(network.head[arc] - door, opens):
-                            traffic.too_early[row, period] += units
+                            if vertex < sink:
+                                traffic.upstream[product, arc] += units
+                            else:
+                                _deliver(traffic, arc, units, size, product, row, head[arc] - door[pair], opens)
+                    if far_appeal > 0:
+                        arc = plain_arc[far_period]
+                        flow[tail[arc]] += share * far_appeal
+                        _deliver(traffic, arc, share * far_appeal, size, product, row, far_period, opens)
         for node in range(nodes):
-            traffic.drawn[product, node] = flow[nodes - 1 - node]
-    return total
+            traffic.drawn[product, node] = flow[node]

@@ -1,17 +1,21 @@
 """The Lagrangian relaxation: its value at the present prices, and one step towards better ones."""
 
+from typing import cast
+
 import numpy as np
 
 from solver.scenario.scenario import Floats, Ints, Scenario
 from solver.search.bound.limits import Limit
 from solver.search.bound.links import build_links, most_bought_for_stock
 from solver.search.bound.network import ROOT, build_network
-from solver.search.bound.orders import build_graphs, build_orders, build_seats
-from solver.search.bound.paths import Tariff, Traffic, route_orders, send_back, shortest_paths
+from solver.search.bound.orders import Graphs, build_graphs, build_orders, build_seats, copy_fares
+from solver.search.bound.paths import Tariff, Traffic, make_pad, route_orders, send_back, shortest_paths
 from solver.search.bound.tolls import charge_tolls, first_tolls, move_tolls
 from solver.search.bound.trips import send_trips, work_space
 
-TUNE = dict(momentum=0.9, path_blur=4.0, link_blur=2.0, toll=0.3, limit=0.3, floor=0.3, follow=0.05)
+EDGES_PER_ORDER = 40
+EDGES_ANYWAY = 1_000_000
+TUNE = dict(momentum=0.95, path_blur=3.0, link_blur=1.0, toll=0.6, limit=0.3, floor=0.3, follow=0.05, up=.5, down=2., geo=1000, pw=100, dim=-1)
 
 
 class Relaxation:
@@ -24,6 +28,7 @@ class Relaxation:
         self.orders = build_orders(scenario, self.network)
         self.tolls = first_tolls(self.links)
         self._offers, self._choice = work_space(self.links)
+        self._pad = make_pad(self.network)
         self._read_costs()
         self._read_limits()
 
@@ -33,7 +38,9 @@ class Relaxation:
         distance, _ = self._paths_from_root(self._upstream_cost)
         reached = np.isfinite(distance)
         usable = reached[:, network.tail[: network.upstream_arcs]] & np.isfinite(self._upstream_cost)
-        self.graphs = build_graphs(network, self.orders, np.ascontiguousarray(np.hstack([usable, reached])))
+        self._usable = np.ascontiguousarray(np.hstack([usable, reached]))
+        self._depth = 0
+        self.graphs = cast(Graphs, build_graphs(network, self.orders, self._usable, self._depth, np.inf))
         self.seats = build_seats(scenario, self.links, network, self.rides, self.orders, self.graphs)
 
         # What each order pays before any price is set; what it pays beyond that measures its steps.
@@ -46,6 +53,8 @@ class Relaxation:
         self._bare_cost = self._route(tariff, self._worth)[1].paid
         self.seats.taken[:] = 0
         self._measured = False
+        self._steps = 0
+        self._price_stock()
 
     @property
     def size(self) -> int:
@@ -56,6 +65,20 @@ class Relaxation:
     def is_impossible(self) -> bool:
         """Some order that must be met has no path."""
         return not np.isfinite(self._bare_cost).all()
+
+    def deepen(self) -> bool:
+        """Let fares follow the orders further back in time, if that is possible within the memory allowed."""
+        if self._depth >= self.scenario.periods:
+            return False
+        depth, most = 2 * self._depth + 2, max(EDGES_ANYWAY, EDGES_PER_ORDER * len(self.orders.due))
+        graphs = build_graphs(self.network, self.orders, self._usable, depth, most)
+        if graphs is None:
+            self._depth = self.scenario.periods
+            return False
+        seats = build_seats(self.scenario, self.links, self.network, self.rides, self.orders, graphs)
+        copy_fares(self.graphs, self.seats, graphs, seats)
+        self._depth, self.graphs, self.seats, self._steps = depth, graphs, seats, 0
+        return True
 
     def _read_costs(self) -> None:
         scenario, network, rides = self.scenario, self.network, self.rides.records
@@ -99,11 +122,29 @@ class Relaxation:
             allowance[orders.pair, np.maximum(orders.due, 0)] = orders.quantity
         self.paper_window = Limit(allowance, scenario.outside_penalty)
 
+    def _price_stock(self) -> None:
+        """Where goods in hand cannot meet the demand, start them at what it costs to bring others."""
+        if not self.stock:
+            return
+        cost, toll = self._upstream_cost.copy(), self._tolls_by_arc()
+        cost[:, self._trunks] += self.links.size @ toll[self._trunks].T
+        cost[:, self._drawing] = np.inf
+        stores = self.network.head[self._drawing]
+        bringing = self._paths_from_root(cost)[0][:, stores]
+        reached = np.isfinite(bringing)
+        bringing = np.where(reached, bringing, bringing.max(axis=1, initial=0, where=reached, keepdims=True))
+        scarce = self._stock.sum(axis=1) < np.bincount(self.orders.product, self.orders.quantity, len(cost))
+        self.stock.price[:] = (bringing + self._paths_to_end(cost)[0][:, stores]) * (self._stock > 0) * scarce[:, None]
+
+    def _tolls_by_arc(self) -> Floats:
+        toll = np.zeros((len(self.network.tail), self.links.size.shape[1]))
+        charge_tolls(self.links, self.network, self.tolls, self.fleet.price, toll)
+        return toll
+
     def step(self, length: float) -> float:
         """A lower bound from the present prices, which then take a step of about `length` times their size."""
         network, links, momentum = self.network, self.links, TUNE["momentum"]
-        toll = np.zeros((len(network.tail), links.size.shape[1]))
-        charge_tolls(links, network, self.tolls, self.fleet.price, toll)
+        toll = self._tolls_by_arc()
         carriage, cost = self._carriage.copy(), self._upstream_cost.copy()
         dock_price = self.dock.price[self._dock_of]
         carriage[network.first_ride :] += dock_price
@@ -124,6 +165,7 @@ class Relaxation:
         tariff = Tariff(cost, distance, carriage, toll, links.size, too_early)
         blur = length * TUNE["path_blur"]
         paths, traffic = self._route(tariff, self._worth * (blur if self._measured else 1e-9))
+        self.astray = (traffic.drawn @ network.is_warehouse).sum() / (self.orders.quantity.sum() or 1)
         worth = self._measure(traffic.paid)
         value += paths
         if self.floor:
@@ -139,8 +181,10 @@ class Relaxation:
 
         trips = np.empty(len(links.vehicle))
         space = self._offers, self._choice
-        steps = length * self._worth
-        value += send_trips(links, self.seats, self.tolls.net_cost, steps, TUNE["link_blur"], momentum, *space, trips)
+        if self._steps % 8 == 0:
+            np.take(self._worth.astype(np.float32), self.seats.order, out=self.seats.worth, mode="clip")
+        self._steps += 1
+        value += send_trips(links, self.seats, self.tolls.net_cost, length, TUNE["link_blur"], momentum, *space, trips)
         traffic.bulk[self._trunks] = flow[:, self._trunks].T @ links.size
         traffic.carriage[self._trunks] = flow[:, self._trunks].sum(axis=0)
         move_tolls(links, network, self.tolls, traffic.bulk, trips, length * TUNE["toll"], momentum)
@@ -180,7 +224,8 @@ class Relaxation:
     def _route(self, tariff: Tariff, blur: Floats) -> tuple[float, Traffic]:
         shapes = tariff.upstream, tariff.distance, tariff.carriage, tariff.toll, tariff.too_early, blur
         traffic = Traffic(*(np.zeros(array.shape) for array in shapes))
-        return route_orders(self.network, self.orders, self.graphs, self.seats, tariff, blur, traffic), traffic
+        route_orders(self.network, self.orders, self.graphs, self.seats, tariff, blur, self._pad, traffic)
+        return float(traffic.paid @ self.orders.quantity), traffic
 
     def _paths_from_root(self, cost: Floats) -> tuple[Floats, Ints]:
         return self._paths(cost, np.array([ROOT]), self._sweep, self.network.tail, self.network.head)

@@ -7,7 +7,7 @@ import numpy as np
 from solver.scenario.scenario import Flags, Floats
 from solver.search.bound.links import Links
 from solver.search.bound.network import Network
-from solver.search.jit import kernel
+from solver.search.bound.decorators import lean_kernel
 
 
 class Tolls(NamedTuple):
@@ -33,7 +33,7 @@ def first_tolls(links: Links) -> Tolls:
     return Tolls(rate, 0 * rate, 0 * rate, np.ones(count), np.zeros(dispatches), np.zeros(dispatches, dtype=bool))
 
 
-@kernel
+@lean_kernel
 def charge_tolls(links: Links, network: Network, tolls: Tolls, fleet_price: Floats, arc_toll: Floats) -> None:
     """Lower the tolls until no trip that is still to be had earns more than it costs; then add them up for each arc."""
     rate, dimensions = tolls.rate, tolls.rate.shape[1]
@@ -60,7 +60,7 @@ def charge_tolls(links: Links, network: Network, tolls: Tolls, fleet_price: Floa
             arc_toll[arc, dimension] = toll
 
 
-@kernel
+@lean_kernel
 def move_tolls(
     links: Links, network: Network, tolls: Tolls, bulk: Floats, trips: Floats, step: float, momentum: float
 ) -> None:

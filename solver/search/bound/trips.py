@@ -6,11 +6,13 @@ import numpy as np
 
 from solver.scenario.scenario import Floats, Ints
 from solver.search.bound.links import Links
-from solver.search.bound.orders import Seats
-from solver.search.jit import inlined, inner, kernel
+from solver.search.bound.orders import Seats, Singles
+from solver.search.bound.decorators import summing_kernel
+from solver.search.jit import inlined, inner
 
 BUCKETS = 48
 MOST_BRANCHES = 100
+ROUNDING = 1e-6  # of earnings: more than the seats' single precision can lose
 
 
 class Offers(NamedTuple):
@@ -47,15 +49,23 @@ def _earnings(offers: Offers, corners: int, room: float) -> float:
     return offers.earned[corner] + offers.slope[corner] * (room - offers.room[corner])
 
 
-@inlined
-def _bucket(rate: float, scale: float, buckets: int) -> int:
-    return int(max(0.0, buckets - 0.5 - rate * scale))
-
-
-@inlined
-def _draw_earnings(offers: Offers, buckets: int) -> int:
-    """Fill in the corners, without a sort: a bucket is taken to hold only its two extreme rates, which never earns less."""
-    corners = 0
+@inner
+def _draw_earnings(offers: Offers, fare: Singles, units: Singles, bulk_of: Singles, density: Singles, mean: float) -> int:
+    """Fill in the corners without a sort: a bucket is taken to hold only its two extreme rates, which earns no less."""
+    buckets = min(BUCKETS, len(fare))
+    for bucket in range(buckets):
+        offers.bulk[bucket] = offers.money[bucket] = offers.highest[bucket] = 0.0
+        offers.lowest[bucket] = np.inf
+    scale = buckets / (3 * mean)
+    for seat in range(len(fare)):
+        if fare[seat] > 0:
+            rate = np.float64(fare[seat] * density[seat])
+            place = np.uint32(max(0.0, buckets - 0.5 - rate * scale))
+            offers.bulk[place] += bulk_of[seat]
+            offers.money[place] += fare[seat] * units[seat]
+            offers.highest[place] = max(offers.highest[place], rate)
+            offers.lowest[place] = min(offers.lowest[place], rate)
+    corners = np.int64(0)
     for bucket in range(buckets):
         bulk, high, low = offers.bulk[bucket], offers.highest[bucket], offers.lowest[bucket]
         if bulk > 0:
@@ -122,12 +132,30 @@ def _best_mix(offers: Offers, corners: int, choice: Choice, vehicles: int, room:
     return min(best, left_open)
 
 
-@kernel
+@inner
+def _list_vehicles(links: Links, link: int, room: Floats, net_cost: Floats, choice: Choice) -> int:
+    """Put the link's trips that cost something into `choice`, cheapest room first, and count them."""
+    vehicles = np.int64(0)
+    for dispatch in range(links.first[link], links.first[link + 1]):
+        cost, capacity = net_cost[dispatch], room[dispatch]
+        if cost >= 0 and links.optional[dispatch] > 0:
+            place = vehicles
+            while place > 0 and choice.cost[place - 1] * capacity > cost * choice.room[place - 1]:
+                choice.dispatch[place], choice.cost[place] = choice.dispatch[place - 1], choice.cost[place - 1]
+                choice.room[place], choice.most[place] = choice.room[place - 1], choice.most[place - 1]
+                place -= 1
+            choice.dispatch[place], choice.cost[place] = dispatch, cost
+            choice.room[place], choice.most[place] = capacity, links.optional[dispatch]
+            vehicles += 1
+    return vehicles
+
+
+@summing_kernel
 def send_trips(
     links: Links,
     seats: Seats,
     net_cost: Floats,
-    step: Floats,
+    step: float,
     blur: float,
     momentum: float,
     offers: Offers,
@@ -135,83 +163,52 @@ def send_trips(
     trips: Floats,
 ) -> float:
     """The least cost less earnings of all links. Fills in `trips`, and moves each fare towards clearing its seat."""
-    fare, units, size, order, drift, taken = seats.fare, seats.units, seats.size, seats.order, seats.drift, seats.taken
-    total = 0.0
+    total, zero, stride, keep = 0.0, np.float32(0), np.float32(step), np.float32(momentum)
     for link in range(len(links.first) - 1):
-        room, cheapest, vehicles = 0.0, np.inf, 0
+        room, cheapest = 0.0, np.inf
         for dispatch in range(links.first[link], links.first[link + 1]):
-            cost, most = net_cost[dispatch], links.optional[dispatch]
-            capacity = links.capacity[links.vehicle[dispatch], seats.dimension[link]]
-            trips[dispatch] = links.firm[dispatch] + (most if cost < 0 else 0.0)
+            cost = net_cost[dispatch]
+            trips[dispatch] = links.firm[dispatch] + (links.optional[dispatch] if cost < 0 else 0.0)
             total += cost * trips[dispatch]
-            room += capacity * trips[dispatch]
-            if cost >= 0 and most > 0:
-                cheapest = min(cheapest, cost)
-                place = vehicles
-                while place > 0 and choice.cost[place - 1] * capacity > cost * choice.room[place - 1]:
-                    choice.dispatch[place], choice.cost[place] = choice.dispatch[place - 1], choice.cost[place - 1]
-                    choice.room[place], choice.most[place] = choice.room[place - 1], choice.most[place - 1]
-                    place -= 1
-                choice.dispatch[place], choice.cost[place] = dispatch, cost
-                choice.room[place], choice.most[place] = capacity, most
-                vehicles += 1
+            room += seats.room[dispatch] * trips[dispatch]
+            cheapest = min(cheapest, cost)
 
-        begin, end = seats.first[link], seats.first[link + 1]
-        money = weightless = bulk = doubt = 0.0
-        paying = 0
-        for seat in range(begin, end):
-            if fare[seat] > 0:
-                amount = np.float64(units[seat])
-                money += amount * fare[seat]
-                bulk += amount * size[seat]
-                doubt += amount * step[order[seat]]
-                paying += 1
-                if size[seat] == 0:
-                    weightless += amount * fare[seat]
-        doubt *= blur
+        own = slice(seats.first[link], seats.first[link + 1])
+        fare, units, bulk, density = seats.fare[own], seats.units[own], seats.bulk[own], seats.density[own]
+        worth, drift, taken = seats.worth[own], seats.drift[own], seats.taken[own]
+        money, load, doubt = 0.0, zero, zero
+        for seat in range(len(fare)):
+            paying = np.float32(fare[seat] > 0)
+            money += fare[seat] * units[seat]
+            load += paying * bulk[seat]
+            doubt += paying * units[seat] * worth[seat]
+        margin = doubt * step * blur
 
-        # Seats in buckets before `marginal` ride, and that bucket in part; all in proportion to `opened`.
-        opened, marginal, part, scale = 0.0, 0, 0.0, 0.0
-        buckets = min(BUCKETS, 2 * paying)
-        if paying > 0 and (room > 0 or money + doubt > cheapest):
-            scale = buckets * bulk / (3 * (money - weightless)) if money > weightless else 0.0
-            for bucket in range(buckets):
-                offers.bulk[bucket] = offers.money[bucket] = offers.highest[bucket] = 0
-                offers.lowest[bucket] = np.inf
-            for seat in range(begin, end):
-                if fare[seat] > 0 and size[seat] > 0:
-                    amount, rate = np.float64(units[seat]), np.float64(fare[seat]) / size[seat]
-                    bucket = _bucket(rate, scale, buckets)
-                    offers.bulk[bucket] += amount * size[seat]
-                    offers.money[bucket] += amount * fare[seat]
-                    offers.highest[bucket] = max(offers.highest[bucket], rate)
-                    offers.lowest[bucket] = min(offers.lowest[bucket], rate)
-            offers.earned[0] = weightless
-            corners = _draw_earnings(offers, buckets)
-            value = (
-                _best_mix(offers, corners, choice, vehicles, room) if vehicles else -_earnings(offers, corners, room)
-            )
-            total += value if room > 0 else min(value, 0.0)
-            opened = 1.0 if room > 0 else min(1.0, max(0.0, 0.5 - 0.5 * value / doubt))
+        # Seats ride in proportion to `opened`: all those above the rate `high`, and a part of those from `low` on.
+        opened = part = high = low = 0.0
+        if money > 0 and (room > 0 or money + margin > cheapest):
+            corners = _draw_earnings(offers, fare, units, bulk, density, money / load)
+            vehicles = _list_vehicles(links, link, seats.room, net_cost, choice)
+            value = _best_mix(offers, corners, choice, vehicles, room) if vehicles else -_earnings(offers, corners, room)
+            total += (value if room > 0 else min(value, 0.0)) - ROUNDING * money
+            opened = 1.0 if room > 0 else min(1.0, max(0.0, 0.5 - 0.5 * value / margin))
             for place in range(vehicles):
                 trips[choice.dispatch[place]] += opened * choice.best[place]
                 room += choice.best[place] * choice.room[place]
-            while marginal < buckets and offers.bulk[marginal] <= room:
-                room -= offers.bulk[marginal]
-                marginal += 1
-            part = room / offers.bulk[marginal] if marginal < buckets else 0.0
+            for bucket in range(min(BUCKETS, len(fare))):
+                if offers.bulk[bucket] > room:
+                    part, high, low = room / offers.bulk[bucket], offers.highest[bucket], offers.lowest[bucket]
+                    break
+                room -= offers.bulk[bucket]
 
-        for seat in range(begin, end):
-            if fare[seat] == 0 and taken[seat] == 0:
-                continue
-            excess = np.float64(taken[seat]) / units[seat]
-            if opened > 0 and fare[seat] > 0:
-                bucket = _bucket(np.float64(fare[seat]) / size[seat], scale, buckets) if size[seat] > 0 else -1
-                excess -= opened if bucket < marginal else opened * part if bucket == marginal else 0.0
-            push = min(excess, 2.0) * step[order[seat]]
-            speed = momentum * drift[seat] + push
-            moved = fare[seat] + momentum * speed + push
-            fare[seat], drift[seat], taken[seat] = max(moved, 0.0), speed if moved > 0 else 0.0, 0
+        whole, partly, above, below = np.float32(opened), np.float32(opened * part), np.float32(high), np.float32(low)
+        for seat in range(len(fare)):
+            rate = fare[seat] * density[seat]
+            riding = whole if rate > above else partly if rate >= below else zero
+            push = min(taken[seat] / units[seat] - riding, np.float32(2)) * stride * worth[seat]
+            speed = keep * drift[seat] + push
+            moved = fare[seat] + keep * speed + push
+            fare[seat], drift[seat], taken[seat] = max(moved, zero), speed if moved > 0 else zero, zero
     return total
 
 
