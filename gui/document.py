@@ -1,0 +1,217 @@
+"""The open scenario: its tables, their undo history, their problems, and the plan that goes with them.
+
+Tables are never changed in place. An edit makes new ones that share every untouched row with the old, so an undo
+step is cheap, and a thread can check, save or solve one version while the planner goes on editing.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from gui.tasks import Task, report_unexpected
+from solver.plan.plan import Plan
+from solver.scenario.problems import InputError, Problem
+from solver.scenario.scenario import Scenario
+from solver.scenario.tables import Tables, make_tables
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Sheets: TypeAlias = "dict[str, DataFrame]"
+
+UNDO_STEPS = 1000
+CHECK_DELAY_MS = 120
+
+
+@dataclass(frozen=True, eq=False)
+class HeldPlan:
+    plan: Plan
+    scenario: Scenario
+    tables: Tables | None  # those that it was made for; None if they changed while the file was closed
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """One version of all that a file holds."""
+
+    tables: Tables
+    held: HeldPlan | None = None
+    kept_sheets: "Sheets | None" = None  # a saved plan that no longer fits the data: not shown, but not lost
+
+
+def examine(tables: Tables) -> tuple[Scenario | None, list[Problem]]:
+    from solver.scenario.check import build
+
+    try:
+        return build(tables)
+    except InputError as error:
+        return None, error.problems
+
+
+class Document(QObject):
+    loaded = Signal()
+    tables_changed = Signal()
+    stepped = Signal(str)  # an undo or redo, with the name of the table that it changed
+    checked = Signal()
+    plan_changed = Signal()
+    state_changed = Signal()  # the path, or whether there are unsaved changes
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self, undoLimit=UNDO_STEPS)
+        self.contents = Contents(make_tables())
+        self.path: Path | None = None
+        self.extras: list[str] = []  # what a save over `path` would lose
+        self.extra_sheets: Sheets = {}  # analyses of the present plan, exported with it
+        self.checked_tables: Tables | None = None  # the version that `problems` speaks of
+        self._saved: Contents | None = self.contents
+        self._scenario: Scenario | None = None
+        self._problems: list[Problem] = []
+        self._file_problems: list[Problem] = []
+        self._as_read = self.tables
+        self._waiting: list[Callable[[], object]] = []
+        self._checking = False
+        self._check_timer = QTimer(self, singleShot=True, interval=CHECK_DELAY_MS)
+        self._check_timer.timeout.connect(self._check)
+
+    @property
+    def tables(self) -> Tables:
+        return self.contents.tables
+
+    @property
+    def is_checked(self) -> bool:
+        return self.checked_tables is self.tables
+
+    @property
+    def scenario(self) -> Scenario | None:
+        """None while the tables have errors, or have not been checked since the last edit."""
+        usable = self.is_checked and not any(problem.is_error for problem in self.problems)
+        return self._scenario if usable else None
+
+    @property
+    def problems(self) -> list[Problem]:
+        """Errors first. What the reader said of a table stands until that table is edited."""
+        standing = [p for p in self._file_problems if self.tables.get(p.table) is self._as_read.get(p.table)]
+        return sorted([*standing, *self._problems], key=lambda problem: not problem.is_error)
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.contents.held.plan if self.contents.held else None
+
+    @property
+    def plan_scenario(self) -> Scenario | None:
+        return self.contents.held.scenario if self.contents.held else None
+
+    @property
+    def plan_tables(self) -> Tables | None:
+        return self.contents.held.tables if self.contents.held else None
+
+    @property
+    def out_of_date(self) -> bool:
+        return self.plan is not None and self.plan_tables != self.tables
+
+    @property
+    def modified(self) -> bool:
+        saved = self._saved
+        return saved is None or saved.tables is not self.tables or saved.held is not self.contents.held
+
+    def load(
+        self,
+        contents: Contents,
+        path: Path | None = None,
+        *,
+        extras: Sequence[str] = (),
+        problems: Sequence[Problem] = (),
+        saved: bool = True,
+    ) -> None:
+        self.undo_stack.clear()
+        self.contents, self.path, self.extras, self.extra_sheets = contents, path, list(extras), {}
+        self._saved = contents if saved else None
+        self._file_problems, self._as_read = list(problems), contents.tables
+        self._problems, self._waiting, self.checked_tables = [], [], None
+        for signal in (self.loaded, self.tables_changed, self.plan_changed, self.state_changed):
+            signal.emit()
+        self._check()
+
+    def edit(self, label: str, tables: Tables) -> None:
+        """Replace the tables, as one undo step. Nobody may change them afterwards."""
+        merged = {
+            name: old if tables[name] == old else replace(tables[name], origin=None)
+            for name, old in self.tables.items()
+        }
+        if changed := [name for name, table in merged.items() if table is not self.tables[name]]:
+            self.undo_stack.push(_Edit(self, label, merged, changed))
+
+    def set_plan(self, tables: Tables, scenario: Scenario, plan: Plan) -> None:
+        self.contents = Contents(self.tables, HeldPlan(plan, scenario, tables))
+        self.extra_sheets = {}
+        self.plan_changed.emit()
+        self.state_changed.emit()
+
+    def mark_saved(self, contents: Contents, path: Path) -> None:
+        """`contents` may be older than the present ones: editing goes on during a save."""
+        self._saved, self.path, self.extras, self._file_problems = contents, path, [], []
+        self.state_changed.emit()
+        self.checked.emit()
+
+    def when_checked(self, callback: Callable[[], object]) -> None:
+        if self.is_checked:
+            callback()
+        else:
+            self._waiting.append(callback)
+            self._check()
+
+    def stop_checking(self) -> None:
+        self._check_timer.stop()
+        self._checking = True
+
+    def _set_tables(self, tables: Tables) -> None:
+        self.contents = replace(self.contents, tables=tables)
+        self.tables_changed.emit()
+        self.state_changed.emit()
+        self._check_timer.start()
+
+    def _check(self) -> None:
+        if self._checking or self.is_checked:
+            return
+        self._checking, tables = True, self.tables
+
+        def failed(error: Exception) -> None:
+            self._take_check(tables, None, [Problem(self.tr("The data could not be checked. See Help > Show Log."))])
+            report_unexpected(error)
+
+        Task(self, lambda _: examine(tables), lambda result: self._take_check(tables, *result), failed).start()
+
+    def _take_check(self, tables: Tables, scenario: Scenario | None, problems: list[Problem]) -> None:
+        self._checking = False
+        if tables is not self.tables:
+            self._check()
+            return
+        self.checked_tables, self._scenario, self._problems = tables, scenario, problems
+        self.checked.emit()
+        waiting, self._waiting = self._waiting, []
+        for callback in waiting:
+            callback()
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: Document, label: str, tables: Tables, changed: list[str]) -> None:
+        # Qt reads a line break as the start of a second label, and a menu reads & as a shortcut.
+        super().__init__(" ".join(label.split()).replace("&", "&&"))
+        self._document, self._before, self._after = document, document.tables, tables
+        self._table = next((name for name in ("Sites", "Products", "Vehicles") if name in changed), changed[0])
+        self._is_new = True
+
+    def redo(self) -> None:
+        self._document._set_tables(self._after)
+        if not self._is_new:
+            self._document.stepped.emit(self._table)
+        self._is_new = False
+
+    def undo(self) -> None:
+        self._document._set_tables(self._before)
+        self._document.stepped.emit(self._table)

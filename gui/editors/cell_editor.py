@@ -1,0 +1,135 @@
+"""Typing into a cell: a spreadsheet's keys, completion of names, and pick-lists."""
+
+from typing import TYPE_CHECKING, cast
+
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QPoint, QRect, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter, QPen, QPolygon
+from PySide6.QtWidgets import QCompleter, QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from gui import theme
+from gui.editors.grid_model import EDIT, GridModel, Index
+from solver.scenario.schema import Kind
+
+if TYPE_CHECKING:
+    from gui.editors.sheet_view import SheetView
+
+Key = Qt.Key
+ARROW_WIDTH = 18
+_LEAVING = (Key.Key_Return, Key.Key_Enter, Key.Key_Tab, Key.Key_Backtab, Key.Key_Up, Key.Key_Down)
+_SIDEWAYS = (Key.Key_Left, Key.Key_Right)
+
+
+class CellEditor(QLineEdit):
+    picked = Signal()
+
+    def __init__(self, parent: QWidget, choices: list[str], is_list: bool) -> None:
+        super().__init__(parent)
+        self.typing_over = False  # begun by typing: the side arrows then leave the cell, as in Excel
+        self._choices, self._is_list, self._typed = choices, is_list, ""
+        self.pick_list = QCompleter(choices, self, maxVisibleItems=14)
+        self.pick_list.setWidget(self)
+        self.pick_list.activated.connect(self._pick)
+        self.textEdited.connect(self._complete)
+
+    def show_choices(self) -> None:
+        if self._choices:
+            self.pick_list.complete()
+
+    def _split(self) -> tuple[str, str]:
+        """The stops already typed, and the name being typed."""
+        text = self.text()
+        last = text.rpartition(">")[2].lstrip() if self._is_list else text
+        return text[: len(text) - len(last)], last
+
+    def _complete(self, text: str) -> None:
+        deleted, self._typed = self._typed.casefold().startswith(text.casefold()), text
+        head, last = self._split()
+        if deleted or not last or self.cursorPosition() < len(text):
+            return
+        matches = [choice for choice in self._choices if choice.casefold().startswith(last.casefold())]
+        if len(matches) == 1:
+            self.setText(head + matches[0])
+            self.setSelection(len(text), len(self.text()) - len(text))
+
+    def _pick(self, choice: str) -> None:
+        if self._is_list:
+            stops = [stop.strip() for stop in self.text().split(">") if stop.strip()]
+            self.setText(" > ".join([*stops, choice]) + (" > " if not stops else ""))
+        else:
+            self.setText(choice)
+            self.picked.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self._is_list and event.text() == ">" and self.hasSelectedText() and self.selectionStart() > 0:
+            self.end(False)  # accepts the completed name
+            self.insert(" > ")
+        else:
+            super().keyPressEvent(event)
+
+
+class CellDelegate(QStyledItemDelegate):
+    def __init__(self, view: "SheetView") -> None:
+        super().__init__(view)
+        self._view = view
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        model = self._view.grid
+        is_list = model.column_at(index.row(), index.column()).kind is Kind.STOPS
+        editor = CellEditor(parent, model.choices(index.row(), index.column()), is_list)
+        editor.setAccessibleName(model.column_at(index.row(), index.column()).name)
+        editor.picked.connect(self._view.finish_editing)
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        # Only once: a check that ends while the planner types must not wipe the typing.
+        if not editor.property("filled"):
+            editor.setProperty("filled", True)
+            cast(CellEditor, editor).setText(index.data(EDIT))
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        cast(GridModel, model).setData(index, cast(CellEditor, editor).text())
+
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.KeyPress and isinstance(editor, CellEditor) and isinstance(event, QKeyEvent):
+            if event.key() == Key.Key_Down and event.modifiers() & Qt.KeyboardModifier.AltModifier:
+                editor.show_choices()
+                return True
+            if event.key() == Key.Key_F2:
+                editor.typing_over = not editor.typing_over
+                return True
+            if event.key() in _LEAVING or (editor.typing_over and event.key() in _SIDEWAYS):
+                self._view.finish_editing()
+                self._view.keyPressEvent(event)
+                return True
+        return super().eventFilter(editor, event)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        view, line, column = self._view, index.row(), index.column()
+        rect: QRect = option.rect
+        selected = bool(option.state & QStyle.StateFlag.State_Selected)
+        # As in a spreadsheet, a selection is a wash and the current cell a frame, so that marks show through.
+        option.state &= ~(
+            QStyle.StateFlag.State_Selected | QStyle.StateFlag.State_HasFocus | QStyle.StateFlag.State_MouseOver
+        )
+        super().paint(painter, option, index)
+        is_current = (line, column) == view.current
+        if selected and not is_current:
+            painter.fillRect(rect, theme.tint(theme.ACCENT, 56))
+        mark = view.grid.mark(line, column)
+        if not (mark or is_current):
+            return
+        painter.save()
+        painter.setPen(Qt.PenStyle.NoPen)
+        if mark:
+            corner = rect.topLeft()
+            painter.setBrush(theme.ERROR if mark.is_error else theme.WARNING)
+            painter.drawPolygon(QPolygon([corner, corner + QPoint(9, 0), corner + QPoint(0, 9)]))
+        if is_current:
+            if view.grid.has_choices(line, column):
+                middle = QPoint(rect.right() - ARROW_WIDTH // 2, rect.center().y())
+                painter.setBrush(theme.ACCENT)
+                painter.drawPolygon(QPolygon([middle + QPoint(-4, -1), middle + QPoint(5, -1), middle + QPoint(0, 4)]))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.setPen(QPen(theme.ACCENT, 2, j=Qt.PenJoinStyle.MiterJoin))
+            painter.drawRect(rect.adjusted(1, 1, -1, -1))
+        painter.restore()

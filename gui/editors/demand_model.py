@@ -1,0 +1,199 @@
+"""Demand as a grid: a row for each retailer and product, a column for each period, and totals in the headers."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from PySide6.QtCore import QDate, QLocale
+
+from gui.document import Document
+from gui.editors.edits import with_rows
+from gui.editors.grid_model import Cells, GridModel
+from gui.editors.values import is_number, make_parser
+from solver.scenario.cells import as_value
+from solver.scenario.names import label_key, name_key
+from solver.scenario.schema import SETTINGS, SHEETS, Column, Kind
+from solver.scenario.tables import Cell, Table
+
+NAMES = 2  # the columns before the first period
+PERIOD, QUANTITY = 2, 3  # positions in a row of Demand
+LEAST_PERIODS, MOST_EMPTY_PERIODS = 7, 400
+DEMAND = SHEETS["Demand"]
+
+
+class DemandModel(GridModel):
+    widens = True
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Demand")
+        self._sources: tuple[Table | None, Table | None] = (None, None)
+        self._pairs: list[list[Cell]] = []  # kept while typing, so that a row without orders does not vanish
+        self._row_of: list[int] = []  # for each row of Demand, its row in the grid
+        self._period_of: dict[Cell, int | None] = {}
+        self._periods: list[int] = []
+        self._totals: dict[int, float] = {}
+        self._start: date | None = None
+        self._days = 1
+
+    def read(self) -> None:
+        demand, settings = self.document.tables["Demand"], self.document.tables["Settings"]
+        if self._sources[0] is demand and self._sources[1] is settings:
+            return
+        self._sources = (demand, settings)
+        self._read_periods(demand)
+        self.columns = [*DEMAND.columns[:NAMES], *map(self._period_column, self._periods)]
+        self._pairs = self._pairs if self._writing else []
+        by_key = {(name_key(pair[0]), name_key(pair[1])): at for at, pair in reversed(list(enumerate(self._pairs)))}
+        spellings = [(order[0], order[1]) for order in demand.rows]
+        by_spelling = {}
+        for spelling in dict.fromkeys(spellings):
+            at = by_spelling[spelling] = by_key.setdefault(
+                (name_key(spelling[0]), name_key(spelling[1])), len(self._pairs)
+            )
+            if at == len(self._pairs):
+                self._pairs.append(list(spelling))
+        self._row_of = [by_spelling[spelling] for spelling in spellings]
+        rows: list[list[Any]] = [[*pair, *[None] * len(self._periods)] for pair in self._pairs]
+        position = {period: NAMES + at for at, period in enumerate(self._periods)}
+        column_of = {cell: position[period] for cell, period in self._period_of.items() if period is not None}
+        quantities = {cell: _typed(DEMAND.columns[QUANTITY], cell) for cell in {o[QUANTITY] for o in demand.rows}}
+        for row, order in zip(self._row_of, demand.rows, strict=True):
+            if column := column_of.get(order[PERIOD]):
+                so_far, quantity = rows[row][column], quantities[order[QUANTITY]]
+                rows[row][column] = quantity if so_far is None else _add(so_far, quantity)
+        self.rows, self._totals = rows, {}
+
+    def _read_periods(self, demand: Table) -> None:
+        given = {label_key(row[0]): row[1] for row in self.document.tables["Settings"].rows}
+        start, days, horizon = (
+            _typed(SETTINGS[name], given.get(label_key(name))) for name in ("Start date", "Period days", "Periods")
+        )
+        typed = {cell: _typed(DEMAND.columns[PERIOD], cell) for cell in {order[PERIOD] for order in demand.rows}}
+        earliest = min((cell for cell in typed.values() if isinstance(cell, date)), default=None)
+        self._start = start if isinstance(start, date) else earliest
+        self._days = max(1, int(days)) if is_number(days) else 1
+        self._period_of = {cell: self._period(value) for cell, value in typed.items()}
+        used = {period for period in self._period_of.values() if period is not None}
+        last = int(horizon) if is_number(horizon) else max(LEAST_PERIODS, max(used, default=0) + 1)
+        self._periods = sorted(used.union(range(1, min(last, MOST_EMPTY_PERIODS) + 1), [1]))
+
+    def _period(self, value: Any) -> int | None:
+        if isinstance(value, date):
+            return self._start and (value - self._start).days // self._days + 1
+        return int(value) if is_number(value) and value % 1 == 0 else None
+
+    def _period_at(self, column: int) -> int:
+        beyond = column - NAMES - len(self._periods) + 1
+        return self._periods[-1] + beyond if beyond > 0 else self._periods[column - NAMES]
+
+    def _due(self, period: int) -> date | int:
+        try:
+            return self._start + timedelta((period - 1) * self._days) if self._start else period
+        except OverflowError:
+            return period
+
+    def _period_column(self, period: int) -> Column:
+        due = self._due(period)
+        name = self.tr("Period {}").format(period)
+        if isinstance(due, date):
+            name = QLocale().toString(QDate(due.year, due.month, due.day), "ddd d MMM")
+        meaning = self.tr("Due in period {}") if period > 0 else self.tr("Overdue since period {}")
+        return Column(name, Kind.QUANTITY, meaning.format(period), "units", self.tr("no order"))
+
+    def column_at(self, line: int, column: int) -> Column:
+        return self.columns[min(column, len(self.columns) - 1)]
+
+    def column_heading(self, column: int) -> str:
+        if column not in self._totals:
+            cells = (row[column] for row in self.rows) if column >= NAMES else ()
+            self._totals[column] = _sum(cells)
+        second_line = _total_text(self._totals[column]) if column >= NAMES else ""
+        return f"{self.columns[column].name}\n{second_line}"
+
+    def row_heading(self, row: int) -> str:
+        return _total_text(_sum(self.rows[row][NAMES:]))
+
+    def match_headings(self, texts: Sequence[str]) -> list[int | None] | None:
+        if [name_key(text) for text in texts[:NAMES]] != ["retailer", "product"]:
+            return None
+        parse = make_parser()
+        found: list[int | None] = [0, 1]
+        for text in texts[NAMES:]:
+            period = self._period(parse(DEMAND.columns[PERIOD], text))
+            if period in self._periods:
+                found.append(NAMES + self._periods.index(period))
+            else:
+                beyond = (period or 0) - self._periods[-1]
+                found.append(len(self.columns) - 1 + beyond if beyond > 0 else None)
+        return found
+
+    def table_rows(self, rows: Iterable[int]) -> set[int]:
+        wanted = set(rows)
+        return {at for at, row in enumerate(self._row_of) if row in wanted}
+
+    def locate(self, row: int, column: str) -> tuple[int, int] | None:
+        orders = self.document.tables["Demand"].rows
+        if row >= len(self._row_of):
+            return None
+        period = self._period_of.get(orders[row][PERIOD])
+        if column in ("Retailer", "Product") or period is None:
+            return self._row_of[row], int(column == "Product")
+        return self._row_of[row], NAMES + self._periods.index(period)
+
+    def store(self, label: str, cells: Cells) -> None:
+        tables = self.document.tables
+        orders: list[Any] = tables["Demand"].rows[:]
+        touched = {row for row, _ in cells}
+        filled = [row for (row, _), value in cells.items() if value is not None]
+        self._pairs += [[None, None] for _ in range(len(self._pairs), max(filled, default=-1) + 1)]
+        for (row, column), value in cells.items():
+            if column < NAMES and row < len(self._pairs):
+                self._pairs[row][column] = value
+        due: dict[tuple[int, int | None], list[int]] = defaultdict(list)
+        for at, row in enumerate(self._row_of):
+            if row in touched:
+                due[row, self._period_of[orders[at][PERIOD]]].append(at)
+                if (row, 0) in cells or (row, 1) in cells:
+                    orders[at] = [*self._pairs[row], *orders[at][NAMES:]]
+        padding = [None] * (len(tables["Demand"].columns) - QUANTITY - 1)
+        for (row, column), value in cells.items():
+            if column >= NAMES:
+                period = self._period_at(column)
+                if (row, period) in due:
+                    _share_out(orders, due[row, period], value)
+                elif value is not None and value != 0:
+                    orders.append([*self._pairs[row], self._due(period), value, *padding])
+        self._sources = (None, None)
+        self.document.edit(label, with_rows(tables, "Demand", [order for order in orders if order is not None]))
+
+
+def _share_out(orders: list[Any], rows: list[int], total: Any) -> None:
+    """Give several orders a new total. The last one takes any more; any less comes off the last ones first."""
+    for at in rows:
+        old = _typed(DEMAND.columns[QUANTITY], orders[at][QUANTITY])
+        if total is not None and not is_number(total):
+            orders[rows[-1]] = [*orders[rows[-1]][:QUANTITY], total, *orders[rows[-1]][QUANTITY + 1 :]]
+            return
+        share = min(old, total) if total and at != rows[-1] and is_number(old) else total
+        orders[at] = [*orders[at][:QUANTITY], share, *orders[at][QUANTITY + 1 :]] if total else None
+        total = total and round(total - share, 9)
+
+
+def _typed(column: Column, cell: Cell) -> Any:
+    return as_value(column, cell)
+
+
+def _add(first: Any, second: Any) -> Cell:
+    """A bad quantity shows in place of the sum."""
+    if is_number(first) and is_number(second):
+        return first + second
+    return second if is_number(first) and second is not None else first
+
+
+def _sum(cells: Iterable[Any]) -> float:
+    return sum(cell for cell in cells if type(cell) in (int, float))
+
+
+def _total_text(total: float) -> str:
+    return "Σ " + QLocale().toString(float(total), "f", 0 if total % 1 == 0 else 2)

@@ -1,0 +1,103 @@
+"""Edits as plain functions from tables to new tables, which share every untouched row with the old."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from solver.scenario.names import name_key, text_of
+from solver.scenario.schema import SHEETS, Column, Kind
+from solver.scenario.tables import Cell, Table, Tables
+
+# The tables whose first column gives the names that other tables use.
+NAMING = ("Sites", "Products", "Vehicles", "Routes")
+
+
+def names_in(table: Table) -> dict[str, Cell]:
+    return {name_key(row[0]): row[0] for row in table.rows if name_key(row[0])}
+
+
+def with_rows(tables: Tables, name: str, rows: list[list[Cell]]) -> Tables:
+    return {**tables, name: Table(name, tables[name].columns, rows)}
+
+
+def set_cells(tables: Tables, name: str, cells: Mapping[tuple[int, int], Cell]) -> Tables:
+    """Rows past the end are added, unless they would be blank."""
+    table = tables[name]
+    touched: dict[int, list[Cell]] = {}
+    for (row, column), value in cells.items():
+        if row not in touched:
+            touched[row] = table.rows[row][:] if row < len(table.rows) else [None] * len(table.columns)
+        touched[row][column] = value
+    rows = table.rows[:]
+    for row in sorted(touched):
+        if row < len(table.rows):
+            rows[row] = touched[row]
+        elif any(cell is not None for cell in touched[row]):
+            rows.append(touched[row])
+    return with_rows(tables, name, rows)
+
+
+def remove_rows(tables: Tables, name: str, rows: Collection[int]) -> Tables:
+    gone = set(rows)
+    return with_rows(tables, name, [row for at, row in enumerate(tables[name].rows) if at not in gone])
+
+
+def renames(before: Table, after: Table) -> dict[str, str]:
+    """Old key to new name, for each name that gave way to one not seen before.
+
+    Names that only changed places, and a name typed over with an existing one, are no renames: following those
+    would hand one site's orders to another.
+    """
+    if before.name not in NAMING:
+        return {}
+    old_names, new_names = names_in(before), names_in(after)
+    found: dict[str, str] = {}
+    for old_row, new_row in zip(before.rows, after.rows, strict=False):
+        old, new = name_key(old_row[0]), name_key(new_row[0])
+        if old_row[0] == new_row[0] or not old or not new or (before.name == "Sites" and ">" in new):
+            continue
+        if old == new or (old not in new_names and new not in old_names):
+            found[old] = text_of(new_row[0])
+    targets = [name_key(name) for name in found.values()]
+    return found if len(set(targets)) == len(targets) else {}
+
+
+def rename_everywhere(tables: Tables, naming: str, new_names: Mapping[str, str]) -> Tables:
+    for name, at, column in _references(tables, naming):
+        rows = tables[name].rows
+        replacements: dict[Cell, Cell] = {}
+        for cell in {row[at] for row in rows}:
+            parts = _names_used(column, cell)
+            if any(name_key(part) in new_names for part in parts):
+                replacements[cell] = " > ".join(new_names.get(name_key(part), part.strip()) for part in parts)
+        if replacements:
+            rows = [[*r[:at], replacements[r[at]], *r[at + 1 :]] if r[at] in replacements else r for r in rows]
+            tables = with_rows(tables, name, rows)
+    return tables
+
+
+def dependents(tables: Tables, name: str, rows: Collection[int]) -> dict[str, set[int]]:
+    """The rows of other tables that would name something unknown without these, and those that depend on them."""
+    if name not in NAMING:
+        return {}
+    lost = names_in(tables[name]).keys() - names_in(remove_rows(tables, name, rows)[name]).keys()
+    found: dict[str, set[int]] = {}
+    for other, at, column in _references(tables, name):
+        cells = {row[at] for row in tables[other].rows}
+        using = {cell for cell in cells if any(name_key(part) in lost for part in _names_used(column, cell))}
+        if using:
+            found.setdefault(other, set()).update(i for i, row in enumerate(tables[other].rows) if row[at] in using)
+    for other, further in dependents(tables, "Routes", found["Routes"]).items() if "Routes" in found else ():
+        found.setdefault(other, set()).update(further)
+    return found
+
+
+def _references(tables: Tables, naming: str) -> Iterator[tuple[str, int, Column]]:
+    for sheet in SHEETS.values():
+        for column in sheet.columns:
+            if column.refers_to == naming:
+                yield sheet.name, tables[sheet.name].columns.index(column.name), column
+
+
+def _names_used(column: Column, cell: Cell) -> list[str]:
+    if cell is None:
+        return []
+    return text_of(cell).split(">") if column.kind is Kind.STOPS else [text_of(cell)]

@@ -1,0 +1,298 @@
+"""What every editor's model shares: sorting, filtering, finding, marks on bad cells, and the blank last row.
+
+Sorting and filtering only choose which rows are shown. A `line` is a position on screen; a `row` is one in `rows`.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from itertools import chain
+from typing import Any, TypeAlias
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+
+from gui import theme
+from gui.document import Document
+from gui.editors.edits import names_in
+from gui.editors.values import NUMERIC, describe, exact_text, is_number, make_parser, shown_text
+from gui.widgets import tooltip
+from solver.scenario.names import name_key
+from solver.scenario.problems import Problem
+from solver.scenario.schema import Column, Kind
+from solver.scenario.tables import Cell
+
+Index: TypeAlias = QModelIndex | QPersistentModelIndex
+Cells: TypeAlias = Mapping[tuple[int, int], Cell]
+
+TOP = QModelIndex()
+# Plain integers: `data` runs for every role of every cell painted, and looking up Qt's enums is slow.
+DISPLAY, EDIT, TOOLTIP, ALIGNMENT, BACKGROUND, FOREGROUND, DESCRIPTION = (
+    int(Qt.ItemDataRole[f"{name}Role"])
+    for name in ("Display", "Edit", "ToolTip", "TextAlignment", "Background", "Foreground", "AccessibleDescription")
+)
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+EDITABLE = READ_ONLY | Qt.ItemFlag.ItemIsEditable
+HORIZONTAL = Qt.Orientation.Horizontal
+
+
+class GridModel(QAbstractTableModel):
+    grows = True  # has a blank last row
+    widens = False  # a paste may reach past the last column
+
+    def __init__(self, document: Document, name: str) -> None:
+        super().__init__()
+        self.document, self.name = document, name
+        self.columns: list[Column] = []
+        self.rows: list[list[Cell]] = []
+        self.order: Sequence[int] = ()
+        self.marks: dict[tuple[int, int], Problem] = {}
+        self._shape = (0, 0)
+        self._sort: tuple[int, bool] | None = None
+        self._phrases: list[str] = []
+        self._only: dict[int, str] = {}
+        self._writing = False
+
+    # What each editor supplies
+
+    def read(self) -> None:
+        """Fill `columns` and `rows` from the document."""
+        raise NotImplementedError
+
+    def store(self, label: str, cells: Cells) -> None:
+        """Make one undo step of these cells, keyed by row and column. Rows past the end are new."""
+        raise NotImplementedError
+
+    def table_rows(self, rows: Iterable[int]) -> set[int]:
+        """The rows of the document's table that these stand for."""
+        raise NotImplementedError
+
+    def locate(self, row: int, column: str) -> tuple[int, int] | None:
+        """Where a cell of the document's table is in `rows`."""
+        raise NotImplementedError
+
+    def column_at(self, line: int, column: int) -> Column:
+        return self.columns[column]
+
+    def is_editable(self, column: int) -> bool:
+        return True
+
+    def match_headings(self, texts: Sequence[str]) -> list[int | None] | None:
+        """If a pasted line is a header, the column that each of its cells names."""
+        known = {name_key(column.name): at for at, column in enumerate(self.columns)}
+        found = [known.get(name_key(text)) for text in texts]
+        return found if 2 * sum(at is not None for at in found) > len(found) else None
+
+    # Reading
+
+    def row_at(self, line: int) -> int:
+        return self.order[line] if line < len(self.order) else len(self.rows) + line - len(self.order)
+
+    def value(self, line: int, column: int) -> Cell:
+        if line >= len(self.order) or column >= len(self.columns):
+            return None
+        return self.rows[self.order[line]][column]
+
+    def mark(self, line: int, column: int) -> Problem | None:
+        return self.marks.get((self.order[line], column)) if self.marks and line < len(self.order) else None
+
+    def has_choices(self, line: int, column: int) -> bool:
+        about = self.column_at(line, column)
+        return self.is_editable(column) and bool(about.refers_to or about.choices or about.kind is Kind.YES_NO)
+
+    def choices(self, line: int, column: int) -> list[str]:
+        about = self.column_at(line, column)
+        if not about.refers_to:
+            return ["yes", "no"] if about.kind is Kind.YES_NO else list(about.choices)
+        table = self.document.tables[about.refers_to]
+        unfit = {
+            name_key(row[0]) for row in table.rows if about.site_types and name_key(row[1]) not in about.site_types
+        }
+        return sorted((str(name) for key, name in names_in(table).items() if key not in unfit), key=_rank)
+
+    def rowCount(self, parent: Index = TOP) -> int:
+        return 0 if parent.isValid() else self._shape[0]
+
+    def columnCount(self, parent: Index = TOP) -> int:
+        return 0 if parent.isValid() else self._shape[1]
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return EDITABLE if self.is_editable(index.column()) else READ_ONLY
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        if role == DISPLAY:
+            return shown_text(self.value(index.row(), index.column()))
+        if role == ALIGNMENT:
+            return self.alignment(index.column())
+        if role == EDIT:
+            return exact_text(self.value(index.row(), index.column()))
+        if (
+            self.marks
+            and role in (BACKGROUND, TOOLTIP, DESCRIPTION)
+            and (mark := self.mark(index.row(), index.column()))
+        ):
+            if role == BACKGROUND:
+                return theme.tint(theme.ERROR if mark.is_error else theme.WARNING)
+            return tooltip(mark.message) if role == TOOLTIP else mark.message
+        return None
+
+    def alignment(self, column: int) -> Qt.AlignmentFlag:
+        return RIGHT if column < len(self.columns) and self.columns[column].kind in NUMERIC else LEFT
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
+        if orientation != HORIZONTAL:
+            if role == DISPLAY:
+                return self.row_heading(self.order[section]) if section < len(self.order) else "+"
+            return RIGHT if role == ALIGNMENT else None
+        if section >= len(self.columns):
+            return None
+        if role == DISPLAY:
+            return self.column_heading(section)
+        if role == TOOLTIP:
+            return tooltip("\n".join(describe(self.columns[section])))
+        return self.alignment(section) if role == ALIGNMENT else None
+
+    def row_heading(self, row: int) -> str:
+        return str(row + 2)  # as in the saved workbook, whose row 1 is the header
+
+    def column_heading(self, column: int) -> str:
+        return self.columns[column].name + " *" * self.columns[column].required
+
+    # Writing
+
+    def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
+        line, column = index.row(), index.column()
+        if value != exact_text(self.value(line, column)):
+            about = self.column_at(line, column)
+            label = self.tr("Edit {column} in {table}").format(column=about.name, table=self.name)
+            self.write(label, {(line, column): make_parser()(about, value)})
+        return True
+
+    def write(self, label: str, cells: Cells) -> None:
+        """`cells` are keyed by line and column."""
+        by_row = {
+            (self.row_at(line), column): value
+            for (line, column), value in cells.items()
+            if self.is_editable(column) and (self.grows or line < len(self.order))
+        }
+        self._writing = True
+        try:
+            self.store(label, by_row)
+            self.refresh()
+        finally:
+            self._writing = False
+
+    # Following the document
+
+    def refresh(self) -> None:
+        """Rows stay where they are while the planner types, as in a spreadsheet, even if sorted or filtered."""
+        before = len(self.rows)
+        self.read()
+        if self.is_arranged and self._writing and len(self.rows) >= before:
+            self.order = [*self.order, *range(before, len(self.rows))]
+        elif len(self.rows) != before or not self.is_arranged:
+            self.order = self._arrange()
+            if len(self.rows) < before:
+                self.marks = {}
+        self._announce()
+
+    def refresh_marks(self) -> None:
+        marks = {}
+        if self.document.is_checked:
+            for problem in reversed(self.document.problems):
+                if problem.table == self.name and problem.row is not None:
+                    marks[self.locate(problem.row, problem.column) or (-1, -1)] = problem
+        if marks != self.marks:
+            self.marks = marks
+            self._announce()
+
+    def _announce(self) -> None:
+        """Tell the view without a reset, which would lose its selection and scroll position."""
+        lines, columns = len(self.order) + self.grows, len(self.columns)
+        old_lines, old_columns = self._shape
+        if lines != old_lines:
+            begin = self.beginInsertRows if lines > old_lines else self.beginRemoveRows
+            begin(TOP, min(lines, old_lines), max(lines, old_lines) - 1)
+            self._shape = (lines, old_columns)
+            self.endInsertRows() if lines > old_lines else self.endRemoveRows()
+        if columns != old_columns:
+            begin = self.beginInsertColumns if columns > old_columns else self.beginRemoveColumns
+            begin(TOP, min(columns, old_columns), max(columns, old_columns) - 1)
+            self._shape = (lines, columns)
+            self.endInsertColumns() if columns > old_columns else self.endRemoveColumns()
+        if lines:
+            self.dataChanged.emit(self.index(0, 0), self.index(lines - 1, columns - 1))
+            self.headerDataChanged.emit(HORIZONTAL, 0, columns - 1)
+
+    # Sorting, filtering and finding
+
+    @property
+    def is_filtered(self) -> bool:
+        return bool(self._phrases or self._only)
+
+    @property
+    def is_arranged(self) -> bool:
+        return self.is_filtered or self._sort is not None
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sort = (column, order == Qt.SortOrder.DescendingOrder) if column >= 0 else None
+        self._rearrange()
+
+    def filter_text(self, text: str) -> None:
+        """Show the rows that hold each of the phrases, which are parted by a comma and a space."""
+        self._phrases = [name_key(phrase) for phrase in re.split(r",(?:\s|$)", text) if phrase.strip()]
+        self._rearrange()
+
+    def filter_value(self, column: int, value: Cell) -> None:
+        self._only[column] = name_key(shown_text(value))
+        self._rearrange()
+
+    def show_all(self) -> None:
+        self._phrases, self._only = [], {}
+        self._rearrange()
+
+    def find(self, text: str, line: int, column: int, step: int = 1) -> tuple[int, int] | None:
+        """The next cell that holds the text, going round from this one."""
+        hits = self._holding([name_key(text)])[0]
+        lines = [at for at, row in enumerate(self.order) if not hits.isdisjoint(self.rows[row])][::step]
+        if not lines:
+            return None
+        beyond = [at for at in lines if (at - line) * step >= 0][:2]
+        found = [(at, c) for at in beyond for c in range(len(self.columns))[::step] if self.value(at, c) in hits]
+        found = [cell for cell in found if (cell > (line, column) if step > 0 else cell < (line, column))]
+        wrapped = next(c for c in range(len(self.columns))[::step] if self.value(lines[0], c) in hits)
+        return found[0] if found else (lines[0], wrapped)
+
+    def _holding(self, phrases: list[str]) -> list[set[Cell]]:
+        texts = {cell: name_key(shown_text(cell)) for cell in set(chain.from_iterable(self.rows))}
+        return [{cell for cell, text in texts.items() if phrase in text} for phrase in phrases]
+
+    def _rearrange(self) -> None:
+        self.order = self._arrange()
+        self._announce()
+
+    def _arrange(self) -> Sequence[int]:
+        rows = self.rows
+        order: Sequence[int] = range(len(rows))
+        for hits in self._holding(self._phrases) if self._phrases else ():
+            order = [row for row in order if not hits.isdisjoint(rows[row])]
+        for column, key in self._only.items():
+            if column < len(self.columns):
+                same = {cell for cell in {row[column] for row in rows} if name_key(shown_text(cell)) == key}
+                order = [row for row in order if rows[row][column] in same]
+        if self._sort and self._sort[0] < len(self.columns):
+            column, descending = self._sort
+            cells = sorted({row[column] for row in rows} - {None}, key=_rank, reverse=descending)
+            place = {cell: at for at, cell in enumerate([*cells, None])}
+            order = sorted(order, key=lambda row: place[rows[row][column]])
+        return order
+
+
+def _rank(cell: Any) -> tuple[int, Any]:
+    """Numbers, then dates, then text with Shop 2 before Shop 10."""
+    if is_number(cell):
+        return 0, cell
+    if isinstance(cell, date):
+        return 1, cell.toordinal()
+    return 2, re.sub(r"\d+", lambda digits: digits[0].zfill(20), name_key(cell))

@@ -1,0 +1,229 @@
+"""A grid that answers to a spreadsheet's keys and clicks."""
+
+from typing import Any
+
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QRect, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView
+
+from gui import theme
+from gui.editors.cell_editor import ARROW_WIDTH, CellDelegate, CellEditor
+from gui.editors.grid_model import DISPLAY, GridModel
+
+Key, Modifier = Qt.Key, Qt.KeyboardModifier
+SAMPLED_ROWS = 200
+_ARROWS = {Key.Key_Up: (-1, 0), Key.Key_Down: (1, 0), Key.Key_Left: (0, -1), Key.Key_Right: (0, 1)}
+
+
+class SheetView(QTableView):
+    said = Signal(str)  # something that the planner should know about what was just done
+
+    def __init__(self, grid: GridModel, empty_text: str = "") -> None:
+        super().__init__()
+        self.grid, self._empty_text = grid, empty_text
+        self.current = (-1, -1)
+        self._tabbed_from: int | None = None
+        self.setModel(grid)
+        self.setItemDelegate(CellDelegate(self))
+        self.setAccessibleName(grid.name)
+        self.setWordWrap(False)
+        self.setEditTriggers(self.EditTrigger.DoubleClicked)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        self.setSelectionMode(self.SelectionMode.ExtendedSelection)
+        rows, columns = self.verticalHeader(), self.horizontalHeader()
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        rows.setDefaultSectionSize(self.fontMetrics().height() + 9)
+        rows.setMinimumWidth(36)
+        rows.setHighlightSections(False)
+        # To paint a selected column's header, Qt asks about each of its rows: seconds, on a long table.
+        columns.setSelectionModel(QItemSelectionModel(grid, columns))
+        columns.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        columns.setSortIndicatorClearable(True)
+        columns.setResizeContentsPrecision(SAMPLED_ROWS)
+        self.setSortingEnabled(True)
+        self.selectionModel().currentChanged.connect(self._follow_current)
+        grid.dataChanged.connect(self._follow_data)
+
+    def _follow_current(self) -> None:
+        self.current = (self.currentIndex().row(), self.currentIndex().column())
+
+    def _follow_data(self) -> None:
+        self._follow_current()
+        self.verticalHeader().viewport().update()
+
+    def fit_columns(self, *, only_wider: bool = False) -> None:
+        metrics, grid = self.fontMetrics(), self.grid
+        sample = grid.rows[:: max(1, len(grid.rows) // SAMPLED_ROWS)]
+        for column, about in enumerate(grid.columns):
+            texts = {str(row[column])[:80] for row in sample if row[column] is not None}
+            longest = sorted(texts, key=len)[-3:]
+            widths = [metrics.horizontalAdvance(text) + 16 + ARROW_WIDTH * bool(about.refers_to) for text in longest]
+            heading = metrics.size(0, grid.headerData(column, Qt.Orientation.Horizontal, DISPLAY)).width() + 24
+            least = {"NAME": 18, "STOPS": 36, "PERIOD": 13, "CHOICE": 14}.get(about.kind.name, 8)
+            width = max(least * metrics.horizontalAdvance("0"), heading, min(max(widths, default=0), 380))
+            self.setColumnWidth(column, max(width, self.columnWidth(column)) if only_wider else width)
+
+    def go_to(self, line: int, column: int, *, extend: bool = False) -> None:
+        grid = self.grid
+        index = grid.index(max(0, min(line, grid.rowCount() - 1)), max(0, min(column, grid.columnCount() - 1)))
+        if extend:
+            self.select_block(*self.current, index.row(), index.column())
+        else:
+            self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self.scrollTo(index)
+
+    def select_block(self, line: int, column: int, last_line: int, last_column: int) -> None:
+        grid = self.grid
+        last = grid.index(min(last_line, grid.rowCount() - 1), min(last_column, grid.columnCount() - 1))
+        block = QItemSelection(grid.index(line, column), last)
+        self.selectionModel().select(block, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+
+    def blocks(self) -> list[tuple[range, range]]:
+        """The selection as lines and columns, without making an index of each cell."""
+        parts = [
+            (range(part.top(), part.bottom() + 1), range(part.left(), part.right() + 1))
+            for part in self.selectionModel().selection()  # type: ignore[attr-defined]
+        ]
+        line, column = self.current
+        return parts or ([(range(line, line + 1), range(column, column + 1))] if line >= 0 else [])
+
+    def start_editing(self) -> CellEditor | None:
+        if self.currentIndex().isValid() and self.grid.is_editable(self.current[1]):
+            self.scrollTo(self.currentIndex())
+            if self.state() != self.State.EditingState:
+                self.edit(self.currentIndex())
+        return self.cell_editor()
+
+    def cell_editor(self) -> CellEditor | None:
+        editor = self.indexWidget(self.currentIndex())
+        return editor if isinstance(editor, CellEditor) else None
+
+    def finish_editing(self) -> None:
+        if editor := self.cell_editor():
+            self.commitData(editor)
+            self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+
+    def event(self, event: QEvent) -> bool:
+        # Tab moves between cells; Ctrl+Tab leaves the grid.
+        is_key = event.type() == QEvent.Type.KeyPress and isinstance(event, QKeyEvent)
+        if is_key and isinstance(event, QKeyEvent) and event.key() in (Key.Key_Tab, Key.Key_Backtab):
+            if event.modifiers() & Modifier.ControlModifier:
+                self.setTabKeyNavigation(False)
+                self.focusNextPrevChild(event.key() == Key.Key_Tab)
+                self.setTabKeyNavigation(True)
+            else:
+                self.keyPressEvent(event)
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key: Any = event.key()
+        line, column = self.current
+        shift, control = (bool(event.modifiers() & m) for m in (Modifier.ShiftModifier, Modifier.ControlModifier))
+        if key in (Key.Key_Return, Key.Key_Enter):
+            self.go_to(line + (-1 if shift else 1), column if self._tabbed_from is None else self._tabbed_from)
+            self._tabbed_from = None
+        elif key in (Key.Key_Tab, Key.Key_Backtab):
+            self._tab(-1 if shift or key == Key.Key_Backtab else 1)
+        elif key == Key.Key_F2:
+            if editor := self.start_editing():
+                editor.end(False)
+        elif key == Key.Key_Down and event.modifiers() & Modifier.AltModifier:
+            self._show_choices()
+        elif key == Key.Key_Space and (shift or control):
+            self.selectRow(line) if shift else self.select_block(0, column, len(self.grid.order) - 1, column)
+        elif control and key in _ARROWS:
+            down, right = _ARROWS[key]
+            last_line = max(0, len(self.grid.order) - 1)
+            target = (line, 0, last_line)[down and (1 if down < 0 else 2)], column + right * self.grid.columnCount()
+            self.go_to(*target, extend=shift)
+        elif key == Key.Key_Backspace or (event.text().isprintable() and event.text() and _is_typing(event)):
+            if editor := self.start_editing():
+                editor.typing_over = True
+                editor.selectAll()
+                editor.keyPressEvent(event)
+        else:
+            if key in _ARROWS:
+                self._tabbed_from = None
+            super().keyPressEvent(event)
+
+    def _tab(self, step: int) -> None:
+        """Enter after a run of tabs returns to the column where they began, one line down."""
+        line, column = self.current
+        if self._tabbed_from is None:
+            self._tabbed_from = column
+        lines, column = divmod(column + step, self.grid.columnCount())
+        self.go_to(line + lines, column)
+
+    def _show_choices(self) -> None:
+        if self.grid.has_choices(*self.current) and (editor := self.start_editing()):
+            editor.show_choices()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._tabbed_from = None
+        cell = self.visualRect(self.currentIndex())
+        arrow = QRect(cell.right() - ARROW_WIDTH, cell.top(), ARROW_WIDTH, cell.height())
+        on_arrow = event.button() == Qt.MouseButton.LeftButton and arrow.contains(event.position().toPoint())
+        if on_arrow and self.currentIndex().isValid() and self.grid.has_choices(*self.current):
+            self._show_choices()
+        else:
+            super().mousePressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.grid.order:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(theme.muted())
+                area = self.viewport().rect()
+                margin = max(24, (area.width() - 560) // 2)
+                text = self.tr("No row matches the filter.") if self.grid.rows else self._empty_text
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(area.adjusted(margin, 30, -margin, -30), flags, text)
+
+
+def _is_typing(event: QKeyEvent) -> bool:
+    """Windows reports AltGr, which types @ and € on many keyboards, as Ctrl and Alt together."""
+    return not event.modifiers() & Modifier.ControlModifier or bool(event.modifiers() & Modifier.AltModifier)
+
+
+class FrozenColumns(QTableView):
+    """Keeps a view's first columns in sight, by lying over it once it has scrolled sideways."""
+
+    def __init__(self, view: SheetView, count: int) -> None:
+        super().__init__(view)
+        self._view, self._count = view, count
+        self.setModel(view.grid)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFrameShape(self.Shape.NoFrame)
+        self.setWordWrap(False)
+        self.setAutoScroll(False)
+        self.setSelectionMode(self.SelectionMode.NoSelection)
+        self.setEditTriggers(self.EditTrigger.NoEditTriggers)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(view.verticalHeader().defaultSectionSize())
+        self.hide()
+        self.pressed.connect(lambda index: view.go_to(index.row(), index.column()))
+        self.verticalScrollBar().valueChanged.connect(view.verticalScrollBar().setValue)
+        for bar in (view.horizontalScrollBar(), view.verticalScrollBar()):
+            bar.valueChanged.connect(self._place)
+            bar.rangeChanged.connect(self._place)
+        view.selectionModel().currentChanged.connect(self._uncover)
+
+    def _place(self) -> None:
+        view = self._view
+        for column in range(self._count):
+            self.setColumnWidth(column, view.columnWidth(column))
+        header, area = view.horizontalHeader(), view.viewport().geometry()
+        self.horizontalHeader().setFixedHeight(header.height())
+        self.setGeometry(area.x(), header.y(), header.sectionPosition(self._count), area.height() + header.height())
+        self.setVisible(view.horizontalScrollBar().value() > 0)
+        self.verticalScrollBar().setValue(view.verticalScrollBar().value())
+
+    def _uncover(self) -> None:
+        view, bar = self._view, self._view.horizontalScrollBar()
+        left = view.horizontalHeader().sectionPosition(view.current[1]) - view.horizontalHeader().sectionPosition(
+            self._count
+        )
+        bar.setValue(min(bar.value(), max(0, left)))

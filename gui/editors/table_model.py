@@ -1,0 +1,35 @@
+"""A table as a list: one row on screen for each row of the sheet."""
+
+from collections.abc import Iterable
+
+from gui.editors.edits import rename_everywhere, renames, set_cells
+from gui.editors.grid_model import Cells, GridModel
+from solver.scenario.names import name_key
+from solver.scenario.schema import SHEETS, Column, Kind
+
+
+class TableModel(GridModel):
+    def read(self) -> None:
+        table = self.document.tables[self.name]
+        known = SHEETS[self.name].columns
+        note = self.tr("A column of your own: it is kept, and plays no part in planning")
+        self.columns = [*known, *(Column(name, Kind.TEXT, note) for name in table.columns[len(known) :])]
+        self.rows = table.rows
+
+    def store(self, label: str, cells: Cells) -> None:
+        before = self.document.tables
+        tables = set_cells(before, self.name, cells)
+        # A block of whole rows pasted over others replaces them; only a change of names alone is a rename.
+        if all(column == 0 for _, column in cells) and (new_names := renames(before[self.name], tables[self.name])):
+            tables = rename_everywhere(tables, self.name, new_names)
+            if len(new_names) == 1:
+                old = next(row[0] for row in self.rows if name_key(row[0]) in new_names)
+                label = self.tr("Rename {old} to {new}").format(old=old, new=new_names[name_key(old)])
+        self.document.edit(label, tables)
+
+    def table_rows(self, rows: Iterable[int]) -> set[int]:
+        return set(rows)
+
+    def locate(self, row: int, column: str) -> tuple[int, int] | None:
+        names = self.document.tables[self.name].columns
+        return (row, names.index(column) if column in names else 0) if row < len(self.rows) else None

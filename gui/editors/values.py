@@ -1,0 +1,77 @@
+"""Cells as text, and text as cells, with the user's own decimal mark and order of dates."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+
+from PySide6.QtCore import QCoreApplication, QLocale
+
+from solver.scenario.cells import parse_typed
+from solver.scenario.schema import Column, Kind
+from solver.scenario.tables import Cell
+
+translate = QCoreApplication.translate
+
+NUMERIC = (Kind.NUMBER, Kind.WHOLE, Kind.QUANTITY, Kind.PERIOD, Kind.DATE)
+
+
+@lru_cache
+def _habits(locale_name: str) -> tuple[str, str]:
+    """The decimal mark, and a pattern for dates with the year in full."""
+    locale = QLocale(locale_name)
+    short = locale.dateFormat(QLocale.FormatType.ShortFormat)
+    fields = re.fullmatch(r"(d+|M+)([./-])(d+|M+)\2y+", short)
+    pattern = "{0.year:04}-{0.month:02}-{0.day:02}"
+    if fields and "MMM" not in short:
+        first, second = ("day", "month") if short.startswith("d") else ("month", "day")
+        pattern = fields[2].join((f"{{0.{first}:02}}", f"{{0.{second}:02}}", "{0.year:04}"))
+    return ("," if locale.decimalPoint() == "," else "."), pattern
+
+
+def exact_text(cell: Cell) -> str:
+    """Every digit, so that reading the text back gives the same value."""
+    if isinstance(cell, str):
+        return cell
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, float):
+        digits = format(Decimal(repr(float(cell))), "f").removesuffix(".0")
+        return digits.replace(".", _habits(QLocale().name())[0])
+    if isinstance(cell, date):
+        return _habits(QLocale().name())[1].format(cell)
+    return str(cell)
+
+
+def shown_text(cell: Cell) -> str:
+    """As a spreadsheet shows it: 0.1 + 0.2 is 0.3."""
+    return exact_text(float(f"{cell:.13g}") if isinstance(cell, float) else cell)
+
+
+def make_parser() -> Callable[[Column, str], Cell]:
+    decimal, pattern = _habits(QLocale().name())
+    day_first = not pattern.startswith("{0.month")
+
+    def parse(column: Column, text: str) -> Cell:
+        return parse_typed(column, text, decimal=decimal, day_first=day_first) if text.strip() else None
+
+    return parse
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def describe(column: Column) -> list[str]:
+    """A column's meaning, unit and default, a sentence each."""
+    lines = [f"{translate('Schema', column.meaning)}."]
+    if column.unit:
+        lines.append(translate("Values", "Unit: {}.").format(translate("Schema", column.unit)))
+    if column.required:
+        lines.append(translate("Values", "Must be filled in."))
+    elif column.blank:
+        lines.append(translate("Values", "If blank: {}.").format(translate("Schema", column.blank)))
+    return lines

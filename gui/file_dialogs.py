@@ -1,0 +1,50 @@
+"""Asking for a file, beginning in the folder last used."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QCoreApplication, QSettings, QStandardPaths
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from gui.widgets import ask
+
+translate = QCoreApplication.translate
+
+READABLE = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".csv", ".tsv", ".txt")
+
+
+class FileDialogs:
+    def __init__(self, parent: QWidget, settings: QSettings) -> None:
+        self._parent, self._settings = parent, settings
+
+    def to_read(self, title: str) -> Path | None:
+        patterns = " ".join(f"*{suffix}" for suffix in READABLE)
+        kinds = translate("Files", "Workbooks and CSV files ({});;All files (*)").format(patterns)
+        return self._chosen(QFileDialog.getOpenFileName(self._parent, title, str(self._folder()), kinds)[0])
+
+    def folder(self, title: str) -> Path | None:
+        return self._chosen(QFileDialog.getExistingDirectory(self._parent, title, str(self._folder())))
+
+    def to_write(self, title: str, name: str, suffix: str) -> Path | None:
+        kind = translate("Files", "PDF document") if suffix == ".pdf" else translate("Files", "Excel workbook")
+        name = "".join(" " if sign in '\\/:*?"<>|\n' else sign for sign in name)
+        proposal = str(self._folder() / f"{name}{suffix}")
+        path = self._chosen(QFileDialog.getSaveFileName(self._parent, title, proposal, f"{kind} (*{suffix})")[0])
+        if path is None or path.suffix.lower() == suffix:
+            return path
+        path = path.with_name(path.name + suffix)
+        # The dialog asked about the name without its suffix, if at all.
+        question = translate("Files", "{} already exists.").format(path.name)
+        if path.exists() and ask(self._parent, question, "", [translate("Files", "Replace")]) is None:
+            return None
+        return path
+
+    def _folder(self) -> Path:
+        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        last = Path(str(self._settings.value("folder", documents)))
+        return last if last.is_dir() else Path.home()
+
+    def _chosen(self, name: str) -> Path | None:
+        if not name:
+            return None
+        self._settings.setValue("folder", str(Path(name).parent))
+        return Path(name)

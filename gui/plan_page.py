@@ -1,0 +1,162 @@
+"""The plan's page: its cost and how good that is, above the views of it and the curves of the run."""
+
+import math
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QSplitter, QVBoxLayout, QWidget
+
+from gui.document import Document, HeldPlan
+from gui.solving import Solver
+from gui.views import Curves, PlanPages
+from gui.views.words import money, number
+from gui.widgets import Banner, Label, action_button
+from solver.plan.plan import OPTIMAL_GAP
+from solver.search.options import Progress
+
+REDRAW_MS = 1000  # better plans can arrive far faster than anyone can read them
+STEPS = 1000
+
+
+class PlanPage(QWidget):
+    def __init__(self, document: Document, solver: Solver, improve: QAction) -> None:
+        super().__init__()
+        self._document, self._solver = document, solver
+        self._drawn: HeldPlan | None = None
+        self._progress = Progress(0.0)
+        self._limit = 0.0
+        self.pages, self.curves = PlanPages(), Curves()
+        self.cost, self.verdict, self.time_left = Label(scale=1.35), Label(quiet=True), Label()
+        self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._bar = QProgressBar(textVisible=False, maximum=STEPS)
+        self._bar.setFixedSize(140, 10)
+        self._bar.setAccessibleName(self.tr("Time used"))
+        self._improve = action_button(improve)
+        self.show_curves = QPushButton(self.tr("Search Progress"), checkable=True)
+        self.stale, self.outcome = Banner(), Banner()
+        self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
+        self._lay_out()
+
+        self.show_curves.toggled.connect(self.curves.setVisible)
+        self._redraw.timeout.connect(self._draw)
+        document.loaded.connect(self._start_afresh)
+        document.plan_changed.connect(self._follow_plan)
+        document.tables_changed.connect(self._follow_tables)
+        solver.started.connect(self._follow_start)
+        solver.progressed.connect(self._follow_progress)
+        solver.finished.connect(self._follow_end)
+        solver.impossible.connect(self._say_impossible)
+        solver.failed.connect(self._say_failed)
+        self._start_afresh()
+
+    def _lay_out(self) -> None:
+        top = QHBoxLayout()
+        top.addWidget(self.cost)
+        top.addSpacing(8)
+        top.addWidget(self.verdict, 1)
+        for widget in (self.time_left, self._bar, self._improve, self.show_curves):
+            top.addWidget(widget)
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        splitter.addWidget(self.pages)
+        splitter.addWidget(self.curves)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([440, 170])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(12, 10, 12, 4)
+        layout.addLayout(top)
+        layout.addWidget(self.stale)
+        layout.addWidget(self.outcome)
+        layout.addWidget(splitter, 1)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._draw()
+
+    def _start_afresh(self) -> None:
+        self.show_curves.setChecked(False)
+        for widget in (self.show_curves, self.curves, self.outcome):
+            widget.hide()
+        self._drawn = None
+        self.pages.clear()
+        self._describe()
+
+    def _follow_plan(self) -> None:
+        if self._solver.running and self._redraw.isActive():
+            self._describe()
+        else:
+            self._draw()
+
+    def _follow_tables(self) -> None:
+        self.outcome.hide()
+        self._describe()
+
+    def _draw(self) -> None:
+        held = self._document.contents.held
+        if self.isVisible() and held and held is not self._drawn:
+            self._drawn = held
+            self.pages.show_plan(held.scenario, held.plan)
+            self._redraw.start()
+        self._describe()
+
+    def _follow_start(self) -> None:
+        self._limit, self._progress = self._solver.options().time_limit, Progress(0.0)
+        self.curves.start(self._limit)
+        self.outcome.hide()
+        self.show_curves.show()
+        self.show_curves.setChecked(True)
+        self._describe()
+
+    def _follow_progress(self, progress: Progress) -> None:
+        self._progress = progress
+        self.curves.add(progress)
+        self._describe()
+
+    def _follow_end(self) -> None:
+        self._progress = Progress(0.0)
+        self.show_curves.setChecked(False)
+        self._draw()
+        if self._document.plan and not self._solver.improved and not self._solver.error:
+            self.outcome.say(self.tr("The search found nothing cheaper, so the plan stays as it was."), "note")
+
+    def _say_impossible(self, reason: str) -> None:
+        lines = reason.strip().splitlines()
+        self.outcome.say("\n".join(lines[:4]) + " …" * (len(lines) > 4), "error")
+
+    def _say_failed(self, reason: str) -> None:
+        self.outcome.say(self.tr("The search was stopped before it found a plan.") if self._solver.stopped else reason)
+
+    def _describe(self) -> None:
+        document, running, progress = self._document, self._solver.running, self._progress
+        held, stale = document.contents.held, document.out_of_date
+        if held:
+            self.cost.setText(self.tr("Total cost {}").format(money(held.plan.cost, held.scenario.currency)))
+            bound = held.plan.bound if stale else max(held.plan.bound, progress.bound or 0)
+            self.verdict.setText("" if stale else self._gap_in_words(held.plan.cost, bound))
+        else:
+            self.cost.setText(self.tr("Looking for a first plan…") if running else self.tr("No plan yet"))
+            self.verdict.setText("" if running else self.tr("Press Solve when the tables are filled in."))
+        if stale:
+            self.stale.say(self.tr("Out of date: the data have changed since this plan was made."))
+        elif document.contents.kept_sheets:
+            self.stale.say(self.tr("The saved plan no longer fits the data. Improve Further starts from what does."))
+        else:
+            self.stale.hide()
+        self._improve.setVisible(not running and bool(held or document.contents.kept_sheets))
+        self.time_left.setVisible(running)
+        self._bar.setVisible(running)
+        if running and progress.compiling:
+            self.time_left.setText(self.tr("Preparing the solver. This happens only once…"))
+            self._bar.setMaximum(0)
+        elif running and math.isfinite(self._limit):
+            minutes, seconds = divmod(max(0, math.ceil(self._limit - progress.elapsed)), 60)
+            self.time_left.setText(self.tr("{} left").format(f"{minutes}:{seconds:02}"))
+            self._bar.setMaximum(STEPS)
+            self._bar.setValue(round(STEPS * min(1, progress.elapsed / self._limit)))
+
+    def _gap_in_words(self, cost: float, bound: float) -> str:
+        if cost - bound <= OPTIMAL_GAP * cost:
+            return self.tr("Proven optimal: no plan is cheaper.")
+        if bound <= 0:
+            return self.tr("It is not known yet how much cheaper a plan could be.")
+        # Rounded up, so that the sentence stays true.
+        gap = math.ceil(1000 * (cost - bound) / cost) / 10
+        return self.tr("No plan can be more than {}% cheaper.").format(number(gap, 1))

@@ -1,0 +1,130 @@
+"""A run of the solver, supervised by a thread so that the window never waits for it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from gui.document import Contents, Document
+from gui.tasks import Task, report_unexpected
+from solver.plan.plan import Plan
+from solver.scenario.scenario import Scenario
+from solver.search.options import DEFAULT_SECONDS, NoPlanExists, NoPlanFound, Options, Progress
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    contents: Contents
+    scenario: Scenario
+    options: Options
+    improve: bool
+
+
+class Solver(QObject):
+    started = Signal()
+    progressed = Signal(object)  # Progress
+    finished = Signal()
+    impossible = Signal(str)
+    failed = Signal(str)
+    _reported = Signal(object, object)
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self.settings = Options(seconds=DEFAULT_SECONDS)
+        self.improved = False  # whether the last run's plan took the place of the one before
+        self.stopped = False
+        self.error: Exception | None = None  # why the last run ended without a plan
+        self._run: _Run | None = None
+        self._task: Task | None = None
+        self._reported.connect(self._take_progress)
+        document.loaded.connect(self._abandon)
+
+    @property
+    def running(self) -> bool:
+        return self._run is not None
+
+    def options(self) -> Options:
+        return self.settings
+
+    def start(self, scenario: Scenario, *, improve: bool) -> None:
+        if self.running:
+            return
+        run = self._run = _Run(self._document.contents, scenario, self.settings, improve)
+        self.improved = self.stopped = False
+        self.error = None
+        self._task = Task(self, lambda task: self._search(run, task), self._succeed, self._fail)
+        self._task.start()
+        self.started.emit()
+
+    def stop(self) -> None:
+        if self._task:
+            self.stopped = True
+            self._task.cancel()
+
+    def _search(self, run: _Run, task: Task) -> Plan:
+        from solver.search.solve import solve
+
+        start = _starting_plan(run) if run.improve else None
+        # The same seed would only retrace the steps that led to the present plan.
+        options = replace(run.options, seed=run.options.seed + 1 + int(start.cost) % 9973) if start else run.options
+        return solve(
+            run.scenario,
+            options,
+            start=start,
+            progress=lambda progress: self._reported.emit(run, progress),
+            stop=task.stop_asked,
+        )
+
+    def _take_progress(self, run: Any, progress: Progress) -> None:
+        if run is self._run:
+            if progress.plan:
+                self._offer(run, progress.plan)
+            self.progressed.emit(progress)
+
+    def _offer(self, run: _Run, plan: Plan) -> None:
+        """Solving the same data again never costs the planner a better plan, or a better bound."""
+        document, held = self._document, self._document.plan
+        if held is None or document.plan_tables != run.contents.tables:
+            self.improved = True
+            document.set_plan(run.contents.tables, run.scenario, plan)
+        elif plan.cost < held.cost or plan.bound > held.bound:
+            best = min(held, plan, key=lambda each: each.cost)
+            self.improved |= best is plan
+            bound = min(best.cost, max(held.bound, plan.bound))
+            document.set_plan(run.contents.tables, run.scenario, replace(best, bound=bound))
+
+    def _succeed(self, plan: Plan) -> None:
+        if self._run:
+            self._offer(self._run, plan)
+        self._end()
+
+    def _fail(self, error: Exception) -> None:
+        self.error = error
+        self._end()
+        if isinstance(error, NoPlanExists):
+            self.impossible.emit(str(error))
+        elif isinstance(error, NoPlanFound):
+            self.failed.emit(str(error))
+        else:
+            report_unexpected(error)
+
+    def _abandon(self) -> None:
+        if self._task:
+            self._task.abandon()
+            self._end()
+
+    def _end(self) -> None:
+        self._run = self._task = None
+        self.finished.emit()
+
+
+def _starting_plan(run: _Run) -> Plan | None:
+    """The present plan, carried over by names if the data have changed since."""
+    from solver.plan.sheets import plan_from_sheets, plan_sheets
+
+    held = run.contents.held
+    if held and held.tables == run.contents.tables:
+        return held.plan
+    sheets = plan_sheets(held.scenario, held.plan) if held else run.contents.kept_sheets
+    return plan_from_sheets(run.scenario, sheets) if sheets else None

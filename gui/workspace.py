@@ -1,0 +1,107 @@
+"""All that is on screen while a scenario is open: the sidebar, the chosen page, and the problems."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QLocale, Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QWidget
+
+from gui.document import Document
+from gui.editors.page import TablePage
+from gui.problem_list import ProblemList
+from gui.sidebar import Sidebar
+from solver.scenario.problems import Problem
+from solver.scenario.schema import SHEETS
+
+PLAN = "Plan"
+# In the order in which a scenario is best filled in: each table uses the names of those before it.
+MAIN_TABLES = ("Sites", "Products", "Vehicles", "Routes", "Supply", "Demand")
+
+
+class Workspace(QWidget):
+    page_changed = Signal()
+
+    def __init__(self, document: Document, make_table_page: Callable[[str], TablePage], plan_page: QWidget) -> None:
+        super().__init__()
+        self._document, self._make_table_page = document, make_table_page
+        self._pages: dict[str, QWidget] = {PLAN: plan_page}
+        self._stack = QStackedWidget()
+        self._stack.addWidget(plan_page)
+        self.sidebar, self.problem_list = Sidebar(), ProblemList()
+        optional = [*(name for name in SHEETS if name not in (*MAIN_TABLES, "Settings")), "Settings"]
+        for heading, names in ((self.tr("Scenario"), MAIN_TABLES), (self.tr("Optional"), optional)):
+            self.sidebar.add_heading(heading)
+            for name in names:
+                self.sidebar.add_page(name, name)
+        self.sidebar.add_heading(self.tr("Results"))
+        self.sidebar.add_page(PLAN, self.tr("Plan"))
+
+        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.splitter.addWidget(self._stack)
+        self.splitter.addWidget(self.problem_list)
+        self.splitter.setStretchFactor(0, 1)
+        self.splitter.setSizes([520, 140])
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.sidebar)
+        layout.addWidget(self.splitter, 1)
+
+        self.sidebar.chosen.connect(self._turn_to)
+        self.problem_list.chosen.connect(self.jump_to)
+        document.checked.connect(self._follow_check)
+        document.state_changed.connect(self._annotate)
+        document.stepped.connect(self._reveal)
+
+    @property
+    def table_page(self) -> TablePage | None:
+        """The present page, if it is a table's."""
+        page = self._stack.currentWidget()
+        return page if isinstance(page, TablePage) else None
+
+    def add_page(self, title: str, page: QWidget) -> None:
+        self._pages[title] = page
+        self._stack.addWidget(page)
+        self.sidebar.add_page(title, title)
+
+    def show_page(self, page: QWidget) -> None:
+        self.sidebar.select(next(key for key, each in self._pages.items() if each is page))
+
+    def show_table(self, name: str) -> TablePage:
+        self.sidebar.select(name)
+        page = self._pages[name]
+        assert isinstance(page, TablePage)
+        page.view.setFocus()
+        return page
+
+    def jump_to(self, problem: Problem) -> None:
+        if problem.table in SHEETS:
+            self.show_table(problem.table).jump_to(problem)
+
+    def finish_editing(self) -> None:
+        if page := self.table_page:
+            page.view.finish_editing()
+
+    def _turn_to(self, key: str) -> None:
+        if key not in self._pages:
+            self._pages[key] = self._make_table_page(key)
+            self._stack.addWidget(self._pages[key])
+        self._stack.setCurrentWidget(self._pages[key])
+        self.page_changed.emit()
+
+    def _reveal(self, table: str) -> None:
+        """An undo in a table that is out of sight would pass unnoticed."""
+        if self.table_page:
+            self.show_table(table)
+
+    def _follow_check(self) -> None:
+        self.problem_list.set_problems(self._document.problems)
+        self._annotate()
+
+    def _annotate(self) -> None:
+        signs = {p.table: "error" if p.is_error else "warning" for p in reversed(self.problem_list.problems)}
+        for name, table in self._document.tables.items():
+            # An empty table is plain to see, and a new scenario should not greet the planner in red.
+            size = QLocale().toString(len(table.rows)) if table.rows and name != "Settings" else ""
+            self.sidebar.annotate(name, size, signs.get(name, "") if table.rows else "")
+        stale = self._document.out_of_date
+        self.sidebar.annotate(PLAN, self.tr("out of date") if stale else "", "warning" if stale else "")
