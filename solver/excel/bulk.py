@@ -63,7 +63,9 @@ class Book:
     def __init__(self) -> None:
         self._shell = io.BytesIO()
         plain_text = {"strings_to_formulas": False, "strings_to_urls": False}
-        self.workbook = xlsxwriter.Workbook(self._shell, {"in_memory": True, **plain_text})
+        # Columns are measured in the default font's digits, and every system has Arial or a font of the same widths.
+        font = {"default_format_properties": {"font_name": "Arial", "font_size": 10}}
+        self.workbook = xlsxwriter.Workbook(self._shell, {"in_memory": True, **plain_text, **font})
         self._styles: dict[str, Any] = {}
         self._rows: dict[str, Rows] = {}
         self._strings: dict[str, int] = {}

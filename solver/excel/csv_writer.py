@@ -11,6 +11,7 @@ import pandas as pd
 
 from solver.excel.bulk import Cells
 from solver.excel.saving import escape_csv, safe_save, save_error
+from solver.excel.soundness import require_sound
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service, stock_table
 from solver.plan.sheets import REQUIRED_COLUMNS, plan_sheets
@@ -20,6 +21,7 @@ from solver.scenario.schema import FORMAT_VERSION
 
 def write_csv(scenario: Scenario, plan: Plan, folder: str | os.PathLike[str]) -> None:
     """Makes the folder if need be. No old file is replaced until all the new ones are written."""
+    require_sound(scenario, plan, folder)
     tables = plan_sheets(scenario, plan)
     # Or the loads of an earlier plan would stay in the folder, and pass for this one's.
     tables.setdefault("Loads", pd.DataFrame(columns=REQUIRED_COLUMNS["Loads"]))

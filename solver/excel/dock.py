@@ -64,7 +64,8 @@ class _Dock:
         fields = [Field("Load list"), Field("Vehicle"), Field("From"), Field("Product"), *self.order_field]
         draft = Draft("Arrivals by site", [*fields, self.figures[0], Field("Received", by_hand=True)])
         carrier, alight = items["carrier"], items["alight"]
-        planned = self.carried_by(carrier) | self.goods(np.arange(len(items)), "From", "board")
+        planned = self.carried_by(carrier) | self.goods(np.arange(len(items)))
+        planned["From"] = named(scenario.sites, self.site[carrier, items["board"]])
         at = warehouse, product, period = np.nonzero(scenario.arrivals)
         on_the_road = {"From": "Already on the road", "Product": named(scenario.products, product)}
         on_the_road["Units"] = scenario.arrivals[at]
@@ -91,7 +92,7 @@ class _Dock:
 
     def load_lists(self) -> Paper:
         items = self.items
-        fields = [Field("Product"), Field("For or from"), *self.order_field, *self.figures]
+        fields = [Field("Product"), Field("Site"), *self.order_field, *self.figures]
         draft = Draft("Load lists", [*fields, Field("Checked", by_hand=True)])
         every = np.arange(len(self.runs))
         draft.head(
@@ -110,7 +111,8 @@ class _Dock:
             ("alight", "board", np.arange(len(items)), "Unload", "Received"),
             ("board", "alight", last_first, "Load", "Loaded"),
         )):  # fmt: skip
-            goods = self.goods(rows, "For or from", other)
+            sites = [f"{'from' if other == 'board' else 'for'} {site}" for site in self.scenario.sites]
+            goods = self.goods(rows) | {"Site": named(sites, self.site[items["carrier"], items[other]][rows])}
             draft.add(Row.LINE, items["carrier"][rows], 2 * items[end][rows] + half, goods)
             totals = {label: self.at_stops(end, amount) for label, amount in self.amounts.items()}
             at = carrier, stop = np.nonzero(totals["Units"])
@@ -139,10 +141,9 @@ class _Dock:
             "Vehicle": named(self.vehicles, carrier),
         }
 
-    def goods(self, rows: Ints, site_label: str, end: str) -> dict[str, Any]:
+    def goods(self, rows: Ints) -> dict[str, Any]:
         items = self.items[rows]
         return {
-            site_label: named(self.scenario.sites, self.site[items["carrier"], items[end]]),
             "Product": named(self.scenario.products, items["product"]),
             "Order": named(self.orders, items["order"]),
             **{label: amount[rows] for label, amount in self.amounts.items()},

@@ -1,6 +1,7 @@
 """The colours, number formats and page set-up that a plan's sheets and papers share."""
 
 import unicodedata
+from functools import cache
 from typing import Any
 
 INK, MUTED, RULE, PALE, ACCENT = "#1B2733", "#5B6875", "#C5CDD6", "#E9EEF4", "#1F4E79"
@@ -21,15 +22,19 @@ NOTE = {"font_color": MUTED}
 
 def text_width(text: str) -> float:
     """Roughly, in the digits by which a spreadsheet measures its columns."""
-    if text.isascii():
-        return len(text) + 0.25 * sum(map(str.isupper, text))
-    return sum(_letter_width(letter) for letter in text)
+    return sum(map(_letter_width, text))
 
 
+@cache
 def _letter_width(letter: str) -> float:
-    if unicodedata.combining(letter):
+    if unicodedata.category(letter) in ("Mn", "Cf"):
         return 0
-    return 2.1 if unicodedata.east_asian_width(letter) in "WF" else 1.3 if letter.isupper() else 1.05
+    if unicodedata.east_asian_width(letter) in "WF":
+        return 1.9
+    plain = unicodedata.normalize("NFD", letter)[0]
+    if plain in " .,:;!'|()/-fijlrtI":
+        return 0.6
+    return 1.6 if plain in "mwMW@%" else 1.3 if plain.isupper() else 1.0 if plain.isascii() else 1.1
 
 
 def set_page(sheet: Any, title: str, *, landscape: bool = False) -> None:

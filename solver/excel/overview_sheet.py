@@ -123,7 +123,8 @@ def _trips_chart(book: Book, scenario: Scenario, plan: Plan) -> Any:
             "fill": {"color": vehicle_colour(vehicle)},
             "gap": 40,
         })  # fmt: skip
-    chart.set_x_axis({"text_axis": True, "num_format": "d mmm" if scenario.start_date else "0"})
+    labels = {"num_format": "d mmm" if scenario.start_date else "0", "interval_unit": ceil(scenario.periods / 9)}
+    chart.set_x_axis({"text_axis": True, **labels})
     steps = {"major_unit": 1} if trips.sum(axis=0).max() < 6 else {}
     chart.set_y_axis({"major_gridlines": _GRID, "line": {"none": True}, "num_format": "0", **steps})
     chart.set_legend({"position": "bottom"})

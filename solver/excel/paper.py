@@ -93,10 +93,15 @@ class Page:
 
 
 def paginate(kinds: Ints, heights: Floats, room: float) -> Iterator[Page]:
-    """A further page of a document repeats its title, header and band. No band ends a page; no total starts one."""
+    """A further page of a document repeats its title, header and band.
+
+    A short block is never split. No band ends a page, and no total starts one.
+    """
     kind, height = kinds.tolist(), heights.tolist()
     may_break = (kinds == Row.BAND) | (kinds == Row.LINE)
     may_break[1:] &= (kinds[:-1] >= Row.LINE) | ((kinds[:-1] == Row.BAND) & (kinds[1:] == Row.BAND))
+    block = np.cumsum((kinds == Row.BAND) | (kinds == Row.TITLE))
+    may_break &= (kinds == Row.BAND) | (np.bincount(block, heights)[block] > room / 3)
     starts = np.flatnonzero(may_break | (kinds == Row.TITLE))
     tall = np.add.reduceat(heights, starts).tolist() if len(starts) else []
     bands = np.maximum.accumulate(np.where(kinds == Row.BAND, np.arange(len(kinds)), 0)).tolist()

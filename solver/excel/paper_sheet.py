@@ -11,11 +11,11 @@ from solver.excel.table_sheet import number_format
 from solver.scenario.scenario import Floats, Ints
 
 # Excel ignores page breaks when it fits a sheet to the page, so the scale is fixed, to suit both A4 and Letter.
-SCALE, WIDTH, HEIGHT = 85, 100, 810
+SCALE, WIDTH, HEIGHT = 88, 99, 790
 MOST_PAGES = 1000  # Excel allows 1,023 page breaks on a sheet
-LINE_HEIGHT, TALLEST = 14.5, 400
-_HEIGHTS = {Row.TITLE: 30, Row.NOTE: 17, Row.HEADER: 20, Row.BAND: 20, Row.LINE: 17, Row.TOTAL: 17, Row.SIGNATURE: 34}
-_LETTER_SIZE = {Row.TITLE: 1.65, Row.BAND: 1.1}
+LINE_HEIGHT, TALLEST = 13, 400
+_HEIGHTS = {Row.TITLE: 30, Row.NOTE: 16, Row.HEADER: 20, Row.BAND: 19, Row.LINE: 16, Row.TOTAL: 16, Row.SIGNATURE: 30}
+_LETTER_SIZE = {Row.TITLE: 1.75, Row.BAND: 1.1}
 _RULED = {"bottom": 1, "bottom_color": look.RULE}
 _STYLES: dict[Row, dict[str, Any]] = {
     Row.TITLE: look.TITLE,
@@ -33,12 +33,12 @@ def add_paper(book: Book, paper: Paper, title: str) -> None:
     columns = [Cells.of(cells) for cells in paper.cells.T]
     needs = [_widths(field, cells) for field, cells in zip(paper.fields, columns, strict=True)]
     in_grid = ~np.isin(paper.kinds, ACROSS)
-    widths = share_width(paper.fields, [need[in_grid].max(initial=10) + 2 for need in needs], WIDTH)
+    widths = share_width(paper.fields, [need[in_grid].max(initial=5) + 1.5 for need in needs], WIDTH)
 
     size = np.array([_LETTER_SIZE.get(kind, 1.0) for kind in Row])[paper.kinds]
-    crowding = np.max([need / (width - 1.5) for need, width in zip(needs, widths, strict=True)], axis=0)
+    crowding = np.max([need / (width - 1) for need, width in zip(needs, widths, strict=True)], axis=0)
     crowding = np.where(in_grid, crowding, needs[0] * size / widths.sum())
-    lines = np.where(crowding > 1, np.ceil(crowding * 1.15), 1)  # breaking between words wastes some room
+    lines = np.where(crowding > 1, np.ceil(crowding * 1.1 + 0.1), 1)  # breaking between words wastes some room
     heights = np.array([_HEIGHTS[kind] for kind in Row])[paper.kinds] + (lines - 1) * LINE_HEIGHT * size
     heights = np.minimum(heights, TALLEST).round()
 
@@ -64,9 +64,9 @@ def add_paper(book: Book, paper: Paper, title: str) -> None:
 
 def _widths(field: Field, cells: Cells) -> Floats:
     if field.places is None:
-        return np.array([look.text_width(value or "") for value in cells.values])[cells.choice]
+        return np.array([look.text_width(value or "") for value in cells.values], float)[cells.choice]
     largest = max((value for value in cells.values if isinstance(value, float)), default=0)
-    return np.full(len(cells.choice), max(len(f"{largest:,.{field.places}f}"), len(field.label)) + 1.0)
+    return np.full(len(cells.choice), max(len(f"{largest:,.{field.places}f}"), len(field.label)), float)
 
 
 def _rows(book: Book, paper: Paper, columns: list[Cells], pages: list[Page], heights: Floats, wraps: Any) -> Rows:

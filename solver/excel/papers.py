@@ -11,7 +11,8 @@ from solver.excel.dock import dock_papers
 from solver.excel.paper import ACROSS, Field, Page, Paper, Row, paginate, share_width
 from solver.excel.pdf.document import HEIGHT, WIDTH, Bookmark, Document, Text, colour
 from solver.excel.saving import safe_save
-from solver.plan.columns import horizon_name
+from solver.excel.soundness import require_sound
+from solver.plan.columns import horizon_name, plan_title
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.scenario.schema import FORMAT_VERSION
@@ -28,7 +29,8 @@ _COLOUR = {Row.TITLE: _ACCENT, Row.SIGNATURE: _MUTED}
 
 def write_pdf(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:
     """Raises SaveError, and then any old file is untouched."""
-    title = scenario.name or "Transport plan"
+    require_sound(scenario, plan, path)
+    title = plan_title(scenario)
     with safe_save(path) as temporary, temporary.open("wb") as file:
         document = Document(file)
         layouts = [_Layout(document, paper) for paper in dock_papers(scenario, plan)]
@@ -110,7 +112,9 @@ class _Layout:
     def _distinct(self, field: Field, column: Sequence[object]) -> tuple[list[tuple[str, Row]], np.ndarray]:
         """Each text in each kind of row is set only once."""
         cells = Cells.of(column)
-        texts = [f"{value:,.{field.places}f}" if isinstance(value, float) else value or "" for value in cells.values]
+        shown = f",.{field.places}f"
+        up = 1 + 1e-14  # a half rounds up, as on the sheets
+        texts = [format(value * up, shown) if isinstance(value, float) else value or "" for value in cells.values]
         pairs, choice = np.unique(cells.choice * len(Row) + self.paper.kinds, return_inverse=True)
         return [(texts[pair // len(Row)], self.kinds[pair % len(Row)]) for pair in pairs.tolist()], choice
 

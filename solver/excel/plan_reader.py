@@ -15,7 +15,7 @@ from solver.scenario.tables import Cell
 
 
 def read_plan_sheets(path: str | os.PathLike[str]) -> dict[str, pd.DataFrame]:
-    """From a plan workbook or a folder of its CSV files, for `plan_from_sheets`. Raises InputError for anything else."""
+    """From a plan workbook, or a folder of its CSV files. Raises InputError for anything else."""
     sheets: dict[str, pd.DataFrame] = {}
     for name, grid in open_book(Path(path), lambda name: _table(name) in PLAN_SHEETS).grids.items():
         table = _table(name)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from solver.excel import look
@@ -12,8 +13,10 @@ from solver.excel.overview_sheet import OVERVIEW, fill_overview
 from solver.excel.paper_sheet import add_paper
 from solver.excel.plan_reader import read_plan_sheets
 from solver.excel.saving import safe_save
+from solver.excel.soundness import require_sound
 from solver.excel.table_sheet import add_items, add_table
 from solver.excel.timeline_sheets import add_gantt, add_stock
+from solver.plan.columns import plan_title
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.plan.sheets import plan_sheets
@@ -30,7 +33,8 @@ def write_plan(
     scenario: Scenario, plan: Plan, path: str | os.PathLike[str], extra: Mapping[str, pd.DataFrame] | None = None
 ) -> None:
     """`extra` holds further tables, such as an analysis. Raises SaveError, and then any old file is untouched."""
-    title = scenario.name or "Transport plan"
+    require_sound(scenario, plan, path)
+    title = plan_title(scenario)
     with safe_save(path) as temporary:
         book = Book()
         book.workbook.set_properties({"title": "".join(filter(str.isprintable, title))[:255]})
@@ -51,8 +55,9 @@ def write_plan(
 
 
 def _service(scenario: Scenario, plan: Plan) -> pd.DataFrame:
-    """Without the columns that would say nothing, or the same thing twice."""
-    table = order_service(scenario, plan)
+    """By retailer and due date, without the columns that would say nothing, or the same thing twice."""
+    lines = scenario.order_lines
+    table = order_service(scenario, plan).iloc[np.lexsort((lines["row"], lines["due"], lines["retailer"]))]
     optional = ("Order", "From stock", "Early", "Late", "Unmet", "Periods early", "Periods late")
     unused = [column for column in optional if not table[column].astype(bool).any()]
     if scenario.start_date:

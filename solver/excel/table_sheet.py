@@ -1,7 +1,7 @@
 """Any table as a flat sheet: header in row 1, number formats, a filter, a frozen header and fitted widths."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from datetime import date
 from heapq import nlargest
@@ -30,15 +30,16 @@ def add_table(
 def add_items(book: Book, name: str, table: pd.DataFrame, title: str) -> None:
     """A table of items and values, where each value has a format of its own."""
     sheet = book.add_sheet(name)
-    sheet.write_row(0, 0, list(table.columns), book.style(**look.HEADER, indent=1))
+    sheet.write_string(0, 0, table.columns[0], book.style(**look.HEADER, indent=1))
+    sheet.write_string(0, 1, table.columns[1], book.style(**look.HEADER, align="right", indent=2))
     items, values = (table[column].tolist() for column in table.columns)
     styles, widths = [book.style(indent=1)], []
     for item, value in zip(items, values, strict=True):
         shown = look.DATE if isinstance(value, date) else look.MONEY if isinstance(value, float) else "General"
-        styles.append(book.style(num_format="0.00%" if _SHARE.search(item) else shown, align="right", indent=1))
+        styles.append(book.style(num_format="0.00%" if _SHARE.search(item) else shown, align="right", indent=2))
         widths.append(look.text_width(f"{value:,.2f}" if isinstance(value, float) else str(value)))
     sheet.set_column(0, 0, max(map(look.text_width, items)) + 4)
-    sheet.set_column(1, 1, min(max(widths) + 4, WIDEST))
+    sheet.set_column(1, 1, min(max(widths) + 5, WIDEST))
     sheet.set_row(0, 21)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), 1)
@@ -51,7 +52,7 @@ def _add_part(book: Book, name: str, table: pd.DataFrame, title: str, colours: M
     sheet = book.add_sheet(name)
     columns, styles, total_width = [], [], 0.0
     for index, label in enumerate(map(str, table.columns)):
-        cells = Cells.of(table.iloc[:, index], len(styles))
+        cells = Cells.of(_plain(table.iloc[:, index]), len(styles))
         style, width = _style(label, cells.values)
         styles.append(book.style(**style))
         if label in colours:
@@ -75,6 +76,13 @@ def _add_part(book: Book, name: str, table: pd.DataFrame, title: str, colours: M
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # names such as 0100 are meant as text
     look.set_page(sheet, title, landscape=total_width > 100)
     book.fill(sheet, Rows(1, columns, styles))
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """In a column of mixed kinds, True would count as the same value as 1, and a list as no value at all."""
+    if not pd.api.types.infer_dtype(column).startswith("mixed"):
+        return column
+    return column.map(lambda x: ("no", "yes")[x] if isinstance(x, bool) else x if isinstance(x, Hashable) else str(x))
 
 
 def _style(label: str, values: list[Any]) -> tuple[dict[str, Any], float]:

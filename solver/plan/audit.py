@@ -25,7 +25,7 @@ def audit(scenario: Scenario, plan: Plan) -> list[str]:
         stage()
         if replay.faults:
             break
-    return replay.faults
+    return list(dict.fromkeys(replay.faults))
 
 
 def _sums(shape: tuple[int, ...], index: tuple[Any, ...], amounts: Floats) -> Floats:

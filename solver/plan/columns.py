@@ -52,3 +52,7 @@ def horizon_name(scenario: Scenario) -> str:
         return f"Periods 1 to {scenario.periods}" if scenario.periods > 1 else period_name(scenario, 1)
     last = after - timedelta(1)
     return f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"
+
+
+def plan_title(scenario: Scenario) -> str:
+    return " ".join(scenario.name.split()) or "Transport plan"

@@ -15,7 +15,7 @@ from solver.scenario.scenario import Records, Scenario
 # Under pooled loading nothing says which vehicle takes what, so a whole dispatch is one carrier, with trip 0.
 CARRIER = np.dtype([("service", "i8"), ("period", "i8"), ("trip", "i8"), ("trips", "i8")])
 # `order` indexes Manifest.orders.
-ITEM = np.dtype([*((name, "i8") for name in ("carrier", "board", "alight", "product", "order")), ("quantity", "f8")])
+ITEM = np.dtype([*((name, "i8") for name in ("carrier", "board", "alight", "order", "product")), ("quantity", "f8")])
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,8 @@ def manifest(scenario: Scenario, plan: Plan) -> Manifest:
         carriers["trip"] = np.arange(len(carriers)) - np.repeat(first, count) + 1
         carrier = first[dispatch_rows(scenario, sent, goods)] + goods["trip"] - 1
 
-    label, orders = pd.factorize(np.array(["", *scenario.order_labels], object))
+    listed = np.argsort(scenario.order_lines["row"])  # orders are printed in the planner's own sequence
+    label, orders = pd.factorize(np.append("", np.array(scenario.order_labels, object)[listed]))
     row, line, quantity = served(scenario, goods, plan.unmet)
     rest = goods["quantity"] - np.bincount(row, quantity, len(goods))
     unordered = np.flatnonzero((rest > 10 * SLIVER) | (ends(scenario, goods).destination < scenario.first_retailer))
@@ -51,5 +52,5 @@ def manifest(scenario: Scenario, plan: Plan) -> Manifest:
     for field in ("board", "alight", "product"):
         items[field] = goods[field][row]
     items["carrier"], items["quantity"] = carrier[row], np.concatenate([quantity, rest[unordered]])
-    items["order"][: len(line)] = label[1:][line]
+    items["order"][: len(line)] = label[1:][np.argsort(listed)][line]
     return Manifest(carriers, merged(items, "quantity"), tuple(orders))

@@ -40,7 +40,7 @@ def plan_sheets(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
     } | dated(scenario, "Date", unmet["due"])
     sheets = {
         "Summary": pd.DataFrame(list(summary(scenario, plan).items()), columns=["Item", "Value"], dtype=object),
-        "Trips": dispatch_table(scenario, plan),
+        "Trips": dispatch_table(scenario, plan).drop(columns="To"),
         "Shipments": _goods(scenario, plan.shipments),
         "Loads": _goods(scenario, plan.loads),
         "Unmet": pd.DataFrame(missed),
