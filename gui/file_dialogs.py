@@ -9,15 +9,15 @@ from gui.widgets import ask
 
 translate = QCoreApplication.translate
 
-READABLE = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".csv", ".tsv", ".txt")
-
 
 class FileDialogs:
     def __init__(self, parent: QWidget, settings: QSettings) -> None:
         self._parent, self._settings = parent, settings
 
     def to_read(self, title: str) -> Path | None:
-        patterns = " ".join(f"*{suffix}" for suffix in READABLE)
+        from solver.excel.formats.detect import SUFFIXES
+
+        patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
         kinds = translate("Files", "Workbooks and CSV files ({});;All files (*)").format(patterns)
         return self._chosen(QFileDialog.getOpenFileName(self._parent, title, str(self._folder()), kinds)[0])
 

@@ -170,7 +170,7 @@ class MainWindow(QMainWindow):
     # Following the document
 
     def _make_table_page(self, name: str) -> TablePage:
-        tools = {"Routes": [self.menus.generate_routes], "Demand": [self.menus.import_rows]}.get(name, [])
+        tools = [self.menus.generate_routes] if name == "Routes" else []
         return TablePage(self.document, name, tools, self.menus.cell_actions)
 
     def _show_document(self) -> None:

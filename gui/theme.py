@@ -13,7 +13,7 @@ Role = QPalette.ColorRole
 
 APPEARANCES = {"system": Qt.ColorScheme.Unknown, "light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
 
-ERROR, WARNING, ACCENT = QColor("#d9442e"), QColor("#d99a00"), QColor("#2f7fd1")
+ERROR, WARNING, GOOD, ACCENT = QColor("#d9442e"), QColor("#d99a00"), QColor("#2e9e5b"), QColor("#2f7fd1")
 
 
 def is_dark() -> bool:

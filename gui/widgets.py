@@ -5,7 +5,7 @@ from html import escape
 
 from PySide6.QtCore import QEvent, QLocale, Qt
 from PySide6.QtGui import QAction, QColor, QFont, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QMessageBox, QPushButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QMessageBox, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from gui import theme
 
@@ -50,7 +50,7 @@ class Banner(QWidget):
         self.hide()
 
     def say(self, text: str, kind: str = "warning") -> None:
-        self._colour = {"error": theme.ERROR, "warning": theme.WARNING}.get(kind, theme.ACCENT)
+        self._colour = {"error": theme.ERROR, "warning": theme.WARNING, "ok": theme.GOOD}.get(kind, theme.ACCENT)
         self._sign.setPixmap(theme.icon(kind).pixmap(16, 16))
         self.label.setText(text)
         self.setVisible(bool(text))
@@ -114,3 +114,20 @@ def action_button(action: QAction) -> QPushButton:
     button.clicked.connect(action.trigger)
     action.enabledChanged.connect(button.setEnabled)
     return button
+
+
+def scrolling(*boxes: QWidget) -> QScrollArea:
+    """A column of boxes that scrolls where the screen is too low for it."""
+    column = QWidget()
+    layout = QVBoxLayout(column)
+    layout.setContentsMargins(0, 0, 6, 0)
+    for box in boxes:
+        layout.addWidget(box)
+    layout.addStretch()
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(area.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(column)
+    area.setFixedWidth(column.sizeHint().width() + area.verticalScrollBar().sizeHint().width())
+    return area

@@ -2,19 +2,20 @@
 
 from typing import TYPE_CHECKING, cast
 
-from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QPoint, QRect, Qt, Signal
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter, QPen, QPolygon
 from PySide6.QtWidgets import QCompleter, QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from gui import theme
-from gui.editors.grid_model import EDIT, GridModel, Index
+from gui.editors.grid_model import EDIT, FOREGROUND, GridModel, Index
 from solver.scenario.schema import Kind
 
 if TYPE_CHECKING:
     from gui.editors.sheet_view import SheetView
 
 Key = Qt.Key
-ARROW_WIDTH = 18
+ARROW_WIDTH, PADDING = 18, 6
+_SELECTED, _ELIDE, _NO_PEN = QStyle.StateFlag.State_Selected, Qt.TextElideMode.ElideRight, Qt.PenStyle.NoPen
 _LEAVING = (Key.Key_Return, Key.Key_Enter, Key.Key_Tab, Key.Key_Backtab, Key.Key_Up, Key.Key_Down)
 _SIDEWAYS = (Key.Key_Left, Key.Key_Right)
 
@@ -104,28 +105,29 @@ class CellDelegate(QStyledItemDelegate):
         return super().eventFilter(editor, event)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        """Painted here, not by the style: marks must show through a selection."""
         view, line, column = self._view, index.row(), index.column()
-        rect: QRect = option.rect
-        selected = bool(option.state & QStyle.StateFlag.State_Selected)
-        # As in a spreadsheet, a selection is a wash and the current cell a frame, so that marks show through.
-        option.state &= ~(
-            QStyle.StateFlag.State_Selected | QStyle.StateFlag.State_HasFocus | QStyle.StateFlag.State_MouseOver
-        )
-        super().paint(painter, option, index)
-        is_current = (line, column) == view.current
-        if selected and not is_current:
-            painter.fillRect(rect, theme.tint(theme.ACCENT, 56))
-        mark = view.grid.mark(line, column)
-        if not (mark or is_current):
-            return
+        grid, rect, is_current = view.grid, option.rect, (line, column) == view.current
+        mark, has_arrow = grid.mark(line, column), is_current and grid.has_choices(line, column)
         painter.save()
-        painter.setPen(Qt.PenStyle.NoPen)
+        if option.state & _SELECTED:
+            painter.fillRect(rect, option.palette.base())
+            if not is_current:
+                painter.fillRect(rect, theme.tint(theme.ACCENT, 56))
+        if mark:
+            painter.fillRect(rect, theme.tint(theme.ERROR if mark.is_error else theme.WARNING))
+        if text := grid.data(index):
+            box = rect.adjusted(PADDING, 0, -(ARROW_WIDTH if has_arrow else PADDING), 0)
+            painter.setPen(grid.data(index, FOREGROUND) or option.palette.text().color())
+            text = option.fontMetrics.elidedText(text.replace("\n", " "), _ELIDE, box.width())
+            painter.drawText(box, grid.alignment(column), text)
+        painter.setPen(_NO_PEN)
         if mark:
             corner = rect.topLeft()
             painter.setBrush(theme.ERROR if mark.is_error else theme.WARNING)
             painter.drawPolygon(QPolygon([corner, corner + QPoint(9, 0), corner + QPoint(0, 9)]))
         if is_current:
-            if view.grid.has_choices(line, column):
+            if has_arrow:
                 middle = QPoint(rect.right() - ARROW_WIDTH // 2, rect.center().y())
                 painter.setBrush(theme.ACCENT)
                 painter.drawPolygon(QPolygon([middle + QPoint(-4, -1), middle + QPoint(5, -1), middle + QPoint(0, 4)]))

@@ -109,7 +109,7 @@ class DemandModel(GridModel):
             cells = (row[column] for row in self.rows) if column >= NAMES else ()
             self._totals[column] = _sum(cells)
         second_line = _total_text(self._totals[column]) if column >= NAMES else ""
-        return f"{self.columns[column].name}\n{second_line}"
+        return f" {self.columns[column].name} \n{second_line} "
 
     def row_heading(self, row: int) -> str:
         return _total_text(_sum(self.rows[row][NAMES:]))

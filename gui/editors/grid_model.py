@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from gui import theme
 from gui.document import Document
 from gui.editors.edits import names_in
 from gui.editors.values import NUMERIC, describe, exact_text, is_number, make_parser, shown_text
@@ -26,9 +25,9 @@ Cells: TypeAlias = Mapping[tuple[int, int], Cell]
 
 TOP = QModelIndex()
 # Plain integers: `data` runs for every role of every cell painted, and looking up Qt's enums is slow.
-DISPLAY, EDIT, TOOLTIP, ALIGNMENT, BACKGROUND, FOREGROUND, DESCRIPTION = (
+DISPLAY, EDIT, TOOLTIP, ALIGNMENT, FOREGROUND, DESCRIPTION = (
     int(Qt.ItemDataRole[f"{name}Role"])
-    for name in ("Display", "Edit", "ToolTip", "TextAlignment", "Background", "Foreground", "AccessibleDescription")
+    for name in ("Display", "Edit", "ToolTip", "TextAlignment", "Foreground", "AccessibleDescription")
 )
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -127,13 +126,7 @@ class GridModel(QAbstractTableModel):
             return self.alignment(index.column())
         if role == EDIT:
             return exact_text(self.value(index.row(), index.column()))
-        if (
-            self.marks
-            and role in (BACKGROUND, TOOLTIP, DESCRIPTION)
-            and (mark := self.mark(index.row(), index.column()))
-        ):
-            if role == BACKGROUND:
-                return theme.tint(theme.ERROR if mark.is_error else theme.WARNING)
+        if self.marks and role in (TOOLTIP, DESCRIPTION) and (mark := self.mark(index.row(), index.column())):
             return tooltip(mark.message) if role == TOOLTIP else mark.message
         return None
 
@@ -144,7 +137,7 @@ class GridModel(QAbstractTableModel):
         if orientation != HORIZONTAL:
             if role == DISPLAY:
                 return self.row_heading(self.order[section]) if section < len(self.order) else "+"
-            return RIGHT if role == ALIGNMENT else None
+            return Qt.AlignmentFlag.AlignCenter if role == ALIGNMENT else None
         if section >= len(self.columns):
             return None
         if role == DISPLAY:
@@ -157,7 +150,7 @@ class GridModel(QAbstractTableModel):
         return str(row + 2)  # as in the saved workbook, whose row 1 is the header
 
     def column_heading(self, column: int) -> str:
-        return self.columns[column].name + " *" * self.columns[column].required
+        return f" {self.columns[column].name}{' *' * self.columns[column].required} "
 
     # Writing
 

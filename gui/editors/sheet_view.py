@@ -32,7 +32,7 @@ class SheetView(QTableView):
         self.setSelectionMode(self.SelectionMode.ExtendedSelection)
         rows, columns = self.verticalHeader(), self.horizontalHeader()
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        rows.setDefaultSectionSize(self.fontMetrics().height() + 9)
+        rows.setDefaultSectionSize(self.fontMetrics().height() + 7)
         rows.setMinimumWidth(36)
         rows.setHighlightSections(False)
         # To paint a selected column's header, Qt asks about each of its rows: seconds, on a long table.
@@ -57,7 +57,7 @@ class SheetView(QTableView):
         for column, about in enumerate(grid.columns):
             texts = {str(row[column])[:80] for row in sample if row[column] is not None}
             longest = sorted(texts, key=len)[-3:]
-            widths = [metrics.horizontalAdvance(text) + 16 + ARROW_WIDTH * bool(about.refers_to) for text in longest]
+            widths = [metrics.horizontalAdvance(text) + 20 + ARROW_WIDTH * bool(about.refers_to) for text in longest]
             heading = metrics.size(0, grid.headerData(column, Qt.Orientation.Horizontal, DISPLAY)).width() + 24
             least = {"NAME": 18, "STOPS": 36, "PERIOD": 13, "CHOICE": 14}.get(about.kind.name, 8)
             width = max(least * metrics.horizontalAdvance("0"), heading, min(max(widths, default=0), 380))
@@ -201,6 +201,7 @@ class FrozenColumns(QTableView):
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setItemDelegate(CellDelegate(view))
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(view.verticalHeader().defaultSectionSize())
         self.hide()

@@ -1,0 +1,1 @@
+"""Importing rows from another system's export."""
