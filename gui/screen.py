@@ -48,6 +48,8 @@ def open_window(path: Path | None = None, demo: bool = False) -> int:
 
 
 def self_test() -> int:
+    if obstacle():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
     from gui.self_test import run
 
     return run()

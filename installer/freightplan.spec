@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import cbcbox
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 ROOT = Path(SPECPATH).parent
 sys.path.insert(0, str(ROOT))
@@ -58,7 +58,12 @@ analysis = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
     binaries=cbc(),
-    datas=[*resources(), (str(ROOT / "docs"), "resources/manual"), (str(STAGE / "compiled"), "resources/compiled")],
+    datas=[
+        *resources(),
+        *collect_data_files("noto_cjk_sans_jp_regular"),
+        (str(ROOT / "docs"), "resources/manual"),
+        (str(STAGE / "compiled"), "resources/compiled"),
+    ],
     # Workers import their method by name.
     hiddenimports=[*collect_submodules("solver"), *collect_submodules("gui"), "cbcbox", "_cffi_backend"],
     excludes=UNUSED_MODULES,

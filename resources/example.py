@@ -42,13 +42,14 @@ ROUNDS = {
     "Isère round": (SOUTH, "Bourgoin", "Voiron", "Grenoble"),
     "Savoie round": (SOUTH, "Chambéry", "Annecy"),
 }
-TRUNKS = {
-    "Chalon to Dijon": ((MILL, NORTH), "0"),
-    "Chalon to Lyon": ((MILL, SOUTH), "1"),
-    "Valence to Lyon": ((CANNERY, SOUTH), "0"),
-    "Valence to Dijon": ((CANNERY, NORTH), "1"),
+# The stops, and the days on the road
+TRUNKS: dict[str, tuple[tuple[str, ...], Cell]] = {
+    "Chalon to Dijon": ((MILL, NORTH), None),
+    "Chalon to Lyon": ((MILL, SOUTH), 1),
+    "Valence to Lyon": ((CANNERY, SOUTH), None),
+    "Valence to Dijon": ((CANNERY, NORTH), 1),
     "Valence to Lyon and Dijon": ((CANNERY, SOUTH, NORTH), "0 > 1"),
-    "Lyon to Dijon": ((SOUTH, NORTH), "1"),
+    "Lyon to Dijon": ((SOUTH, NORTH), 1),
 }
 
 # A case's cubic metres, kilograms and price, its plant, and the cases that a usual shop takes in an order
@@ -126,11 +127,11 @@ def _sites() -> Iterator[dict[str, Cell]]:
 
 def _routes() -> Iterator[dict[str, Cell]]:
     routes = [(name, stops, transit, ("Rigid truck", "Semi-trailer")) for name, (stops, transit) in TRUNKS.items()]
-    routes += [(name, stops, "0", ("Van", "Rigid truck")) for name, stops in ROUNDS.items()]
+    routes += [(name, stops, None, ("Van", "Rigid truck")) for name, stops in ROUNDS.items()]
     for shop in SHOPS:
         depots = sorted((NORTH, SOUTH), key=lambda depot: _kilometres(depot, shop))
         for depot in depots[: 2 if shop in SERVED_BY_BOTH else 1]:
-            routes.append((f"{depot.split()[0]} to {shop}", (depot, shop), "0", ("Van", "Rigid truck")))
+            routes.append((f"{depot.split()[0]} to {shop}", (depot, shop), None, ("Van", "Rigid truck")))
     for name, stops, transit, vehicles in routes:
         distance = sum(_kilometres(*leg) for leg in pairwise((*stops, stops[0])))
         for vehicle in vehicles:

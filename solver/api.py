@@ -10,6 +10,7 @@ from typing import TypeAlias
 from pandas import DataFrame
 
 from resources import example_tables
+from solver.analysis.diagnosis import solve_or_diagnose
 from solver.excel import csv_writer, papers, plan_writer, reader, scenario_writer
 from solver.plan import plan as indexed_plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets
@@ -18,7 +19,6 @@ from solver.scenario import scenario as indexed_scenario
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.tables import Tables
 from solver.search import options
-from solver.search import solve as solving
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -99,7 +99,7 @@ def example() -> Scenario:
 
 def check(scenario: Scenario) -> list[Problem]:
     """Every error and warning in the data."""
-    return [*scenario._reading_problems, *checking.check(scenario._tables)]
+    return reader.all_problems(reader.Reading(scenario._tables, scenario._reading_problems))
 
 
 def solve(
@@ -127,4 +127,4 @@ def solve(
         if progress:
             progress(Progress(state.elapsed, state.best, state.bound))
 
-    return Plan(scenario, solving.solve(indexed, asked, start=first, progress=report, stop=stop))
+    return Plan(scenario, solve_or_diagnose(scenario._tables, indexed, asked, start=first, progress=report, stop=stop))

@@ -6,8 +6,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TypeAlias
 
-from solver.cli.console import list_problems
+from solver.cli.console import list_problems, say
 from solver.excel.saving import SaveError, check_writable
+from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
 from solver.search.options import DEFAULT_SECONDS, METHODS, Options, PaperSettings
@@ -29,6 +30,20 @@ class UsageError(Exception):
 
 def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", type=Path, metavar="SCENARIO", help="a workbook, or a folder of CSV files")
+
+
+def add_import_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("rows from another system's export").add_argument
+    add(
+        "--import",
+        dest="imports",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="take in this export first, as the window once did with one like it; the scenario's file is not changed",
+    )
+    add("--matching", metavar="NAME", help="the remembered import to use, or its file (default: the newest that fits)")
 
 
 def add_search_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,6 +77,33 @@ def load(path: Path) -> tuple[Tables, Scenario]:
 
     tables, scenario, warnings = load_scenario(path)
     list_problems(warnings)
+    return tables, scenario
+
+
+def load_with_imports(args: argparse.Namespace) -> tuple[Tables, Scenario]:
+    if not args.imports:
+        if args.matching:
+            raise UsageError("--matching has no effect without --import.")
+        return load(args.scenario)
+    from solver.excel.importing import import_file
+    from solver.excel.reader import read_scenario
+    from solver.scenario.check import build
+
+    reading = read_scenario(args.scenario)
+    tables, problems = reading.tables, reading.problems
+    for export in args.imports:
+        imported = import_file(export, tables, args.matching)
+        tables, problems = imported.tables, problems + imported.problems
+        say(f"{export.name}: {imported.summary}")
+        if not imported.rows:  # planning on would pass last week's orders, or none, off as this week's
+            raise InputError([*problems, Problem("No row was taken. Check the import's filters.", export.name)])
+    try:
+        scenario, warnings = build(tables)
+    except InputError as error:
+        raise InputError(problems + error.problems) from None
+    if any(problem.is_error for problem in problems):
+        raise InputError(problems + warnings)
+    list_problems(problems + warnings)
     return tables, scenario
 
 

@@ -33,5 +33,6 @@ def start_log() -> Path:
     handler = logging.FileHandler(path, encoding="utf-8", errors="backslashreplace", delay=True)
     handler.setFormatter(logging.Formatter(f"%(asctime)s {__version__} %(levelname)s %(name)s: %(message)s"))
     logging.getLogger().addHandler(handler)
+    logging.getLogger("solver").setLevel(logging.INFO)
     logging.captureWarnings(True)
     return path

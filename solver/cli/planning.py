@@ -7,11 +7,12 @@ from pathlib import Path
 from solver.cli.common import (
     Commands,
     UsageError,
+    add_import_arguments,
     add_scenario_argument,
     add_search_arguments,
     check_output,
     is_same_file,
-    load,
+    load_with_imports,
     options_from,
 )
 from solver.cli.console import Console, count, say
@@ -33,6 +34,7 @@ def add_commands(commands: Commands) -> None:
     solve.add_argument("--csv", type=Path, metavar="FOLDER", help="also write the plan's tables as CSV files")
     solve.add_argument("--start", type=Path, metavar="PLAN", help="go on from this plan, though the data has changed")
     add_search_arguments(solve)
+    add_import_arguments(solve)
     solve.set_defaults(run=run_solve)
 
     demo = commands.add_parser("demo", help="plan the example: in the window or, with no screen, to a workbook")
@@ -44,12 +46,14 @@ def run_solve(args: argparse.Namespace) -> int:
     options = options_from(args)
     _check_outputs(args)
     with Team(options) as team:  # the workers load the search while this process reads
-        from solver.search.solve import solve
+        from solver.analysis.diagnosis import solve_or_diagnose
 
-        _, scenario = load(args.scenario)
+        tables, scenario = load_with_imports(args)
         start = _read_start(scenario, args.start) if args.start else None
         with Console(options.time_limit) as console:
-            plan = solve(scenario, options, start=start, progress=console.show_search, stop=console.stop, team=team)
+            plan = solve_or_diagnose(
+                tables, scenario, options, start=start, progress=console.show_search, stop=console.stop, team=team
+            )
             console.clear()
             _hand_over(scenario, plan, args.output, args.pdf, args.csv)
     return 0
@@ -76,14 +80,14 @@ def run_demo(args: argparse.Namespace) -> int:
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
-    inputs = [args.scenario, args.start]
+    inputs = [args.scenario, args.start, *args.imports]
     check_output(args.output, inputs)
     if args.pdf:
         check_output(args.pdf, inputs, ".pdf")
     if folder := args.csv:
         # A plan's CSV files must not replace, or later be read as, the tables of an input.
-        homes = [path.parent if path.suffix.lower() == ".csv" else path for path in inputs if path]
-        if any(is_same_file(folder, home) for home in homes):
+        homes = [args.scenario.parent if args.scenario.suffix.lower() == ".csv" else args.scenario, args.start]
+        if any(home and is_same_file(folder, home) for home in homes):
             raise UsageError(f"Cannot save in {folder}: the input is there. Choose another folder.")
         if folder.exists() and not folder.is_dir():
             raise UsageError(f"Cannot save in {folder}: it is a file. Name a folder.")

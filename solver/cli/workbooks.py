@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
-from solver.cli.common import Commands, add_scenario_argument, check_output, load
+from solver.cli.common import Commands, add_import_arguments, add_scenario_argument, check_output, load_with_imports
 from solver.cli.console import count, say
 
 
 def add_commands(commands: Commands) -> None:
     check = commands.add_parser("check", help="list every problem in a scenario's data")
     add_scenario_argument(check)
+    add_import_arguments(check)
     check.set_defaults(run=run_check)
     for name, purpose, run in (
         ("example", "write the bundled example as a workbook", run_example),
@@ -21,7 +22,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def run_check(args: argparse.Namespace) -> int:
-    _, scenario = load(args.scenario)
+    _, scenario = load_with_imports(args)
     sizes = (
         count(len(scenario.sites), "site"),
         count(len(scenario.products), "product"),

@@ -100,6 +100,7 @@ class _Run:
         self.best.audit_now()
         self._show()
         if plan := self.best.plan:
+            log.info("Ended after %.1f s at cost %.2f, with bound %.2f.", self.elapsed(), plan.cost, plan.bound)
             return plan
         if self.impossible is not None:
             raise NoPlanExists(self.impossible or "No plan can keep every rule.")
@@ -171,6 +172,10 @@ class _Run:
 
     def _show(self) -> None:
         plan, is_new = self.best.plan, self.best.cost < self.shown_cost
+        if is_new and self.shown_cost == math.inf:
+            log.info(
+                "First plan after %.1f s, by %s on %d workers.", self.elapsed(), self.options.method, self.team.size
+            )
         self.shown_cost, self.shown_at = self.best.cost, time.monotonic()
         if self.progress:
             self.progress(

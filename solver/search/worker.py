@@ -1,7 +1,6 @@
 """A worker process: it loads one method, and runs it on the job that it is given."""
 
 import importlib
-import importlib.util
 import pickle
 import threading
 import traceback
@@ -110,8 +109,6 @@ def work(parent: Parent) -> None:
 
 
 def _load(method_name: str, parent: Parent) -> ModuleType:
-    if method_name == "auto" and not importlib.util.find_spec("solver.search.memetic"):
-        method_name = "exact"
     method = importlib.import_module(f"solver.search.{MODULES[method_name]}")
     if method_name == "auto" and not method.is_compiled():
         parent.send((Say.COMPILING, None))
@@ -125,6 +122,6 @@ def _compile(method: ModuleType) -> None:
 
     from solver.search.jit import cache_folder
 
-    with FileLock(cache_folder("local") / "compiling.lock"):
+    with FileLock(cache_folder("kernels") / "compiling.lock"):
         if not method.is_compiled():
             method.warm_up()
