@@ -6,12 +6,28 @@
 """
 
 from solver import __version__
+from solver.analysis.jobs import Stopped
 from solver.api import Plan, Progress, Scenario, check, example, read, solve
+from solver.api_analysis import (
+    Answer,
+    diagnose,
+    explain,
+    firm,
+    freeze,
+    price_limits,
+    price_windows,
+    replan,
+    roll_forward,
+    suggest_routes,
+    vary,
+    what_if,
+)
 from solver.excel.saving import SaveError
 from solver.scenario.problems import InputError, Problem
 from solver.search.options import NoPlanExists, NoPlanFound, PaperSettings
 
 __all__ = [
+    "Answer",
     "InputError",
     "NoPlanExists",
     "NoPlanFound",
@@ -21,9 +37,21 @@ __all__ = [
     "Progress",
     "SaveError",
     "Scenario",
+    "Stopped",
     "__version__",
     "check",
+    "diagnose",
     "example",
+    "explain",
+    "firm",
+    "freeze",
+    "price_limits",
+    "price_windows",
     "read",
+    "replan",
+    "roll_forward",
     "solve",
+    "suggest_routes",
+    "vary",
+    "what_if",
 ]

@@ -1,1 +1,16 @@
-"""Questions about a plan: why not, why late, what if, and what a window is worth."""
+"""Questions about a scenario and its plan, and the edits that follow from the answers.
+
+| Question | Function | Result |
+|---|---|---|
+| Why is there no plan? | `diagnosis.diagnose`, `diagnosis.solve_or_diagnose` | `Diagnosis` |
+| Why is this order early, late or unmet? | `reasons.explain_orders` | `Reasons` |
+| Which limits are worth raising? | `bottlenecks.price_limits` | `LimitPrices` |
+| What is a delivery window worth? | `windows.price_windows` | `WindowPrices` |
+| What if? | `comparison.what_if`, on the edits in `variants` | `Comparison` |
+| What must change? | `replanning.replan`, after the edits in `firm` or `rolling.roll_forward` | `Replanned` |
+| Which routes would pay? | `suggestions.suggest_routes`, then `suggestions.accept_routes` | `Suggestions` |
+
+Each result has `text`, and `sheets()` for the plan workbook. Each question takes `progress(share, text)` and `stop()`,
+and does its solving in processes that can be killed. Stopped early, it gives what it has, or raises `jobs.Stopped`.
+A request that cannot be met raises InputError. Edits give new tables, and leave the old ones as they are.
+"""

@@ -100,7 +100,7 @@ def plan_from_sheets(scenario: Scenario, sheets: Mapping[str, pd.DataFrame]) -> 
     has moved, dispatches keep their dates. The lower bound is kept only for the very scenario that it was proven for.
     """
     stated = dict(_rows(sheets, "Summary"))
-    names = _Names(scenario, _periods_moved(scenario, stated))
+    names = _Names(scenario, periods_moved(scenario, stated))
     dispatches = [
         (*departure, round(trips))
         for *key, cell in _rows(sheets, "Trips")
@@ -143,7 +143,7 @@ def _number(cell: Any) -> float | None:
     return value if isfinite(value) and abs(value) < 1e18 else None
 
 
-def _periods_moved(scenario: Scenario, stated: Mapping[str, Any]) -> int:
+def periods_moved(scenario: Scenario, stated: Mapping[str, Any]) -> int:
     """What to add to the tables' periods to get this scenario's."""
     start = pd.to_datetime(stated.get("Start date"), errors="coerce")
     if scenario.start_date is None or pd.isna(start):

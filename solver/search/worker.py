@@ -112,11 +112,11 @@ def _load(method_name: str, parent: Parent) -> ModuleType:
     method = importlib.import_module(f"solver.search.{MODULES[method_name]}")
     if method_name == "auto" and not method.is_compiled():
         parent.send((Say.COMPILING, None))
-        _compile(method)
+        compile_once(method)
     return method
 
 
-def _compile(method: ModuleType) -> None:
+def compile_once(method: ModuleType) -> None:
     """One process compiles, and the others wait to load its result. The system frees the lock of one that dies."""
     from filelock import FileLock
 

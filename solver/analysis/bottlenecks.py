@@ -1,0 +1,128 @@
+"""Which limits are worth raising? Those that the plan comes close to, ranked by what a little more would save."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from solver.analysis.book import Book
+from solver.analysis.changes import Change, Obstacle
+from solver.analysis.jobs import Jobs, Report, Stop
+from solver.analysis.limits import Limit, list_limits, peak, usage
+from solver.analysis.pricing import Price, Question, check_plan, find_prices
+from solver.analysis.words import bullets, counted, money
+from solver.plan.plan import Plan
+from solver.scenario.problems import Problem
+from solver.scenario.scenario import Scenario
+from solver.scenario.tables import Tables
+
+SECONDS = 30.0
+MOST_LIMITS = 24
+STEP = 0.1
+TRIP_LIMITS = (Obstacle.FLEET, Obstacle.MAX_TRIPS)
+
+
+@dataclass(frozen=True)
+class LimitPrice:
+    name: str
+    now: float
+    used: float  # in the busiest period
+    raised: float
+    change: Change
+    problem: Problem  # the change in words, at its cell
+    price: Price
+
+
+@dataclass(frozen=True)
+class LimitPrices:
+    scenario: Scenario
+    prices: tuple[LimitPrice, ...]  # the largest saving first
+    untried: int  # limits that the plan is further from
+
+    def table(self) -> pd.DataFrame:
+        rows = [
+            (
+                *(each.name, each.problem.cell, each.now, each.used, each.raised),
+                *(each.price.amount, each.price.low, each.price.high, each.price.certainty, each.price.how),
+            )
+            for each in self.prices
+        ]
+        columns = ["Limit", "Cell", "Now", "Most used", "Raised to", "Saving", "Least", "Most", "Certainty", "How"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        return {"Limits worth raising": self.table()}
+
+    @property
+    def text(self) -> str:
+        found = [
+            f"{each.problem} That saves {money(self.scenario, each.price.amount)} ({each.price.certainty})."
+            for each in self.prices
+            if each.price.amount
+        ]
+        tried = sum(each.price.searches > 0 for each in self.prices)
+        lines = ["Limits worth raising:", *bullets(found)] if found else ["No limit was found worth raising."]
+        return "\n".join([*lines, f"Tried: {tried:,} of {counted(len(self.prices) + self.untried, 'limit')}."])
+
+
+def price_limits(
+    tables: Tables,
+    plan: Plan,
+    *,
+    most: int = MOST_LIMITS,
+    seconds: float = SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> LimitPrices:
+    """Each limit is raised alone, by a tenth and by at least one unit or trip."""
+    book = Book(tables)
+    scenario = book.scenario
+    check_plan(scenario, plan)
+    used = usage(scenario, plan.dispatches, plan.shipments)
+
+    def pressure(limit: Limit) -> float:
+        """Periods at the limit count in full, and the others less and less."""
+        taken = used[limit.obstacle][limit.owner][list(limit.periods)]
+        return float(((taken / limit.value) ** 8).sum()) if limit.value else 0.5
+
+    limits = sorted(
+        (each for each in list_limits(book) if each.obstacle is not Obstacle.FIRM), key=pressure, reverse=True
+    )
+    a_load = plan.shipments["quantity"].sum() / max(1, plan.dispatches["trips"].sum())
+    tried = [(limit, limit.value + _step(limit, a_load)) for limit in limits[:most]]
+    questions = [
+        Question(_raised(book, limit, value), True, limit.owner if _is_at_retailer(scenario, limit) else None)
+        for limit, value in tried
+    ]
+    with Jobs(seconds, progress, stop, workers) as jobs:
+        prices = find_prices(jobs, "Trying higher limits", scenario, plan, questions, seed)
+    found = []
+    for (limit, value), price in zip(tried, prices, strict=True):
+        change = limit.raise_to(book, value)
+        problem = replace(limit.place.problem(tables, change.text), is_error=False)
+        found.append(LimitPrice(limit.name(scenario), limit.value, peak(limit, used), value, change, problem, price))
+    found.sort(key=lambda each: -(each.price.amount or 0))
+    return LimitPrices(scenario, tuple(found), len(limits) - len(tried))
+
+
+def _step(limit: Limit, a_load: float) -> float:
+    """A tenth of nothing is nothing, so a limit of 0 gets room for an average load."""
+    return max(1, math.ceil(STEP * limit.value - 1e-9 if limit.value or limit.obstacle in TRIP_LIMITS else a_load))
+
+
+def _is_at_retailer(scenario: Scenario, limit: Limit) -> bool:
+    return limit.obstacle is Obstacle.RECEIVING and limit.owner[0] in scenario.retailers
+
+
+def _raised(book: Book, limit: Limit, value: float) -> Scenario:
+    scenario, periods = book.scenario, list(limit.periods)
+    field = {Obstacle.FLEET: "fleet", Obstacle.MAX_TRIPS: "max_trips"}.get(limit.obstacle, limit.obstacle.value)
+    values = getattr(scenario, field).copy()
+    if limit.obstacle is Obstacle.MAX_TRIPS:  # firm and frozen dispatches stay as they are
+        frozen, key = book.period(book.setting("Frozen until")) or 0, book.service_key(limit.owner[0])
+        periods = [each for each in periods if each > frozen and book.row("Firm trips", *key, each) is None]
+    values[limit.owner if limit.obstacle is Obstacle.FLEET else (*limit.owner, np.array(periods, np.int64))] = value
+    return replace(scenario, **{field: values})

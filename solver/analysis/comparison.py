@@ -1,0 +1,138 @@
+"""What if? Plans a batch of variants beside the scenario as it is, and compares them."""
+
+import math
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from solver.analysis.book import refusal
+from solver.analysis.diagnosis import solve_or_diagnose
+from solver.analysis.differences import dispatch_changes
+from solver.analysis.jobs import Jobs, Report, Stop, Stopped
+from solver.analysis.replanning import plan_near
+from solver.analysis.words import money
+from solver.plan.plan import Plan
+from solver.plan.reports import key_figures
+from solver.plan.sheets import plan_sheets
+from solver.scenario.check import build
+from solver.scenario.scenario import Scenario
+from solver.scenario.tables import Tables
+from solver.search.options import NoPlanFound, Options
+
+SECONDS = 10.0
+BASE = "As it is"
+KEEP = 0.005  # just enough that dispatches do not change for nothing
+
+
+@dataclass(frozen=True)
+class Side:
+    name: str
+    tables: Tables
+    scenario: Scenario
+    plan: Plan | None
+    note: str = ""  # why there is no plan
+
+
+@dataclass(frozen=True)
+class Comparison:
+    sides: tuple[Side, ...]  # the scenario as it is comes first
+
+    def table(self) -> pd.DataFrame:
+        """Cost by part and service: a row for each figure, and a column for each side."""
+        base, columns = self.sides[0].plan, {}
+        for side in self.sides:
+            figures = {} if side.plan is None else dict(key_figures(side.scenario, side.plan).to_numpy().tolist())
+            head: dict[str, object] = {"Total cost": None}
+            if base and side.plan:
+                head["Change in cost"] = side.plan.cost - base.cost
+            columns[side.name] = head | figures | ({"No plan": side.note} if side.note else {})
+        items = list(
+            dict.fromkeys(item for column in sorted(columns.values(), key=len, reverse=True) for item in column)
+        )
+        cells = [[item, *(column.get(item) for column in columns.values())] for item in items]
+        return pd.DataFrame(cells, columns=["Item", *columns], dtype=object)
+
+    def changes(self) -> pd.DataFrame:
+        """The dispatches in which each variant differs from the scenario as it is."""
+        base = self.sides[0]
+        before = plan_sheets(base.scenario, base.plan) if base.plan else None
+        tables = {
+            side.name: dispatch_changes(before, side.scenario, side.plan)[0]
+            for side in self.sides[1:]
+            if before and side.plan
+        }
+        tables = {name: table for name, table in tables.items() if len(table)}
+        if not tables:
+            return pd.DataFrame(columns=["Variant", "Change", "Route", "Vehicle", "Period"])
+        return pd.concat(tables, names=["Variant"]).reset_index(level=0).reset_index(drop=True)
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        return {"What if": self.table(), "What if, dispatches": self.changes()}
+
+    @property
+    def text(self) -> str:
+        base, lines = self.sides[0].plan, []
+        for side in self.sides:
+            if side.plan is None:
+                lines.append(f"{side.name}: " + side.note.replace("\n", "\n  "))
+                continue
+            more = side.plan.cost - base.cost if base and side.plan is not base else None
+            change = "" if more is None else f" ({money(side.scenario, abs(more))} {'less' if more < 0 else 'more'})"
+            unmet = f", {side.plan.unmet['quantity'].sum():,.10g} unmet" if len(side.plan.unmet) else ""
+            lines.append(f"{side.name}: {money(side.scenario, side.plan.cost)}{change}{unmet}")
+        return "\n".join(lines)
+
+
+def what_if(
+    tables: Tables,
+    variants: Mapping[str, Tables],
+    plan: Mapping[str, pd.DataFrame] | None = None,
+    *,
+    seconds: float = SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Comparison:
+    """Each side gets `seconds` on one core, and starts from the same plan, given as its sheets or found first."""
+    if not variants or {BASE, "Item"} & set(variants):
+        raise refusal(f'Give at least one variant, and call none of them "{BASE}" or "Item".')
+    if not 0 < seconds < math.inf or seed < 0:
+        raise refusal("The time limit must be a number of seconds above 0, and the seed cannot be negative.")
+    batch = {BASE: tables, **variants}
+    scenarios = [build(each)[0] for each in batch.values()]
+    options, done = Options(seconds, seed=seed, workers=1), 0.0
+    with Jobs(math.inf, progress, stop, workers, executor) as jobs:
+        if plan is None:
+            done = 1 / (1 + math.ceil(len(batch) / jobs.workers))
+            first = jobs.run(
+                "Planning the scenario as it is", [partial(_plan, tables, None, options)], (0, done), seconds
+            )[0]
+            plan = plan_sheets(scenarios[0], first) if isinstance(first, Plan) else None
+        calls = [partial(_plan, each, plan, options) for each in batch.values()]
+        results = jobs.run("Planning the variants", calls, (done, 1), seconds)
+    if jobs.stopped and not any(results):
+        raise Stopped
+    missing = "Stopped before it was planned." if jobs.stopped else "The solver failed."
+    return Comparison(
+        tuple(
+            Side(*side, scenario, result)
+            if isinstance(result, Plan)
+            else Side(*side, scenario, None, result or missing)
+            for side, scenario, result in zip(batch.items(), scenarios, results, strict=True)
+        )
+    )
+
+
+def _plan(tables: Tables, start: Mapping[str, pd.DataFrame] | None, options: Options) -> Plan | str:
+    scenario = build(tables)[0]
+    try:
+        if start is None:
+            return solve_or_diagnose(tables, scenario, options)
+        return plan_near(tables, scenario, start, options, KEEP)
+    except NoPlanFound as failure:
+        return str(failure)

@@ -1,0 +1,278 @@
+"""Why is there no plan? The orders that cannot be served, the cells in the way, and the smallest change that helps."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from solver.analysis.book import Book, Draft
+from solver.analysis.changes import Change, Obstacle, Place, apply_changes
+from solver.analysis.checks import Pin, Shortfall, cheap_checks
+from solver.analysis.jobs import Jobs, Report, Stop, Stopped
+from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, clear_the_way, find_remedy, find_unserved
+from solver.analysis.words import bullets, counted, figure, when
+from solver.plan.plan import Plan
+from solver.scenario.problems import Problem
+from solver.scenario.scenario import Floats, Scenario
+from solver.scenario.tables import Tables
+from solver.search.options import NoPlanExists, NoPlanFound, Options, Progress
+from solver.search.solve import DEFAULTS, solve
+from solver.search.team import Team
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SECONDS = 30.0
+SECONDS_FOR_EXTRAS = 5.0  # once one remedy is known, nothing more is waited for beyond this
+SECONDS_BEFORE_DOUBT = 1.5  # a search usually has its first plan by then
+GRACE_SECONDS = 0.5
+MOST_REMEDIES = 3
+LAST_RESORTS = {Obstacle.ORDER, Obstacle.NO_ROUTE, Obstacle.NOT_MADE, Obstacle.OPENING_STOCK}
+
+
+@dataclass(frozen=True)
+class Fix:
+    """Changes that are to be made together."""
+
+    changes: tuple[Change, ...]
+    problems: tuple[Problem, ...]  # one for each change: its words, and the cell in the way
+    enough: bool  # if not, they are needed, but more may be
+
+    def apply(self, tables: Tables) -> Tables:
+        return apply_changes(tables, self.changes)
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    impossible: bool  # proven
+    orders: tuple[Problem, ...] = ()  # that cannot be served, each with its cell in Demand
+    findings: tuple[Problem, ...] = ()  # totals that cannot add up
+    remedies: tuple[Fix, ...] = ()  # the smallest first; any one of them helps
+    servable: Tables | None = None  # the tables with orders allowed to go unmet, to plan what can be served
+    complete: bool = True  # False if time ran out before the elastic model was solved
+
+    @property
+    def problems(self) -> list[Problem]:
+        """Every cell to look at."""
+        return [*(each for remedy in self.remedies for each in remedy.problems), *self.findings, *self.orders]
+
+    @property
+    def headline(self) -> str:
+        if self.impossible:
+            return "No plan can keep every rule."
+        if self.remedies:
+            return "There may be no plan: no way was found to keep every rule in whole units and single loads."
+        return "Nothing stands in the way of a plan." if self.complete else "No cause was found in the time given."
+
+    @property
+    def text(self) -> str:
+        lines = [self.headline]
+        for title, problems in self._sections():
+            lines += [f"{title}:", *bullets([str(problem) for problem in problems])]
+        if self.impossible and not self.remedies:
+            lines.append(
+                "No change that helps was found in the time given. `freightplan diagnose --seconds` allows more."
+            )
+        return "\n".join(lines)
+
+    def sheets(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        rows = [(title, each.cell, each.message) for title, problems in self._sections() for each in problems]
+        return {"Why no plan": pd.DataFrame(rows, columns=["Subject", "Cell", "Finding"])}
+
+    def _sections(self) -> Iterator[tuple[str, tuple[Problem, ...]]]:
+        if self.orders:
+            yield f"{counted(len(self.orders), 'order')} cannot be served in full", self.orders
+        if self.findings:
+            yield "What does not add up", self.findings
+        for number, remedy in enumerate(self.remedies):
+            title = f"Or instead (choice {number + 1})" if number else "The smallest change that helps"
+            yield title + ("" if remedy.enough else " (more may be needed)"), remedy.problems
+
+
+class Impossible(NoPlanExists):
+    def __init__(self, diagnosis: Diagnosis) -> None:
+        super().__init__(diagnosis)
+        self.diagnosis = diagnosis
+
+    def __str__(self) -> str:
+        return self.diagnosis.text
+
+
+def diagnose(
+    tables: Tables,
+    scenario: Scenario | None = None,
+    *,
+    seconds: float = SECONDS,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+    on_proof: Callable[[], None] | None = None,
+) -> Diagnosis:
+    """`on_proof` is called as soon as it is certain that no plan exists."""
+    book = Book(tables, scenario)
+    cut_off, shortfalls = cheap_checks(book.scenario)
+    proven = bool(len(cut_off) or shortfalls)
+    with Jobs(seconds, progress, stop, workers) as jobs:
+        remedy = jobs.start(partial(find_remedy, tables, EVERY_OBSTACLE, None, 0))
+        unserved = jobs.start(partial(find_unserved, tables, 0)) if proven else None
+        first = jobs.wait("Looking for what stands in the way", [remedy], (0, 0.6))[0]
+        if first and not first.enough:
+            whole = partial(find_remedy, tables, EVERY_OBSTACLE, None, min(seconds / 10, jobs.seconds_left() / 2))
+            better = jobs.run("Counting whole units and trips", [whole], (0.6, 0.7))[0]
+            first = better or first
+        proven = proven or bool(first and first.proven)
+        if not proven and not (first and first.changes):
+            if jobs.stopped and first is None:
+                raise Stopped
+            return Diagnosis(False, complete=first is not None)
+        if proven and on_proof:
+            on_proof()
+        remedies = [first] if first and first.changes else []
+        unserved = unserved or jobs.start(partial(find_unserved, tables, 0))
+        jobs.seconds = min(seconds, max(SECONDS_FOR_EXTRAS, 1.6 * jobs.elapsed()))
+        remedies += other_remedies(jobs, tables, remedies, None)
+        lost = jobs.wait("Looking for the orders that cannot be served", [unserved], (0.9, 1))[0]
+    if not remedies and len(cut_off) and (cleared := clear_the_way(book, EVERY_OBSTACLE, None)) and cleared[1]:
+        remedies = [Remedy(tuple(cleared[1]), True, False)]
+    quantities = lost.quantities if lost else np.zeros(len(book.scenario.orders))
+    quantities[cut_off] = book.scenario.orders["quantity"][cut_off]
+    return Diagnosis(
+        impossible=proven,
+        orders=tuple(_unserved_orders(book, quantities)),
+        findings=tuple(_place(book, each).problem(tables, each.text) for each in shortfalls),
+        remedies=tuple(as_fix(tables, each) for each in remedies),
+        servable=apply_changes(_allow_unmet(book), lost.remedy.changes if lost else ()),
+        complete=first is not None,
+    )
+
+
+def other_remedies(jobs: Jobs, tables: Tables, known: list[Remedy], pin: Pin | None) -> list[Remedy]:
+    """Each does without the kinds of change that the earlier ones make, and so names other cells."""
+    found: list[Remedy] = []
+    while known and len(known + found) < MOST_REMEDIES:
+        used = {change.obstacle for remedy in known + found for change in remedy.changes}
+        allowed = EVERY_OBSTACLE - used - LAST_RESORTS - ({Obstacle.WINDOW} if pin else set())
+        if Obstacle.STOCK_FLOOR in used:
+            allowed |= {Obstacle.OPENING_STOCK} - used
+        other = jobs.run("Looking for other ways", [partial(find_remedy, tables, allowed, pin, 0)], (0.7, 0.9))[0]
+        if not (other and other.changes and other.enough):
+            break
+        found.append(other)
+    return found
+
+
+def as_fix(tables: Tables, remedy: Remedy) -> Fix:
+    return Fix(remedy.changes, tuple(each.blames.problem(tables, each.text) for each in remedy.changes), remedy.enough)
+
+
+def solve_or_diagnose(
+    tables: Tables,
+    scenario: Scenario,
+    options: Options = DEFAULTS,
+    *,
+    start: Plan | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Stop | None = None,
+    team: Team | None = None,
+) -> Plan:
+    """`solve`, but it raises Impossible, with the reasons, where no plan exists.
+
+    A local search cannot prove that, so the elastic model starts beside it once a first plan is overdue.
+    """
+    cut_off, shortfalls = cheap_checks(scenario)
+    if len(cut_off) or shortfalls:
+        if team:
+            team.close()
+        raise Impossible(diagnose(tables, scenario, workers=options.workers, stop=stop))
+    proven, needless = threading.Event(), threading.Event()
+    look = partial(diagnose, tables, scenario, workers=options.workers, stop=needless.is_set, on_proof=proven.set)
+    doubt = None
+
+    def watch(report: Progress) -> None:
+        nonlocal doubt
+        if report.best is not None:
+            needless.set()
+        elif doubt is None and (
+            report.compiling or report.elapsed >= min(SECONDS_BEFORE_DOUBT, options.time_limit / 4)
+        ):
+            doubt = thread.submit(look, seconds=max(SECONDS, min(options.time_limit, 3600)))
+        if progress:
+            progress(report)
+
+    def ended() -> bool:
+        return bool(stop and stop()) or (proven.is_set() and not needless.is_set())
+
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            return solve(scenario, options, start=start, progress=watch, stop=ended, team=team)
+        except NoPlanFound as failure:
+            certain = isinstance(failure, NoPlanExists)
+            doubt, patience = doubt or thread.submit(look), time.monotonic() + GRACE_SECONDS
+            while (
+                not doubt.done()
+                and not (stop and stop())
+                and (certain or proven.is_set() or time.monotonic() < patience)
+            ):
+                time.sleep(0.02)
+            needless.set()
+            found = Diagnosis(False, complete=False) if isinstance(doubt.exception(), Stopped) else doubt.result()
+            if certain or found.impossible:
+                servable = found.servable or _allow_unmet(Book(tables, scenario))
+                raise Impossible(replace(found, impossible=True, servable=servable)) from None
+            if found.remedies:
+                raise NoPlanFound(found.text) from None
+            raise
+        finally:
+            needless.set()
+
+
+def _unserved_orders(book: Book, quantities: Floats) -> Iterator[Problem]:
+    scenario = book.scenario
+    lost = quantities > 0
+    left = {order[:3]: units for order, units in zip(scenario.orders[lost].tolist(), quantities[lost], strict=True)}
+    found = []
+    for line in reversed(range(len(scenario.order_lines)) if left else ()):
+        retailer, product, due, quantity, covered, row = scenario.order_lines[line].tolist()
+        if (short := min(left.get((retailer, product, due), 0), quantity - covered)) > 1e-6:
+            left[retailer, product, due] -= short
+            label = scenario.order_labels[line]
+            text = (
+                f"{scenario.sites[retailer]}, {figure(quantity)} {scenario.products[product]} due {when(scenario, due)}"
+                f"{f' (order {label})' if label else ''}: {figure(short)} short."
+            )
+            found.append((due, row, text))
+    return (Place("Demand", row, "Quantity").problem(book.tables, text) for _, row, text in sorted(found))
+
+
+def _place(book: Book, shortfall: Shortfall) -> Place:
+    _, table, column, site, product, period = shortfall
+    if site is None:
+        rows = (book.ruling_row(table, column, factory, product or 0, period) for factory in book.scenario.factories)
+        return Place(table, next((row for row in rows if row is not None), None), column)
+    if product is not None:
+        row = book.ruling_row(table, column, site, product)
+        return Place(table, book.ruling_row(table, "Safety stock", site, product) if row is None else row, column)
+    special = Place("Calendar", book.row("Calendar", site, period), column)
+    return Place(table, book.row(table, site), column) if book.number(*special) is None else special
+
+
+def _allow_unmet(book: Book) -> Tables:
+    """With an Unmet penalty above what any unit could cost to deliver, even alone on three trips."""
+    scenario, draft = book.scenario, Draft(book)
+    if book.setting("Unmet penalty") is None:
+        outside = scenario.outside_penalty if math.isfinite(scenario.outside_penalty) else 0
+        waiting = max(
+            each.max(initial=0) for each in (scenario.holding_cost, scenario.early_penalty, scenario.late_penalty)
+        )
+        carriage = (scenario.trip_cost + scenario.unit_cost).max(initial=0)
+        dearest = 3 * carriage + scenario.price.max(initial=0) + (waiting + outside) * scenario.periods
+        draft.put_setting("Unmet penalty", min(10 ** math.ceil(math.log10(dearest + 2)), 10**12))
+    return draft.finish()

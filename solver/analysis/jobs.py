@@ -1,0 +1,114 @@
+"""Runs an analysis's calls outside the caller's process, with progress, a stop button and a time limit."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from typing import Any, Self, TypeAlias, TypeVar
+
+from solver.analysis.book import refusal
+from solver.analysis.pool import Pool
+from solver.search.options import SolverCrashed
+
+log = logging.getLogger(__name__)
+
+Report: TypeAlias = Callable[[float, str], None]  # the share done, and what is being done
+Stop: TypeAlias = Callable[[], bool]
+Result = TypeVar("Result")
+
+POLL_SECONDS = 0.05
+
+
+class Stopped(Exception):
+    """The planner stopped an analysis before it had anything to show."""
+
+    def __str__(self) -> str:
+        return "Stopped before there was a result."
+
+
+class Jobs:
+    """`progress` and `stop` are called in the caller's thread. An executor that is given is left running."""
+
+    def __init__(
+        self,
+        seconds: float = math.inf,
+        progress: Report | None = None,
+        stop: Stop | None = None,
+        workers: int | None = None,
+        executor: Executor | None = None,
+    ) -> None:
+        if not seconds > 0:
+            raise refusal("The time limit must be a number of seconds above 0.")
+        if workers is not None and not 1 <= workers <= 256:
+            raise refusal("The number of workers must be between 1 and 256.")
+        self._pool = Pool(workers)
+        self._executor = executor or self._pool
+        self._progress, self._stop = progress, stop
+        self._started, self._done = time.monotonic(), 0.0
+        self.seconds, self.workers, self.stopped = seconds, self._pool.size, False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown(wait=False)
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    def seconds_left(self) -> float:
+        return 0.0 if self.stopped else max(0.0, self.seconds - self.elapsed())
+
+    def start(self, call: Callable[[], Result]) -> Future[Result]:
+        return self._executor.submit(call)
+
+    def run(
+        self, text: str, calls: Sequence[Callable[[], Result]], share: tuple[float, float] = (0, 1), each: float = 0
+    ) -> list[Result | None]:
+        if not self.seconds_left():
+            return [None] * len(calls)
+        return self.wait(text, [self.start(call) for call in calls], share, each)
+
+    def wait(
+        self, text: str, futures: Sequence[Future[Result]], share: tuple[float, float] = (0, 1), each: float = 0
+    ) -> list[Result | None]:
+        """The results, with None for calls that crashed or did not end in time.
+
+        They make up the given share of the whole analysis. `each` is how long one takes, if that is known.
+        """
+        expected, began = each * math.ceil(len(futures) / self.workers), self.elapsed()
+        try:
+            waiting = set(futures)
+            while waiting and self.seconds_left():
+                done = max(1 - len(waiting) / len(futures), (self.elapsed() - began) / expected if expected else 0)
+                self._poll(share[0] + (share[1] - share[0]) * min(done, 1), text)
+                waiting = wait(waiting, POLL_SECONDS, FIRST_COMPLETED).not_done
+        finally:
+            for future in futures:
+                future.cancel()
+        return [_result(future) for future in futures]
+
+    def prepare(self, call: Callable[[], Any], text: str) -> None:
+        """Work that is done once, such as compiling. The clock stands meanwhile."""
+        future, began = self._executor.submit(call), time.monotonic()
+        while not self.stopped and wait([future], POLL_SECONDS).not_done:
+            self._poll(0, text)
+        self._started += time.monotonic() - began
+        _result(future)
+
+    def _poll(self, done: float, text: str) -> None:
+        if self._progress:
+            self._done = max(self._done, done)
+            self._progress(self._done, text)
+        self.stopped = self.stopped or bool(self._stop and self._stop())
+
+
+def _result(future: Future[Result]) -> Result | None:
+    if not future.done() or future.cancelled():
+        return None
+    try:
+        return future.result()
+    except SolverCrashed as crash:
+        log.warning("%s", crash)
+        return None

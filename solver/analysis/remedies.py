@@ -1,0 +1,208 @@
+"""Finds changes that together make a plan possible. It runs in a worker, because it calls CBC."""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from solver.analysis.book import Book
+from solver.analysis.changes import Change, Obstacle, Place, apply_changes, open_site, plain, set_stock, widen
+from solver.analysis.checks import Pin, duties, is_small, stranded
+from solver.analysis.detours import find_detours
+from solver.analysis.limits import Limit, list_limits, peak, usage
+from solver.analysis.words import figure, when
+from solver.plan.flows import ends, stock_flows
+from solver.plan.loads import split, trip_table
+from solver.plan.records import tally
+from solver.scenario.scenario import Floats, Scenario
+from solver.scenario.tables import Tables
+
+if TYPE_CHECKING:
+    from solver.analysis.elastic import Movement
+
+EVERY_OBSTACLE = frozenset(Obstacle)
+MOST_ROUNDS = 4  # one change can bring on another: a shorter Transit moves every arrival on its route
+SECONDS_FOR_LOADING = 2.0
+DUST = 1e-6
+
+
+@dataclass(frozen=True)
+class Remedy:
+    changes: tuple[Change, ...]
+    proven: bool  # that there is no plan without any change
+    enough: bool  # the goods can be moved once these changes are made
+
+
+@dataclass(frozen=True)
+class Unserved:
+    quantities: Floats  # for each order
+    remedy: Remedy  # what must change even if orders may go unmet
+
+
+def clear_the_way(book: Book, allowed: Collection[Obstacle], pin: Pin | None) -> tuple[Book, list[Change]] | None:
+    """The changes that need no solver, and the tables after them."""
+    changes: list[Change] = []
+    for _ in range(MOST_ROUNDS):
+        cut_off = stranded(book.scenario, pin)
+        more = find_detours(book, cut_off, allowed, pin) if len(cut_off) else []
+        if more is None:
+            return None
+        if not more:
+            break
+        changes += more
+        book = Book(apply_changes(book.tables, more))
+    return book, changes
+
+
+def find_remedy(
+    tables: Tables, allowed: Collection[Obstacle], pin: Pin | None, seconds_for_whole: float
+) -> Remedy | None:
+    """None if the allowed kinds of change are not enough, and no changes if none is needed."""
+    from solver.analysis.elastic import SMALLEST_CHANGE, move_goods
+
+    book = Book(tables)
+    proven = len(stranded(book.scenario, pin)) > 0
+    cleared = clear_the_way(book, allowed, pin)
+    if cleared is None and Obstacle.ORDER not in allowed:
+        return None
+    book, changes = cleared or (book, [])
+    prices = {obstacle: price for obstacle, price in SMALLEST_CHANGE.items() if obstacle in allowed}
+    for _ in range(MOST_ROUNDS):
+        limits = list_limits(book)
+        movement = move_goods(book.scenario, limits, prices, pin, seconds_for_whole)
+        if movement is None:
+            return None
+        more = [*_broken_rules(book, limits, movement), *_cut_orders(book, movement, pin)]
+        more, unpackable = _with_loading(book, limits, movement, more, pin)
+        proven, changes = proven or movement.proven or unpackable, changes + more
+        if book.setting("Periods") is not None or not {Obstacle.WINDOW, Obstacle.ORDER} & {
+            each.obstacle for each in more
+        }:
+            break
+        horizon, book = book.scenario.periods, Book(apply_changes(book.tables, more))
+        if book.scenario.periods == horizon:  # else the stock rules now hold for other periods
+            break
+    return Remedy(tuple(changes), proven, movement is not None and movement.whole)
+
+
+def find_unserved(tables: Tables, seconds_for_whole: float) -> Unserved | None:
+    """The fewest units that must go undelivered if nothing else changes."""
+    from solver.analysis.elastic import FEWEST_UNSERVED, move_goods
+
+    book = Book(tables)
+    limits = list_limits(book)
+    movement = move_goods(book.scenario, limits, FEWEST_UNSERVED, None, seconds_for_whole)
+    if movement is None:
+        return None
+    quantities = np.where(duties(book.scenario).must & (movement.unmet > DUST), movement.unmet, 0)
+    changes = tuple(each for each in _broken_rules(book, limits, movement) if each.obstacle in FEWEST_UNSERVED)
+    return Unserved(quantities, Remedy(changes, movement.proven, movement.whole))
+
+
+def _with_loading(
+    book: Book, limits: list[Limit], movement: "Movement", changes: list[Change], pin: Pin | None
+) -> tuple[list[Change], bool]:
+    """Goods that fit a dispatch in total may need further trips as single loads. Also: is that proven?"""
+    from solver.model import solve_exact
+
+    scenario, goods = book.scenario, movement.shipments
+    if scenario.pooled or not scenario.whole_units or not movement.whole or not len(movement.dispatches):
+        return changes, False
+    limited = trip_table(scenario, movement.dispatches)[goods["service"], goods["period"]] > 0
+    loaded = replace(movement, dispatches=split(scenario, goods[limited])[0])
+    more = [*_broken_rules(book, limits, loaded), *_cut_orders(book, loaded, pin)]
+    if all(change in changes for change in more):
+        return more, False
+    if not is_small(scenario):
+        return more, False
+    promise = {"on_time" if pin.on_time else "in_full": pin.order} if pin else {}
+    other_way = solve_exact(Book(apply_changes(book.tables, changes)).scenario, SECONDS_FOR_LOADING, None, **promise)
+    return (changes, False) if other_way.plan else (more, other_way.infeasible)
+
+
+def _up(value: float, whole: bool) -> float:
+    return math.ceil(value - DUST) if whole else math.ceil(value * 1e4 - 1e-4) / 1e4
+
+
+def _broken_rules(book: Book, limits: list[Limit], movement: "Movement") -> Iterator[Change]:
+    whole = book.scenario.whole_units
+    scenario = replace(book.scenario, opening_stock=book.scenario.opening_stock + movement.more_stock)
+    used = usage(scenario, movement.dispatches, movement.shipments)
+    for limit in limits:
+        if (need := peak(limit, used)) > limit.value + DUST:
+            yield limit.raise_to(book, _up(need, whole and limit.obstacle is not Obstacle.STORAGE))
+    where = ends(scenario, movement.shipments)
+    calls = zip(
+        np.append(where.origin, where.destination).tolist(),
+        np.append(where.leaves, where.arrives).tolist(),
+        strict=True,
+    )
+    yield from (open_site(book, *call) for call in sorted(set(calls)) if scenario.closed[call])
+    for site, product in np.argwhere(movement.more_stock > DUST).tolist():
+        yield set_stock(book, "Opening stock", site, product, _up(scenario.opening_stock[site, product], whole))
+    if np.isinf(scenario.safety_penalty):
+        stock, first = stock_flows(scenario, movement.shipments)[2][:, :, 1:], scenario.first_warehouse
+        for column, floor, held in (
+            ("Safety stock", scenario.safety_stock, stock.min(axis=2)),
+            ("Closing stock", scenario.closing_stock, stock[:, :, -1]),
+        ):
+            for at, product in np.argwhere(held < floor[first:] - DUST).tolist():
+                yield set_stock(book, column, first + at, product, max(0, -_up(-held[at, product], whole)))
+    if np.isinf(scenario.outside_penalty):
+        early, late = _windows_needed(scenario, movement)
+        yield from widen(book, "Early window", early) + widen(book, "Late window", late)
+
+
+def _windows_needed(scenario: Scenario, movement: "Movement") -> tuple[dict[tuple[int, int], int], ...]:
+    """Where deliveries lie outside a window: the narrowest one that holds them."""
+    orders, goods, horizon = scenario.orders, movement.shipments, scenario.periods
+    where, before = ends(scenario, goods), int(max(0, -orders["due"].min(initial=0))) + 1
+    shape, now = (*scenario.late_window.shape, before + horizon + 1), before + np.arange(1, horizon + 1)
+    wanted = np.nan_to_num(orders["quantity"] - movement.unmet)
+    due = tally(shape, (orders["retailer"], orders["product"], before + orders["due"]), wanted)
+    fallen = due.cumsum(axis=2)
+    delivered = tally(shape, (where.destination, goods["product"], before + where.arrives), goods["quantity"])
+    delivered = delivered.cumsum(axis=2)[:, :, now]
+    paper = scenario.paper_windows
+
+    def too_early(window: np.ndarray) -> np.ndarray:
+        may = np.take_along_axis(fallen, np.minimum(now + window[:, :, None], shape[2] - 1), 2) + paper * due[:, :, now]
+        return (delivered > may + 10 * DUST).any(axis=2)
+
+    def too_late(window: np.ndarray) -> np.ndarray:
+        must = np.take_along_axis(fallen, np.maximum(now - window[:, :, None] - paper, 0), 2)
+        return (delivered < must - 10 * DUST).any(axis=2)
+
+    needs = []
+    for given, breaks in ((scenario.early_window, too_early), (scenario.late_window, too_late)):
+        window = given.copy()
+        for _ in range(shape[2]):
+            broken = breaks(window)
+            broken[: scenario.first_retailer] = False
+            if not broken.any():
+                break
+            window += broken
+        needs.append(
+            {(site, product): int(window[site, product]) for site, product in np.argwhere(window > given).tolist()}
+        )
+    return tuple(needs)
+
+
+def _cut_orders(book: Book, movement: "Movement", pin: Pin | None) -> Iterator[Change]:
+    scenario = book.scenario
+    cut = duties(scenario, pin).must & (movement.unmet > DUST)
+    left = {
+        order[:3]: _up(units, scenario.whole_units)
+        for order, units in zip(scenario.orders[cut].tolist(), movement.unmet[cut], strict=True)
+    }
+    for retailer, product, due, quantity, covered, row in scenario.order_lines[::-1].tolist() if left else ():
+        if (less := min(left.get((retailer, product, due), 0), quantity - covered)) > 0:
+            left[retailer, product, due] -= less
+            text = (
+                f"Cut the order of {scenario.sites[retailer]} for {scenario.products[product]} "
+                f"{when(scenario, due)} from {figure(quantity)} to {figure(quantity - less)}."
+            )
+            place = Place("Demand", row, "Quantity")
+            yield Change(Obstacle.ORDER, text, place, "Demand", (row,), {"Quantity": plain(round(quantity - less, 9))})

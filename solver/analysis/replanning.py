@@ -1,0 +1,94 @@
+"""Plans changed data while keeping what it can of the old plan."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from solver.analysis.book import refusal
+from solver.analysis.diagnosis import solve_or_diagnose
+from solver.analysis.differences import OTHER_LOAD, dispatch_changes
+from solver.analysis.jobs import Report, Stop
+from solver.analysis.words import bullets, counted, money, when
+from solver.plan.costing import make_plan
+from solver.plan.loads import trip_table
+from solver.plan.plan import Plan
+from solver.plan.sheets import plan_from_sheets
+from solver.scenario.check import build
+from solver.scenario.scenario import Scenario
+from solver.scenario.tables import Tables
+from solver.search.options import Options, Progress
+
+SECONDS = 5.0
+KEEP = 0.05
+
+
+@dataclass(frozen=True)
+class Replanned:
+    scenario: Scenario
+    plan: Plan
+    changes: pd.DataFrame
+    kept: float  # the share of the old dispatches that keep their trips
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        return {"What changed": self.changes}
+
+    @property
+    def text(self) -> str:
+        reloaded = self.changes["Change"] == OTHER_LOAD
+        lines = [
+            f"{row['Vehicle']} on {row['Route']} {when(self.scenario, row['Period'])}: {row['Change']} "
+            f"({row['Trips before']} to {counted(row['Trips after'], 'trip')})"
+            for row in self.changes[~reloaded].to_dict("records")
+        ]
+        kept = f"The new plan costs {money(self.scenario, self.plan.cost)} and keeps {self.kept:.0%} of the dispatches"
+        other = f", {reloaded.sum():,} of them with another load" if reloaded.any() else ""
+        return "\n".join([f"{kept}{other}.", *bullets(lines)])
+
+
+def replan(
+    tables: Tables,
+    old: Mapping[str, pd.DataFrame],
+    *,
+    keep: float = KEEP,
+    seconds: float = SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Replanned:
+    """`old` is the old plan's sheets. A dispatch that it lacks must save `keep` times its Trip cost to be chosen."""
+
+    def report(state: Progress) -> None:
+        if progress:
+            progress(min(1.0, state.elapsed / seconds), "Preparing the search" if state.compiling else "Replanning")
+
+    try:
+        options = Options(seconds, seed=seed, workers=workers)
+    except ValueError as error:
+        raise refusal(str(error)) from None
+    scenario = build(tables)[0]
+    plan = plan_near(tables, scenario, old, options, keep, report, stop)
+    return Replanned(scenario, plan, *dispatch_changes(old, scenario, plan))
+
+
+def plan_near(
+    tables: Tables,
+    scenario: Scenario,
+    old: Mapping[str, pd.DataFrame],
+    options: Options,
+    keep: float,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Stop | None = None,
+) -> Plan:
+    """Searches with a surcharge on every dispatch that the old plan lacks, and then counts the true cost."""
+    if not 0 <= keep <= 10:
+        raise refusal(f"The surcharge on new dispatches must be between 0 and 10, not {keep}. For 5%, give 0.05.")
+    start = plan_from_sheets(scenario, old)
+    surcharge = np.where(trip_table(scenario, start.dispatches) + scenario.firm_trips > 0, 0, keep)
+    sticky = replace(scenario, trip_cost=scenario.trip_cost * (1 + surcharge))
+    found = solve_or_diagnose(tables, sticky, options, start=start, progress=progress, stop=stop)
+    # The surcharge raises no plan's cost by more than that share, so the bound still holds once it is scaled down.
+    bound = max(found.bound / (1 + keep), start.bound)
+    return make_plan(scenario, found.dispatches, found.shipments, found.loads, found.unmet, bound)

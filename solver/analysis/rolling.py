@@ -1,0 +1,242 @@
+"""Moves the start of the horizon on, taking the plan's first periods as done."""
+
+from collections import defaultdict, deque
+from dataclasses import dataclass
+from datetime import date
+from itertools import count
+
+import numpy as np
+import pandas as pd
+
+from solver.analysis.book import Book, Draft, refusal
+from solver.analysis.pricing import check_plan
+from solver.analysis.replanning import replan
+from solver.analysis.words import counted, period_name
+from solver.plan.audit import audit
+from solver.plan.flows import ends, stock_flows
+from solver.plan.plan import Plan
+from solver.plan.sheets import plan_from_sheets, plan_sheets
+from solver.scenario.check import build
+from solver.scenario.scenario import DIMENSIONS, Records, Scenario
+from solver.scenario.tables import Cell, Tables
+
+DUST = 1e-7
+DATED_TABLES = ("Routes", "Supply", "Calendar", "Arrivals", "Firm trips")
+
+
+@dataclass(frozen=True)
+class Rolled:
+    tables: Tables
+    scenario: Scenario
+    plan: Plan  # what is left of the old one
+    valid: bool  # only `Window rule = paper` can make it fail the audit; it is then a start for a replan
+    text: str
+
+    def valid_plan(self) -> Plan:
+        return self.plan if self.valid else replan(self.tables, plan_sheets(self.scenario, self.plan)).plan
+
+
+def roll_forward(tables: Tables, plan: Plan, periods: int = 1) -> Rolled:
+    """The scenario that starts `periods` later, once the plan's dispatches up to then have left."""
+    book = Book(tables)
+    old = book.scenario
+    if not 1 <= periods < old.periods:
+        raise refusal(
+            f"The horizon has {counted(old.periods, 'period')}: roll on by at least 1, and by fewer than that."
+        )
+    check_plan(old, plan)
+    roll = _Roll(book, plan, periods)
+    roll.shift_periods()
+    roll.carry_stock()
+    roll.carry_goods_on_the_road()
+    overdue = roll.strike_off_orders()
+    sheets = roll.rest_of_plan()
+    rolled = roll.draft.finish()
+    scenario = build(rolled)[0]
+    rest = plan_from_sheets(scenario, sheets)
+    gone = int(plan.dispatches["trips"][plan.dispatches["period"] <= periods].sum())
+    text = (
+        f"The scenario now starts with {'' if old.start_date else 'what was '}{period_name(old, periods + 1)}. "
+        f"Taken as sent: {counted(gone, 'trip')}. Still owed and overdue: {counted(overdue, 'order line')}."
+    )
+    return Rolled(rolled, scenario, rest, not audit(scenario, rest), text)
+
+
+class _Roll:
+    def __init__(self, book: Book, plan: Plan, done: int) -> None:
+        self.book, self.old, self.plan, self.done = book, book.scenario, plan, done
+        self.draft = Draft(book)
+        self.where = ends(self.old, plan.shipments)
+        self.shipped = self.where.leaves <= done
+
+    def new_period(self, period: int) -> Cell:
+        return self.old.date_of(period) or period - self.done
+
+    def shift_periods(self) -> None:
+        book, draft, old = self.book, self.draft, self.old
+        draft.put_setting("Periods", old.periods - self.done)
+        draft.put_setting("Start date", old.date_of(self.done + 1))
+        frozen = book.period(book.setting("Frozen until")) or 0
+        draft.put_setting("Frozen until", self.new_period(frozen) if frozen > self.done else None)
+        for table in (*DATED_TABLES, "Demand"):
+            for row, cell in enumerate(book.values(table, "Period")):
+                if (period := book.period(cell)) is None:
+                    continue
+                if period <= self.done and table != "Demand":
+                    draft.drop(table, row)
+                draft.put(table, row, {"Period": cell if isinstance(cell, date) else period - self.done})
+        # A row that has passed may have been the only one to state its route's Transit.
+        keys, transits = book.keys("Routes"), book.values("Routes", "Transit")
+        passed = {
+            key[:2]: transit
+            for key, transit in zip(keys, transits, strict=True)
+            if transit is not None and key[2] is not None and key[2] <= self.done
+        }
+        for row, key in enumerate(keys):
+            if key[:2] in passed:
+                draft.put("Routes", row, {"Transit": passed[key[:2]]})
+
+    def carry_stock(self) -> None:
+        stock = stock_flows(self.old, self.plan.shipments)[2][:, :, self.done]
+        for (at, product), quantity in np.ndenumerate(stock):
+            site = self.old.first_warehouse + at
+            if abs(quantity - self.old.opening_stock[site, product]) > DUST:
+                self._put_opening_stock(site, product, quantity)
+
+    def carry_goods_on_the_road(self) -> None:
+        """Those for a warehouse become Arrivals. Those for a retailer leave Demand, but still need its dock."""
+        old, where, goods = self.old, self.where, self.plan.shipments
+        coming: defaultdict[tuple[int, int, int], float] = defaultdict(float)
+        docking: defaultdict[tuple[int, int], float] = defaultdict(float)
+        for at in np.flatnonzero(self.shipped & (where.arrives > self.done)):
+            site, period = int(where.destination[at]), int(where.arrives[at])
+            if site < old.first_retailer:
+                coming[site, int(goods["product"][at]), period] += goods["quantity"][at]
+            elif np.isfinite(old.receiving[site, period]):
+                docking[site, period] += goods["quantity"][at]
+        for (site, product, period), quantity in coming.items():
+            cells = {"Warehouse": old.sites[site], "Product": old.products[product], "Period": self.new_period(period)}
+            self.draft.put("Arrivals", None, cells | {"Quantity": _tidy(quantity)})
+        for (site, period), quantity in docking.items():
+            cells = {"Site": old.sites[site], "Period": self.new_period(period)}
+            cells["Receiving capacity"] = _tidy(old.receiving[site, period] - quantity)
+            self.draft.put("Calendar", self.book.row("Calendar", site, period), cells)
+
+    def strike_off_orders(self) -> int:
+        """Deliveries serve the earliest due order first. Gives the number of lines that are now overdue."""
+        deliveries = self._deliveries()
+        unmet = {(retailer, product, due): quantity for retailer, product, due, quantity in self.plan.unmet.tolist()}
+        lines = self.old.order_lines.tolist()
+        planned: defaultdict[tuple[int, int, int], float] = defaultdict(float)
+        for retailer, product, due, quantity in self.old.orders.tolist():
+            planned[retailer, product, due] = quantity - unmet.get((retailer, product, due), 0)
+        used_stock: defaultdict[tuple[int, int], float] = defaultdict(float)
+        overdue = 0
+        for retailer, product, due, quantity, covered, row in lines:
+            wanted = min(quantity - covered, planned[retailer, product, due])
+            planned[retailer, product, due] -= wanted
+            left = quantity - _take_shipped(deliveries[retailer, product], wanted)
+            if due <= self.done and covered:
+                left -= covered
+                used_stock[retailer, product] += covered
+            if left <= DUST:
+                self.draft.drop("Demand", row)
+            elif left < quantity:
+                self.draft.put("Demand", row, {"Quantity": _tidy(left)})
+            overdue += left > DUST and due <= self.done
+        for (retailer, product), used in used_stock.items():
+            row = self.book.ruling_row("Policies", "Opening stock", retailer, product)
+            self._put_opening_stock(retailer, product, (self.book.number("Policies", row, "Opening stock") or 0) - used)
+        return overdue
+
+    def rest_of_plan(self) -> dict[str, pd.DataFrame]:
+        sheets = plan_sheets(self.old, self.plan)
+        del sheets["Summary"]
+        pickups = pd.DataFrame(self._pickups(), dtype=object)
+        for name, frame in sheets.items():
+            rest = frame if name == "Unmet" else frame[frame["Period"] > self.done]
+            sheets[name] = rest = rest.assign(Period=rest["Period"] - self.done)
+            if len(pickups) and name != "Unmet":
+                more = pickups.drop_duplicates("Route") if name == "Trips" else pickups
+                sheets[name] = pd.concat([rest.astype(object), more])
+        return sheets
+
+    def _deliveries(self) -> defaultdict[tuple[int, int], deque[list[float]]]:
+        """For each retailer and product, in the order of arrival: the quantity, and whether it has been shipped."""
+        where, goods = self.where, self.plan.shipments
+        found: defaultdict[tuple[int, int], deque[list[float]]] = defaultdict(deque)
+        order = np.lexsort((~self.shipped, where.arrives))
+        columns = (where.destination, goods["product"], goods["quantity"], self.shipped)
+        for site, product, *delivery in zip(*(column[order].tolist() for column in columns), strict=True):
+            found[site, product].append(delivery)
+        return found
+
+    def _put_opening_stock(self, site: int, product: int, quantity: float) -> None:
+        cells = {"Site": self.old.sites[site], "Product": self.old.products[product], "Opening stock": _tidy(quantity)}
+        self.draft.put("Policies", self.book.row("Policies", site, product), cells)
+
+    def _pickups(self) -> list[dict[str, Cell]]:
+        """Vehicles that have left and have goods still to collect on their way.
+
+        Each collection becomes a route of its own, already paid for, with just the room that the plan kept for it.
+        """
+        old = self.old
+        goods = self.plan.shipments if old.pooled else self.plan.loads
+        goods = goods[(goods["period"] <= self.done) & (ends(old, goods).leaves > self.done)]
+        fields = ["service", "period", "board", "alight", *([] if old.pooled else ["trip"])]
+        numbers = count(1)
+        rows: list[dict[str, Cell]] = []
+        for key in sorted(set(goods[fields].tolist())):
+            load = goods[[each == key for each in goods[fields].tolist()]]
+            names = (f"{old.services[key[0]].route}, under way {number}" for number in numbers)
+            name = next(
+                name for name in names if max(self.book.names[table].find(name) for table in ("Routes", "Vehicles")) < 0
+            )
+            ride = self._add_pickup(name, load, *key[:4])
+            rows += [
+                ride | {"Product": old.products[product], "Quantity": quantity, "Trips": 1, "Trip": 1}
+                for product, quantity in load[["product", "quantity"]].tolist()
+            ]
+        return rows
+
+    def _add_pickup(
+        self, name: str, load: Records, service: int, period: int, board: int, alight: int
+    ) -> dict[str, Cell]:
+        old, each = self.old, self.old.services[service]
+        room = load["quantity"] @ old.size[load["product"]]
+        capacities = {
+            f"{dimension} capacity": _tidy(room[at])
+            for at, dimension in enumerate(DIMENSIONS)
+            if np.isfinite(old.capacity[each.vehicle, at])
+        }
+        self.draft.put("Vehicles", None, {"Vehicle": name, **capacities})
+        origin, destination = old.sites[each.stops[board]], old.sites[each.stops[alight]]
+        leaves = period + each.offsets[board]
+        trip: dict[str, Cell] = {"Route": name, "Vehicle": name, "Period": self.new_period(leaves)}
+        terms: dict[str, Cell] = {
+            "Stops": f"{origin} > {destination}",
+            "Unit cost": _tidy(old.unit_cost[service, period]),
+            "Transit": each.offsets[alight] - each.offsets[board],
+            "Max trips": 1,
+        }
+        self.draft.put("Routes", None, trip | terms)
+        self.draft.put("Firm trips", None, trip | {"Trips": 1})
+        return trip | {"Period": leaves - self.done, "From": origin, "To": destination}
+
+
+def _take_shipped(deliveries: deque[list[float]], wanted: float) -> float:
+    """Uses up the next deliveries for one order line. Gives how much of it has been shipped."""
+    shipped = 0.0
+    while deliveries and wanted > DUST:
+        taken = min(wanted, deliveries[0][0])
+        shipped += taken * deliveries[0][1]
+        wanted -= taken
+        deliveries[0][0] -= taken
+        if deliveries[0][0] <= DUST:
+            deliveries.popleft()
+    return shipped
+
+
+def _tidy(quantity: float) -> int | float:
+    value = max(0.0, round(float(quantity), 9))
+    return int(value) if value.is_integer() else value

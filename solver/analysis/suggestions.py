@@ -1,0 +1,199 @@
+"""Better routes: which multi-stop routes that the planner has not listed would pay, and how much."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from solver.analysis.book import Book, refusal
+from solver.analysis.jobs import Jobs, Report, Stop, Stopped
+from solver.analysis.pricing import CENT, Price, Question, check_plan, compile_search, find_prices
+from solver.analysis.tours import Tariff, Tour, fit_tariffs, propose_tours
+from solver.analysis.words import bullets, counted, money
+from solver.plan.plan import Plan
+from solver.plan.sheets import plan_from_sheets, plan_sheets
+from solver.scenario.check import build
+from solver.scenario.names import name_key
+from solver.scenario.scenario import Scenario
+from solver.scenario.tables import Tables, copy_tables
+from solver.search.options import NoPlanFound, Options
+from solver.search.solve import solve
+
+SECONDS = 45.0
+MOST_DROPS, LIMIT_ON_DROPS = 3, 6
+MOST_ROUTES = 20
+STAGES = ((0.0, 0.4), (0.4, 0.65))  # of the time: with every tour, then with the most used. The rest prices each alone.
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    tour: Tour
+    trips: int  # in the plan that has all the suggestions
+    price: Price  # what it saves as the only new route
+
+
+@dataclass(frozen=True)
+class Suggestions:
+    scenario: Scenario
+    suggestions: tuple[Suggestion, ...]  # the largest saving first
+    tariffs: Mapping[str, Tariff]
+    saving: float = 0.0  # with all of them
+    without: Plan | None = None  # the plan that the same effort finds for the scenario as it is
+    together: Mapping[str, pd.DataFrame] | None = None  # the sheets of the plan with all of them
+
+    def numbered(self, numbers: Iterable[int] | None = None) -> list[Tour]:
+        """The routes with these numbers in the table, or all of them."""
+        tours = dict(enumerate((each.tour for each in self.suggestions), 1))
+        chosen = list(tours if numbers is None else numbers)
+        if unknown := [number for number in chosen if number not in tours]:
+            raise refusal(f"No suggested route has the number {unknown[0]}.")
+        return [tours[number] for number in chosen]
+
+    def table(self) -> pd.DataFrame:
+        rows = [
+            (
+                *(number, each.tour.name, each.tour.rows[0]["Stops"], round(each.tour.kilometres)),
+                ", ".join(f"{row['Vehicle']} {row['Trip cost']:,}" for row in each.tour.rows),
+                *(each.trips, each.price.amount, each.price.low, each.price.high, each.price.certainty),
+            )
+            for number, each in enumerate(self.suggestions, 1)
+        ]
+        columns = ["Number", "Route", "Stops", "Kilometres", "Trip costs", "Trips", "Saving alone", "Least", "Most"]
+        return pd.DataFrame(rows, columns=[*columns, "Certainty"])
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        rates = [(name, each.fixed, each.per_km, each.per_stop, each.error) for name, each in self.tariffs.items()]
+        columns = ["Vehicle", "Cost a trip", "Cost a kilometre", "Cost a further stop", "Error share"]
+        return {"Suggested routes": self.table(), "Tariffs assumed": pd.DataFrame(rates, columns=columns)}
+
+    @property
+    def text(self) -> str:
+        if not self.suggestions:
+            return "No further multi-stop route was found to pay."
+        lines = [
+            f"{number}. {each.tour.rows[0]['Stops']}: "
+            f"{'not priced' if each.price.amount is None else money(self.scenario, each.price.amount)} alone "
+            f"({each.price.certainty})"
+            for number, each in enumerate(self.suggestions, 1)
+        ]
+        head = f"{counted(len(lines), 'new route')} would save {money(self.scenario, self.saving)} in all:"
+        error = max(each.error for each in self.tariffs.values())
+        doubt = f" It misses your listed costs by up to {error:.0%}." if error > 0.05 else ""
+        return "\n".join(
+            [head, *bullets(lines, len(lines)), f"Trip costs come from a tariff by distance: ask for quotes.{doubt}"]
+        )
+
+
+def accept_routes(tables: Tables, tours: Iterable[Tour]) -> Tables:
+    """The tables with the tours in Routes. One that is there already is left as it is."""
+    accepted = copy_tables(tables)
+    listed = set(map(name_key, tables["Routes"].values("Route")))
+    for tour in tours:
+        for row in () if name_key(tour.name) in listed else tour.rows:
+            accepted["Routes"].append(row)
+        listed.add(name_key(tour.name))
+    return accepted
+
+
+def suggest_routes(
+    tables: Tables,
+    plan: Plan,
+    *,
+    most_drops: int = MOST_DROPS,
+    most_km: float = math.inf,
+    most: int = MOST_ROUTES,
+    per_stop: float | None = None,
+    tariffs: Mapping[str, Tariff] | None = None,
+    seconds: float = SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Suggestions:
+    """`most_drops` counts the stops after the first, and `most_km` includes the way back."""
+    book = Book(tables)
+    check_plan(book.scenario, plan)
+    if not 2 <= most_drops <= LIMIT_ON_DROPS:
+        raise refusal(f"A suggested route can have from 2 to {LIMIT_ON_DROPS} stops after its first.")
+    if not (most_km > 0 and most > 0 and 0 <= (per_stop or 0) < math.inf and 0 < seconds < math.inf and seed >= 0):
+        raise refusal("The length, the number of routes and the time must be above 0, and no cost or seed negative.")
+    rates = fit_tariffs(book.scenario, per_stop) | {
+        book.find("Vehicles", name): each for name, each in (tariffs or {}).items()
+    }
+    if not rates or np.isnan(book.scenario.coordinates).all():
+        raise refusal("Routes are suggested from distances. Fill in Latitude and Longitude.", "Sites")
+    nothing = Suggestions(book.scenario, (), {book.scenario.vehicles[vehicle]: each for vehicle, each in rates.items()})
+    tours = propose_tours(book, plan, rates, most_drops, most_km)
+    if not tours:
+        return nothing
+    with Jobs(math.inf, progress, stop, workers) as jobs:
+        jobs.prepare(compile_search, "Preparing the search")
+        without = together = replace(plan, bound=0.0)
+        wide = book.scenario
+        for share in STAGES:
+            sheets, wide = plan_sheets(wide, together), build(accept_routes(tables, tours))[0]
+            each = (share[1] - share[0]) * seconds / (1 if jobs.workers > 1 else 2)
+            options = Options(each, seed=seed, workers=max(1, jobs.workers // 2))
+            calls = [
+                partial(_search, wide, plan_from_sheets(wide, sheets), options),
+                partial(_search, book.scenario, without, options),
+            ]
+            found, control = jobs.run("Planning with and without new routes", calls, share, each)
+            if jobs.stopped:
+                raise Stopped
+            without = replace(control or without, bound=0.0)
+            together = found or without  # the listed routes keep their indices, so that is a plan here too
+            trips = _trips_by_route(wide, together)
+            tours = sorted(
+                (tour for tour in tours if trips[tour.name]), key=lambda tour: -trips[tour.name] * len(tour.stops)
+            )[:most]
+        if not tours or together.cost >= without.cost - CENT:
+            return nothing
+        jobs.seconds = jobs.elapsed() + (1 - STAGES[-1][1]) * seconds
+        questions = [
+            Question(_with_only(wide, book.scenario, [tour.name]), True, _retailers(wide, tour.stops)) for tour in tours
+        ]
+        prices = find_prices(
+            jobs,
+            "Pricing each route",
+            _with_only(wide, book.scenario, []),
+            without,
+            questions,
+            seed,
+            (STAGES[-1][1], 1),
+        )
+    found_routes = [Suggestion(tour, trips[tour.name], price) for tour, price in zip(tours, prices, strict=True)]
+    return replace(
+        nothing,
+        suggestions=tuple(sorted(found_routes, key=lambda each: -(each.price.amount or 0))),
+        saving=without.cost - together.cost,
+        without=without,
+        together=plan_sheets(wide, together),
+    )
+
+
+def _search(scenario: Scenario, start: Plan, options: Options) -> Plan | None:
+    try:
+        return solve(scenario, options, start=start)
+    except NoPlanFound:
+        return None
+
+
+def _trips_by_route(scenario: Scenario, plan: Plan) -> Counter[str]:
+    trips: Counter[str] = Counter()
+    for service, _, count in plan.dispatches.tolist():
+        trips[scenario.services[service].route] += count
+    return trips
+
+
+def _retailers(scenario: Scenario, stops: Iterable[int]) -> tuple[int, ...] | None:
+    return tuple(site for site in stops if site in scenario.retailers) or None
+
+
+def _with_only(wide: Scenario, listed: Scenario, routes: Collection[str]) -> Scenario:
+    offered = np.array([at < len(listed.services) or each.route in routes for at, each in enumerate(wide.services)])
+    return replace(wide, runs=wide.runs & offered[:, None], max_trips=np.where(offered[:, None], wide.max_trips, 0))

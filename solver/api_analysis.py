@@ -1,0 +1,259 @@
+"""The analysing half of the public module `freightplan`, described in docs/analysis.md."""
+
+import math
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from datetime import date
+from pathlib import Path
+from typing import Protocol
+
+from pandas import DataFrame
+
+from solver.analysis import bottlenecks, comparison, diagnosis, reasons, replanning, rolling, suggestions, windows
+from solver.analysis import firm as firming
+from solver.analysis.book import Book
+from solver.analysis.jobs import Report, Stop
+from solver.analysis.variants import Variation
+from solver.api import FilePath, Plan, Scenario
+from solver.excel.plan_reader import read_plan_sheets
+from solver.scenario.tables import Tables
+
+
+class _Result(Protocol):
+    @property
+    def text(self) -> str: ...
+
+    def sheets(self) -> dict[str, DataFrame]: ...
+
+
+class Answer:
+    """Print it to read it. `plan.write(path, answer.tables())` puts it into the plan workbook."""
+
+    def __init__(self, result: _Result) -> None:
+        self._result = result
+
+    def __repr__(self) -> str:
+        return self._result.text
+
+    def tables(self) -> dict[str, DataFrame]:
+        return {name: table.copy() for name, table in self._result.sheets().items()}
+
+
+class Diagnosis(Answer):
+    def __init__(self, scenario: Scenario, found: diagnosis.Diagnosis) -> None:
+        super().__init__(found)
+        self.impossible = found.impossible
+        self.problems = found.problems
+        self.remedies = [Scenario(remedy.apply(scenario._tables)) for remedy in found.remedies]
+        self.servable = Scenario(found.servable) if found.servable else None
+
+
+class Comparison(Answer):
+    def __init__(self, found: comparison.Comparison) -> None:
+        super().__init__(found)
+        self.plans = {side.name: side.plan and Plan(Scenario(side.tables), side.plan) for side in found.sides}
+
+
+class Replanned(Answer):
+    def __init__(self, scenario: Scenario, found: replanning.Replanned) -> None:
+        super().__init__(found)
+        self.plan, self.kept = Plan(scenario, found.plan), found.kept
+
+
+class Suggestions(Answer):
+    def __init__(self, scenario: Scenario, found: suggestions.Suggestions) -> None:
+        super().__init__(found)
+        self._scenario, self._found = scenario, found
+        self.saving = found.saving
+
+    def accept(self, numbers: Iterable[int] | None = None) -> Scenario:
+        """The scenario with these routes, or all of them, added to Routes."""
+        return Scenario(suggestions.accept_routes(self._scenario._tables, self._found.numbered(numbers)))
+
+
+def diagnose(
+    scenario: Scenario,
+    *,
+    seconds: float = diagnosis.SECONDS,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Diagnosis:
+    """Why there is no plan, and the smallest change that would help."""
+    found = diagnosis.diagnose(_valid(scenario), seconds=seconds, workers=workers, progress=progress, stop=stop)
+    return Diagnosis(scenario, found)
+
+
+def explain(
+    plan: Plan,
+    *,
+    order: str | None = None,
+    retailer: str | None = None,
+    product: str | None = None,
+    due: int | date | None = None,
+    most: int = reasons.MOST_ORDERS,
+    seconds: float = reasons.SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Answer:
+    """Why the orders that fare worst, of those named, are early, late or unmet."""
+    tables = plan.scenario._tables
+    lines = reasons.find_lines(Book(tables), order, retailer, product, due)
+    return Answer(
+        reasons.explain_orders(
+            tables,
+            plan._plan,
+            lines,
+            most=most,
+            seconds=seconds,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+            stop=stop,
+        )
+    )
+
+
+def price_limits(
+    plan: Plan,
+    *,
+    most: int = bottlenecks.MOST_LIMITS,
+    seconds: float = bottlenecks.SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Answer:
+    """What a little more supply, storage, receiving capacity or trips would save."""
+    tables = plan.scenario._tables
+    return Answer(
+        bottlenecks.price_limits(
+            tables, plan._plan, most=most, seconds=seconds, seed=seed, workers=workers, progress=progress, stop=stop
+        )
+    )
+
+
+def price_windows(
+    plan: Plan,
+    *,
+    retailers: Iterable[str] | None = None,
+    seconds: float = windows.SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Answer:
+    """What one period more of each delivery window would save, and one less would cost."""
+    book = Book(plan.scenario._tables, plan.scenario._indexed)
+    sites = None if retailers is None else [book.find_retailer(name) for name in _several(retailers)]
+    return Answer(
+        windows.price_windows(
+            book.scenario, plan._plan, sites, seconds=seconds, seed=seed, workers=workers, progress=progress, stop=stop
+        )
+    )
+
+
+def vary(
+    scenario: Scenario,
+    *,
+    demand: float = 1,
+    tariffs: float = 1,
+    close: Iterable[str] = (),
+    drop: Iterable[str] = (),
+    early: int = 0,
+    late: int = 0,
+) -> Scenario:
+    """A variant: demand and tariffs scaled, sites closed, vehicles dropped, and all windows widened."""
+    return Scenario(Variation(demand, tariffs, _several(close), _several(drop), early, late).apply(_valid(scenario)))
+
+
+def what_if(
+    base: Scenario | Plan,
+    variants: Mapping[str, Scenario],
+    *,
+    seconds: float = comparison.SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Comparison:
+    """Plans each variant, and the base, for `seconds` each, and compares them."""
+    scenario, start = (base.scenario, base.tables()) if isinstance(base, Plan) else (base, None)
+    batch = {name: _valid(variant) for name, variant in variants.items()}
+    found = comparison.what_if(
+        _valid(scenario), batch, start, seconds=seconds, seed=seed, workers=workers, executor=executor,
+        progress=progress, stop=stop,
+    )  # fmt: skip
+    return Comparison(found)
+
+
+def firm(scenario: Scenario, trips: Iterable[tuple[str, str, int | date, int]]) -> Scenario:
+    """For each (route, vehicle, period, trips), exactly so many trips leave. 0 forbids the dispatch."""
+    return Scenario(firming.make_firm(_valid(scenario), [firming.Trip(*trip) for trip in trips]))
+
+
+def freeze(scenario: Scenario, plan: Plan | FilePath, until: int | date) -> Scenario:
+    """Up to and including a period, the plan's trips leave, and no others."""
+    return Scenario(firming.freeze(_valid(scenario), _sheets(plan), until))
+
+
+def roll_forward(plan: Plan, periods: int = 1) -> Plan:
+    """The rest of the plan. Its `scenario` starts so many periods later."""
+    rolled = rolling.roll_forward(plan.scenario._tables, plan._plan, periods)
+    return Plan(Scenario(rolled.tables), rolled.valid_plan())
+
+
+def replan(
+    scenario: Scenario,
+    plan: Plan | FilePath,
+    *,
+    keep: float = replanning.KEEP,
+    seconds: float = replanning.SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Replanned:
+    """A plan for the changed scenario that keeps what it can of the old one."""
+    found = replanning.replan(
+        _valid(scenario), _sheets(plan), keep=keep, seconds=seconds, seed=seed, workers=workers,
+        progress=progress, stop=stop,
+    )  # fmt: skip
+    return Replanned(scenario, found)
+
+
+def suggest_routes(
+    plan: Plan,
+    *,
+    drops: int = suggestions.MOST_DROPS,
+    kilometres: float = math.inf,
+    most: int = suggestions.MOST_ROUTES,
+    stop_charge: float | None = None,
+    seconds: float = suggestions.SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Suggestions:
+    """Multi-stop routes that would pay. None is used until it is accepted."""
+    found = suggestions.suggest_routes(
+        plan.scenario._tables, plan._plan, most_drops=drops, most_km=kilometres, most=most, per_stop=stop_charge,
+        seconds=seconds, seed=seed, workers=workers, progress=progress, stop=stop,
+    )  # fmt: skip
+    return Suggestions(plan.scenario, found)
+
+
+def _valid(scenario: Scenario) -> Tables:
+    _ = scenario._indexed  # raises for errors of reading too, which the tables no longer show
+    return scenario._tables
+
+
+def _sheets(plan: Plan | FilePath) -> Mapping[str, DataFrame]:
+    return plan.tables() if isinstance(plan, Plan) else read_plan_sheets(Path(plan))
+
+
+def _several(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)

@@ -1,0 +1,198 @@
+"""Carries out the commands that explain a plan or change it. An answer goes to standard output."""
+
+import argparse
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from pandas import DataFrame
+
+from solver.analysis import bottlenecks, comparison, diagnosis, firm, reasons, replanning, rolling, suggestions, windows
+from solver.analysis.book import Book
+from solver.analysis.jobs import Stopped
+from solver.analysis.variants import Variation
+from solver.cli import FAILED, NO_PLAN_EXISTS, NO_PLAN_FOUND
+from solver.cli.common import UsageError, check_output, load
+from solver.cli.console import Console, say
+from solver.excel.plan_reader import read_plan_sheets
+from solver.excel.plan_writer import write_plan
+from solver.excel.scenario_writer import write_scenario
+from solver.plan.plan import Plan
+from solver.plan.sheets import plan_from_sheets
+from solver.scenario.cells import as_value, why_unusable
+from solver.scenario.check import build
+from solver.scenario.scenario import Scenario
+from solver.scenario.schema import SHEETS
+from solver.scenario.tables import Tables
+from solver.search.options import Options
+from solver.search.solve import solve
+
+
+def run(args: argparse.Namespace) -> int:
+    given = vars(args)
+    outputs = [path for name in ("output", "save_scenario", "rest") if (path := given.get(name))]
+    for path in outputs:
+        check_output(path, [args.scenario, given.get("plan"), *given.get("against", ())])
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise UsageError("Two outputs cannot go to the same file.")
+    if (given.get("seed") or 0) < 0 or (given.get("most") is not None and args.most < 1):
+        raise UsageError("--seed cannot be negative, and --most must be at least 1.")
+    question = _Question(args)
+    try:
+        with question.console:
+            return getattr(question, args.question)() or 0
+    except Stopped as stopped:
+        say(str(stopped))
+        return FAILED
+
+
+class _Question:
+    """A method for each command."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        self.args, self.console = args, Console()
+        self.tables, self.scenario = load(args.scenario)
+        self.old = read_plan_sheets(args.plan) if getattr(args, "plan", None) else {}
+
+    @property
+    def plan(self) -> Plan:
+        return plan_from_sheets(self.scenario, self.old)
+
+    def diagnose(self) -> int:
+        args = self.args
+        found = diagnosis.diagnose(self.tables, self.scenario, **self._keywords(seed=None))
+        self._print(found.text)
+        if args.save_scenario and found.remedies:
+            if not 1 <= args.choice <= len(found.remedies):
+                raise UsageError(f"--choice must be between 1 and {len(found.remedies)}.")
+            self._save(found.remedies[args.choice - 1].apply(self.tables), args.save_scenario)
+        if args.output and not self.console.stop():
+            scenario = build(found.servable)[0] if found.servable else self.scenario
+            options = Options(args.seconds, seed=args.seed or 0, workers=args.workers)
+            plan = solve(scenario, options, progress=self.console.show_search, stop=self.console.stop)
+            self._write(scenario, plan, found.sheets())
+        return NO_PLAN_EXISTS if found.impossible else NO_PLAN_FOUND if found.remedies or not found.complete else 0
+
+    def explain(self) -> None:
+        args, book = self.args, Book(self.tables, self.scenario)
+        lines = reasons.find_lines(book, args.order, args.retailer, args.product, args.due and _period(args.due))
+        self._answer(reasons.explain_orders(self.tables, self.plan, lines, **self._keywords(most=args.most)))
+
+    def limits(self) -> None:
+        self._answer(bottlenecks.price_limits(self.tables, self.plan, **self._keywords(most=self.args.most)))
+
+    def windows(self) -> None:
+        names, book = self.args.retailer, Book(self.tables, self.scenario)
+        sites = [book.find_retailer(name) for name in names] if names else None
+        self._answer(windows.price_windows(self.scenario, self.plan, sites, **self._keywords()))
+
+    def what_if(self) -> int:
+        args = self.args
+        variations = [
+            *(Variation(demand=factor) for factor in args.demand),
+            *(Variation(tariffs=factor) for factor in args.tariffs),
+            *(Variation(close=(site,)) for site in args.close),
+            *(Variation(drop=(vehicle,)) for vehicle in args.drop),
+            *(Variation(early=periods) for periods in args.early),
+            *(Variation(late=periods) for periods in args.late),
+        ]
+        variants: dict[str, Tables] = {}
+        if args.together and variations:
+            tables = self.tables
+            for variation in variations:
+                tables = variation.apply(tables)
+            variants[", ".join(variation.name for variation in variations)] = tables
+        else:
+            variants = {variation.name: variation.apply(self.tables) for variation in variations}
+        variants |= {str(path): load(path)[0] for path in args.against}
+        if not variants:
+            raise UsageError("Name at least one variant, such as --demand 1.1. See freightplan what-if --help.")
+        found = comparison.what_if(self.tables, variants, self.old or None, **self._keywords())
+        self._print(found.text)
+        for side in found.sides:
+            if side.plan:
+                if args.output and side.name != comparison.BASE:
+                    say(f"The scenario as it is has no plan, so the workbook holds that of {side.name}.")
+                self._write(side.scenario, side.plan, found.sheets())
+                return 0
+        return NO_PLAN_FOUND
+
+    def replan(self) -> None:
+        args, tables = self.args, self.tables
+        if args.freeze:
+            tables = firm.freeze(tables, self.old, _period(args.freeze))
+        if args.forbid or args.firm:
+            trips = [_trip(*each) for each in args.firm] + [_trip(*each, "0") for each in args.forbid]
+            tables = firm.make_firm(tables, trips)
+        for *key, to in args.move:
+            trip, there = _trip(*key), _trip(*key[:2], to)
+            trips_now, trips_there = (firm.planned_trips(tables, self.old, each) for each in (trip, there))
+            if not trips_now:
+                raise UsageError(f"The plan sends no {trip.vehicle} on {trip.route} then, so there is none to move.")
+            tables = firm.move(tables, trip._replace(trips=trips_now), there.period, trips_there)
+        if args.save_scenario:  # first, since a diagnosis may name its cells
+            self._save(tables, args.save_scenario)
+        found = replanning.replan(tables, self.old, **self._keywords(keep=args.keep))
+        self._print(found.text)
+        self._write(found.scenario, found.plan, found.sheets())
+
+    def roll(self) -> None:
+        rolled = rolling.roll_forward(self.tables, self.plan, self.args.periods)
+        self._print(rolled.text)
+        self._save(rolled.tables, self.args.output)
+        if self.args.rest:
+            write_plan(rolled.scenario, rolled.valid_plan(), self.args.rest)
+            say(f"Wrote {self.args.rest}")
+
+    def routes(self) -> None:
+        args = self.args
+        limits = self._keywords(
+            most_drops=args.drops, most_km=args.kilometres, per_stop=args.stop_charge, most=args.most
+        )
+        found = suggestions.suggest_routes(self.tables, self.plan, **limits)
+        self._answer(found)
+        if args.save_scenario:
+            self._save(suggestions.accept_routes(self.tables, found.numbered()), args.save_scenario)
+
+    def _keywords(self, **more: Any) -> dict[str, Any]:
+        """Flags that were not given are left to the function's defaults."""
+        flags = {name: getattr(self.args, name) for name in ("seconds", "seed", "workers")} | more
+        given = {name: value for name, value in flags.items() if value is not None}
+        return given | {"progress": self.console.show_step, "stop": self.console.stop}
+
+    def _print(self, text: str) -> None:
+        self.console.clear()
+        if sys.stdout:
+            with suppress(OSError):  # a closed pipe must not cost the planner the workbook
+                print(text, flush=True)
+
+    def _answer(self, result: Any) -> None:
+        self._print(result.text)
+        self._write(self.scenario, self.plan, result.sheets())
+
+    def _write(self, scenario: Scenario, plan: Plan, sheets: Mapping[str, DataFrame]) -> None:
+        if self.args.output:
+            self.console.clear()
+            write_plan(scenario, plan, self.args.output, sheets)
+            say(f"Wrote {self.args.output}")
+
+    def _save(self, tables: Tables, path: Path) -> None:
+        write_scenario(tables, path)
+        say(f"Wrote {path}")
+
+
+def _period(text: str) -> int | date:
+    column = SHEETS["Firm trips"].column("Period")
+    period = as_value(column, text)
+    if not isinstance(period, int | date):
+        raise UsageError(why_unusable(column, period))
+    return period
+
+
+def _trip(route: str, vehicle: str, period: str, trips: str = "1") -> firm.Trip:
+    if not trips.isdecimal():
+        raise UsageError(f'The number of trips must be a whole number, not "{trips}".')
+    return firm.Trip(route, vehicle, _period(period), int(trips))
