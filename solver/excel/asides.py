@@ -13,6 +13,21 @@ from solver.scenario.tables import Cell
 
 _WORDS = r"(?:grand |sub ?-?)?(?:totals?|sum|summe|gesamt|gesamtergebnis|ergebnis|totaal|totale|totaux|σ|合计|合計)"
 _TOTAL = re.compile(rf"{_WORDS}(?:[ :(].*)?|.* {_WORDS}:?")
+_OF_ALL = (
+    "",
+    "all",
+    "général",
+    "general",
+    "demand",
+    "orders",
+    "quantity",
+    "units",
+    "per period",
+    "per day",
+    "per week",
+)
+# Tables with several key columns, where a complete row is surely data.
+_WITNESSES = ("Sites", "Routes", "Supply", "Arrivals")
 
 
 def is_total(cell: Cell) -> bool:
@@ -40,7 +55,7 @@ class Asides:
     def _names_in(self, table: str) -> set[str]:
         """The names in the complete rows of a table."""
         layout, names = self.layouts[table], set[str]()
-        rows = [row for row in layout.rows if _Rows(layout).is_complete(row)] if table != "Demand" else layout.rows
+        rows = list(filter(_Rows(layout).is_complete, layout.rows))
         for column, at in layout.known.items():
             if layout.sheet.column(column).kind in (Kind.NAME, Kind.STOPS):
                 cells = {layout.grid.cell(row, at) for row in rows}
@@ -48,12 +63,8 @@ class Asides:
         return names
 
     def is_name(self, cell: Cell, table: str) -> bool:
-        """Whether another table defines or uses it. Totals stand in incomplete rows there, which do not count."""
-        others = [name for name in self.layouts if name not in (table, "Demand")]
-        if table not in ("Products", "Vehicles"):
-            others = [name for name in others if name not in ("Products", "Vehicles")]
-        else:
-            others = [name for name in others if name not in ("Products", "Vehicles", "Sites")]
+        """Whether another table defines or uses it."""
+        others = [name for name in _WITNESSES if name != table and name in self.layouts]
         return any(name_key(cell) in self.names_in(name) for name in others)
 
     def drop_from(self, layout: Layout, is_wide: bool) -> None:
@@ -74,17 +85,30 @@ class Asides:
         layout.rows = [row for row in layout.rows if row not in dropped]
 
     def _is_total(self, rows: "_Rows", row: int, is_wide: bool) -> bool:
-        layout, filled = rows.layout, rows.filled(row)
-        table, keys = layout.sheet.name, [cell for at, cell in filled if at in rows.keys]
+        table, filled = rows.layout.sheet.name, rows.filled(row)
+        keys = [cell for at, cell in filled if at in rows.keys]
         labels = [cell for cell in keys or [cell for _, cell in filled] if is_total(cell)]
-        if table == "Settings" or not labels:
-            return table != "Settings" and not keys and row == layout.rows[-1] and rows.sums_columns(row)
-        if not rows.is_complete(row):
-            return len(keys) <= 1 or not any(self.is_name(label, table) for label in labels)
-        if is_wide or table == "Policies":
-            return not any(self.is_name(label, table) for label in labels) and (is_wide or rows.sums_columns(row))
-        defines = table in ("Products", "Vehicles")
-        return defines and not self.is_name(labels[0], table) and (rows.sums_columns(row) or rows.is_set_apart(row))
+        if table == "Settings":
+            return False
+        if not labels:
+            return not keys and len(rows.layout.rows) > 2 and rows.sums_columns(row)
+        unknown = [label for label in labels if not self.is_name(label, table) and not self._is_product(label, table)]
+        if not rows.is_complete(row) and rows.sums_columns(row):
+            return True
+        if not any(self._says_only_total(label, table) for label in unknown):
+            return False
+        if table in ("Products", "Vehicles"):
+            return rows.sums_columns(row) or rows.is_set_apart(row)
+        return is_wide or table == "Policies" or not rows.is_complete(row)
+
+    def _is_product(self, label: Cell, table: str) -> bool:
+        """Products comes first, so its own total is gone by now."""
+        return table != "Products" and "Products" in self.layouts and name_key(label) in self.names_in("Products")
+
+    def _says_only_total(self, label: Cell, table: str) -> bool:
+        """Total, or Shop 4 Total; but Total Wine may be a shop that Sites lacks, and its orders must not vanish."""
+        rest = re.sub(rf"^{_WORDS}\b(?: (?:for|of))?|\b{_WORDS}:?$", "", name_key(label)).strip(" :()")
+        return rest in _OF_ALL or self.is_name(rest, table)
 
     def _footnotes(self, rows: "_Rows", last: list[int]) -> list[int]:
         """Lone texts at the very end, below an empty row or behind a comment sign."""

@@ -18,7 +18,10 @@ from solver.scenario.tables import BadCell, Cell, Origin, Table, column_letter
 MERGED_NUMBER = "This number is merged over several cells. Unmerge them, and give each its own."
 
 _HEADER_WITHIN = 100  # filled rows
-_UNIT = re.compile(r"[(\[][^()\[\]]*[)\]][\s*:]*$")
+_UNIT = re.compile(
+    r"(?:[(\[][^()\[\]]*[)\]]|[\s,_]+(?:in )?(?:kg|t|lbs?|m3|m³|cbm|l|pallets|pcs|units|eur|usd|gbp|chf))[\s*:]*$",
+    re.IGNORECASE,
+)
 _COUNTED = re.compile(r"(period|p|t|day|d|week|wk|w|month|m)?[ ._-]?(-?\d{1,4})")
 
 
@@ -136,6 +139,11 @@ class Layout:
             wanted = ", ".join(column.name for column in sheet.columns if column.required)
             findings.error(sheet.name, grid.address(row, 0), f"No header row was found. It needs at least: {wanted}.")
             findings.extras.append(f"the contents of {sheet.name}")
+        elif sheet.required:
+            findings.error(sheet.name, grid.name, f"{sheet.name} is empty: it has not even a header.")
+        if sheet.name == "Settings" and self.rows and "Value" not in self.known:
+            message = "The header has no column Value, which Settings needs. Add it, or rename one."
+            findings.error(sheet.name, grid.address(self.header_row, self.known.get("Setting", -1) + 1), message)
 
     def _match_headers(self) -> None:
         grid, table = self.grid, self.sheet.name

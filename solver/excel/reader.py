@@ -125,7 +125,7 @@ def _read(book: Book, file: str) -> Reading:
     grids = _assign_sheets(book, file, findings, set(plan))
     tables = make_tables()
     try:
-        layouts = {table: Layout(grid, SHEETS[table], book, findings) for table, grid in grids.items()}
+        layouts = {table: Layout(grid, SHEETS[table], book, findings) for table in SHEETS if (grid := grids.get(table))}
         asides = Asides(layouts)
         for table, layout in layouts.items():
             is_wide = wide_demand.is_wide(layout)

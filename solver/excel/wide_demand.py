@@ -7,16 +7,15 @@ from solver.scenario.tables import BadCell, Cell, Origin, Table, column_letter
 
 
 def is_wide(layout: Layout) -> bool:
-    return (
-        layout.sheet.name == "Demand"
-        and not {"Period", "Quantity"} <= layout.known.keys()
-        and any(map(is_period, layout.header))
-    )
+    if layout.sheet.name != "Demand" or not any(map(is_period, layout.header)):
+        return False
+    of_a_list = [at for name, at in layout.known.items() if name in ("Period", "Quantity")]
+    return all(is_blank(layout.grid.cell(row, at)) for at in of_a_list for row in layout.rows)
 
 
 def unfold(layout: Layout) -> Table:
     grid, findings = layout.grid, layout.findings
-    for name in ("Period", "Quantity"):  # a corner label, or the name of the Total column
+    for name in ("Period", "Quantity"):  # a label in the corner, over an empty column
         layout.known.pop(name, None)
     periods, own = _sort_columns(layout)
     layout.refuse_merged(set(periods))

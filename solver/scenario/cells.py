@@ -3,6 +3,8 @@
 import re
 from datetime import date, datetime
 
+import numpy as np
+
 from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, date_readings, spelt_out
 from solver.scenario.names import did_you_mean, label_key, name_key, quoted, text_of
 from solver.scenario.numerals import number_readings, plain_number
@@ -40,11 +42,15 @@ def readings(column: Column, text: str) -> dict[str, Cell]:
             text = numbered[1]
     elif text.strip(" $€£\u00a0") in ("-", "–") and (column.blank == "0" or column.required):
         text = "0"  # the accounting format's zero; under a limit it could as well mean "none"
-    return dict(number_readings(text))
+    numbers = number_readings(text)
+    in_range = {mark: number for mark, number in numbers.items() if abs(number) <= column.maximum}
+    return dict(in_range or numbers)  # 48.857 is no latitude of 48857
 
 
 def as_value(column: Column, cell: Cell, decimal: str | None = None, order: str | None = None) -> Cell:
     """The cell in its column's type. It stays as it is if it has no such value, or two that nothing decides."""
+    if isinstance(cell, np.generic):
+        cell = cell.item()
     if isinstance(cell, str):
         cell = text_of(cell) or None
     if cell is None or isinstance(cell, BadCell):
@@ -93,7 +99,7 @@ def why_unusable(column: Column, cell: Cell) -> str:
         choices = f"{', '.join(column.choices[:-1])} or {column.choices[-1]}"
         return f"{column.name} must be {choices}, not {shown}.{did_you_mean(cell, column.choices)}"
     found = list(readings(column, cell).values()) if isinstance(cell, str) else []
-    if len(found) == 2:
+    if len(set(found)) == 2:
         one, other = found
         if isinstance(one, date) and isinstance(other, date):
             meanings = f"{spelt_out(one)} or {spelt_out(other)}"

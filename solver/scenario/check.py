@@ -4,14 +4,14 @@ import numpy as np
 
 from solver.scenario import limits
 from solver.scenario.goods import Arrivals, Demand, Policies, Supply
-from solver.scenario.names import nearest, quoted
+from solver.scenario.names import name_key, nearest, quoted
 from solver.scenario.network import Products, Sites, Vehicles
 from solver.scenario.opening_hours import Calendar
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.routes import FirmTrips, Routes
 from solver.scenario.rows import Rows
 from solver.scenario.scenario import Scenario
-from solver.scenario.schema import SHEETS
+from solver.scenario.schema import SHEETS, Kind
 from solver.scenario.settings import Settings
 from solver.scenario.spelling import Spelling
 from solver.scenario.tables import Tables
@@ -70,13 +70,15 @@ def _check_shape(rows: Rows) -> None:
     rows.require()
     empty = [name for name, filled in rows.filled.items() if not filled.any()]
     for own in table.columns[len(sheet.columns) :][:200]:
-        meant = nearest(own, empty)
+        words = set(name_key(own).split())
+        overlapping = (name for name in empty if (theirs := set(name_key(name).split())) > words or theirs < words)
+        meant = nearest(own, empty) or next((name for name in overlapping if not sheet.column(name).required), None)
         if meant and any(cell is not None for cell in table.values(own)):
             # A slip of one letter must not turn a limit into no limit.
-            is_error = nearest(own, [meant], 0.82) is not None or sheet.column(meant).required
+            column = sheet.column(meant)
+            is_error = column.required or (column.kind is not Kind.TEXT and nearest(own, [meant], 0.82) is not None)
             message = f"The column {quoted(own)} is not read. Did you mean {quoted(meant)}?"
-            if is_error:
-                message += f" Rename it, or move its values to {meant}."
+            message += f" Rename it, or move its values to {meant}." if is_error else ""
             rows.problems.append(Problem(message, table.header_address(own), is_error, table.name, None, own))
 
 
@@ -103,7 +105,7 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
     labels = rows["Demand"].texts("Order")
 
     pairs = len(sites.row) * len(products.row)
-    if _too_large("sites × products", pairs, limits.SITE_PRODUCT_PERIODS // 10, "Sites", problems):
+    if _too_large("sites × products", pairs, limits.SITE_PRODUCTS, "Sites", problems):
         return None
     late_window = policies.array("Late window")
     periods = settings.periods or demand.horizon(late_window)

@@ -12,6 +12,7 @@ PERIODS = 5_000
 STOPS = 100
 
 # A Scenario holds dense arrays, so a small file could ask for any amount of memory.
+SITE_PRODUCTS = 2_000_000
 SITE_PRODUCT_PERIODS = 20_000_000
 SERVICE_PERIODS = 5_000_000
 RIDES = 20_000_000

@@ -6,18 +6,20 @@ columns; failing that, a date follows the horizon. What nothing settles stays te
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from operator import itemgetter
 from types import NoneType
 
-from solver.scenario.cells import DATED, NUMERIC, as_value, readings
+from solver.scenario.cells import DATED, NUMERIC, as_value, readings, why_unusable
 from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, spelt_out
 from solver.scenario.names import label_key, name_key, quoted, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SETTINGS, SHEETS, Column, Kind
-from solver.scenario.tables import Cell, Table, Tables
+from solver.scenario.tables import BadCell, Cell, Table, Tables
 
 _MARKS, _ORDERS = {".", ","}, {DAY_FIRST, MONTH_FIRST}
+_OVERDUE_DAYS = 21  # an order may be this late and still count as fitting the horizon
+_PLAIN = {NoneType, str, int, float, date, datetime, BadCell}
 _SETTING_OF = {label_key(name): setting for name, setting in SETTINGS.items()}
 
 
@@ -40,11 +42,11 @@ class Typed:
         if types <= {NoneType, int, float} and column.kind in NUMERIC:
             return
         distinct = set(self.cells)
-        if bool in types:  # TRUE equals 1 as a key, and must not pass for it
+        if not types <= _PLAIN:  # TRUE equals 1 as a key, and must not pass for it
             self.cells, self.changed = [as_value(column, cell) for cell in self.cells], True
         else:
             values = {cell: as_value(column, cell) for cell in distinct}
-            self._replace({cell: value for cell, value in values.items() if value != cell})
+            self.replace({cell: value for cell, value in values.items() if value != cell})
         for text in distinct if counted else ():
             if isinstance(text, str):
                 found = readings(column, text_of(text))
@@ -55,13 +57,13 @@ class Typed:
 
     def choose(self, reading: str) -> None:
         chosen: dict[Cell, Cell] = {text: found[reading] for text, found in self.doubts.items() if reading in found}
-        self._replace(chosen)
+        self.replace(chosen)
         self.doubts = {text: found for text, found in self.doubts.items() if text not in chosen}
 
     def doubts_between(self, options: set[str]) -> list[str]:
         return [text for text, found in self.doubts.items() if found.keys() == options]
 
-    def _replace(self, values: Mapping[Cell, Cell]) -> None:
+    def replace(self, values: Mapping[Cell, Cell]) -> None:
         if values:
             self.cells, self.changed = list(map(values.get, self.cells, self.cells)), True
 
@@ -71,6 +73,7 @@ class Spelling:
 
     def __init__(self, tables: Tables, points: Iterable[str] = ()) -> None:
         self.notes: list[Problem] = []
+        self.points = set(points)
         self.columns: dict[tuple[str, str], Typed] = {}
         self.settings: dict[str, Typed] = {}
         for name, sheet in SHEETS.items():
@@ -87,7 +90,7 @@ class Spelling:
             typed.convert()
         self._follow_proofs(_MARKS)
         self._follow_proofs(_ORDERS)
-        self._settle_numbers(set(points))
+        self._settle_numbers()
         self._settle_dates()
 
     def setting(self, name: str) -> Cell:
@@ -95,7 +98,12 @@ class Spelling:
 
     def store(self) -> None:
         """Puts the typed values into the tables."""
+        evidence = {"."} if self.points else set()
+        evidence.update(*(typed.proofs for typed in self.all))
         for typed in self.all:
+            # The evidence is gone once the other texts are values, and a later look must not judge without it.
+            lasting = [text for text, found in typed.doubts.items() if evidence & found.keys()]
+            typed.replace({text: BadCell(text, why_unusable(typed.column, text)) for text in lasting})
             at = typed.table.columns.index(typed.header)
             for row, cell in enumerate(typed.cells if typed.changed else (), typed.first_row):
                 typed.table.rows[row][at] = cell
@@ -106,6 +114,8 @@ class Spelling:
             own = typed.proofs & options
             if len(own) == 1:
                 typed.choose(min(own))
+            elif everywhere == {"."} and typed.table.name in self.points and not self._has_bare_thousands(typed, "."):
+                typed.choose(".")
             elif len(everywhere) == 1 and not (options is _MARKS and self._has_bare_thousands(typed, min(everywhere))):
                 self._assume(typed, min(everywhere), options, "as the other columns are written")
 
@@ -122,7 +132,7 @@ class Spelling:
             and any(isinstance(cell, int) and cell for cell in typed.cells)
         )
 
-    def _settle_numbers(self, points: set[str]) -> None:
+    def _settle_numbers(self) -> None:
         proofs = _MARKS & set().union(*(typed.proofs for typed in self.all))
         for typed in self.all:
             texts = typed.doubts_between(_MARKS)
@@ -130,8 +140,9 @@ class Spelling:
             if len(marks) != 1 or typed.proofs & _MARKS:
                 continue
             counts = [cell for cell in typed.cells if isinstance(cell, int | float)]
-            if marks == {"."} and typed.table.name in points and "," not in proofs and not self._is_whole(typed):
-                typed.choose(".")
+            if marks == {"."} and typed.table.name in self.points:
+                if "," not in proofs and not self._has_bare_thousands(typed, "."):
+                    typed.choose(".")
             elif self._is_whole(typed) and any(counts) and not marks & proofs and all(n % 1 == 0 for n in counts):
                 self._assume(typed, min(_MARKS - marks), _MARKS, "because the column holds whole numbers")
 
@@ -165,7 +176,7 @@ class Spelling:
             start = min(certain + doubtful)
         # Swapping day and month moves a date by four weeks or more, so an open horizon is given that long.
         length = stated or max([27, *((day - start).days + 1 for day in certain)])
-        inside = [0 <= (day - start).days < length for day in doubtful]
+        inside = [-_OVERDUE_DAYS <= (day - start).days < length for day in doubtful]
         near = not certain or 0 <= (max(certain) - start).days < (stated or 27)
         start_is_doubtful = "Start date" in self.settings and bool(self.settings["Start date"].doubts)
         return all(inside) and (near or not start_is_doubtful)

@@ -70,7 +70,10 @@ class Book:
     def row(self, grid: Grid, row: int) -> list[Cell]:
         if not 0 <= row < limits.ROWS:
             raise Unreadable(f"{grid.name} has more than the limit of {limits.ROWS:,} rows.")
-        if row >= len(grid.rows):
+        if row == len(grid.rows):
+            self.cells += 1
+            grid.rows.append([])
+        elif row > len(grid.rows):
             self.spend(row + 1 - len(grid.rows))
             grid.rows.extend([] for _ in range(row + 1 - len(grid.rows)))
         return grid.rows[row]

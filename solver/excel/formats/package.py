@@ -10,12 +10,13 @@ from solver.excel.formats.grid import Unreadable
 from solver.scenario import limits
 
 PROTECTED = "It is protected by a password. Open it in your spreadsheet program and save a copy without one."
+_TAGS_A_CELL = 6
 _LARGEST_TREE = 30_000_000  # characters; a tree takes about ten times the room of its text
 
 
 class Package:
     def __init__(self, archive: zipfile.ZipFile) -> None:
-        self.archive, self.unpacked = archive, 0
+        self.archive, self.unpacked, self.tags = archive, 0, 0
         self.parts = {part.filename.replace("\\", "/").lstrip("/").lower(): part for part in archive.infolist()}
         if any(part.flag_bits & 1 for part in self.parts.values()):
             raise Unreadable(PROTECTED)
@@ -35,6 +36,9 @@ class Package:
         text = data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
         if "<!DOCTYPE" in text:
             raise ValueError("a document type, whose entities could expand without end")
+        self.tags += text.count("<")  # time goes by the tag, and an empty one takes only four bytes
+        if self.tags > _TAGS_A_CELL * limits.CELLS:
+            raise Unreadable(f"With its formatted empty cells, it is beyond the limit of {limits.CELLS:,} cells.")
         return text
 
     def tree(self, name: str) -> ElementTree.Element:
@@ -60,9 +64,13 @@ def _check_size(size: int) -> None:
         raise Unreadable(f"Unpacked, it is larger than the limit of {limits.UNPACKED_BYTES // 10**6} MB.")
 
 
-def parse(text: str) -> ElementTree.Element:
-    if len(text) > _LARGEST_TREE:
+def check_length(length: int) -> None:
+    if length > _LARGEST_TREE:
         raise Unreadable(f"One row, text or list of styles in it is beyond the limit of {_LARGEST_TREE // 10**6} MB.")
+
+
+def parse(text: str) -> ElementTree.Element:
+    check_length(len(text))
     return ElementTree.fromstring(text)
 
 

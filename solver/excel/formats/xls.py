@@ -3,6 +3,7 @@
 import io
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from solver.excel.formats.grid import Book, Unreadable, number_style
 from solver.excel.formats.package import PROTECTED
@@ -14,6 +15,7 @@ from solver.scenario.tables import Cell
 def read_xls(data: bytes, book: Book) -> None:
     if "EncryptedPackage".encode("utf-16-le") in data:  # a protected xlsx is kept in this older container
         raise Unreadable(PROTECTED)
+    _refuse_loops(data)
     try:
         workbook = xlrd.open_workbook(
             file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
@@ -45,3 +47,16 @@ def read_xls(data: bytes, book: Book) -> None:
         grid.merged = [(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells]
         grid.hidden_rows = {row for row, layout in sheet.rowinfo_map.items() if layout.hidden}
         workbook.unload_sheet(index)
+
+
+def _refuse_loops(data: bytes) -> None:
+    """xlrd would follow a damaged chain of small sectors round and round, until memory runs out."""
+    container = CompDoc(data, logfile=io.StringIO())
+    for entry in container.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("a chain of sectors loops")
+                seen.add(sector)
+                sector = container.SSAT[sector]

@@ -10,7 +10,7 @@ from functools import cache
 from xml.etree.ElementTree import Element
 
 from solver.excel.formats.grid import Book, Grid, NumberStyle, iso_moment, number_style, uncalculated
-from solver.excel.formats.package import Package, local, parse
+from solver.excel.formats.package import Package, check_length, local, parse
 from solver.scenario import limits
 from solver.scenario.cells import error_cell
 from solver.scenario.numerals import plain_number
@@ -115,6 +115,7 @@ class _Part:
         while at < self.end:
             cut = self.text.find(self.item_end, at + 200_000, self.end)
             stop = self.end if cut < 0 else cut + len(self.item_end)
+            check_length(stop - at)
             yield self.text[at:stop]
             at = stop
 

@@ -55,7 +55,7 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
     imported.problems = [*export.problems, *selection.problems]
     if not selection.kept:
         message = f"No row passes the filters, so {matching.table} stays as it is. Loosen them, or use another file."
-        imported.problems.append(Problem(message, export.sheet))
+        imported.problems = in_order([*imported.problems, Problem(message, export.sheet)])
         return imported
     taken = Table(old.name, selection.table.columns, [selection.table.rows[row] for row in selection.kept])
     spelling = Spelling(make_tables() | {"Settings": tables["Settings"].copy(), old.name: taken})

@@ -8,6 +8,7 @@ from solver.excel.importing.export import Export
 from solver.excel.importing.matching import Matching
 from solver.excel.layout import is_blank
 from solver.scenario.cells import DATED, NUMERIC, readings
+from solver.scenario.dates import date_readings
 from solver.scenario.names import label_key, name_key, text_of
 from solver.scenario.schema import SHEETS, Column, Kind
 from solver.scenario.tables import Cell, Tables
@@ -26,7 +27,7 @@ _SYNONYMS = {
     "Period": "due, delivery date, requested, required, receipt date, arrival, eta, liefertermin, lieferdatum, "
     "date, datum, day, week",
     "Quantity": "open quantity, open qty, outstanding, qty, units, pieces, pcs, menge, quantité, cantidad, demand",
-    "Order": "order number, order no, order id, reference, document, po, auftrag, name",
+    "Order": "order number, order no, order id, reference, document, doc, po, auftrag, name",
     "Opening stock": "onhand, on hand, stock, inventory, quantity",
     "Value": "price, cost",
     "Unit cost": "price, rate, cost",
@@ -82,7 +83,7 @@ def _merit(column: Column, header: str, sample: list[Cell], known: set[str]) -> 
         return merit / 10
     if column.kind in NUMERIC or column.kind in DATED:
         return merit if merit and sum(_is_value(column, cell) for cell in sample) > len(sample) / 2 else 0
-    if all(isinstance(cell, date) for cell in sample):
+    if all(isinstance(cell, date) or (not text_of(cell).isdigit() and date_readings(text_of(cell))) for cell in sample):
         return 0
     if column.kind is Kind.NAME:
         distinct = set(map(name_key, sample))
