@@ -21,6 +21,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.worksheet import Worksheet
 
 from solver.scenario.scenario import Floats, Ints
 
@@ -59,6 +60,13 @@ class Rows:
         return len(self.columns[0].choice) if self.columns else 0
 
 
+class _Sheet(Worksheet):
+    def write_string(self, row: int, col: int, string: str, cell_format: Any = None) -> Any:
+        # XlsxWriter takes text in these tags for the XML of rich text, and would copy it into the file unescaped.
+        rich = string.startswith("<r>") and string.endswith("</r>")
+        return super().write_string(row, col, string + " " * rich, cell_format)
+
+
 class Book:
     def __init__(self) -> None:
         self._shell = io.BytesIO()
@@ -85,7 +93,7 @@ class Book:
         while free.casefold() in taken:
             number += 1
             free = f"{legal[:25]} ({number})"
-        return self.workbook.add_worksheet(free)
+        return self.workbook.add_worksheet(free, _Sheet)
 
     def fill(self, sheet: Any, rows: Rows) -> None:
         if len(rows):

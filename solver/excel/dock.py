@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any
+from unicodedata import bidirectional
 
 import numpy as np
 
@@ -119,7 +120,9 @@ class _Dock:
             busy[at] = True
             block = 2 * stop + half
             draft.across(Row.BAND, carrier, block, self.calls(at, verb))
-            draft.add(Row.TOTAL, carrier, block, {"Product": "Total"} | {label: x[at] for label, x in totals.items()})
+            several = self.at_stops(end, np.ones(len(items)))[at] > 1
+            sums = {label: total[at][several] for label, total in totals.items()}
+            draft.add(Row.TOTAL, carrier[several], block[several], {"Product": "Total"} | sums)
             draft.across(Row.SIGNATURE, carrier, block, f"{signs} by {_BLANK}     Time {_BLANK[:10]}")
         at = carrier, stop = np.nonzero(~busy & (self.site >= 0))
         draft.across(Row.BAND, carrier, 2 * stop, self.calls(at, "Nothing to load or unload"))
@@ -132,7 +135,10 @@ class _Dock:
         ]
 
     def stops(self, carrier: int, start: int) -> str:
-        return " > ".join(self.scenario.sites[site] for site in self.runs[carrier].stops[start:])
+        names = [self.scenario.sites[site] for site in self.runs[carrier].stops[start:]]
+        # Without a left-to-right mark before each, two Arabic or Hebrew names in a row would swap places.
+        mark = "\u200e" if any(bidirectional(letter) in ("R", "AL") for letter in "".join(names)) else ""
+        return " > ".join(mark + name for name in names)
 
     def carried_by(self, carrier: Ints) -> dict[str, Any]:
         return {

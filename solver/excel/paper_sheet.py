@@ -15,7 +15,7 @@ SCALE, WIDTH, HEIGHT = 88, 99, 790
 MOST_PAGES = 1000  # Excel allows 1,023 page breaks on a sheet
 LINE_HEIGHT, TALLEST = 13, 400
 _HEIGHTS = {Row.TITLE: 30, Row.NOTE: 16, Row.HEADER: 20, Row.BAND: 19, Row.LINE: 16, Row.TOTAL: 16, Row.SIGNATURE: 30}
-_LETTER_SIZE = {Row.TITLE: 1.75, Row.BAND: 1.1}
+_LETTER_SIZE = {Row.TITLE: 1.6, Row.BAND: 1.1}
 _RULED = {"bottom": 1, "bottom_color": look.RULE}
 _STYLES: dict[Row, dict[str, Any]] = {
     Row.TITLE: look.TITLE,
@@ -37,7 +37,8 @@ def add_paper(book: Book, paper: Paper, title: str) -> None:
 
     size = np.array([_LETTER_SIZE.get(kind, 1.0) for kind in Row])[paper.kinds]
     crowding = np.max([need / (width - 1) for need, width in zip(needs, widths, strict=True)], axis=0)
-    crowding = np.where(in_grid, crowding, needs[0] * size / widths.sum())
+    sheet_number = 13 * (paper.kinds == Row.TITLE)
+    crowding = np.where(in_grid, crowding, (needs[0] + sheet_number) * size / widths.sum())
     lines = np.where(crowding > 1, np.ceil(crowding * 1.1 + 0.1), 1)  # breaking between words wastes some room
     heights = np.array([_HEIGHTS[kind] for kind in Row])[paper.kinds] + (lines - 1) * LINE_HEIGHT * size
     heights = np.minimum(heights, TALLEST).round()
@@ -82,7 +83,7 @@ def _rows(book: Book, paper: Paper, columns: list[Cells], pages: list[Page], hei
     titles, top = placed[0], 0
     for page in pages:
         if page.of > 1:
-            titles.values.append(f"{titles.values[titles.choice[top]]} ({page.number} of {page.of})")
+            titles.values.append(f"{titles.values[titles.choice[top]]}, sheet {page.number} of {page.of}")
             titles.choice[top] = len(titles.values) - 1
         top += len(page.rows)
     return Rows(0, placed, styles, heights[rows], np.flatnonzero(across & wraps[rows]).tolist())
@@ -91,7 +92,7 @@ def _rows(book: Book, paper: Paper, columns: list[Cells], pages: list[Page], hei
 def _style(kind: Row, field: Field) -> dict[str, Any]:
     style = {"valign": "vcenter", "align": "left", **_STYLES[kind]}
     if field.places is not None:
-        style |= {"align": "right", "indent": 1, "num_format": number_format(field.places)}
-    if field.by_hand and kind == Row.LINE:
-        style |= {"border": 1, "border_color": look.RULE}
+        style |= {"align": "right", "num_format": f"{number_format(field.places)}_)"}
+    if field.by_hand:
+        style |= {"border": 1, "border_color": look.MUTED} if kind == Row.LINE else {"align": "center"}
     return style

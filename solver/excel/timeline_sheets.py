@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 
 from solver.excel import look
-from solver.excel.bulk import Book
+from solver.excel.bulk import Book, Cells, Rows
 from solver.excel.table_sheet import decimal_places, number_format
 from solver.plan.flows import stock_flows
 from solver.plan.plan import Plan
 from solver.plan.records import tally
-from solver.scenario.scenario import Floats, Scenario
+from solver.scenario.scenario import Flags, Floats, Scenario
 
 GANTT, STOCK = "Gantt", "Stock by warehouse"
 TOP = 4  # the rows of the title, the key and the header
 PAGE_WIDTH = 210  # of a printed page, in digits, at the smallest scale that is still easy to read
+FULL = 0.995  # the share of a warehouse that shows as 100%
 _RULED = {"bottom": 1, "bottom_color": look.RULE}
 _BAR = {"align": "center", "valign": "vcenter", "top": 1, "bottom": 1, "border_color": "#FFFFFF"}
 
@@ -43,7 +44,7 @@ def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
         "Vehicle": scenario.vehicles,
         "Trips": [],
     }
-    key = "A number is the vehicles that leave, in the colour of their kind. An arrow: still on the road."
+    key = "Number: how many vehicles leave. Colour: their kind. Arrow: still on the road."
     sheet = _timeline(book, scenario, GANTT, key, labels, max(6, len(f"{trips.max(initial=0):,.0f}") + 2), title)
     start, row = len(labels) - 1, TOP
 
@@ -85,46 +86,36 @@ def add_stock(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
     }
     key = "Units at the end of each period. Red: below Safety stock or Closing stock. Yellow: the warehouse is full."
     sheet = _timeline(book, scenario, STOCK, key, labels, max(7, widest + 2), title)
-    row = TOP
-
-    def line(site: int, name: str, values: Floats, marked: Any, colour: str, **style: Any) -> None:
-        nonlocal row
-        for column, text in enumerate((scenario.sites[site], name)):
-            sheet.write_string(row, column, text, book.style(**_RULED, **style, indent=1))
-        styles = [book.style(**_RULED, **style), book.style(**_RULED, **{**style, "bg_color": colour})]
-        for period, (value, mark) in enumerate(zip(values.tolist(), marked.tolist(), strict=True)):
-            sheet.write(row, 2 + period, value if np.isfinite(value) else None, styles[mark])
-        row += 1
-
+    # Each line has its warehouse, label, values, kind of figure, and the periods to mark.
+    lines: list[tuple[str, str, Floats, int, Flags]] = []
     for index, site in enumerate(scenario.warehouses):
-        for product in np.flatnonzero((stock[index] + floor[index] + received[index]).any(axis=1)):
-            level = stock[index, product]
-            shown = f'{number_format(places)};-{number_format(places)};"–"'
-            line(
-                site,
-                scenario.products[product],
-                level,
-                level < floor[index, product] - 1e-6,
-                look.BAD,
-                num_format=shown,
-            )
+        name, levels = scenario.sites[site], stock[index]
+        for product in np.flatnonzero((levels + floor[index] + received[index]).any(axis=1)):
+            short = levels[product] < floor[index, product] - 1e-6
+            lines.append((name, scenario.products[product], levels[product], 0, short))
         room = np.append(np.inf, scenario.storage[site, 1:])
         limited = np.isfinite(room) & (room > 0)
         share = np.divide(volume[index], room, out=np.full(len(room), np.nan), where=limited)
-        total = {"bold": True, "bg_color": look.PALE}
-        line(
-            site,
-            "Total volume",
-            volume[index],
-            share > 0.995,
-            look.WARNING,
-            **total,
-            num_format=number_format(volume_places),
-        )
+        lines.append((name, "Total volume", volume[index], 1, share > FULL))
         if limited.any():
-            line(site, "Share of capacity", share, share > 0.995, look.WARNING, **total, num_format="0%")
-    sheet.autofilter(TOP - 1, 0, row - 1, 1)
-    sheet.print_area(0, 0, row - 1, 2 + max(scenario.periods, 8))
+            lines.append((name, "Share of capacity", share, 2, share > FULL))
+
+    total, units = {**_RULED, "bold": True, "bg_color": look.PALE}, number_format(places)
+    figures = (
+        ({**_RULED, "num_format": f'{units}_);-{units}_);"–"_)'}, look.BAD),
+        ({**total, "num_format": f"{number_format(volume_places)}_)"}, look.WARNING),
+        ({**total, "num_format": "0%_)"}, look.WARNING),
+    )
+    styles = [book.style(**_RULED, indent=1), book.style(**total, indent=1)]
+    styles += [book.style(**each) for style, mark in figures for each in (style, {**style, "bg_color": mark})]
+    names, products, values, kinds, marks = zip(*lines, strict=True)
+    kind, marked = np.array(kinds), np.array(marks)
+    columns = [Cells.of(np.array(texts, object), np.minimum(kind, 1)) for texts in (names, products)]
+    columns += [Cells.of(cells, 2 + 2 * kind + marked[:, period]) for period, cells in enumerate(np.array(values).T)]
+    book.fill(sheet, Rows(TOP, columns, styles))
+    last = TOP + len(lines) - 1
+    sheet.autofilter(TOP - 1, 0, last, 1)
+    sheet.print_area(0, 0, last, 2 + max(scenario.periods, 8))
 
 
 def _timeline(
@@ -137,7 +128,7 @@ def _timeline(
     sheet.set_row(0, 28)
     width = period_width * scenario.periods
     for column, (label, texts) in enumerate(labels.items()):
-        fitted = min(max([len(label) + 2, period_width - 3, *map(look.text_width, texts)]) + 3, 50)
+        fitted = min(max([len(label) + 2, period_width - 3, *map(look.text_width, texts)]) + 3, 60)
         sheet.set_column(column, column, fitted)
         sheet.write_column(TOP - 2, column, [None, label], book.style(**look.HEADER, indent=1))
         width += fitted

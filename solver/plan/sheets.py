@@ -145,7 +145,7 @@ def _number(cell: Any) -> float | None:
 
 def periods_moved(scenario: Scenario, stated: Mapping[str, Any]) -> int:
     """What to add to the tables' periods to get this scenario's."""
-    start = pd.to_datetime(stated.get("Start date"), errors="coerce")
+    start = pd.to_datetime(str(stated.get("Start date")), errors="coerce")
     if scenario.start_date is None or pd.isna(start):
         return 0
     return (start.date() - scenario.start_date).days // scenario.period_days

@@ -80,6 +80,7 @@ def test_arabic_letters_are_joined():
         ("Load at אבג 12", "Load at 12 גבא"),
         ("Stop 1 at אב (גד)", "Stop 1 at )דג( בא"),  # the brackets are drawn mirrored
         ("אב DC 7 גד", "דג DC 7 בא"),
+        ("\u200eאב > \u200eגד", "\u200eבא > \u200eדג"),
         ("אב 1.5%", "1.5% בא"),
         ("a\nb\U0010fffe", "a b[U+10FFFE]"),
     ],

@@ -66,8 +66,8 @@ def test_the_sheets_for_reading(book):
 
 def test_a_load_list_has_the_stops_in_order_and_loads_the_last_drop_first(book):
     sheet = book["Load lists"]
-    assert [each.id for each in sheet.row_breaks.brk] == [12, 24]
-    assert [cells for cells in rows(sheet)[24:] if " by _" not in cells[0]] == [
+    assert [each.id for each in sheet.row_breaks.brk] == [10, 20]
+    assert [cells for cells in rows(sheet)[20:] if " by _" not in cells[0]] == [
         ["Load list 3: Round"],
         ["Leaves: Tue 2 Mar 2027  ·  Vehicle: Truck"],
         ["Stops: Depot > North > South"],
@@ -83,7 +83,6 @@ def test_a_load_list_has_the_stops_in_order_and_loads_the_last_drop_first(book):
         ["Total", 6, 15],
         ["Stop 3  ·  Tue 2 Mar 2027  ·  Unload at South"],
         ["Crate", "from Depot", "SO-3", 2, 5],
-        ["Total", 2, 5],
     ]
 
 
@@ -123,10 +122,12 @@ def test_names_stay_text(tmp_path, name):
         assert plan_from_sheets(scenario, sheets).loads.tolist() == plan.loads.tolist()
 
 
-def test_characters_that_xml_forbids_do_not_spoil_the_file(tmp_path):
-    name = "a\x01b\uffff"
-    book = written(tmp_path, *milk_round(north=name, crate=name, settings={"Name": name}))
-    assert book["Shipments"]["F2"].value.startswith("a")
+@pytest.mark.parametrize("name", ["bad\x01\uffff", "<r>&</r>"])
+def test_no_name_spoils_the_file(tmp_path, name):
+    scenario, plan = milk_round(crate=name, settings={"Name": name, "Currency": name})
+    book = written(tmp_path, replace(scenario, vehicles=(name,)), plan, {name: pd.DataFrame({name: [name]})})
+    for cell in (book["Shipments"]["F2"], book["Overview"]["A1"], book["Gantt"]["C5"]):
+        assert cell.value.startswith(name[:3])
 
 
 def test_extra_tables_of_any_kind_get_sheets(tmp_path):

@@ -60,7 +60,8 @@ from solver.excel import csv_writer, papers, plan_writer, saving
 from tests.plan.plans import milk_round
 resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))
 path = sys.argv[1]
-for write, to in (plan_writer.write_plan, path), (papers.write_pdf, path), (csv_writer.write_csv, os.path.dirname(path)):
+folder = os.path.dirname(path)
+for write, to in (plan_writer.write_plan, path), (papers.write_pdf, path), (csv_writer.write_csv, folder):
     try:
         write(*milk_round(), to)
     except saving.SaveError as error:
