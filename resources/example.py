@@ -85,7 +85,7 @@ def example_tables() -> Tables:
             ),
             "Routes": _routes(),
             "Supply": (
-                # The goods cost the same in every plan. Leaving their price out lets the total show what moves them.
+                # Only the cost of loading: the goods themselves cost the same in every plan, and would swamp the total.
                 {"Factory": plant, "Product": name, "Capacity": 25 * usual, "Unit cost": 0.1}
                 for name, (_, _, _, plant, usual) in PRODUCTS.items()
             ),

@@ -156,6 +156,7 @@ class _Run:
         """The clock stands while the search is being compiled and nobody is searching."""
         compiling = "compiling" in self.states.values() and "working" not in self.states.values()
         if compiling and self.paused_at is None:
+            log.info("Compiling the search.")
             self.paused_at = time.monotonic()
         elif not compiling and self.paused_at is not None:
             self.started += time.monotonic() - self.paused_at

@@ -1,0 +1,151 @@
+"""Tries a finished download as a new user would, and prints what it saw.
+
+On Linux that means a read-only folder with an awkward name, an ordinary user, an empty home, no Python on the path,
+and a real window, for which it needs Xvfb and xdotool. Elsewhere it installs or mounts the program for its self-test.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from tests.processes import survivors
+
+ROOT = Path(__file__).parents[1]
+AWKWARD = "Planification d'été"
+NOBODY = 65534
+PATIENCE_SECONDS = 300
+SAME_WORK = ("--iterations", "100000", "--workers", "1")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m installer.check", description=__doc__)
+    parser.add_argument("download", type=Path)
+    download = parser.parse_args().download.resolve()
+    print("| Check | Result |\n|---|---|")
+    report("Download", f"{download.stat().st_size / 1e6:.0f} MB")
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        {".exe": check_windows, ".dmg": check_macos, ".xz": check_linux}[download.suffix](download, Path(scratch))
+
+
+def check_windows(download: Path, scratch: Path) -> None:
+    silent, folder = ("/VERYSILENT", "/SUPPRESSMSGBOXES"), scratch / AWKWARD
+    subprocess.run([download, *silent, f"/DIR={folder}"], check=True)
+    for program in ("freightplan.exe", "freightplanw.exe"):
+        subprocess.run([folder / program, "self-test"], check=True)
+    subprocess.run([folder / "unins000.exe", *silent], check=True)
+    report("Install, self-test and uninstall", "passed")
+
+
+def check_macos(download: Path, scratch: Path) -> None:
+    folder = scratch / AWKWARD
+    subprocess.run(["hdiutil", "attach", "-nobrowse", "-readonly", "-mountpoint", folder, download], check=True)
+    try:
+        subprocess.run([folder / "Freightplan.app/Contents/MacOS/freightplan", "self-test"], check=True)
+    finally:
+        subprocess.run(["hdiutil", "detach", folder])
+    report("Self-test from the disk image", "passed")
+
+
+def check_linux(download: Path, scratch: Path) -> None:
+    folder, home = scratch / AWKWARD, scratch / "home of Zoë"
+    folder.mkdir()
+    home.mkdir()
+    subprocess.run(["tar", "-xf", download, "-C", folder], check=True)
+    subprocess.run(["chmod", "-R", "a-w", folder], check=True)
+    report("Unpacked", f"{sum(file.lstat().st_size for file in folder.rglob('*')) / 1e6:.0f} MB")
+    program = folder / "Freightplan" / "freightplan"
+    with virtual_screen() as display:
+        user: dict[str, Any] = {"cwd": home, "env": {"HOME": str(home), "PATH": str(home), "DISPLAY": display}}
+        if os.geteuid() == 0:
+            scratch.chmod(0o755)
+            os.chown(home, NOBODY, NOBODY)
+            user |= {"user": NOBODY, "group": NOBODY, "extra_groups": []}
+        first_launch(program, user)
+        require("passed, on Qt's xcb" in said_by([program, "self-test"], user), "the self-test had no real window")
+        report("Self-test in a real window", "passed")
+    compare_with_checkout(program, user)
+
+
+def first_launch(program: Path, user: dict[str, Any]) -> None:
+    log, screen = user["cwd"] / ".local/state/Freightplan/log/freightplan.log", {"DISPLAY": user["env"]["DISPLAY"]}
+
+    def has_window() -> bool:
+        search = ["xdotool", "search", "--onlyvisible", "--name", "Freightplan"]
+        return subprocess.run(search, env=os.environ | screen, capture_output=True).returncode == 0
+
+    def logged() -> str:
+        return log.read_text("utf-8") if log.exists() else ""
+
+    began, demo = time.monotonic(), subprocess.Popen([program, "demo"], **user)
+
+    def seconds_until(happened: Callable[[], bool]) -> str:
+        while not happened():
+            require(demo.poll() is None, f"the demo ended early\n{logged()}")
+            require(time.monotonic() < began + PATIENCE_SECONDS, f"the demo is stuck\n{logged()}")
+            time.sleep(0.05)
+        return f"{time.monotonic() - began:.1f} s"
+
+    try:
+        report("First launch, to a window", seconds_until(has_window))
+        report("First launch, to a first plan", seconds_until(lambda: "First plan" in logged()))
+        started = psutil.Process(demo.pid).children(recursive=True)
+        seconds_until(lambda: "Ended after" in logged())
+        if camera := shutil.which("import"):
+            subprocess.run([camera, "-window", "root", ROOT / "dist" / "first-launch.png"], env=os.environ | screen)
+    finally:
+        demo.kill()
+        demo.wait()
+    require(not survivors(started, seconds=5), "a process was left behind")
+    require(not re.search("WARNING|ERROR|Compiling", logged()), f"the log shows trouble\n{logged()}")
+
+
+def compare_with_checkout(program: Path, user: dict[str, Any]) -> None:
+    said_by([program, "example", "example.xlsx"], user)
+    runners = (([program], user), ([sys.executable, ROOT / "main.py"], {"cwd": user["cwd"]}))
+    for limit in (SAME_WORK, ("--seconds", "10")):
+        solve = ["solve", "example.xlsx", *limit, "-o"]
+        said = [said_by([*command, *solve, f"plan {len(command)}.xlsx"], how) for command, how in runners]
+        frozen, checkout = (float(re.findall(r"Total cost ([\d,.]+)", text)[0].replace(",", "")) for text in said)
+        report(f"The example's cost with `{' '.join(limit)}`", f"{frozen:,.0f}; from a checkout {checkout:,.0f}")
+        require(limit is not SAME_WORK or frozen <= 1.02 * checkout, "the frozen program's plan is dearer")
+
+
+@contextmanager
+def virtual_screen() -> Iterator[str]:
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1366x768x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            assert server.stdout
+            yield f":{int(server.stdout.readline())}"
+        finally:
+            server.terminate()
+
+
+def said_by(command: list[Any], how: dict[str, Any]) -> str:
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", **how)
+    require(done.returncode == 0, f"{' '.join(map(str, command))} ended with {done.returncode}\n{done.stderr}")
+    return done.stderr
+
+
+def report(check: str, result: str) -> None:
+    print(f"| {check} | {result} |", flush=True)
+
+
+def require(condition: bool, otherwise: str) -> None:
+    if not condition:
+        sys.exit(f"Failed: {otherwise}")
+
+
+if __name__ == "__main__":
+    main()
