@@ -100,7 +100,7 @@ def _header_merit(column: Column, header: str) -> float:
     core = [word for word in words if word not in _OF_A_NAME]
     best = 0.0
     for rank, synonym in enumerate([column.name.casefold(), *_SYNONYMS.get(column.name, "").split(", ")]):
-        key = label_key(synonym)
+        key = "" if synonym == "name" and column.refers_to else label_key(synonym)  # Name is the row's own
         if key and key in ("".join(words), "".join(core)):
             best = max(best, 1 - 0.02 * rank + 0.5 * (rank == 0))
         elif key and synonym != "name" and f" {synonym} " in f" {' '.join(words)} ":
