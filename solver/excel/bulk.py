@@ -104,15 +104,17 @@ class Book:
     def save(self, path: Path) -> None:
         self.workbook.close()
         with zipfile.ZipFile(self._shell) as shell, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, True, 1) as out:
-            strings = shell.read(_STRINGS).decode()
+            # XlsxWriter lets two characters that XML forbids into the names of sheets and series.
+            parts = {name: re.sub("[\ufffe\uffff]", "\ufffd", shell.read(name).decode()) for name in shell.namelist()}
+            strings = parts.pop(_STRINGS)
             self._shell_strings = strings.count("<si>")
-            for name in shell.namelist():
+            for name, xml in parts.items():
                 if name in self._rows:
                     with out.open(name, "w") as part:
-                        for text in self._sheet(shell.read(name).decode(), self._rows[name]):
+                        for text in self._sheet(xml, self._rows[name]):
                             part.write(text.encode())
-                elif name != _STRINGS:
-                    out.writestr(name, shell.read(name))
+                else:
+                    out.writestr(name, xml)
             added = "".join(f'<si><t xml:space="preserve">{_as_xml(text)}</t></si>' for text in self._strings)
             strings = re.sub(r' count="\d+" uniqueCount="\d+"', "", strings, count=1)  # both are optional
             out.writestr(_STRINGS, strings.replace("</sst>", f"{added}</sst>"))

@@ -103,7 +103,7 @@ class _Dock:
                 f"Leaves: {self.days[day]}  ·  Vehicle: {v}"
                 for day, v in zip(self.period[:, 0], self.vehicles, strict=True)
             ],
-            [f"Stops: {self.stops(each, 0)}" for each in every],
+            [f"Stops: {self.stops(each, 0)}" for each in every.tolist()],
         )
         # Each stop has two blocks, as goods come off before others go on. What is dropped last is loaded first.
         last_first = np.argsort(-items["alight"], kind="stable")

@@ -74,7 +74,8 @@ def _rows(book: Book, paper: Paper, columns: list[Cells], pages: list[Page], hei
     rows: Ints = np.concatenate([page.rows for page in pages])
     kinds = paper.kinds[rows]
     across = np.isin(kinds, ACROSS)
-    styles, placed = [], []
+    styles: list[Any] = []
+    placed = []
     for field, cells in zip(paper.fields, columns, strict=True):
         # Text that runs on over its neighbours must not wrap, unless they are merged.
         style = len(styles) + 2 * kinds + (~across | wraps[rows])

@@ -50,7 +50,8 @@ def add_items(book: Book, name: str, table: pd.DataFrame, title: str) -> None:
 
 def _add_part(book: Book, name: str, table: pd.DataFrame, title: str, colours: Mapping[str, Mapping[str, str]]) -> None:
     sheet = book.add_sheet(name)
-    columns, styles, total_width = [], [], 0.0
+    styles: list[Any] = []
+    columns, total_width = [], 0.0
     for index, label in enumerate(map(str, table.columns)):
         cells = Cells.of(_plain(table.iloc[:, index]), len(styles))
         style, width = _style(label, cells.values)

@@ -53,7 +53,7 @@ class _Replay:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self.scenario, self.plan = scenario, plan
         self.faults: list[str] = []
-        self.costs = dict.fromkeys(asdict(plan.costs), 0.0)
+        self.costs: dict[str, Any] = dict.fromkeys(asdict(plan.costs), 0.0)
         # All services' stops in one row: those of service s start at first_stop[s].
         self.stop_count = np.array([len(service.stops) for service in scenario.services], np.int64)
         self.first_stop = np.cumsum(self.stop_count) - self.stop_count
