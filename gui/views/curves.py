@@ -96,5 +96,7 @@ class Curves(QWidget):
                 entries.append((hue, style, f"{names[name]} {money(points[-1][1]) if points else ''}".strip()))
         self._key.set_entries(entries)
         self.setAccessibleDescription(", ".join(words for _, _, words in entries))
+        # pyqtgraph leaves out numbers that do not fit, and would widen the axis only after drawing them.
+        self.plot.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(f"{self.cost_range()[1]:,.1f}") + 34)
         self.plot.getAxis("left").setStyle(showValues=any(self.points.values()))
         self.plot.setRange(xRange=(0, max(self._seconds, self._elapsed, 1) * 1.02), yRange=self.cost_range(), padding=0)

@@ -19,6 +19,9 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _DISPLAY, _ALIGNMENT, _TOOLTIP = (int(role) for role in (Role.DisplayRole, Role.TextAlignmentRole, Role.ToolTipRole))
+_TICK = int(Role.CheckStateRole)
+_PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_TICKABLE = _PLAIN | Qt.ItemFlag.ItemIsUserCheckable
 
 
 def is_share(column: str) -> bool:
@@ -36,7 +39,7 @@ def cell_text(value: Any, column: str = "") -> str:
         return locale().toString(QDate(value.year, value.month, value.day), "ddd d MMM yyyy")
     if isinstance(value, int | float | np.number):
         value = float(value)
-        return percent(value) if is_share(column) else number(value, 2 if abs(value) >= 0.1 else 4)
+        return percent(value, 1) if is_share(column) else number(value, 2 if abs(value) >= 0.1 else 4)
     return str(value)
 
 
@@ -45,6 +48,7 @@ class FrameModel(QAbstractTableModel):
         super().__init__()
         self.names: list[str] = []
         self.order = np.zeros(0, np.int64)  # the frame's row at each place
+        self.ticked: set[int] | None = None  # the frame's rows; None where rows have no tick boxes
         self._frame: DataFrame | None = None
         self._columns: list[Any] = []
         self._numeric: list[bool] = []
@@ -57,6 +61,7 @@ class FrameModel(QAbstractTableModel):
         if names != self.names:
             self._sorted_by = -1
         self._frame, self.names, self._codes = frame, names, {}
+        self.ticked = None if self.ticked is None else set()
         self._columns = [frame.iloc[:, at].array for at in range(len(names))]
         self._numeric = [dtype.kind in "iuf" for dtype in frame.dtypes]
         self._arrange()
@@ -77,6 +82,12 @@ class FrameModel(QAbstractTableModel):
     def value(self, place: int, column: int) -> Any:
         return self._columns[column][int(self.order[place])]
 
+    def text(self, place: int, column: int) -> str:
+        """In a table of items, it is the row's name that tells what kind of figure a cell holds."""
+        return cell_text(
+            self.value(place, column), self.value(place, 0) if self.names[0] == "Item" else self.names[column]
+        )
+
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
 
@@ -85,16 +96,35 @@ class FrameModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role in (_DISPLAY, _TOOLTIP):
-            text = cell_text(self.value(index.row(), index.column()), self.names[index.column()])
+            text = self.text(index.row(), index.column())
             return f" {text} " if role == _DISPLAY else tooltip(text) if len(text) > 30 else None
         if role == _ALIGNMENT:
             return LEFT if isinstance(self.value(index.row(), index.column()), str | date) else RIGHT
+        if role == _TICK and self.ticked is not None and index.column() == 0:
+            return Qt.CheckState.Checked if self.order[index.row()] in self.ticked else Qt.CheckState.Unchecked
         return None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _TICKABLE if self.ticked is not None and index.column() == 0 else _PLAIN
+
+    def setData(self, index: Index, value: Any, role: int = _TICK) -> bool:
+        if role != _TICK or self.ticked is None:
+            return False
+        row = int(self.order[index.row()])
+        self.ticked = self.ticked | {row} if Qt.CheckState(value) == Qt.CheckState.Checked else self.ticked - {row}
+        self.dataChanged.emit(index, index)
+        return True
+
+    def tick_all(self) -> None:
+        self.ticked = set(self.order.tolist())
+        self.dataChanged.emit(self.index(0, 0), self.index(len(self.order) - 1, 0))
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _ALIGNMENT) or orientation != Qt.Orientation.Horizontal or section >= len(self.names):
             return None
-        return f" {self.names[section]} " if role == _DISPLAY else RIGHT if self._numeric[section] else LEFT
+        if role == _DISPLAY:
+            return f" {self.names[section]} "
+        return RIGHT if self._numeric[section] or (section and self.names[0] == "Item") else LEFT
 
     def distinct(self, column: int) -> tuple[Any, Any]:
         """Each row's code and each code's value: searching and sorting then read a name once, not once a row."""
@@ -142,19 +172,20 @@ class FrameTable(QTableView):
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
 
-    def set_frame(self, frame: "DataFrame") -> None:
+    def set_frame(self, frame: "DataFrame", refit: bool = False) -> None:
+        """With the same columns as before, the sorting, widths and scrolling stay, unless `refit` is given."""
         model = self.frame_model
         before, scrolled = model.names if len(model.order) else [], self.verticalScrollBar().value()
         model.set_frame(frame)
-        if model.names == before:
+        if model.names == before and not refit:
             self.verticalScrollBar().setValue(scrolled)
             return
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         sample = np.unique(np.linspace(0, len(model.order) - 1, min(len(model.order), 40)).astype(int))
         for column, name in enumerate(model.names):
-            texts = [cell_text(model.value(place, column), name) for place in sample]
+            texts = [model.text(place, column) for place in sample]
             widest = max(self.fontMetrics().horizontalAdvance(text) for text in [f"{name}    ", *texts])
-            self.setColumnWidth(column, min(widest + 22, 380))
+            self.setColumnWidth(column, min(widest + 22, 340))
 
     def stretch(self, column: int) -> None:
         self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
@@ -173,8 +204,13 @@ class FrameTable(QTableView):
         return self.frame_model.order[self.chosen_places()].tolist()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        model, box = self.frame_model, self.currentIndex().siblingAtColumn(0)
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
+        elif event.key() == Qt.Key.Key_Space and model.ticked is not None and box.isValid():
+            model.setData(
+                box, Qt.CheckState.Unchecked if model.order[box.row()] in model.ticked else Qt.CheckState.Checked
+            )
         else:
             super().keyPressEvent(event)
 

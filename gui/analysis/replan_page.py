@@ -1,0 +1,92 @@
+"""Replanning after a change, and the list of what that changed."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout
+
+from gui.analysis.desk import Desk
+from gui.analysis.page import Answer, Question
+from gui.analysis.sheets_page import SheetsPage
+from gui.document import HeldPlan, Sheets
+from gui.views.words import money, percent
+from gui.widgets import action_button
+from solver.scenario.tables import Tables
+
+if TYPE_CHECKING:
+    from solver.analysis.replanning import Replanned
+
+
+class ReplanPage(SheetsPage):
+    needs_plan = False
+    about_plan = True
+
+    def __init__(self, desk: Desk) -> None:
+        purpose = self.tr(
+            "Plans the data as they are now, keeping what it can of the present plan, and lists what changed. "
+            "To make a dispatch firm, forbid it or move it, select it under Plan > Schedule."
+        )
+        super().__init__(desk, self.tr("Replan"), purpose, self.tr("Replan"), 5)
+        self.table.horizontalHeader().setStretchLastSection(False)
+        self._cost_before: float | None = None
+        self._tools = QHBoxLayout()
+        self._tools.addStretch()
+        self.preamble.addLayout(self._tools)
+        self.add_button(self.tr("Show the Plan"), lambda: desk.window.show_page(desk.window.plan_page))
+        desk.replan_wanted.connect(self.run)
+        desk.saving_wanted.connect(self._realise_saving)
+        # Its plan would land on top of a newer one.
+        desk.window.solver.started.connect(self.abandon)
+        self.document.stepped.connect(self.abandon)
+
+    def offer(self, action: QAction) -> None:
+        self._tools.insertWidget(self._tools.count() - 1, action_button(action))
+
+    def objection(self) -> tuple[str, str] | None:
+        if self.desk.old_plan() is None and not self.desk.window.solver.running:
+            return self.tr("There is no plan to start from yet."), self.tr("Solve")
+        return super().objection()
+
+    def question(self, tables: Tables, held: HeldPlan | None) -> Question:
+        return partial(_replan, tables, self.desk.old_plan())
+
+    def take(self, answer: Answer | None) -> None:
+        if answer is not None:
+            self._cost_before = answer.held.plan.cost if answer.held else None
+            held = HeldPlan(answer.result.plan, answer.result.scenario, answer.tables)
+            self.desk.adopt(held)
+            answer = answer._replace(held=held)
+            self.desk.announce(self.summarise(answer))
+        super().take(answer)
+
+    def summarise(self, answer: Answer) -> str:
+        plan, currency = answer.result.plan, answer.result.scenario.currency
+        cost, kept = money(plan.cost, currency), percent(answer.result.kept)
+        more = 0 if self._cost_before is None else plan.cost - self._cost_before
+        if abs(more) >= 0.005:
+            words = self.tr("{0} ({1} more)") if more > 0 else self.tr("{0} ({1} less)")
+            cost = words.format(cost, money(abs(more)))
+        return self.tr("The new plan costs {0}, and keeps {1} of the dispatches.").format(cost, kept)
+
+    def _realise_saving(self, start: Callable[[], Sheets] | None) -> None:
+        self.desk.window.show_page(self)
+        self.run(lambda tables, _: partial(_improve, tables, self.desk.old_plan(), start))
+
+
+def _replan(tables: Tables, old: Callable[[], Sheets], **effort: Any) -> "Replanned":
+    from solver.analysis.replanning import replan
+
+    return replan(tables, old(), **effort)
+
+
+def _improve(
+    tables: Tables, old: Callable[[], Sheets], start: Callable[[], Sheets] | None, **effort: Any
+) -> "Replanned":
+    """The planner was promised a saving, so here no dispatch is kept for its own sake."""
+    from solver.analysis.differences import dispatch_changes
+    from solver.analysis.replanning import Replanned, replan
+
+    found = replan(tables, (start or old)(), keep=0, **effort)
+    return Replanned(found.scenario, found.plan, *dispatch_changes(old(), found.scenario, found.plan))

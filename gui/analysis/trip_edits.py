@@ -1,0 +1,57 @@
+"""The planner's decisions about trips, as work for `Desk.edit`. All of it runs in a thread."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from gui.document import HeldPlan, Sheets
+from solver.analysis import firm
+from solver.analysis.book import refusal
+from solver.analysis.rolling import roll_forward
+from solver.plan.audit import audit
+from solver.plan.sheets import plan_from_sheets, plan_sheets
+from solver.scenario.check import build
+from solver.scenario.tables import Tables
+
+Edited = tuple[Tables, HeldPlan | None, str]
+
+
+def make_firm(trip: firm.Trip, tables: Tables, held: HeldPlan | None) -> Edited:
+    return _keeping_plan(firm.make_firm(tables, [trip]), held, tighter=True)
+
+
+def release(trip: firm.Trip | None, tables: Tables, held: HeldPlan | None) -> Edited:
+    return _keeping_plan(firm.release(tables, trip and [trip]), held, tighter=False)
+
+
+def freeze(old: Callable[[], Sheets], until: int, tables: Tables, held: HeldPlan | None) -> Edited:
+    return _keeping_plan(firm.freeze(tables, old(), until), held, tighter=True)
+
+
+def forbid(trip: firm.Trip, tables: Tables, _: HeldPlan | None) -> Edited:
+    return firm.forbid(tables, [trip]), None, ""
+
+
+def add(trip: firm.Trip, tables: Tables, _: HeldPlan | None) -> Edited:
+    return firm.make_firm(tables, [trip]), None, ""
+
+
+def move(trip: firm.Trip, to: firm.Trip, tables: Tables, _: HeldPlan | None) -> Edited:
+    return firm.move(tables, trip, to.period, to.trips), None, ""
+
+
+def roll(periods: int, tables: Tables, held: HeldPlan | None) -> Edited:
+    if held is None:
+        raise refusal("The data have changed since the plan was made. Replan first.")
+    rolled = roll_forward(tables, held.plan, periods)
+    # What is left of a plan that breaks a rule is not shown. The old one stays, out of date, for a replan.
+    return rolled.tables, HeldPlan(rolled.plan, rolled.scenario, None) if rolled.valid else None, rolled.text
+
+
+def _keeping_plan(tables: Tables, held: HeldPlan | None, tighter: bool) -> Edited:
+    """The plan stays up to date if it passes the audit as it is. Its bound holds only where no choice is added."""
+    if held is None:
+        return tables, None, ""
+    scenario = build(tables)[0]
+    plan = plan_from_sheets(scenario, plan_sheets(held.scenario, held.plan))
+    plan = replace(plan, bound=min(held.plan.bound, plan.cost) if tighter else 0.0)
+    return tables, None if audit(scenario, plan) else HeldPlan(plan, scenario, None), ""
