@@ -12,7 +12,7 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 import resources
-from gui import theme
+from gui import analysis, theme
 from gui.main_window import MainWindow
 from gui.widgets import tell
 from solver import __version__
@@ -105,6 +105,7 @@ class _FinderOpens(QObject):
 def make_window(home: Path | None = None) -> MainWindow:
     """The whole window, with the analysis pages."""
     window = MainWindow(home)
+    analysis.install(window)
     return window
 
 
