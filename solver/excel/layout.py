@@ -173,6 +173,7 @@ class Layout:
             found = [at for at, cell in enumerate(self.grid.rows[row]) if label_key(cell) in keys]
             if len(found) > 1:
                 return  # names side by side are no such list
+            found = found or [at for at, cell in enumerate(self.grid.rows[row][:30]) if nearest(cell, SETTINGS, 0.8)]
             if found:
                 self.header_row, self.header = row - 1, []
                 self.known = {"Setting": found[0], "Value": found[0] + 1}

@@ -12,6 +12,7 @@ from xlsxwriter import Workbook
 from solver.excel import guide
 from solver.excel.saving import SaveError, safe_save
 from solver.scenario import limits
+from solver.scenario.cells import DATED, NUMERIC
 from solver.scenario.names import label_key, text_of
 from solver.scenario.schema import FORMAT_VERSION, SETTINGS, SHEETS, Column, Kind
 from solver.scenario.tables import Cell, Table, Tables, column_letter, make_tables
@@ -85,10 +86,6 @@ class _Writer:
         self.workbook = workbook = Workbook(temporary, {"in_memory": True})
         self.path, self.progress, self.written = path, progress, 0
         workbook.set_custom_property("Freightplan format version", FORMAT_VERSION)
-        header = {"bold": True, "bottom": 1, "valign": "vcenter"}
-        self.required = workbook.add_format(header | {"bg_color": guide.REQUIRED_COLOUR, "font_color": "#FFFFFF"})
-        self.optional = workbook.add_format(header | {"bg_color": guide.OPTIONAL_COLOUR})
-        self.own = workbook.add_format(header | {"bg_color": guide.OWN_COLOUR})
         self.text = workbook.add_format({"num_format": "@"})  # so that a typed 0100 stays 0100
         self.plain = workbook.add_format()
         self.date = workbook.add_format({"num_format": "yyyy-mm-dd"})
@@ -127,9 +124,7 @@ class _Writer:
             longest = max((len(text_of(row[at])) for row in rows[:: len(rows) // 300 + 1]), default=0)
             least = 36 if column and column.kind is Kind.STOPS else 16 if is_text else 11
             sheet.set_column(at, at, min(max(least, len(name) + 5, longest + 2), 60), self.text if is_text else None)
-            self._text(
-                sheet, 0, at, name, self.own if not column else self.required if column.required else self.optional
-            )
+            self._text(sheet, 0, at, name, self._header_style(column))
         sheet.set_row(0, 20)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
@@ -145,6 +140,15 @@ class _Writer:
             if row % 2000 == 1:
                 self.progress(self.written + row)
         self.written += len(rows)
+
+    def _header_style(self, column: Column | None) -> Any:
+        style = {"bold": True, "bottom": 1, "valign": "vcenter", "bg_color": guide.OWN_COLOUR}
+        if column:
+            style["bg_color"] = guide.REQUIRED_COLOUR if column.required else guide.OPTIONAL_COLOUR
+            style["font_color"] = "#FFFFFF" if column.required else "#000000"
+            if column.kind in (*NUMERIC, *DATED, Kind.TRANSIT):
+                style |= {"align": "right", "indent": 2}  # over its numbers, and clear of the filter's button
+        return self.workbook.add_format(style)
 
     def _cell(self, sheet: Any, row: int, at: int, cell: Cell) -> None:
         if isinstance(cell, str):
@@ -175,12 +179,13 @@ class _Writer:
 
     def add_guide(self) -> None:
         workbook, sheet = self.workbook, self.workbook.add_worksheet(guide.GUIDE)
-        wrapped = workbook.add_format({"text_wrap": True, "valign": "top", "bottom": 4})
+        ruled = workbook.add_format({"bottom": 1, "bottom_color": "#D9D9D9"})
         heading = workbook.add_format({"bold": True, "font_size": 13, "font_color": guide.REQUIRED_COLOUR})
+        banner = workbook.add_format({"bold": True, "bg_color": guide.OPTIONAL_COLOUR})
         sheet.hide_gridlines(2)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        for at, width in enumerate((24, 74, 27, 30)):
+        for at, width in enumerate((24, 76, 27, 52)):
             sheet.set_column(at, at, width)
         sheet.write_string(0, 0, guide.TITLE, workbook.add_format({"bold": True, "font_size": 18}))
         for row, sentence in enumerate(guide.INTRODUCTION, 1):
@@ -190,11 +195,11 @@ class _Writer:
             sheet.write_string(row, 0, name if schema.required else f"{name} (optional)", heading)
             sheet.write_string(row, 1, schema.purpose)
             header = ("Setting" if name == "Settings" else "Column", "Meaning", "Unit or choices", "If blank")
-            sheet.write_row(row + 1, 0, header, self.optional)
+            sheet.write_row(row + 1, 0, header, banner)
             columns = list(SETTINGS.values() if name == "Settings" else schema.columns)
             for line, column in enumerate(columns, row + 2):
                 sheet.write_row(
-                    line, 0, (column.name, column.meaning, guide.allowed(column), guide.if_blank(column)), wrapped
+                    line, 0, (column.name, column.meaning, guide.allowed(column), guide.if_blank(column)), ruled
                 )
             row += len(columns) + 3
 

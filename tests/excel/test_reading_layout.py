@@ -148,6 +148,7 @@ def test_a_unit_in_a_header_is_understood(book, header):
 
 def test_settings_need_no_header_but_a_header_needs_a_value(book):
     assert_reads_as(book(Settings=[["Start date:", date(2027, 3, 1)], ["periods", 6]]))
+    assert 'mean "Periods"' in errors_in(book(Settings=[["Peroids", 6], ["Late window", 1]]))["Settings!A1"]
     assert "no column Value" in errors_in(book(Settings=[["Setting", "Wert"], ["Periods", 6]]))["Settings!B1"]
 
 
