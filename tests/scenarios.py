@@ -185,7 +185,7 @@ def row(**cells):
 def hand_tables(settings=None, **sheets):
     """Plant sends Crates of volume 1 to Shop on Trucks that hold 10 and cost 100, except where a sheet is given.
 
-    Sites come from the routes' stops, typed by their names (Plant..., Depot..., else a retailer); `sites` rows add cells.
+    Sites are the stops, typed by their names (Plant..., Depot..., else a retailer). Rows in `sites` add cells.
     """
     records = {
         "Settings": [{"Setting": name, "Value": value} for name, value in (settings or {}).items()],

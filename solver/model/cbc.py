@@ -4,8 +4,9 @@ python-mip's own Model takes one Python call for each column and each term, whic
 sub-problems. Here the whole matrix crosses in one call.
 """
 
+import time
 import weakref
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import inf
 from typing import Any
@@ -19,12 +20,18 @@ from solver.scenario.scenario import Floats, Ints
 ffi.cdef(
     """void Cbc_loadProblem(Cbc_Model *model, int columns, int rows, const int *starts, const int *indices,
         const double *values, const double *lower, const double *upper, const double *cost,
-        const double *row_lower, const double *row_upper);""",
+        const double *row_lower, const double *row_upper);
+    typedef struct {
+        int size, kind; double seconds, primal, dual, gap; int nodes, has_incumbent, has_bound; const char *source;
+    } Freightplan_Progress;
+    void Cbc_setProgressCallback(Cbc_Model *model, int (*callback)(void *, Freightplan_Progress *, void *), void *data);
+    """,
     override=True,
 )
 
 TOLERANCE = 1e-6
-QUICK = {"cuts": "off"}
+# Trips are few and the LPs small, so nodes are cheap: CBC's cuts and preprocessing mostly cost more than they save.
+QUICK = {"cuts": "off", "preprocess": "off"}
 _HUGE = 1e30  # CBC's numbers from here on mean "none"
 
 
@@ -37,6 +44,7 @@ class Effort:
     gap: float = 1e-6  # as a share of the cost
     seed: int = 0
     settings: Mapping[str, str] = field(default_factory=dict)  # by their names on CBC's command line
+    stop: Callable[[], bool] | None = None  # asked many times a second
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,7 @@ class Relaxation:
         self._program = program
         self._lower, self._upper = program.lower.copy(), program.upper.copy()
         self._handle = _load(program, self._lower, self._upper)
+        cbclib.Cbc_setLPmethod(self._handle, cbclib.LPM_Dual)
         weakref.finalize(self, cbclib.Cbc_deleteModel, self._handle)
 
     def limit(self, columns: Ints, lower: Floats, upper: Floats) -> None:
@@ -89,6 +98,9 @@ class Relaxation:
             limits[columns] = new
             for column, value in zip(columns[changed].tolist(), new[changed].tolist(), strict=True):
                 setter(self._handle, column, min(value, np.finfo(float).max))
+
+    def add_row(self, columns: Ints, coefficients: Floats, least: float) -> None:
+        cbclib.Cbc_addRow(self._handle, b"", len(columns), _ints(columns), _doubles(coefficients), b"G", least)
 
     def solve(self, seconds: float = inf) -> Solution:
         program = self._program
@@ -143,13 +155,43 @@ def solve(program: Program, effort: Effort | None = None, start: Floats | None =
             given = integers[~np.isnan(start[integers])]
             cbclib.Cbc_setParameter(handle, b"mipStartFix", b"integer")
             cbclib.Cbc_setMIPStartI(handle, len(given), _ints(given), _doubles(start[given]))
+        watch = _Watch(effort)
+        reference = ffi.new_handle(watch)
+        cbclib.Cbc_setProgressCallback(handle, _on_progress, reference)
         cbclib.Cbc_solve(handle)
-        return _read(handle, program, cutoff)
+        return _read(handle, program, cutoff, watch)
     finally:
         cbclib.Cbc_deleteModel(handle)
 
 
+class _Watch:
+    """CBC can take an LP that its clock cut short for an infeasible one, and then claims a proof that it lacks.
+
+    So once a search has been cut short, only the bound that it reported before that is believed.
+    """
+
+    def __init__(self, effort: Effort) -> None:
+        self.bound = -inf
+        self._stop, self._stopped = effort.stop, False
+        self._deadline = time.monotonic() + 0.98 * effort.seconds - 0.002
+
+    def cut_short(self) -> bool:
+        return self._stopped or time.monotonic() >= self._deadline
+
+    def hear(self, progress: Any) -> bool:
+        if progress.has_bound and abs(progress.dual) < _HUGE and not self.cut_short():
+            self.bound = max(self.bound, progress.dual)
+        self._stopped = self._stopped or (self._stop is not None and self._stop())
+        return self._stopped
+
+
+@ffi.callback("int(void *, Freightplan_Progress *, void *)")
+def _on_progress(_handle: Any, progress: Any, watch: Any) -> int:
+    return int(ffi.from_handle(watch).hear(progress))
+
+
 def _instruct(handle: Any, effort: Effort, cutoff: float) -> None:
+    cbclib.Cbc_setParameter(handle, b"progressInterval", b"0.05")
     cbclib.Cbc_setAllowableFractionGap(handle, effort.gap)
     cbclib.Cbc_setIntParam(handle, cbclib.INT_PARAM_RANDOM_SEED, 1 + effort.seed % 2**30)  # 0 would ask the clock
     if effort.seconds < inf:
@@ -162,13 +204,14 @@ def _instruct(handle: Any, effort: Effort, cutoff: float) -> None:
         cbclib.Cbc_setParameter(handle, name.encode(), value.encode())
 
 
-def _read(handle: Any, program: Program, cutoff: float) -> Solution:
+def _read(handle: Any, program: Program, cutoff: float, watch: _Watch) -> Solution:
     if cbclib.Cbc_isAbandoned(handle):
         return Solution()
+    trusted = not watch.cut_short()
     if cbclib.Cbc_isProvenInfeasible(handle):
-        return Solution(bound=cutoff, finished=True)
-    finished = bool(cbclib.Cbc_isProvenOptimal(handle))
-    bound = cbclib.Cbc_getBestPossibleObjValue(handle)
+        return Solution(bound=cutoff, finished=True) if trusted else Solution(bound=min(watch.bound, cutoff))
+    finished = trusted and bool(cbclib.Cbc_isProvenOptimal(handle))
+    bound = cbclib.Cbc_getBestPossibleObjValue(handle) if trusted else watch.bound
     bound = min(bound, cutoff) if abs(bound) < _HUGE else -inf
     best = cbclib.Cbc_bestSolution(handle)
     values = None if best == ffi.NULL else _made_whole(program, _copy(best, len(program.cost)))

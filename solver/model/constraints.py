@@ -115,7 +115,7 @@ def warehouses(model: Model) -> None:
     stocked[: scenario.first_warehouse] = False
     site, product, period = np.nonzero(np.repeat(stocked[: scenario.first_retailer, :, None], scenario.periods, axis=2))
     keys = {"site": site, "product": product, "period": period + 1}
-    stock = model.program.add_columns(scenario.holding_cost[site, product])
+    model.stock = stock = model.program.add_columns(scenario.holding_cost[site, product])
     stock_balance(model, keys, stock)
     stock_floor(model, keys, stock)
     storage(model, keys, stock)

@@ -1,4 +1,4 @@
-"""Solves a whole scenario, or a part of a plan, with CBC, and sees to it that the answer can be loaded."""
+"""Solves a whole scenario with CBC, and sees to it that the answer can be loaded."""
 
 import time
 from collections.abc import Callable
@@ -8,14 +8,12 @@ from math import inf
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import Formulation, build_model, plan_from
+from solver.model.formulation import COMPACT, Formulation, add_rounding, best_formulation, build_model, plan_from
 from solver.model.scope import Scope, whole_scenario
 from solver.model.variables import Model
 from solver.plan.loads import trip_table, unsplit
 from solver.plan.plan import Plan
-from solver.scenario.scenario import Floats, Scenario
-
-STRONG = Formulation(tight=True, order_wise=True, traced=20_000)
+from solver.scenario.scenario import Floats, Ints, Scenario
 
 
 @dataclass(frozen=True)
@@ -47,8 +45,8 @@ def solve_exact(
             upper[model.late[on_time, due - 1]] = 0
             upper[model.early[on_time, due - 2 : due - 1]] = 0
 
-    formulation = STRONG if on_time is None else Formulation(tight=True)
-    return solve_whole(scenario, formulation, cbc.Effort(seconds), start, promise)
+    formulation = COMPACT if on_time is not None else best_formulation(whole_scenario(scenario))
+    return solve_whole(scenario, formulation, cbc.Effort(seconds, settings=cbc.QUICK), start, promise)
 
 
 def solve_whole(
@@ -71,6 +69,9 @@ def solve_whole(
         model = build_model(scope, formulation, singles)
         if adjust:
             adjust(model)
+        if formulation.rounding:
+            relaxed = add_rounding(model, deadline - time.monotonic())
+            bound = max(bound, relaxed if relaxed < inf else 0)
         left = replace(effort, seconds=deadline - time.monotonic())
         solution = cbc.solve(model.program, left, start_values(model, best))
         if solution.bound == inf:
@@ -105,7 +106,7 @@ def start_values(model: Model, plan: Plan | None) -> Floats | None:
     return values
 
 
-def _trips_sent(scope: Scope, model: Model, values: Floats) -> np.ndarray:
+def _trips_sent(scope: Scope, model: Model, values: Floats) -> Ints:
     dispatches = scope.dispatches.copy()
     dispatches["trips"] = np.rint(values[model.trips])
     return trip_table(scope.scenario, dispatches)

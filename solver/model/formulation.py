@@ -1,10 +1,11 @@
 """Puts the families of rows together into a model, and turns a solution into a plan."""
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model import constraints, linking, packing
+from solver.model import cbc, constraints, cuts, linking, packing
 from solver.model.scope import Scope
 from solver.model.variables import Model, add_variables
 from solver.plan.loads import load_vehicles
@@ -19,10 +20,31 @@ class Formulation:
     tight: bool = False  # limits cut down to what can be used, and rows for bulky units
     order_wise: bool = False  # no effect under the paper's window rule, which is not about single orders
     traced: int = 0  # follow orders through warehouses, if this many columns are enough
+    rounding: bool = False  # rounding cuts and trip counts, which take a few LP solves
     fractions: bool = False  # leave whole units to a second, smaller solve
 
 
 PLAIN = Formulation()
+COMPACT = Formulation(tight=True, rounding=True)
+TRACED = Formulation(tight=True, order_wise=True, traced=40_000)
+ROOMY = 0.9  # the share of dispatches on which one trip holds everything
+
+
+def best_formulation(scope: Scope) -> Formulation:
+    """Where vehicles never fill, orders traced through the network leave almost no gap, and repay the larger LP.
+
+    Where they do fill, a gap stays in any case, and many cheap nodes on the compact model close it sooner.
+    """
+    scenario, flows = scope.scenario, scope.flows
+    if scenario.paper_windows or scenario.periods == 1 or not len(flows):
+        return COMPACT
+    dispatch = scope.dispatch_of(flows)
+    fits = np.ones(len(scope.dispatches), bool)
+    capacity = scenario.capacity[scenario.service_vehicle[scope.dispatches["service"]]]
+    for dimension in range(capacity.shape[1]):
+        fullest = np.bincount(dispatch, scope.most * scenario.size[flows["product"], dimension], len(fits))
+        fits &= fullest <= capacity[:, dimension] * 1.01
+    return TRACED if fits.mean() >= ROOMY else COMPACT
 
 
 def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | None = None) -> Model:
@@ -49,6 +71,18 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
     if singles is not None and singles.any():
         packing.single_vehicles(model, singles)
     return model
+
+
+def add_rounding(model: Model, seconds: float) -> float:
+    """Adds the rows that depend on the LP's solution. Gives the LP's bound."""
+    deadline = time.monotonic() + seconds
+    relaxation = cbc.Relaxation(model.program)
+    first = relaxation.solve(seconds)
+    if first.values is None:
+        return first.bound
+    last = cuts.add_rounding_cuts(model, relaxation, first, deadline)
+    cuts.add_trip_counts(model, first.values)
+    return max(first.bound, last.bound)
 
 
 def plan_from(model: Model, values: Floats) -> Plan | None:

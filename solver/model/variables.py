@@ -20,6 +20,7 @@ class Model:
     trips: Ints  # one for each of the scope's dispatches
     flow: Ints  # one for each of its flows
     unmet: Ints  # one for each of its orders
+    stock: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # one for each row of the family "stock"
     # Under running totals, [order, period − 1]: what stands early and late for the order's retailer and product.
     early: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))
     late: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))

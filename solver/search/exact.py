@@ -1,5 +1,7 @@
 """The `exact` method: the paper's P1, handed to CBC."""
 
+from math import inf
+
 from solver.model.cbc import Effort
 from solver.model.exact import Outcome, solve_whole
 from solver.model.formulation import PLAIN
@@ -10,16 +12,18 @@ from solver.search.channel import Channel
 from solver.search.options import NoPlanExists, Options
 
 FIRST_SECONDS = 2.0
-GROWTH = 4
 
 
 def run(scenario: Scenario, options: Options, start: Plan | None, channel: Channel) -> None:
-    """CBC says nothing until it stops, so it runs in ever longer spells, each starting from the best plan so far.
+    """CBC gives its plan only when it stops, so a short first solve provides one to show, and to start the long one.
 
-    That leaves a plan to keep when the planner stops the run. `iterations` limits the nodes of a single spell.
+    `iterations` limits the nodes of the search.
     """
     if channel.index > 0:
         return
+
+    def stop() -> bool:
+        return channel.seconds_left() <= 0
 
     def report(outcome: Outcome) -> None:
         if outcome.plan is not None:
@@ -27,15 +31,15 @@ def run(scenario: Scenario, options: Options, start: Plan | None, channel: Chann
         channel.send_bound(outcome.bound)
 
     best = None if start is None or audit(scenario, start) else start
-    spell = FIRST_SECONDS if options.iterations is None else float("inf")
-    while True:
-        left = 0.95 * channel.seconds_left() - 0.1  # CBC overruns, and the plan has yet to be loaded and sent
-        last = left < 2 * spell or options.iterations is not None
-        effort = Effort(max(left, 0.05) if last else spell, options.iterations, seed=options.seed + channel.restarts)
+    glance = [FIRST_SECONDS] if options.iterations is None and channel.seconds_left() > 4 * FIRST_SECONDS else []
+    for seconds in [*glance, inf]:
+        left = 0.97 * channel.seconds_left() - 0.1  # CBC overruns, and the plan has yet to be loaded and sent
+        effort = Effort(
+            min(seconds, max(left, 0.05)), options.iterations, seed=options.seed + channel.restarts, stop=stop
+        )
         outcome = solve_whole(scenario, PLAIN, effort, best, report=report)
         if outcome.infeasible:
             raise NoPlanExists("No plan keeps every rule.")
         best = outcome.plan
-        if last or (best is not None and best.status == "optimal"):
+        if stop() or (best is not None and best.status == "optimal"):
             return
-        spell *= GROWTH
