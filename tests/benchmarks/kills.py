@@ -156,6 +156,7 @@ def edits_kept(folder):
 
     make_application()
     window = make_window(folder)
+    window.recovery.release()
     versions = [read_scenario(folder / "week.xlsx").tables]
     if leftover := window.autosave.leftover():
         versions.append(leftover.read().tables)
