@@ -2,6 +2,7 @@
 
 import importlib
 import pickle
+import sys
 import threading
 import traceback
 from collections import deque
@@ -109,10 +110,14 @@ def work(parent: Parent) -> None:
 
 
 def _load(method_name: str, parent: Parent) -> ModuleType:
+    # Where SciPy is installed Numba imports it, for nothing that we use, and takes a quarter longer to start.
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     method = importlib.import_module(f"solver.search.{MODULES[method_name]}")
-    if method_name == "auto" and not method.is_compiled():
-        parent.send((Say.COMPILING, None))
-        compile_once(method)
+    if method_name == "auto":
+        if not method.is_compiled():
+            parent.send((Say.COMPILING, None))
+            compile_once(method)
+        method.warm_up()  # loads the kernels now, while the supervisor may still be reading
     return method
 
 

@@ -29,7 +29,7 @@ from solver.search.solve import solve
 from tests.processes import survivors, workers
 
 ROOT = Path(__file__).parents[2]
-SECONDS = 4
+SECONDS = 6
 WRITING_SECONDS = 1  # an autosave that has begun needs a moment to finish
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -62,7 +62,7 @@ def kill_a_worker(folder, rng):
     (folder / "plan.xlsx").unlink()  # this run must go on, and write its own
     run, began = start_solver(folder)
     time.sleep(rng.uniform(0.2, SECONDS))
-    while not (started := workers(run.pid)):
+    while not (started := workers(run.pid)) and run.poll() is None:
         time.sleep(0.01)
     with suppress(psutil.Error):
         rng.choice(started).kill()
