@@ -105,12 +105,13 @@ class Autosave(QObject):
         )
         self._task.start()
 
-    def close(self) -> None:
+    def close(self, *, keep: bool) -> None:
         """Called once no task runs any more."""
         self._timer.stop()
-        self._drop_superseded()
         self._lock.unlock()
-        shutil.rmtree(self._folder, ignore_errors=True)
+        if not keep:
+            self._drop_superseded()
+            shutil.rmtree(self._folder, ignore_errors=True)
 
     def _store(self, task: Task, contents: Contents, before: Contents | None, about: dict[str, Any]) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)

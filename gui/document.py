@@ -96,7 +96,9 @@ class Document(QObject):
     def problems(self) -> list[Problem]:
         """Errors first. What the reader said of a table stands until that table is edited."""
         standing = [p for p in self._file_problems if self.tables.get(p.table) is self._as_read.get(p.table)]
-        return sorted([*standing, *self._problems], key=lambda problem: not problem.is_error)
+        said = {(p.table, p.row, p.column, p.message) for p in standing}
+        found = [p for p in self._problems if not said or (p.table, p.row, p.column, p.message) not in said]
+        return sorted([*standing, *found], key=lambda problem: not problem.is_error)
 
     @property
     def plan(self) -> Plan | None:
@@ -165,7 +167,8 @@ class Document(QObject):
             self._waiting.append(callback)
             self._check()
 
-    def stop_checking(self) -> None:
+    def close(self) -> None:
+        self.undo_stack.blockSignals(True)  # it would announce its own destruction
         self._check_timer.stop()
         self._checking = True
 

@@ -23,6 +23,7 @@ class Files(QObject):
     recent_changed = Signal()
     opening = Signal(bool)  # edits made meanwhile would be lost, so the window takes none
     about_to_use = Signal()  # time to finish a cell that is being typed in
+    saving_to_leave = Signal()  # time to end a search, whose next plan would be unsaved again
     said = Signal(str)
 
     def __init__(self, window: QWidget, document: Document, jobs: Jobs, settings: QSettings) -> None:
@@ -75,6 +76,7 @@ class Files(QObject):
             detail = self.tr("Edits and the plan are lost if you do not save them.")
             choice = ask(self._window, question, detail, [self.tr("Save"), self.tr("Don't Save")])
         if choice == 0:
+            self.saving_to_leave.emit()
             self.save(lambda: self.leave(then))  # asks again only if more was edited during the save
         elif choice == 1:
             then()

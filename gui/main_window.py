@@ -34,7 +34,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         home = home or user_data_path("Freightplan", appauthor=False)
         self.settings = QSettings(str(home / "window.ini"), QSettings.Format.IniFormat, self)
-        self._is_open = self._is_loading = self._may_close = False
+        self._is_open = self._is_loading = self._may_close = self._keeps_autosave = False
         self.document, self.jobs = Document(self), Jobs()
         self.solver = Solver(self.document, self)
         self.files = Files(self, self.document, self.jobs, self.settings)
@@ -87,6 +87,7 @@ class MainWindow(QMainWindow):
             signal.connect(self._update)
         files.about_to_use.connect(self.workspace.finish_editing)
         files.opening.connect(self._set_loading)
+        files.saving_to_leave.connect(solver.abandon)
         files.said.connect(self._say)
         files.recent_changed.connect(lambda: self.start_page.show_recent(files.recent))
         self.start_page.chosen.connect(files.open)
@@ -154,8 +155,7 @@ class MainWindow(QMainWindow):
 
     def turn_page(self, by: int) -> None:
         self.workspace.sidebar.step(by)
-        if page := self.workspace.table_page:
-            page.view.setFocus()
+        self.workspace.focus_page()
 
     def toggle_problems(self) -> None:
         problems = self.workspace.problem_list
@@ -255,13 +255,13 @@ class MainWindow(QMainWindow):
 
     def shut_down(self) -> None:
         """End all work without a question. The solver's processes go with their thread."""
+        self._keeps_autosave |= self.document.modified and not self._may_close
         self._may_close = True
         self.settings.setValue("geometry", self.saveGeometry())
         self.settings.setValue("problems", self.workspace.splitter.saveState())
         self.settings.setValue("seconds", self.time_limit.value())
         self.settings.sync()
-        self.hide()
-        self.document.stop_checking()
+        self.document.close()
         end_tasks(self)
-        self.autosave.close()
+        self.autosave.close(keep=self._keeps_autosave)
         self.recovery.release()

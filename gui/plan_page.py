@@ -114,7 +114,7 @@ class PlanPage(QWidget):
         self._progress = Progress(0.0)
         self.show_curves.setChecked(False)
         self._draw()
-        if self._document.plan and not self._solver.improved and not self._solver.error:
+        if self._document.plan and not self._solver.improved and not (self._solver.error or self._solver.stopped):
             self.outcome.say(self.tr("The search found nothing cheaper, so the plan stays as it was."), "note")
 
     def _say_impossible(self, reason: str) -> None:

@@ -35,10 +35,11 @@ class Solver(QObject):
         self.improved = False  # whether the last run's plan took the place of the one before
         self.stopped = False
         self.error: Exception | None = None  # why the last run ended without a plan
+        self._attempts = 0
         self._run: _Run | None = None
         self._task: Task | None = None
         self._reported.connect(self._take_progress)
-        document.loaded.connect(self._abandon)
+        document.loaded.connect(self.abandon)
 
     @property
     def running(self) -> bool:
@@ -50,7 +51,10 @@ class Solver(QObject):
     def start(self, scenario: Scenario, *, improve: bool) -> None:
         if self.running:
             return
-        run = self._run = _Run(self._document.contents, scenario, self.settings, improve)
+        # From an unchanged plan, the same seed would only retrace the steps of the last attempt.
+        self._attempts = self._attempts + 1 if improve else 0
+        options = replace(self.settings, seed=self.settings.seed + self._attempts)
+        run = self._run = _Run(self._document.contents, scenario, options, improve)
         self.improved = self.stopped = False
         self.error = None
         self._task = Task(self, lambda task: self._search(run, task), self._succeed, self._fail)
@@ -63,14 +67,13 @@ class Solver(QObject):
             self._task.cancel()
 
     def _search(self, run: _Run, task: Task) -> Plan:
-        from solver.search.solve import solve
+        from solver.analysis.diagnosis import solve_or_diagnose
 
         start = _starting_plan(run) if run.improve else None
-        # The same seed would only retrace the steps that led to the present plan.
-        options = replace(run.options, seed=run.options.seed + 1 + int(start.cost) % 9973) if start else run.options
-        return solve(
+        return solve_or_diagnose(
+            run.contents.tables,
             run.scenario,
-            options,
+            run.options,
             start=start,
             progress=lambda progress: self._reported.emit(run, progress),
             stop=task.stop_asked,
@@ -109,8 +112,10 @@ class Solver(QObject):
         else:
             report_unexpected(error)
 
-    def _abandon(self) -> None:
+    def abandon(self) -> None:
+        """Stop, and take no further plan from this run."""
         if self._task:
+            self.stopped = True
             self._task.abandon()
             self._end()
 

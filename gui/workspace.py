@@ -47,6 +47,8 @@ class Workspace(QWidget):
         layout.addWidget(self.splitter, 1)
 
         self.sidebar.chosen.connect(self._turn_to)
+        self.sidebar.clicked.connect(self.focus_page)
+        self.sidebar.activated.connect(self.focus_page)
         self.problem_list.chosen.connect(self.jump_to)
         document.checked.connect(self._follow_check)
         document.state_changed.connect(self._annotate)
@@ -76,6 +78,10 @@ class Workspace(QWidget):
     def jump_to(self, problem: Problem) -> None:
         if problem.table in SHEETS:
             self.show_table(problem.table).jump_to(problem)
+
+    def focus_page(self) -> None:
+        if page := self.table_page:
+            page.view.setFocus()
 
     def finish_editing(self) -> None:
         if page := self.table_page:

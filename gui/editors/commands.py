@@ -18,7 +18,7 @@ def copy(view: SheetView, *, with_headers: bool = False) -> None:
     grid, blocks = view.grid, view.blocks()
     lines = sorted({line for block, _ in blocks for line in block if line < len(grid.order)})
     columns = sorted({column for _, block in blocks for column in block})
-    headers: list[list[Cell]] = [[grid.columns[column].name for column in columns]] if with_headers else []
+    headers: list[list[Cell]] = [[grid.heading_to_copy(column) for column in columns]] if with_headers else []
     rows = (grid.rows[grid.order[line]] for line in lines)
     QGuiApplication.clipboard().setMimeData(clipboard.to_mime([*headers, *([row[c] for c in columns] for row in rows)]))
 

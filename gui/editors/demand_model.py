@@ -9,7 +9,7 @@ from PySide6.QtCore import QDate, QLocale
 
 from gui.document import Document
 from gui.editors.edits import with_rows
-from gui.editors.grid_model import Cells, GridModel
+from gui.editors.grid_model import Cells, GridModel, padded
 from gui.editors.values import is_number, make_parser
 from solver.scenario.cells import as_value
 from solver.scenario.names import label_key, name_key
@@ -33,6 +33,7 @@ class DemandModel(GridModel):
         self._period_of: dict[Cell, int | None] = {}
         self._periods: list[int] = []
         self._totals: dict[int, float] = {}
+        self._totalled: Sequence[int] = ()
         self._start: date | None = None
         self._days = 1
 
@@ -105,14 +106,19 @@ class DemandModel(GridModel):
         return self.columns[min(column, len(self.columns) - 1)]
 
     def column_heading(self, column: int) -> str:
-        if column not in self._totals:
-            cells = (row[column] for row in self.rows) if column >= NAMES else ()
-            self._totals[column] = _sum(cells)
+        """Totals count the rows that the filter shows."""
+        if self._totalled is not self.order:
+            self._totalled, self._totals = self.order, {}
+        if column >= NAMES and column not in self._totals:
+            self._totals[column] = _sum(self.rows[row][column] for row in self.order if row < len(self.rows))
         second_line = _total_text(self._totals[column]) if column >= NAMES else ""
-        return f" {self.columns[column].name} \n{second_line} "
+        return f"{padded(self.columns[column].name)}\n{padded(second_line)}"
+
+    def heading_to_copy(self, column: int) -> Cell:
+        return self._due(self._period_at(column)) if column >= NAMES else self.columns[column].name
 
     def row_heading(self, row: int) -> str:
-        return _total_text(_sum(self.rows[row][NAMES:]))
+        return padded(_total_text(_sum(self.rows[row][NAMES:])))
 
     def match_headings(self, texts: Sequence[str]) -> list[int | None] | None:
         if [name_key(text) for text in texts[:NAMES]] != ["retailer", "product"]:
@@ -144,6 +150,12 @@ class DemandModel(GridModel):
     def store(self, label: str, cells: Cells) -> None:
         tables = self.document.tables
         orders: list[Any] = tables["Demand"].rows[:]
+        shown, width = self.rows, len(self.columns)
+        cells = {
+            (row, column): value
+            for (row, column), value in cells.items()
+            if row >= len(shown) or column >= width or value != shown[row][column]
+        }
         touched = {row for row, _ in cells}
         filled = [row for (row, _), value in cells.items() if value is not None]
         self._pairs += [[None, None] for _ in range(len(self._pairs), max(filled, default=-1) + 1)]

@@ -150,7 +150,10 @@ class GridModel(QAbstractTableModel):
         return str(row + 2)  # as in the saved workbook, whose row 1 is the header
 
     def column_heading(self, column: int) -> str:
-        return f" {self.columns[column].name}{' *' * self.columns[column].required} "
+        return padded(self.columns[column].name + " *" * self.columns[column].required)
+
+    def heading_to_copy(self, column: int) -> Cell:
+        return self.columns[column].name
 
     # Writing
 
@@ -280,6 +283,11 @@ class GridModel(QAbstractTableModel):
             place = {cell: at for at, cell in enumerate([*cells, None])}
             order = sorted(order, key=lambda row: place[rows[row][column]])
         return order
+
+
+def padded(heading: str) -> str:
+    """Lines a heading up with its cells. Qt would trim plain spaces."""
+    return f"\u00a0{heading}\u00a0"
 
 
 def _rank(cell: Any) -> tuple[int, Any]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import astuple
 
 from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -35,6 +36,10 @@ class _Amount(QDoubleSpinBox):
         self.setValue(value)
         self.setButtonSymbols(self.ButtonSymbols.NoButtons)
         self.setFixedWidth(11 * self.fontMetrics().horizontalAdvance("0") + 12)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        QTimer.singleShot(0, self, self.selectAll)  # or typing 100 before the 0 gives 1000
 
     def textFromValue(self, value: float) -> str:
         return super().textFromValue(value).rstrip("0").rstrip(self.locale().decimalPoint())

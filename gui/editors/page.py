@@ -140,6 +140,8 @@ class TablePage(QWidget):
             if cell[0] not in grid.order:
                 self.show_all()
             self.view.go_to(grid.order.index(cell[0]), cell[1])
+        elif problem.column in (names := [column.name for column in grid.columns]):
+            self.view.go_to(0, names.index(problem.column))
 
     def show_all(self) -> None:
         self.filter_box.clear()

@@ -12,6 +12,7 @@ from gui.editors.grid_model import DISPLAY, GridModel
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 SAMPLED_ROWS = 200
+_TABS = (Key.Key_Tab, Key.Key_Backtab)
 _ARROWS = {Key.Key_Up: (-1, 0), Key.Key_Down: (1, 0), Key.Key_Left: (0, -1), Key.Key_Right: (0, 1)}
 
 
@@ -27,7 +28,7 @@ class SheetView(QTableView):
         self.setItemDelegate(CellDelegate(self))
         self.setAccessibleName(grid.name)
         self.setWordWrap(False)
-        self.setEditTriggers(self.EditTrigger.DoubleClicked)
+        self.setEditTriggers(self.EditTrigger.DoubleClicked | self.EditTrigger.AnyKeyPressed)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.setSelectionMode(self.SelectionMode.ExtendedSelection)
         rows, columns = self.verticalHeader(), self.horizontalHeader()
@@ -67,7 +68,11 @@ class SheetView(QTableView):
         grid = self.grid
         index = grid.index(max(0, min(line, grid.rowCount() - 1)), max(0, min(column, grid.columnCount() - 1)))
         if extend:
-            self.select_block(*self.current, index.row(), index.column())
+            lines, columns = self.blocks()[-1]
+            if index.row() != self.current[0]:
+                self.select_block(self.current[0], columns[0], index.row(), columns[-1])
+            else:
+                self.select_block(lines[0], self.current[1], lines[-1], index.column())
         else:
             self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         self.scrollTo(index)
@@ -105,8 +110,7 @@ class SheetView(QTableView):
 
     def event(self, event: QEvent) -> bool:
         # Tab moves between cells; Ctrl+Tab leaves the grid.
-        is_key = event.type() == QEvent.Type.KeyPress and isinstance(event, QKeyEvent)
-        if is_key and isinstance(event, QKeyEvent) and event.key() in (Key.Key_Tab, Key.Key_Backtab):
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.key() in _TABS:
             if event.modifiers() & Modifier.ControlModifier:
                 self.setTabKeyNavigation(False)
                 self.focusNextPrevChild(event.key() == Key.Key_Tab)
@@ -123,7 +127,7 @@ class SheetView(QTableView):
         if key in (Key.Key_Return, Key.Key_Enter):
             self.go_to(line + (-1 if shift else 1), column if self._tabbed_from is None else self._tabbed_from)
             self._tabbed_from = None
-        elif key in (Key.Key_Tab, Key.Key_Backtab):
+        elif key in _TABS:
             self._tab(-1 if shift or key == Key.Key_Backtab else 1)
         elif key == Key.Key_F2:
             if editor := self.start_editing():
@@ -134,9 +138,8 @@ class SheetView(QTableView):
             self.selectRow(line) if shift else self.select_block(0, column, len(self.grid.order) - 1, column)
         elif control and key in _ARROWS:
             down, right = _ARROWS[key]
-            last_line = max(0, len(self.grid.order) - 1)
-            target = (line, 0, last_line)[down and (1 if down < 0 else 2)], column + right * self.grid.columnCount()
-            self.go_to(*target, extend=shift)
+            far = min(line + down * self.grid.rowCount(), len(self.grid.order) - 1) if down else line
+            self.go_to(far, column + right * self.grid.columnCount(), extend=shift and line >= 0)
         elif key == Key.Key_Backspace or (event.text().isprintable() and event.text() and _is_typing(event)):
             if editor := self.start_editing():
                 editor.typing_over = True

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
 
@@ -42,7 +42,8 @@ def exact_text(cell: Cell) -> str:
         digits = format(Decimal(repr(float(cell))), "f").removesuffix(".0")
         return digits.replace(".", _habits(QLocale().name())[0])
     if isinstance(cell, date):
-        return _habits(QLocale().name())[1].format(cell)
+        time = f" {cell:%H:%M:%S}" if isinstance(cell, datetime) else ""
+        return _habits(QLocale().name())[1].format(cell) + time
     return str(cell)
 
 

@@ -6,10 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import QLocale, QSize, QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
+    QComboBox,
     QDialog,
     QDialogButtonBox,
-    QFormLayout,
-    QGroupBox,
     QHBoxLayout,
     QLineEdit,
     QListWidget,
@@ -66,7 +65,6 @@ class ImportDialog(QDialog):
             *(self.decimal.currentIndexChanged, self.day_first.currentIndexChanged),
         ):
             signal.connect(self._outdate)
-        self.import_button.setFocus()
 
     @property
     def export(self) -> Export:
@@ -100,13 +98,15 @@ class ImportDialog(QDialog):
         right.addWidget(Label(self.tr("The file"), quiet=True))
         right.addWidget(self.source, 2)
         right.addWidget(self.tabs, 3)
+        right.addLayout(self._spelling_line())
         middle = QHBoxLayout()
-        middle.addWidget(scrolling(self.columns, self.values, self.dates, self._spelling_box()))
+        middle.addWidget(scrolling(self.columns, self.values, self.dates))
         middle.addLayout(right, 1)
         self._name = QLineEdit()
         self._name.setAccessibleName(self.tr("Remember these choices as"))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton(self.tr("Import"), QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
         self.import_button.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -121,18 +121,18 @@ class ImportDialog(QDialog):
         layout.addLayout(foot)
         self.resize(QSize(1160, 760).boundedTo(self.screen().availableSize() - QSize(60, 90)))
 
-    def _spelling_box(self) -> QGroupBox:
-        box = QGroupBox(self.tr("If the file leaves it in doubt"))
-        self.decimal, self.day_first = narrow_list(), narrow_list()
-        undecided = self.tr("(ask me)")
-        for text, mark in ((undecided, ""), (self.tr("a thousand and more"), "."), (self.tr("just over one"), ",")):
+    def _spelling_line(self) -> QHBoxLayout:
+        self.decimal, self.day_first = QComboBox(), QComboBox()
+        self.decimal.setAccessibleName(self.tr("Decimal mark"))
+        self.day_first.setAccessibleName(self.tr("Order of day and month"))
+        for text, mark in ((self.tr("Detect the decimal mark"), ""), ("1,234.56", "."), ("1.234,56", ",")):
             self.decimal.addItem(text, mark)
-        for text in (undecided, self.tr("3 April"), self.tr("4 March")):
-            self.day_first.addItem(text)
-        form = QFormLayout(box)
-        form.addRow(self.tr("1,234 is"), self.decimal)
-        form.addRow(self.tr("03/04 is"), self.day_first)
-        return box
+        self.day_first.addItems([self.tr("Detect the order in dates"), self.tr("Day first"), self.tr("Month first")])
+        line = QHBoxLayout()
+        line.addWidget(Label(self.tr("For numbers and dates kept as text:"), quiet=True), 1)
+        line.addWidget(self.decimal)
+        line.addWidget(self.day_first)
+        return line
 
     def _propose(self) -> None:
         export, table = self.export, self.table.currentText()

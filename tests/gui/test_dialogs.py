@@ -1,0 +1,132 @@
+"""Importing, generating routes, the manual, and what happens on an unexpected error."""
+
+import logging
+import sys
+from datetime import date
+
+import pytest
+from PySide6.QtCore import QDate, Qt, QTimer, QUrl
+from PySide6.QtWidgets import QLineEdit, QMenu
+
+from gui import theme
+from gui.app import ErrorReporter
+from gui.help import Manual
+from solver.scenario.schema import SHEETS
+from tests.gui.planner import small_tables
+
+ORDERS = """Customer;Item;Due;Qty;Status
+Shop;Crate;2027-03-02;5;open
+Kiosk;Crate;2027-03-03;{};open
+Shop;Crate;2027-03-04;7;on hold
+Shop;Crate;2026-01-05;8;open
+Shop;Crate;2027-03-05;9;closed
+"""
+
+
+def confirm(dialog):
+    if not dialog.import_button.isEnabled():
+        return False
+    dialog.import_button.click()
+    return True
+
+
+def test_an_import_is_one_step_and_next_weeks_takes_one_click(planner, tmp_path):
+    def choose(dialog):
+        assert dialog.matching().columns["Retailer"] == "Customer"
+        dialog.values.values.findItems("on hold", Qt.MatchFlag.MatchStartsWith)[0].setCheckState(
+            Qt.CheckState.Unchecked
+        )
+        tick, day = dialog.dates.limits[0]
+        tick.click()
+        day.setDate(QDate(2027, 3, 1))
+        dialog.add_names.click()
+        return True
+
+    planner.load()
+    for quantity, answers in ((6, [choose, confirm]), (60, [confirm])):
+        path = tmp_path / f"orders {quantity}.csv"
+        path.write_text(ORDERS.format(quantity))
+        with planner.answering(path, *answers):
+            planner.press("Ctrl+I")
+        assert planner.rows("Demand") == [
+            ["Shop", "Crate", date(2027, 3, 2), 5],
+            ["Kiosk", "Crate", date(2027, 3, 3), quantity],
+        ]
+        assert planner.rows("Sites", 2)[-1] == ["Kiosk", "retailer"]
+        planner.press("Ctrl+Z")
+        assert planner.document.tables == small_tables()
+
+
+def test_an_import_can_append_with_one_value_for_all_rows(planner, tmp_path):
+    def choose(dialog):
+        source, constant = dialog.columns.fields["Period"]
+        source.setCurrentIndex(1)
+        constant.setText("3")
+        dialog.appending.click()
+        return True
+
+    planner.load()
+    (tmp_path / "more.csv").write_text("Retailer,Product,Quantity\nShop,Crate,2\nMarket,Crate,1\n")
+    with planner.answering(tmp_path / "more.csv", choose, confirm):
+        planner.press("Ctrl+I")
+    assert planner.rows("Demand")[3:] == [["Shop", "Crate", 3, 2], ["Market", "Crate", 3, 1]]
+
+
+def test_routes_are_generated_as_one_step(planner):
+    def choose(dialog):
+        assert not dialog.add_button.isEnabled()
+        dialog.tariffs[0].fixed.setValue(40)
+        dialog.accept()
+        return True
+
+    tables = small_tables()
+    tables["Routes"].rows = []
+    for at, site in enumerate(tables["Sites"].rows):
+        site[5:7] = 50 + at, 4
+    planner.load(tables)
+    with planner.answering(choose):
+        planner.menus.generate_routes.trigger()
+    planner.settle()
+    assert sorted(planner.shown(1)) == ["Depot > Market", "Depot > Shop", "Plant > Depot"]
+    assert planner.document.scenario
+    assert planner.document.undo_stack.count() == 1
+
+
+def test_help_opens_the_manual_and_follows_its_links(planner):
+    planner.menus.manual.trigger()
+    manual = planner.window.findChild(Manual)
+    assert manual.text.toPlainText().startswith("The window")
+    manual.text.anchorClicked.emit(QUrl("walkthrough.md"))
+    assert manual.contents.currentRow() == 0
+    manual.close()
+
+
+@pytest.mark.qt_no_exception_capture
+def test_an_unexpected_error_gets_a_plain_message_and_a_line_in_the_log(planner, monkeypatch, caplog, tmp_path):
+    monkeypatch.setattr(sys, "excepthook", ErrorReporter(planner.window, tmp_path / "a.log"))
+    with caplog.at_level(logging.ERROR), planner.answering("OK") as said:
+        QTimer.singleShot(0, lambda: 1 / 0)
+    assert "a.log" in said[0]
+    assert "ZeroDivisionError" not in said[0]
+    assert "ZeroDivisionError" in caplog.text
+
+
+def test_light_and_dark_can_be_chosen(planner):
+    try:
+        planner.window.set_appearance("dark")
+        assert theme.is_dark()
+        planner.window.set_appearance("light")
+        assert not theme.is_dark()
+    finally:
+        planner.window.set_appearance("system")
+
+
+def test_fields_have_accessible_names_and_no_key_has_two_meanings(planner):
+    planner.load()
+    for page in map(planner.turn_to, SHEETS):
+        fields = [*page.findChildren(QLineEdit), page.view]
+        assert all(field.accessibleName() for field in fields)
+    menus = [action.menu() for action in planner.window.menuBar().actions()]
+    menus += [child for menu in menus for child in menu.findChildren(QMenu)]
+    keys = [key.toString() for menu in menus for action in menu.actions() for key in action.shortcuts()]
+    assert len(keys) == len(set(keys))
