@@ -1,10 +1,12 @@
 """Freightplan's entry point: the window, or a command."""
 
+import os
 import sys
 
 
 def main() -> int:
     if getattr(sys, "frozen", False):
+        _restore_library_path()
         _serve_if_child()
     from gui import screen
     from solver import cli
@@ -12,6 +14,13 @@ def main() -> int:
 
     start_log()
     return cli.run(sys.argv[1:], screen)
+
+
+def _restore_library_path() -> None:
+    """A spreadsheet program that we open must load the system's libraries, not those frozen with us."""
+    if sys.platform == "linux":
+        os.environ["LD_LIBRARY_PATH"] = os.environ.pop("LD_LIBRARY_PATH_ORIG", "")
+        os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"  # our own workers then set the path again for themselves
 
 
 def _serve_if_child() -> None:
