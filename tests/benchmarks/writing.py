@@ -11,7 +11,7 @@ from solver.excel.plan_writer import write_plan
 from solver.excel.reader import load_scenario
 from solver.plan.audit import audit
 from solver.plan.costing import make_plan
-from solver.search.options import Options
+from solver.search.options import METHODS, Options
 from solver.search.solve import solve
 
 LARGEST_CASE = Path(__file__).parents[3] / "shared/cases/regional/40-5-8-200-28.xlsx"
@@ -42,11 +42,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenario", nargs="?", type=Path, default=LARGEST_CASE)
     parser.add_argument("--seconds", type=float, default=10, help="how long to search for the plan")
+    parser.add_argument("--method", choices=METHODS, default="auto")
     arguments = parser.parse_args()
     if not arguments.scenario.exists():
         parser.error(f"{arguments.scenario} does not exist. Name a scenario workbook.")
     _, scenario, _ = load_scenario(arguments.scenario)
-    measure(scenario, solve(scenario, Options(seconds=arguments.seconds)))
+    measure(scenario, solve(scenario, Options(seconds=arguments.seconds, method=arguments.method)))
 
 
 if __name__ == "__main__":
