@@ -148,10 +148,11 @@ class _Rows:
         """The few rows worth a closer look, found by each key column's distinct cells."""
         layout, found = self.layout, set(self.layout.rows[-1:])
         for at in self.keys:
-            cells = [row[at] if at < len(row) else None for row in map(self.grid.rows.__getitem__, layout.rows)]
+            cells = layout.column(at)
             header = name_key(layout.header[at]) if layout.header else ""
             odd = {cell for cell in set(cells) if is_total(cell) or name_key(cell) in (header, "")}
-            found.update(row for row, cell in zip(layout.rows, cells, strict=True) if odd and cell in odd)
+            if odd:
+                found.update(row for row, cell in zip(layout.rows, cells, strict=True) if cell in odd)
         return sorted(found)
 
     def repeats_header(self, row: int) -> bool:

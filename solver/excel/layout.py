@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
+from operator import itemgetter
 
 from solver.excel.formats.grid import Book, Grid
 from solver.scenario.cells import error_cell, is_error_text
@@ -42,7 +43,7 @@ class Findings:
 
 
 def is_blank(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and not text_of(cell))
+    return cell is None or (isinstance(cell, str) and not cell[:1].isalnum() and not text_of(cell))
 
 
 def filled_rows(grid: Grid, start: int = 0) -> Iterator[int]:
@@ -196,6 +197,12 @@ class Layout:
             for row, at in overlong_rows(grid, self.header_row):
                 self.findings.error(table, grid.address(row, at), overlong(grid))
 
+    def column(self, at: int) -> list[Cell]:
+        """The cells of the table's rows in this column of the sheet; blanks for -1."""
+        if at < 0:
+            return [None] * len(self.rows)
+        return [cells[at] if at < len(cells) else None for cells in map(self.grid.rows.__getitem__, self.rows)]
+
     def other_columns(self) -> list[int]:
         """The columns with a header or a value that the schema does not know."""
         rows = self.grid.rows
@@ -224,10 +231,7 @@ class Layout:
         own_names = own_headers(self.header, own, columns)
         columns += own_names
         self.book.expect(len(self.rows) * len(own))
-        rows = [
-            [cells[at] if 0 <= at < len(cells) else None for at in places]
-            for cells in map(grid.rows.__getitem__, self.rows)
-        ]
+        rows = list(map(list, zip(*map(self.column, places), strict=True)))
         letters = {column: column_letter(at) for column, at in zip(columns, places, strict=True) if at >= 0}
         if own:
             listed = ", ".join(map(quoted, own_names[:8])) + (" and more" if len(own) > 8 else "")
@@ -257,8 +261,9 @@ def overlong(grid: Grid) -> str:
 
 def mark_error_texts(rows: list[list[Cell]], columns: int) -> None:
     """An error that a spreadsheet has written out as text is still an error, and no name."""
-    for row in rows:
-        for at in range(columns):
-            cell = row[at]
-            if type(cell) is str and cell[:1] in "#E" and is_error_text(cell):
-                row[at] = error_cell(cell)
+    for at in range(columns):
+        distinct = set(map(itemgetter(at), rows))
+        errors = {cell for cell in distinct if isinstance(cell, str) and cell[:1] in "#E" and is_error_text(cell)}
+        for row in rows if errors else ():
+            if row[at] in errors:
+                row[at] = error_cell(str(row[at]))

@@ -21,7 +21,7 @@ def unfold(layout: Layout) -> Table:
     layout.refuse_merged(set(periods))
     wide = layout.table(own)
     assert wide.origin is not None
-    table, numbers, places = Table("Demand", wide.columns), [], {}
+    table, numbers, places = Table("Demand", wide.columns), list[int](), {}
     period_at, quantity_at = table.columns.index("Period"), table.columns.index("Quantity")
     letters = {at: column_letter(at) for at in periods}
     heads = {at: f"{letters[at]}{layout.header_row + 1}" for at in periods}

@@ -194,6 +194,6 @@ def _warn_of_stranded_orders(scenario: Scenario, demand: Rows) -> None:
         ("Retailer", reached, "No route leads to this retailer, so its orders cannot be delivered. Add one in Routes."),
         ("Product", available, "No factory supplies this product and no warehouse has it. Add a row in Supply."),
     ):
-        stranded = lines[~served[lines[column.lower()]]]
+        stranded = lines[~np.asarray(served)[lines[column.lower()]]]
         first = np.unique(stranded[column.lower()], return_index=True)[1]
         demand.warn(sorted(stranded["row"][first].tolist()), column, message)

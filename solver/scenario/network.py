@@ -101,8 +101,9 @@ class Sites:
             elif days:
                 closed[row, list(days)] = True
         rows.report(faulty, column, lambda row: f"{column} must be days such as Sat, Sun, not {quoted(texts[row])}.")
+        closing = np.flatnonzero(closed.any(axis=1)).tolist()
         if settings.period_days != 1:
-            rows.report(closed.any(axis=1), column, f"{column} needs Period days of 1. Use Calendar instead.")
+            rows.report(closing, column, f"{column} needs Period days of 1. Use Calendar instead.")
         elif not settings.start_date and not settings.start_is_faulty:
-            rows.report(closed.any(axis=1), column, f"{column} needs dates. Give a Start date in Settings.")
+            rows.report(closing, column, f"{column} needs dates. Give a Start date in Settings.")
         return closed

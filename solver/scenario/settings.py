@@ -77,7 +77,9 @@ class Settings:
 
 def _check_names(rows: Rows) -> None:
     names, order = rows.cells("Setting"), list(SETTINGS)
-    codes = np.array([order.index(name) if name in SETTINGS else FAULTY if name else BLANK for name in names], np.int64)
+    codes = np.array(
+        [order.index(str(name)) if name in SETTINGS else FAULTY if name else BLANK for name in names], np.int64
+    )
     rows.unique({"Setting": codes})
     values = rows.table.values("Value")
     unnamed = [row for row, name in enumerate(names) if name is None and values[row] not in (None, "")]

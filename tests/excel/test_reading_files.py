@@ -141,6 +141,11 @@ def test_csv_whose_fields_have_slipped_is_refused(tmp_path):
     assert "Row 2 of Products has a quotation mark" in refusal(tmp_path)
 
 
+def test_one_bad_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
+    (tmp_path / "Sites.csv").write_bytes("Site\nKöln\nZürich\nMâcon\n".encode() + b"N\xeemes\n")
+    assert "Line 5 of Sites is not valid utf-8" in refusal(tmp_path)
+
+
 def test_one_csv_file_is_one_table_known_by_its_header(tmp_path):
     reading = read_scenario(save_csv(tmp_path / "orders.csv", [*clean()["Demand"], ["'=Shop", "Tea", 1, 1]]))
     assert reading.tables["Demand"].values("Retailer") == ["Köln", "Köln", "New Town", "=Shop"]

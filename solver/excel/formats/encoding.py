@@ -26,7 +26,12 @@ def certain_encoding(data: bytes) -> str | None:
     head = data[:2000]
     if head.count(0) > len(head) / 5:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return "utf-8" if _decoded(data, "utf-8") is not None else None
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    if not broken:
+        return "utf-8"
+    # A code page seldom forms a valid sequence by chance. A file that mostly does is UTF-8 with a fault to report.
+    return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) > 3 * broken else None
 
 
 def guess_code_page(data: bytes, known: Collection[str] = ()) -> str:

@@ -11,7 +11,6 @@ from xml.etree.ElementTree import Element
 
 from solver.excel.formats.grid import Book, Grid, NumberStyle, iso_moment, number_style, uncalculated
 from solver.excel.formats.package import Package, check_length, local, parse
-from solver.scenario import limits
 from solver.scenario.cells import error_cell
 from solver.scenario.numerals import plain_number
 from solver.scenario.tables import Cell, column_letter
@@ -24,11 +23,11 @@ _PLAIN_CELL = re.compile(
     r'<c r="([A-Z]{1,3})(\d+)"(?: s="(\d+)")?(?: t="(\w+)")?'
     r'(?: ?/>|>(?:<v>([^<&]*)</v>|<is><t(?: xml:space="preserve")?>((?:[^<&\r]++|&(?:amp|lt|gt);)*+)</t></is>)?</c>)'
 )
-_CELL_START = re.compile(r"<c[\s/>]")
 _HIDDEN_ROW = re.compile(r'<row r="(\d+)"[^<>]* hidden="(?:1|true)"')
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _ROOT = re.compile(r"<([\w:.-]+)[^<>]*>")
 _RANGE = re.compile(r"([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)")
+_NEAR_COLUMNS = {column_letter(at): at for at in range(400)}
 _PARTS = {
     "xl/charts/": "charts",
     "xl/media/": "pictures",
@@ -162,7 +161,7 @@ class _SheetReader:
         self.results: list[tuple[int, int, str]] = []
         for run in part.runs():
             cells = _PLAIN_CELL.findall(run)
-            if cells and len(cells) == len(_CELL_START.findall(run)) and "<!" not in run:
+            if cells and len(cells) == run.count("<c") and "<!" not in run:
                 self.last_row = int(cells[-1][1])
                 if "hidden=" in run:
                     grid.hidden_rows.update(int(row) - 1 for row in _HIDDEN_ROW.findall(run))
@@ -204,10 +203,12 @@ class _SheetReader:
     def _store(self, grid: Grid, cells: list[RawCell]) -> None:
         book, strings, styles = self.book, self.strings, self.styles
         current, row, appended = "", list[Cell](), 0
+        texts: dict[str, str] = {}
         cell: Cell
         for letters, number, style, kind, value, inline in cells:
             if inline:
-                cell = _unescaped(_without_entities(inline)) if "&" in inline or "_x" in inline else inline
+                if not (cell := texts.get(inline)):  # one object for each text saves memory, and hashing later
+                    cell = texts[inline] = _unescaped(_without_entities(inline))
             elif not value:
                 continue
             elif kind == "s":
@@ -221,7 +222,7 @@ class _SheetReader:
                 cell = int(value) if value.isdigit() else plain_number(float(value))
             if number != current:
                 current, row = number, book.row(grid, int(number) - 1)
-            if _column(letters) == len(row) < limits.COLUMNS:
+            if _NEAR_COLUMNS.get(letters) == len(row):
                 row.append(cell)
                 appended += 1
             else:

@@ -43,7 +43,7 @@ _SAMPLE = 300
 def guess(export: Export, tables: Tables, table: str = "Demand") -> Matching:
     """Matches what it can, and leaves out orders whose status says that they are finished."""
     columns = {column: header for column, (header, _) in _pairs(export, tables, table).items()}
-    skip = {}
+    skip: dict[str, tuple[str, ...]] = {}
     for header in export.headers if table in ("Demand", "Arrivals") else ():
         if {"status", "state"} & set(_words(header)):
             finished = tuple(value for value in export.values(header) if name_key(value) in _FINISHED)
