@@ -1,7 +1,7 @@
 """Builds the self-contained program for this system, and wraps it in dist/."""
 
 import argparse
-import os
+import importlib
 import shutil
 import subprocess
 import sys
@@ -30,9 +30,13 @@ def compile_search() -> None:
     """Compile for every processor of this kind, so that the first launch need not."""
     shutil.rmtree(STAGE, ignore_errors=True)
     print("Compiling the search", flush=True)
-    code = "import sys; from solver.search import jit, memetic; memetic.warm_up(); jit.export(sys.argv[1])"
-    environment = os.environ | {"FREIGHTPLAN_ANY_PROCESSOR": "1"}
-    subprocess.run([sys.executable, "-c", code, STAGE / "compiled"], cwd=ROOT, env=environment, check=True)
+    importlib.import_module("installer.any_processor")
+    from solver.search import jit, memetic
+
+    memetic.warm_up()
+    for package in jit.PACKAGES:
+        folder = jit.cache_folder(package)
+        shutil.copytree(folder, STAGE / "compiled" / folder.name, ignore=shutil.ignore_patterns("*.lock"))
 
 
 def freeze() -> None:

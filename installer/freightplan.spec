@@ -66,6 +66,7 @@ analysis = Analysis(
     ],
     # Workers import their method by name.
     hiddenimports=[*collect_submodules("solver"), *collect_submodules("gui"), "cbcbox", "_cffi_backend"],
+    runtime_hooks=[str(ROOT / "installer" / "any_processor.py")],
     excludes=UNUSED_MODULES,
     # The compiled search is filed under a digest of its sources.
     module_collection_mode={"solver.search": "pyz+py"},

@@ -53,7 +53,8 @@ class Team:
         """A worker's index and what it said, or None if all are silent for so long."""
         with suppress(Empty):
             index, said = self._reports.get(timeout=seconds)
-            return (index, Say.GONE, said.status) if isinstance(said, Exited) else (index, *said)
+            subject, content = (Say.GONE, said.status) if isinstance(said, Exited) else said
+            return index, subject, content
         return None
 
     def close(self) -> None:
