@@ -31,15 +31,16 @@ def vehicle_capacity(model: Model, tight: bool) -> None:
     free = item < len(scope.flows)
     kept = np.bincount(row, size * goods["quantity"][item] * ~free, len(first))
     capacity = scenario.capacity[vehicle[first], dimension[first]]
+    fullest = kept + np.bincount(row[free], size[free] * scope.most[item[free]], len(first))
     if tight:
-        fullest = kept + np.bincount(row[free], size[free] * scope.most[item[free]], len(first))
         useful = np.ones(len(model.trips))
         np.maximum.at(useful, dispatch[first], np.ceil(fullest / np.where(capacity > 0, capacity, np.inf)))
         if scenario.whole_units and not scenario.pooled:
             useful[useful > 1] = np.inf  # goods that do not split evenly take more trips than their total says
         useful = np.maximum(useful, np.maximum(program.lower[model.trips], scope.dispatches["trips"]))
         program.upper[model.trips] = np.minimum(program.upper[model.trips], useful)
-        capacity = np.minimum(capacity, fullest)
+    # Even the plain model needs a ceiling, or a load could ride on a share of a trip that CBC takes for none.
+    capacity = np.minimum(capacity, fullest * (1 if tight else 1000))
     program.add_rows(
         "capacity",
         {"dispatch": dispatch[first], "leg": leg[first], "dimension": dimension[first]},
@@ -60,16 +61,12 @@ def binding_dimensions(scenario: Scenario) -> Flags:
     return binds
 
 
-def goods_need_a_trip(model: Model) -> None:
-    """flow ≤ the most that it can be × trips, for goods that none of the vehicle's capacities limits."""
-    scope = model.scope
-    scenario, flows = scope.scenario, scope.flows
-    limited = (np.isfinite(scenario.capacity)[:, None, :] & (scenario.size > 0)).any(axis=2)
-    loose = np.flatnonzero(~limited[scenario.service_vehicle[flows["service"]], flows["product"]])
-    if len(loose):
-        row, trips = np.arange(len(loose)), model.trips[scope.dispatch_of(flows[loose])]
-        terms = (row, model.flow[loose], 1), (row, trips, -scope.most[loose])
-        model.program.add_rows("trip", {"flow": loose}, *terms, upper=0)
+def units_fit(model: Model) -> None:
+    """flow = 0 where one whole unit is more than a single vehicle holds. Under pooled loading only totals count."""
+    scenario, flows = model.scope.scenario, model.scope.flows
+    if scenario.whole_units and not scenario.pooled:
+        too_large = (scenario.size > scenario.capacity[:, None, :] * (1 + 1e-9)).any(axis=2)
+        model.program.upper[model.flow[too_large[scenario.service_vehicle[flows["service"]], flows["product"]]]] = 0
 
 
 def fleet(model: Model) -> None:

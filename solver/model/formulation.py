@@ -52,7 +52,7 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
     scenario = scope.scenario
     model = add_variables(scope, scenario.whole_units and not formulation.fractions)
     constraints.vehicle_capacity(model, formulation.tight)
-    constraints.goods_need_a_trip(model)
+    constraints.units_fit(model)
     constraints.fleet(model)
     constraints.supply(model)
     constraints.receiving(model)
@@ -65,7 +65,7 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
     else:
         model.early, model.late = constraints.retailers(model)
     if formulation.tight:
-        model.program.upper[model.flow] = scope.most
+        model.program.upper[model.flow] = np.minimum(model.program.upper[model.flow], scope.most)
         if scenario.whole_units and not scenario.pooled:
             packing.bulky_units(model)
     if singles is not None and singles.any():
