@@ -24,7 +24,7 @@ from gui.editors.demand_model import NAMES, DemandModel
 from gui.editors.settings_model import MEANING, VALUE, SettingsModel
 from gui.editors.sheet_view import FrozenColumns, SheetView
 from gui.editors.table_model import TableModel
-from gui.editors.values import describe, is_number, shown_text, translate
+from gui.editors.values import describe, is_number, shown_text
 from gui.widgets import Banner, Label, counted
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SHEETS
@@ -62,7 +62,7 @@ class TablePage(QWidget):
         self._fitted: set[SheetView] = set()
 
     def _lay_out(self, tools: Sequence[QAction]) -> None:
-        purpose = Label(translate("Schema", SHEETS[self.name].purpose), quiet=True)
+        purpose = Label(SHEETS[self.name].purpose, quiet=True)
         for label in (purpose, self.explanation):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         top = QHBoxLayout()
@@ -100,7 +100,7 @@ class TablePage(QWidget):
     def _add_view(self, grid: TableModel | SettingsModel | DemandModel) -> SheetView:
         sheet = SHEETS[self.name]
         lines = [
-            translate("Schema", sheet.purpose),
+            sheet.purpose,
             self.tr("Type in the row above, or paste rows from Excel. Each needs: {}.").format(
                 ", ".join(column.name for column in sheet.columns if column.required)
             ),

@@ -68,11 +68,11 @@ def is_number(cell: Cell) -> bool:
 
 def describe(column: Column) -> list[str]:
     """A column's meaning, unit and default, a sentence each."""
-    lines = [f"{translate('Schema', column.meaning)}."]
+    lines = [f"{column.meaning}."]
     if column.unit:
-        lines.append(translate("Values", "Unit: {}.").format(translate("Schema", column.unit)))
+        lines.append(translate("Values", "Unit: {}.").format(column.unit))
     if column.required:
         lines.append(translate("Values", "Must be filled in."))
     elif column.blank:
-        lines.append(translate("Values", "If blank: {}.").format(translate("Schema", column.blank)))
+        lines.append(translate("Values", "If blank: {}.").format(column.blank))
     return lines

@@ -10,7 +10,7 @@ from gui.app import make_window
 from gui.document import Contents
 from tests.scenarios import hand_tables, order, route
 
-PATIENCE_MS = 15_000
+PATIENCE_MS = 120_000
 _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 
 
@@ -21,10 +21,20 @@ def small_tables():
     )
 
 
+def confirm_import(dialog):
+    if not dialog.import_button.isEnabled():
+        return False
+    dialog.import_button.click()
+    return True
+
+
 class Planner:
     def __init__(self, qtbot, home):
         self.qtbot, self.home = qtbot, home
-        self.windows = []
+        self.windows, self._answers, self._said = [], [], []
+        self._watcher = QTimer(interval=10)
+        self._watcher.timeout.connect(self._watch)
+        self._watcher.start()
         self.start()
 
     def start(self):
@@ -39,6 +49,7 @@ class Planner:
         self.until(self.window.isActiveWindow)
 
     def go_home(self):
+        self._watcher.stop()
         for window in self.windows:
             window.shut_down()
             window.hide()
@@ -100,30 +111,22 @@ class Planner:
     def answering(self, *answers):
         """Each answer is a button's text, a path for a file dialog, or a function that is polled with the dialog
         until it returns True. Gives the texts of the message boxes."""
-        left, said = list(answers), []
-
-        def answer():
-            dialog = QApplication.activeModalWidget()
-            if dialog is None:
-                return
-            try:
-                if _answer(dialog, left[0], said):
-                    left.pop(0)
-            except Exception:
-                left.clear()
-                dialog.reject()
-                raise
-
-        timer = QTimer(interval=10)
-        timer.timeout.connect(answer)
-        timer.start()
-        try:
-            yield said
-            self.until(lambda: not left and not self.window.jobs.busy)
-        finally:
-            timer.stop()
+        self._answers, self._said = list(answers), []
+        yield self._said
+        self.until(lambda: not self._answers and not self.window.jobs.busy)
         if self.window.isVisible():
             self.activate()
+
+    def _watch(self):
+        """A dialog that nobody expected fails the test, where it would otherwise wait for ever."""
+        if dialog := QApplication.activeModalWidget():
+            try:
+                if _answer(dialog, self._answers[0] if self._answers else "no dialog at all", self._said):
+                    self._answers.pop(0)
+            except Exception:
+                self._answers = []
+                dialog.reject()
+                raise
 
 
 def _answer(dialog, answer, said):

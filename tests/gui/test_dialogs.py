@@ -12,7 +12,7 @@ from gui import theme
 from gui.app import ErrorReporter
 from gui.help import Manual
 from solver.scenario.schema import SHEETS
-from tests.gui.planner import small_tables
+from tests.gui.planner import confirm_import, small_tables
 
 ORDERS = """Customer;Item;Due;Qty;Status
 Shop;Crate;2027-03-02;5;open
@@ -21,13 +21,6 @@ Shop;Crate;2027-03-04;7;on hold
 Shop;Crate;2026-01-05;8;open
 Shop;Crate;2027-03-05;9;closed
 """
-
-
-def confirm(dialog):
-    if not dialog.import_button.isEnabled():
-        return False
-    dialog.import_button.click()
-    return True
 
 
 def test_an_import_is_one_step_and_next_weeks_takes_one_click(planner, tmp_path):
@@ -43,7 +36,7 @@ def test_an_import_is_one_step_and_next_weeks_takes_one_click(planner, tmp_path)
         return True
 
     planner.load()
-    for quantity, answers in ((6, [choose, confirm]), (60, [confirm])):
+    for quantity, answers in ((6, [choose, confirm_import]), (60, [confirm_import])):
         path = tmp_path / f"orders {quantity}.csv"
         path.write_text(ORDERS.format(quantity))
         with planner.answering(path, *answers):
@@ -67,7 +60,7 @@ def test_an_import_can_append_with_one_value_for_all_rows(planner, tmp_path):
 
     planner.load()
     (tmp_path / "more.csv").write_text("Retailer,Product,Quantity\nShop,Crate,2\nMarket,Crate,1\n")
-    with planner.answering(tmp_path / "more.csv", choose, confirm):
+    with planner.answering(tmp_path / "more.csv", choose, confirm_import):
         planner.press("Ctrl+I")
     assert planner.rows("Demand")[3:] == [["Shop", "Crate", 3, 2], ["Market", "Crate", 3, 1]]
 

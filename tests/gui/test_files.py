@@ -160,6 +160,7 @@ from gui.storage import read
 from solver.model import solve_exact
 
 application, window = make_application(), make_window(Path(sys.argv[1]))
+window.show()
 document, path = window.document, Path(sys.argv[2])
 opened = read(path, lambda fraction: None)
 window.files.stamp = opened.stamp

@@ -8,6 +8,7 @@ from solver.excel.plan_writer import read_plan_sheets
 from solver.search.options import Options
 from tests.gui.planner import small_tables
 from tests.processes import workers
+from tests.scenarios import hand_tables, order
 
 
 @pytest.fixture
@@ -114,7 +115,7 @@ def test_the_plan_is_kept_with_its_scenario(solved, tmp_path, cell, value, cost,
 
 
 def test_stop_keeps_the_best_plan_and_edits_go_on_meanwhile(planner):
-    planner.menus.example.trigger()
+    planner.load(hand_tables({"Early window": 1}, demand=[order(7, due) for due in range(1, 9)]))
     planner.window.solver.settings = Options(seconds=600, workers=1, method="genetic", iterations=10**6)
     planner.press("F5")
     planner.until(lambda: planner.document.plan)
