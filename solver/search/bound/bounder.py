@@ -4,11 +4,13 @@ import math
 
 from solver.plan.plan import OPTIMAL_GAP
 from solver.scenario.scenario import Scenario
-from solver.search.bound.relaxation import Relaxation, TUNE
+from solver.search.bound.relaxation import Relaxation
 
 FIRST_STEP = 0.03
 FINE_STEP = 1e-3
 LAST_STEP = 1e-5
+MOST_STEPS = 4000
+ABSURD = 1e18  # where no plan exists, the bound grows without end
 REVIEW = 20  # steps between two looks at the progress
 TOO_MANY_ASTRAY = 0.15
 WORK = 2_500_000  # the size of a relaxation whose step takes one unit of work
@@ -37,13 +39,13 @@ class Bounder:
     def _step(self, upper: float) -> None:
         length = FIRST_STEP / (1 + self._age / 100) ** 1.5
         value = self._relaxation.step(length)
-        if not math.isfinite(value):
+        if not abs(value) < ABSURD:
             self.converged = True
             return
         self.bound = max(self.bound, value * (1 - 1e-9))
         self._history.append(self.bound)
         # Steps that lose ground are too long.
-        self._age += TUNE["up"] if value > self._latest else TUNE["down"] * (1 + self._age / TUNE["geo"])
+        self._age += 0.25 if value > self._latest else 4 * (1 + self._age / 1000)
         self._latest = value
 
         steps = len(self._history)
@@ -51,4 +53,5 @@ class Bounder:
             self._age /= 2
         gain, gap = self.bound - self._history[steps * 2 // 3], min(upper - self.bound, 0.1 * self.bound)
         stalled = length < FINE_STEP and gain <= 0.005 * gap
-        self.converged = stalled or length < LAST_STEP or self.bound >= upper * (1 - OPTIMAL_GAP / 2)
+        spent = length < LAST_STEP or steps >= MOST_STEPS
+        self.converged = stalled or spent or self.bound >= upper * (1 - OPTIMAL_GAP / 2)

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from solver.scenario.scenario import Floats
+from solver.scenario.scenario import Floats, Records
 from solver.search.bound.decorators import lean_kernel
+
+# `usual` is the recent size of the use, against which an excess is measured.
+RULE = np.dtype([("place", "i8"), ("limit", "f8"), ("usual", "f8"), ("drift", "f8")])
 
 
 class Limit:
@@ -11,14 +14,14 @@ class Limit:
 
     def __init__(self, limit: Floats, ceiling: float = np.inf) -> None:
         self.price = np.zeros(limit.shape)
-        self._places = np.flatnonzero(np.isfinite(limit))
-        self._limit = limit.ravel()[self._places].astype(np.float64)
+        places = np.flatnonzero(np.isfinite(limit))
+        self._rules = np.zeros(len(places), RULE)
+        self._rules["place"], self._rules["limit"] = places, limit.ravel()[places]
+        self._rules["usual"] = np.abs(self._rules["limit"])
         self._ceiling = float(ceiling)
-        self._usual = np.abs(self._limit)
-        self._drift = np.zeros(len(self._places))
 
     def __bool__(self) -> bool:
-        return len(self._places) > 0
+        return len(self._rules) > 0
 
     def settle(self, use: Floats, worth: Floats, step: float, momentum: float) -> float:
         """What the limits are worth at the present prices, which then move towards balance.
@@ -28,33 +31,23 @@ class Limit:
         if not self:
             return 0.0
         flat = np.ascontiguousarray(use, dtype=np.float64).ravel()
-        state = self._places, self._limit, self._usual, self._drift, self.price.ravel()
-        return move_prices(*state, flat, worth, self._ceiling, step, momentum)
+        return move_prices(self._rules, self.price.ravel(), flat, worth, self._ceiling, step, momentum)
 
 
 @lean_kernel
 def move_prices(
-    places: Floats,
-    limit: Floats,
-    usual: Floats,
-    drift: Floats,
-    price: Floats,
-    use: Floats,
-    worth: Floats,
-    ceiling: float,
-    step: float,
-    momentum: float,
+    rules: Records, prices: Floats, uses: Floats, worth: Floats, ceiling: float, step: float, momentum: float
 ) -> float:
     total = 0.0
-    for row, place in enumerate(places):
-        total += price[place] * limit[row]
-        if price[place] == 0 and use[place] <= limit[row]:
-            continue
-        usual[row] += 0.1 * (max(abs(use[place]), abs(limit[row])) - usual[row])
-        excess = min(2.0, max(-2.0, (use[place] - limit[row]) / (usual[row] + 1e-12)))
-        push = step * excess * (worth[place * len(worth) // len(price)] + price[place])
-        speed = momentum * drift[row] + push
-        moved = price[place] + momentum * speed + push
-        price[place] = min(ceiling, max(0.0, moved))
-        drift[row] = speed if price[place] == moved else 0.0
+    for rule in rules:
+        price, use = prices[rule.place], uses[rule.place]
+        total += price * rule.limit
+        if price > 0 or use > rule.limit:
+            rule.usual += 0.1 * (max(abs(use), abs(rule.limit)) - rule.usual)
+            excess = min(2.0, max(-2.0, (use - rule.limit) / (rule.usual + 1e-12)))
+            push = step * excess * (worth[rule.place * len(worth) // len(prices)] + price)
+            speed = momentum * rule.drift + push
+            price += momentum * speed + push
+            prices[rule.place] = min(ceiling, max(0.0, price))
+            rule.drift = speed if prices[rule.place] == price else 0.0
     return total

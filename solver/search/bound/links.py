@@ -4,22 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.scenario.scenario import Floats, Ints, Scenario
+from solver.scenario.scenario import Floats, Ints, Records, Scenario
+
+
+# One vehicle of a link. `slot` is its place in [vehicle, period], and `optional` the most trips beyond the firm ones.
+# `capacity` is finite, in the dimensions that matter. The last four fields change with the prices: `income` is what a
+# trip earns in tolls, and `exhausted` says that all the trips are in use, so that they may earn more than they cost.
+DISPATCH = np.dtype(
+    [("link", "i8"), ("slot", "i8"), ("cost", "f8"), ("firm", "f8"), ("optional", "f8"), ("capacity", "f8", 3)]
+    + [("income", "f8"), ("net_cost", "f8"), ("trips", "f8"), ("exhausted", "i8")]
+)
 
 
 class Links(NamedTuple):
-    """Link k has the dispatches `first[k]` to `first[k + 1]`, and likewise legs."""
+    """Link k has the dispatches from `first[k]` up to `first[k + 1]`, and likewise legs."""
 
     first: Ints
     first_leg: Ints
-    # for each dispatch
-    vehicle: Ints
-    period: Ints
-    trip_cost: Floats
-    firm: Floats
-    optional: Floats  # the most trips beyond the firm ones
-    capacity: Floats  # [vehicle, dimension], always finite
-    size: Floats  # [product, dimension]
+    dispatches: Records  # DISPATCH
+    size: Floats  # [product, dimension that matters]
 
 
 def starts(counts: Ints) -> Ints:
@@ -51,13 +54,15 @@ def build_links(scenario: Scenario) -> tuple[Links, Ints]:
     by_link = np.argsort(link, kind="stable")
     service, period = service[by_link], period[by_link]
     vehicle = scenario.service_vehicle[service]
-    firm = scenario.firm_trips[service, period].astype(np.float64)
-    most = np.floor(np.minimum(scenario.max_trips[service, period], scenario.fleet[vehicle]) + 1e-9)
     size, capacity = _sizes_and_capacities(scenario)
-    cost = scenario.trip_cost[service, period]
-    return Links(
-        starts(members), first_leg, vehicle, period, cost, firm, np.maximum(most - firm, 0), capacity, size
-    ), link_of
+    most = np.floor(np.minimum(scenario.max_trips[service, period], scenario.fleet[vehicle]) + 1e-9)
+    dispatches = np.zeros(len(service), DISPATCH)
+    dispatches["link"], dispatches["slot"] = link[by_link], vehicle * (scenario.periods + 1) + period
+    dispatches["cost"], dispatches["firm"] = scenario.trip_cost[service, period], scenario.firm_trips[service, period]
+    dispatches["optional"] = np.maximum(most - dispatches["firm"], 0)
+    dispatches["exhausted"] = dispatches["optional"] == 0
+    dispatches["capacity"][:, : size.shape[1]] = capacity[vehicle]
+    return Links(starts(members), first_leg, dispatches, size), link_of
 
 
 def _sizes_and_capacities(scenario: Scenario) -> tuple[Floats, Floats]:
@@ -79,7 +84,7 @@ def _sizes_and_capacities(scenario: Scenario) -> tuple[Floats, Floats]:
         if scenario.whole_units and not scenario.pooled:
             usable[:, dimension] = _whole_multiples(usable[:, dimension], sizes)
     # Room to spare is always valid, and nothing then divides by zero.
-    return np.ascontiguousarray(size), np.ascontiguousarray(np.maximum(usable, 1e-9))
+    return np.ascontiguousarray(size), np.maximum(usable, 1e-9)
 
 
 def _whole_multiples(capacities: Floats, sizes: Floats) -> Floats:

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.scenario.scenario import Floats, Ints, Records, Scenario
+from solver.scenario.scenario import Flags, Ints, Records, Scenario
 from solver.search.bound.links import Links, starts
 
 ROOT = 0  # the node at which all goods start
+
+# A ride takes room on the legs from `leg_from` up to `leg_to`, counted over all links. Other arcs have the link -1.
+ARC = np.dtype([(name, "i8") for name in ("tail", "head", "link", "leg_from", "leg_to")])
 
 
 class Network(NamedTuple):
@@ -21,25 +24,14 @@ class Network(NamedTuple):
     upstream_nodes: int
     upstream_arcs: int
     first_ride: int
-    is_warehouse: Ints  # for each upstream node
+    is_warehouse: Flags  # for each upstream node
     first_in: Ints  # for each node, its place in `incoming`
     incoming: Ints  # arcs, by head
-    # for each arc
-    tail: Ints
-    head: Ints
-    link: Ints  # -1 for entries and holds
-    leg_from: Ints  # a ride takes room on these of all links' legs
-    leg_to: Ints
+    arcs: Records  # ARC
+    rides: Records  # RIDE, for each arc from `first_ride` on: one stands for all the vehicles of its link
 
 
-class Rides(NamedTuple):
-    """The rides behind the arcs from `first_ride` on: one for all the vehicles of a link."""
-
-    records: Records
-    unit_cost: Floats
-
-
-def build_network(scenario: Scenario, links: Links, link_of: Ints) -> tuple[Network, Rides]:
+def build_network(scenario: Scenario, links: Links, link_of: Ints) -> Network:
     rides = _distinct_rides(scenario, link_of)
     periods, depots = scenario.periods, scenario.first_retailer
     node = np.zeros((len(scenario.sites), periods + 2), dtype=np.int64)
@@ -53,14 +45,14 @@ def build_network(scenario: Scenario, links: Links, link_of: Ints) -> tuple[Netw
     tail = np.concatenate([0 * entries + ROOT, stores[:, 1:-1].ravel(), node[rides["origin"], rides["leaves"]]])
     head = np.concatenate([entries, stores[:, 2:].ravel(), node[rides["destination"], rides["arrives"]]])
     first_ride = len(tail) - len(rides)
-    link = np.full(len(tail), -1, dtype=np.int64)
-    leg_from, leg_to = np.zeros((2, len(tail)), dtype=np.int64)
-    link[first_ride:] = link_of[rides["service"], rides["period"]]
-    leg_from[first_ride:] = links.first_leg[link[first_ride:]] + rides["board"]
-    leg_to[first_ride:] = links.first_leg[link[first_ride:]] + rides["alight"]
-    is_warehouse = np.zeros(upstream_nodes, dtype=np.int64)
-    is_warehouse[stores[:, 1:]] = 1
-    network = Network(
+    link = link_of[rides["service"], rides["period"]]
+    arcs = np.zeros(len(tail), ARC)
+    arcs["tail"], arcs["head"], arcs["link"] = tail, head, np.concatenate([np.full(first_ride, -1), link])
+    arcs["leg_from"][first_ride:] = links.first_leg[link] + rides["board"]
+    arcs["leg_to"][first_ride:] = links.first_leg[link] + rides["alight"]
+    is_warehouse = np.zeros(upstream_nodes, dtype=bool)
+    is_warehouse[stores[:, 1:]] = True
+    return Network(
         node=node,
         upstream_nodes=upstream_nodes,
         upstream_arcs=int((head < upstream_nodes).sum()),
@@ -68,13 +60,9 @@ def build_network(scenario: Scenario, links: Links, link_of: Ints) -> tuple[Netw
         is_warehouse=is_warehouse,
         first_in=starts(np.bincount(head, minlength=nodes)),
         incoming=np.argsort(head, kind="stable"),
-        tail=tail,
-        head=head,
-        link=link,
-        leg_from=leg_from,
-        leg_to=leg_to,
+        arcs=arcs,
+        rides=rides,
     )
-    return network, Rides(rides, scenario.unit_cost[rides["service"], rides["period"]])
 
 
 def _distinct_rides(scenario: Scenario, link_of: Ints) -> Records:

@@ -4,21 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.scenario.scenario import Floats, Ints
-from solver.search.bound.network import Network
-from solver.search.bound.orders import Graphs, Orders, Seats
+from solver.scenario.scenario import Floats, Ints, Records
 from solver.search.bound.decorators import lean_kernel
+from solver.search.bound.graphs import Graphs
+from solver.search.bound.network import Network
+from solver.search.bound.orders import Orders
+from solver.search.bound.seats import FARE, TAKEN, Singles
 from solver.search.jit import inlined
+
+# An arc, read only if it is a delivery: what a unit pays for itself and for each unit of its size; and its load.
+DELIVERY = np.dtype(
+    [("tail", "i8"), ("period", "i8"), ("price", "f8"), ("toll", "f8", 3), ("units", "f8"), ("bulk", "f8", 3)]
+)
+# For one order: the penalty for delivering in a period, and the cheapest delivery then that pays no fares.
+DAY = np.dtype([("penalty", "f8"), ("plain", "f8"), ("plain_arc", "i8")])
+NODE = np.dtype([("reach", "f8"), ("flow", "f8")])
 
 
 class Tariff(NamedTuple):
-    """What a unit pays, fares aside."""
+    """What a unit pays, fares and deliveries aside."""
 
     upstream: Floats  # [product, upstream arc]
     distance: Floats  # [product, upstream node], from the root
-    carriage: Floats  # [arc]; read for deliveries only
-    toll: Floats  # [arc, dimension], for each unit of size
-    size: Floats  # [product, dimension]
     too_early: Floats  # [pair, period], for being ahead of the window; one row for all but under the paper's windows
 
 
@@ -26,57 +33,22 @@ class Traffic(NamedTuple):
     """Where the units go, in the shapes of the Tariff."""
 
     upstream: Floats
-    drawn: Floats  # units that follow the shortest path from the root to this node
-    carriage: Floats
-    bulk: Floats
+    drawn: Floats  # units that leave their graphs at this node, for the shortest path from the root
     too_early: Floats
-    paid: Floats  # [order], for a unit
 
 
 class Pad(NamedTuple):
     """Room for the sums of one product, pair and order."""
 
-    cost: Floats  # [arc]
+    cost: Floats  # for each arc
     length: Floats  # for each of the order's edges
-    reach: Floats  # for each upstream node, and then each of the order's vertices
-    flow: Floats
-    timing: Floats  # [period]: the penalty for delivering then
-    plain: Floats  # [period]: the cheapest delivery that pays no fares
-    plain_arc: Ints
+    nodes: Records  # NODE, for each upstream node and then each of the order's vertices
+    days: Records  # DAY
 
 
 def make_pad(network: Network) -> Pad:
-    cost, length = np.zeros((2, len(network.tail)))
-    reach, flow = np.zeros((2, 2 * network.upstream_nodes + 1))
-    timing, plain = np.zeros((2, network.node.shape[1] - 1))
-    return Pad(cost, length, reach, flow, timing, plain, np.zeros(len(plain), np.int64))
-
-
-@lean_kernel
-def shortest_paths(cost: Floats, sweep: Ints, tail: Ints, head: Ints, distance: Floats, via: Ints) -> None:
-    """Lower each product's distances by Bellman and Ford's method. Few sweeps do, as arcs come in order of time."""
-    for product in range(len(cost)):
-        changed = True
-        while changed:
-            changed = False
-            for arc in sweep:
-                length = distance[product, tail[arc]] + cost[product, arc]
-                if length < distance[product, head[arc]]:
-                    distance[product, head[arc]] = length
-                    via[product, head[arc]] = arc
-                    changed = True
-
-
-@lean_kernel
-def send_back(units: Floats, via: Ints, tail: Ints, flow: Floats) -> None:
-    """Add to `flow` the [product, node] units, each along its shortest path."""
-    for product in range(len(units)):
-        for node in range(units.shape[1]):
-            if units[product, node] != 0:
-                arc = via[product, node]
-                while arc >= 0:
-                    flow[product, arc] += units[product, node]
-                    arc = via[product, tail[arc]]
+    cost, length = np.zeros((2, len(network.arcs)))
+    return Pad(cost, length, np.zeros(2 * network.upstream_nodes + 1, NODE), np.zeros(network.node.shape[1] - 1, DAY))
 
 
 @inlined
@@ -86,119 +58,109 @@ def _appeal(excess: float, sharpness: float) -> float:
     return closeness * closeness if closeness > 0 else 0.0
 
 
-@inlined
-def _toll(toll: Floats, arc: int, size: Floats, product: int) -> float:
-    total, last = toll[arc, 0] * size[product, 0], size.shape[1] - 1
-    if last > 0:
-        total += toll[arc, 1] * size[product, 1]
-    if last > 1:
-        total += toll[arc, 2] * size[product, 2]
-    return total
-
-
-@inlined
-def _deliver(
-    traffic: Traffic, arc: int, units: float, size: Floats, product: int, row: int, period: int, opens: int
-) -> None:
-    traffic.carriage[arc] += units
-    dimension = 0
-    while dimension < size.shape[1]:
-        traffic.bulk[arc, dimension] += units * size[product, dimension]
-        dimension += 1
-    while period < opens:
-        traffic.too_early[row, period] += units
-        period += 1
-
-
 @lean_kernel
 def route_orders(
-    network: Network,
+    first_in: Ints,
+    deliveries: Records,
+    size: Floats,
     orders: Orders,
     graphs: Graphs,
-    seats: Seats,
+    seats: Singles,
     tariff: Tariff,
     blur: Floats,
     pad: Pad,
     traffic: Traffic,
+    paid: Floats,
 ) -> None:
-    """Find what each order pays on its cheapest path, and spread it over the choices within `blur[order]` of the best.
+    """Find what a unit of each order pays at least, and spread the order over the choices within `blur` of the best.
 
     Spreading changes only the direction in which prices move: it lets them rise on all close rivals at once.
     """
-    first_pair, first, door, early_window, early_penalty, late_window, late_penalty, unmet_penalty = orders[:8]
-    first_vertex, near_from, near_to, first_edge, arcs, sources, seat_of = graphs
-    cost, length, reach, flow, timing, plain, plain_arc = pad
-    first_in, tail, head, fare, size = network.first_in, network.tail, network.head, seats.fare, tariff.size
-    periods, nodes = len(timing) - 1, network.upstream_nodes
-    for product in range(len(first_pair) - 1):
-        for arc in range(network.upstream_arcs):
+    first_pair, pairs, terms = orders
+    first_vertex, first_edge, edges = graphs
+    cost, length, nodes, days = pad
+    shared = tariff.distance.shape[1]
+    for product in range(len(size)):
+        sizes = size[product, 0], size[product, 1], size[product, 2]
+        for arc in range(tariff.upstream.shape[1]):
             cost[arc] = tariff.upstream[product, arc]
-        for node in range(nodes):
-            reach[node], flow[node] = tariff.distance[product, node], 0.0
-        for pair in range(first_pair[product], first_pair[product + 1]):
-            row = min(pair, len(tariff.too_early) - 1)
-            for period in range(1, periods + 1):
-                plain[period] = np.inf
-                for arc in range(first_in[door[pair] + period], first_in[door[pair] + period + 1]):
-                    cost[arc] = tariff.carriage[arc] + _toll(tariff.toll, arc, size, product)
-                    if cost[arc] + reach[tail[arc]] < plain[period]:
-                        plain[period], plain_arc[period] = cost[arc] + reach[tail[arc]], arc
+        for node in range(shared):
+            nodes[node].reach, nodes[node].flow = tariff.distance[product, node], 0.0
+        for number in range(first_pair[product], first_pair[product + 1]):
+            pair, row = pairs[number], min(number, len(tariff.too_early) - 1)
+            for period in range(1, len(days)):
+                day = days[period]
+                day.plain = np.inf
+                for arc in range(first_in[pair.door + period], first_in[pair.door + period + 1]):
+                    ride = deliveries[arc]
+                    cost[arc] = ride.price + ride.toll[0] * sizes[0] + ride.toll[1] * sizes[1] + ride.toll[2] * sizes[2]
+                    if cost[arc] + nodes[ride.tail].reach < day.plain:
+                        day.plain, day.plain_arc = cost[arc] + nodes[ride.tail].reach, arc
 
-            for order in range(first[pair], first[pair + 1]):
-                due = max(orders.due[order], 1)
-                opens, closes = due - early_window[pair], orders.due[order] + late_window[pair]
-                timing[due] = 0.0
-                for period in range(due - 1, orders.earliest[order] - 1, -1):
+            for index in range(pair.first, pair.end):
+                order = terms[index]
+                due = max(order.due, 1)
+                opens, closes = due - pair.early_window, order.due + pair.late_window
+                days[due].penalty = 0.0
+                for period in range(due - 1, order.earliest - 1, -1):
                     outside = tariff.too_early[row, period] if period < opens else 0.0
-                    timing[period] = timing[period + 1] + early_penalty[pair] + outside
-                for period in range(due + 1, orders.latest[order] + 1):
-                    outside = orders.outside_penalty if period > closes else 0.0
-                    timing[period] = timing[period - 1] + late_penalty[pair] + outside
+                    days[period].penalty = days[period + 1].penalty + pair.early_penalty + outside
+                for period in range(due + 1, order.latest + 1):
+                    outside = pair.outside_penalty if period > closes else 0.0
+                    days[period].penalty = days[period - 1].penalty + pair.late_penalty + outside
                 # Deliveries far from the due period are open too, free of fares.
-                far, far_period = np.inf, due
-                for period in range(orders.earliest[order], orders.latest[order] + 1):
-                    if (plain[period] + timing[period] < far) & ((period < near_from[order]) | (period > near_to[order])):
-                        far, far_period = plain[period] + timing[period], period
+                far, far_arc = np.inf, 0
+                for period in range(order.earliest, order.latest + 1):
+                    price = days[period].plain + days[period].penalty
+                    if (price < far) & ((period < order.near_from) | (period > order.near_to)):
+                        far, far_arc = price, days[period].plain_arc
 
-                base, sink = first_vertex[order] - nodes, nodes + first_vertex[order + 1] - first_vertex[order] - 1
-                offset = first_edge[base + nodes]
-                for vertex in range(nodes, sink + 1):
-                    best = min(far, unmet_penalty[pair]) if vertex == sink else np.inf
-                    for edge in range(first_edge[base + vertex], first_edge[base + vertex + 1]):
-                        price = reach[sources[edge]] + (cost[arcs[edge]] + fare[seat_of[edge]])
+                base, sink = first_vertex[index] - shared, shared + first_vertex[index + 1] - first_vertex[index] - 1
+                offset = first_edge[base + shared]
+                for vertex in range(shared, sink + 1):
+                    best = min(far, pair.unmet_penalty) if vertex == sink else np.inf
+                    for place in range(first_edge[base + vertex], first_edge[base + vertex + 1]):
+                        edge = edges[place]
+                        price = nodes[edge.source].reach + (cost[edge.arc] + seats[FARE, edge.seat])
                         if vertex == sink:
-                            price += timing[head[arcs[edge]] - door[pair]]
-                        length[edge - offset] = price
+                            price += days[deliveries[edge.arc].period].penalty
+                        length[place - offset] = price
                         best = price if price < best else best
-                    reach[vertex], flow[vertex] = best, 0.0
-                traffic.paid[order] = reach[sink]
+                    nodes[vertex].reach, nodes[vertex].flow = best, 0.0
+                paid[index] = nodes[sink].reach
 
-                sharpness = 1 / blur[order]
-                flow[sink] = orders.quantity[order]
-                for vertex in range(sink, nodes - 1, -1):
-                    if flow[vertex] == 0:
+                sharpness = 1 / blur[index]
+                nodes[sink].flow = order.quantity
+                for vertex in range(sink, shared - 1, -1):
+                    if nodes[vertex].flow == 0:
                         continue
-                    edges = range(first_edge[base + vertex], first_edge[base + vertex + 1])
+                    best, begin, end = nodes[vertex].reach, first_edge[base + vertex], first_edge[base + vertex + 1]
                     far_appeal = weight = 0.0
                     if vertex == sink:
-                        far_appeal = _appeal(far - reach[sink], sharpness)
-                        weight = far_appeal + _appeal(unmet_penalty[pair] - reach[sink], sharpness)
-                    for edge in edges:
-                        length[edge - offset] = _appeal(length[edge - offset] - reach[vertex], sharpness)
-                        weight += length[edge - offset]
-                    share = flow[vertex] / weight
-                    for edge in edges:
-                        if length[edge - offset] > 0:
-                            units, arc = share * length[edge - offset], np.int64(arcs[edge])
-                            flow[sources[edge]] += units
-                            seats.taken[seat_of[edge]] = units
-                            if vertex < sink:
-                                traffic.upstream[product, arc] += units
-                            else:
-                                _deliver(traffic, arc, units, size, product, row, head[arc] - door[pair], opens)
-                    if far_appeal > 0:
-                        arc = plain_arc[far_period]
-                        flow[tail[arc]] += share * far_appeal
-                        _deliver(traffic, arc, share * far_appeal, size, product, row, far_period, opens)
-        for node in range(nodes):
-            traffic.drawn[product, node] = flow[node]
+                        far_appeal = _appeal(far - best, sharpness)
+                        weight = far_appeal + _appeal(pair.unmet_penalty - best, sharpness)
+                    for place in range(begin, end):
+                        length[place - offset] = _appeal(length[place - offset] - best, sharpness)
+                        weight += length[place - offset]
+                    share = nodes[vertex].flow / weight
+                    # One place past the edges stands for the far delivery.
+                    for place in range(begin, end + (far_appeal > 0)):
+                        units = share * (length[place - offset] if place < end else far_appeal)
+                        if not units > 0:
+                            continue
+                        arc, source = far_arc, deliveries[far_arc].tail
+                        if place < end:
+                            arc, source = edges[place].arc, edges[place].source
+                            seats[TAKEN, edges[place].seat] = units
+                        nodes[source].flow += units
+                        if vertex < sink:
+                            traffic.upstream[product, arc] += units
+                            continue
+                        ride = deliveries[arc]
+                        ride.units += units
+                        for dimension in range(3):
+                            ride.bulk[dimension] += units * sizes[dimension]
+                        for period in range(ride.period, opens):
+                            traffic.too_early[row, period] += units
+        for node in range(shared):
+            traffic.drawn[product, node] = nodes[node].flow

@@ -1,65 +1,68 @@
 """The Lagrangian relaxation: its value at the present prices, and one step towards better ones."""
 
-from typing import cast
-
 import numpy as np
 
-from solver.scenario.scenario import Floats, Ints, Scenario
+from solver.scenario.scenario import Floats, Scenario
+from solver.search.bound.graphs import build_graphs
 from solver.search.bound.limits import Limit
 from solver.search.bound.links import build_links, most_bought_for_stock
-from solver.search.bound.network import ROOT, build_network
-from solver.search.bound.orders import Graphs, build_graphs, build_orders, build_seats, copy_fares
-from solver.search.bound.paths import Tariff, Traffic, make_pad, route_orders, send_back, shortest_paths
-from solver.search.bound.tolls import charge_tolls, first_tolls, move_tolls
-from solver.search.bound.trips import send_trips, work_space
+from solver.search.bound.network import build_network
+from solver.search.bound.orders import build_orders
+from solver.search.bound.paths import DELIVERY, Tariff, Traffic, make_pad, route_orders
+from solver.search.bound.seats import TAKEN, WORTH, build_seats, copy_fares
+from solver.search.bound.tolls import Tolls
+from solver.search.bound.trips import make_desk, send_trips
+from solver.search.bound.upstream import Upstream, by_product, send_back
 
+MOMENTUM = 0.95
+# As multiples of a fare's step
+BLUR = 3.0
+TOLL_STEP = 0.6
+LIMIT_STEP = 0.3
+# The most that deepening may take
 EDGES_PER_ORDER = 40
 EDGES_ANYWAY = 1_000_000
-TUNE = dict(momentum=0.95, path_blur=3.0, link_blur=1.0, toll=0.6, limit=0.3, floor=0.3, follow=0.05, up=.5, down=2., geo=1000, pw=100, dim=-1)
 
 
 class Relaxation:
-    """Arrays over sites and periods here are [product, site, period - 1]."""
-
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.links, link_of = build_links(scenario)
-        self.network, self.rides = build_network(scenario, self.links, link_of)
-        self.orders = build_orders(scenario, self.network)
-        self.tolls = first_tolls(self.links)
-        self._offers, self._choice = work_space(self.links)
-        self._pad = make_pad(self.network)
-        self._read_costs()
-        self._read_limits()
+        self._scenario = scenario
+        self._links, link_of = build_links(scenario)
+        self._network = network = build_network(scenario, self._links, link_of)
+        self._upstream = upstream = Upstream(scenario, network)
+        self._tolls, self._desk, self._pad = Tolls(self._links, network), make_desk(self._links), make_pad(network)
+        self._size = np.zeros((len(scenario.products), 3))
+        self._size[:, : self._links.size.shape[1]] = self._links.size
 
-        network = self.network
-        self._sweep = network.incoming[: network.upstream_arcs]
-        self._sweep_back = self._sweep[::-1].copy()
-        distance, _ = self._paths_from_root(self._upstream_cost)
+        rides = network.rides
+        self._unit_cost = scenario.unit_cost[rides["service"], rides["period"]]
+        self._dock_of = rides["destination"] * (scenario.periods + 1) + rides["arrives"]
+        self._deliveries = np.zeros(len(network.arcs), DELIVERY)
+        self._deliveries["tail"] = network.arcs["tail"]
+        self._rides = self._deliveries[network.first_ride :]
+        self._rides["period"], self._rides["price"] = rides["arrives"], self._unit_cost
+
+        distance, _ = upstream.from_root(upstream.cost)
         reached = np.isfinite(distance)
-        usable = reached[:, network.tail[: network.upstream_arcs]] & np.isfinite(self._upstream_cost)
-        self._usable = np.ascontiguousarray(np.hstack([usable, reached]))
-        self._depth = 0
-        self.graphs = cast(Graphs, build_graphs(network, self.orders, self._usable, self._depth, np.inf))
-        self.seats = build_seats(scenario, self.links, network, self.rides, self.orders, self.graphs)
-
-        # What each order pays before any price is set; what it pays beyond that measures its steps.
-        toll = np.zeros((len(network.tail), self.links.size.shape[1]))
-        self._too_early = np.full(
-            (1, scenario.periods + 1), 0.0 if scenario.paper_windows else scenario.outside_penalty
+        self._usable = np.ascontiguousarray(
+            np.hstack([reached[:, upstream.tail] & np.isfinite(upstream.cost), reached])
         )
-        self._worth = np.ones(len(self.orders.due))
-        tariff = Tariff(self._upstream_cost, distance, self._carriage, toll, self.links.size, self._too_early)
-        self._bare_cost = self._route(tariff, self._worth)[1].paid
-        self.seats.taken[:] = 0
-        self._measured = False
-        self._steps = 0
-        self._price_stock()
+        self._lay_out(0, np.inf)
+        self._quantity, self._product = self._orders.terms["quantity"].copy(), self._orders.terms["product"].copy()
+        self._demand = np.bincount(self._product, self._quantity, len(scenario.products))
+        self._set_limits()
+
+        # What the prices add to an order's bare cost is the measure of its steps.
+        self._bare_cost = self._route(upstream.cost, distance, np.ones(len(self._quantity)))[0]
+        self._seats.table[TAKEN] = 0
+        self._worth: Floats | None = None
+        self._price_goods_in_hand()
+        self.astray = 0.0  # the share of units that last came from beyond their graphs, and so dodged some fares
 
     @property
     def size(self) -> int:
         """A measure of the work in one step."""
-        return len(self.graphs.arc) + 10 * len(self.links.vehicle) + 3 * self._upstream_cost.size
+        return len(self._graphs.edges) + 5 * len(self._links.dispatches) + self._upstream.cost.size
 
     @property
     def is_impossible(self) -> bool:
@@ -67,179 +70,147 @@ class Relaxation:
         return not np.isfinite(self._bare_cost).all()
 
     def deepen(self) -> bool:
-        """Let fares follow the orders further back in time, if that is possible within the memory allowed."""
-        if self._depth >= self.scenario.periods:
-            return False
-        depth, most = 2 * self._depth + 2, max(EDGES_ANYWAY, EDGES_PER_ORDER * len(self.orders.due))
-        graphs = build_graphs(self.network, self.orders, self._usable, depth, most)
-        if graphs is None:
-            self._depth = self.scenario.periods
-            return False
-        seats = build_seats(self.scenario, self.links, self.network, self.rides, self.orders, graphs)
-        copy_fares(self.graphs, self.seats, graphs, seats)
-        self._depth, self.graphs, self.seats, self._steps = depth, graphs, seats, 0
-        return True
-
-    def _read_costs(self) -> None:
-        scenario, network, rides = self.scenario, self.network, self.rides.records
-        products, factories = len(scenario.products), scenario.first_warehouse
-        self._stock = scenario.arrivals[factories:, :, 1:].transpose(1, 0, 2).copy()
-        self._stock[:, :, 0] += scenario.opening_stock[factories:].T
-        self._supply = scenario.supply[:, :, 1:].transpose(1, 0, 2)
-        self._buying = slice(0, factories * scenario.periods)
-        self._drawing = slice(self._buying.stop, scenario.first_retailer * scenario.periods)
-        self._holding = slice(self._drawing.stop, network.first_ride)
-        self._trunks = slice(network.first_ride, network.upstream_arcs)
-        self._carriage = np.concatenate([np.zeros(network.first_ride), self.rides.unit_cost])
-        self._dock_of = rides["destination"] * (scenario.periods + 1) + rides["arrives"]
-
-        price = np.where(self._supply > 0, scenario.price[:, :, 1:].transpose(1, 0, 2), np.inf)
-        trunks = rides[: network.upstream_arcs - network.first_ride]
-        on_the_road = (trunks["arrives"] - trunks["leaves"]) * (trunks["origin"] >= factories)
-        cost = np.empty((products, network.upstream_arcs))
-        cost[:, self._buying] = _by_product(price)
-        cost[:, self._drawing] = np.where(_by_product(self._stock) > 0, 0, np.inf)
-        cost[:, self._holding] = np.repeat(scenario.holding_cost[factories:].T, scenario.periods, axis=1)
-        cost[:, self._trunks] = self._carriage[self._trunks] + scenario.holding_cost[trunks["origin"]].T * on_the_road
-        self._upstream_cost = cost
-
-    def _read_limits(self) -> None:
-        scenario, orders = self.scenario, self.orders
-        stores = slice(scenario.first_warehouse, scenario.first_retailer)
-        floor = scenario.stock_floor[stores, :, 1:].transpose(1, 0, 2)
-        self._last_floor, self._most_for_stock = floor[:, :, -1], most_bought_for_stock(scenario)
-        self._ends = self.network.node[stores, -1]
-        self._stock = _by_product(self._stock)
-        self.supply = Limit(_by_product(np.where(self._supply > 0, self._supply, np.inf)))
-        self.stock = Limit(np.where(self._stock > 0, self._stock, np.inf))
-        self.floor = Limit(_by_product(np.where(floor > 0, -floor, np.inf)), scenario.safety_penalty)
-        self.storage = Limit(scenario.storage[stores, 1:].ravel())
-        self.dock = Limit(scenario.dock.ravel())
-        self.fleet = Limit(np.repeat(scenario.fleet[:, None], scenario.periods + 1, axis=1))
-        # The paper's rule lets goods be ahead of the window by the demand of the period itself.
-        allowance = np.zeros((len(orders.door) if scenario.paper_windows else 0, scenario.periods + 1))
-        if scenario.paper_windows:
-            allowance[orders.pair, np.maximum(orders.due, 0)] = orders.quantity
-        self.paper_window = Limit(allowance, scenario.outside_penalty)
-
-    def _price_stock(self) -> None:
-        """Where goods in hand cannot meet the demand, start them at what it costs to bring others."""
-        if not self.stock:
-            return
-        cost, toll = self._upstream_cost.copy(), self._tolls_by_arc()
-        cost[:, self._trunks] += self.links.size @ toll[self._trunks].T
-        cost[:, self._drawing] = np.inf
-        stores = self.network.head[self._drawing]
-        bringing = self._paths_from_root(cost)[0][:, stores]
-        reached = np.isfinite(bringing)
-        bringing = np.where(reached, bringing, bringing.max(axis=1, initial=0, where=reached, keepdims=True))
-        scarce = self._stock.sum(axis=1) < np.bincount(self.orders.product, self.orders.quantity, len(cost))
-        self.stock.price[:] = (bringing + self._paths_to_end(cost)[0][:, stores]) * (self._stock > 0) * scarce[:, None]
-
-    def _tolls_by_arc(self) -> Floats:
-        toll = np.zeros((len(self.network.tail), self.links.size.shape[1]))
-        charge_tolls(self.links, self.network, self.tolls, self.fleet.price, toll)
-        return toll
+        """Let fares follow the orders further in time, if there is any further, and memory allows."""
+        graphs, seats = self._graphs, self._seats
+        most = max(EDGES_ANYWAY, EDGES_PER_ORDER * len(self._quantity))
+        if self._depth < self._scenario.periods and self._lay_out(2 * self._depth + 2, most):
+            copy_fares(graphs, seats, self._graphs, self._seats)
+            return True
+        self._depth = self._scenario.periods
+        return False
 
     def step(self, length: float) -> float:
         """A lower bound from the present prices, which then take a step of about `length` times their size."""
-        network, links, momentum = self.network, self.links, TUNE["momentum"]
-        toll = self._tolls_by_arc()
-        carriage, cost = self._carriage.copy(), self._upstream_cost.copy()
-        dock_price = self.dock.price[self._dock_of]
-        carriage[network.first_ride :] += dock_price
-        cost[:, self._buying] += self.supply.price
-        cost[:, self._holding] += self.scenario.size[:, :1] * self.storage.price - self.floor.price
-        cost[:, self._trunks] += links.size @ toll[self._trunks].T + dock_price[: cost.shape[1] - network.first_ride]
+        upstream, links = self._upstream, self._links
+        cost, value = self._set_prices(), 0.0
+        if self._in_hand:
+            # Goods in hand that no order takes must be kept to the end, so an order that takes them saves that cost.
+            keeping, onward = upstream.to_end(cost)
+            cost[:, upstream.drawing] += self._in_hand.price - keeping[:, upstream.stores]
+            value += float((keeping[:, upstream.stores] * upstream.in_hand).sum())
 
-        # Goods in hand that no order takes must be kept to the end, so an order that takes them saves that cost.
-        value, onward = 0.0, None
-        if self.stock:
-            keeping, onward = self._paths_to_end(cost)
-            keeping = keeping[:, network.head[self._drawing]]
-            cost[:, self._drawing] += self.stock.price - keeping
-            value += float((keeping * self._stock).sum())
+        distance, via = upstream.from_root(cost)
+        blur = np.full(len(self._quantity), 1e-9) if self._worth is None else BLUR * length * self._worth
+        paid, traffic = self._route(cost, distance, blur)
+        value += float(paid @ self._quantity)
+        self.astray = float((traffic.drawn @ self._network.is_warehouse).sum() / (self._demand.sum() or 1))
+        self._worth, worth = self._measure(paid)
+        if self._floor:
+            # The floors' prices can make it pay to buy goods that no order wants.
+            loss = distance[:, upstream.ends]
+            value += float(np.minimum(loss.min(axis=1), 0) @ self._most_for_stock)
+            traffic.drawn[:, upstream.ends] += self._last_floor * np.clip(
+                1 - loss / (BLUR * length * worth[:, None]), 0, 3
+            )
 
-        distance, via = self._paths_from_root(cost)
-        too_early = self.paper_window.price if self.paper_window else self._too_early
-        tariff = Tariff(cost, distance, carriage, toll, links.size, too_early)
-        blur = length * TUNE["path_blur"]
-        paths, traffic = self._route(tariff, self._worth * (blur if self._measured else 1e-9))
-        self.astray = (traffic.drawn @ network.is_warehouse).sum() / (self.orders.quantity.sum() or 1)
-        worth = self._measure(traffic.paid)
-        value += paths
-        if self.floor:
-            gain = distance[:, self._ends]
-            value += float(np.minimum(gain.min(axis=1), 0) @ self._most_for_stock)
-            traffic.drawn[:, self._ends] += self._last_floor * np.clip(1 - gain / (blur * worth[:, None]), 0, 3)
         flow = traffic.upstream
-        send_back(traffic.drawn, via, network.tail, flow)
-        if onward is not None:
-            traffic.drawn[:] = 0
-            traffic.drawn[:, network.head[self._drawing]] = self._stock - flow[:, self._drawing]
-            send_back(traffic.drawn, onward, network.head, flow)
+        send_back(traffic.drawn, via, upstream.tail, flow)
+        if self._in_hand:
+            unused = np.zeros_like(traffic.drawn)
+            unused[:, upstream.stores] = upstream.in_hand - flow[:, upstream.drawing]
+            send_back(unused, onward, upstream.head, flow)
 
-        trips = np.empty(len(links.vehicle))
-        space = self._offers, self._choice
+        seats, bulk = self._seats, self._deliveries["bulk"][:, : links.size.shape[1]]
         if self._steps % 8 == 0:
-            np.take(self._worth.astype(np.float32), self.seats.order, out=self.seats.worth, mode="clip")
+            seats.table[WORTH, 1:] = self._worth.astype(np.float32)[seats.order[1:]]
         self._steps += 1
-        value += send_trips(links, self.seats, self.tolls.net_cost, length, TUNE["link_blur"], momentum, *space, trips)
-        traffic.bulk[self._trunks] = flow[:, self._trunks].T @ links.size
-        traffic.carriage[self._trunks] = flow[:, self._trunks].sum(axis=0)
-        move_tolls(links, network, self.tolls, traffic.bulk, trips, length * TUNE["toll"], momentum)
-        return value - self._settle_limits(traffic, trips, worth, length * TUNE["limit"], momentum)
+        value += send_trips(
+            links.first, links.dispatches, seats.first, seats.room, seats.table, self._desk, length, MOMENTUM
+        )
+        bulk[upstream.trunks] = flow[:, upstream.trunks].T @ links.size
+        self._tolls.move(bulk, TOLL_STEP * length, MOMENTUM)
+        return value - self._settle_limits(traffic, worth, LIMIT_STEP * length)
 
-    def _settle_limits(self, traffic: Traffic, trips: Floats, worth: Floats, step: float, momentum: float) -> float:
-        links, flow, volume = self.links, traffic.upstream, self.scenario.size[:, 0]
-        units = np.bincount(self.orders.product, self.orders.quantity, len(worth)) + 1e-9
-        money = np.array([worth @ units])
-        value = self.supply.settle(flow[:, self._buying], worth, step, momentum)
-        value += self.stock.settle(flow[:, self._drawing], worth, step, momentum)
-        value += self.floor.settle(-flow[:, self._holding], worth, step, momentum)
-        value += self.paper_window.settle(traffic.too_early, self._worth[self.orders.first[:-1]], step, momentum)
-        if self.storage and volume.any():
-            value += self.storage.settle(volume @ flow[:, self._holding], money / (volume @ units), step, momentum)
-        if self.dock:
-            received = np.bincount(self._dock_of, traffic.carriage[self.network.first_ride :], self.dock.price.size)
-            value += self.dock.settle(received, money / units.sum(), step, momentum)
-        if self.fleet:
-            sent = np.bincount(links.vehicle * self.fleet.price.shape[1] + links.period, trips, self.fleet.price.size)
-            value += self.fleet.settle(sent, money / max(1.0, trips.sum()), step, momentum)
-        return value
+    def _lay_out(self, depth: int, most_edges: float) -> bool:
+        orders = build_orders(self._scenario, self._network, depth)
+        graphs = build_graphs(self._network, orders, self._usable, depth, most_edges)
+        if graphs is None:
+            return False
+        self._seats = build_seats(self._scenario, self._links, self._network, orders, graphs)
+        self._orders, self._graphs, self._depth, self._steps = orders, graphs, depth, 0
+        return True
 
-    def _measure(self, paid: Floats) -> Floats:
-        """Follow what the prices add to a unit of each order, and return the mean of that for each product."""
-        orders, products = self.orders, len(self.scenario.products)
+    def _set_limits(self) -> None:
+        scenario, upstream, terms = self._scenario, self._upstream, self._orders.terms
+        warehouses = slice(scenario.first_warehouse, scenario.first_retailer)
+        floor = by_product(scenario.stock_floor[warehouses])
+        self._last_floor = scenario.stock_floor[warehouses, :, -1].T
+        self._most_for_stock = most_bought_for_stock(scenario)
+        self._supply = Limit(np.where(upstream.supply > 0, upstream.supply, np.inf))
+        self._in_hand = Limit(np.where(upstream.in_hand > 0, upstream.in_hand, np.inf))
+        self._floor = Limit(np.where(floor > 0, -floor, np.inf), scenario.safety_penalty)
+        self._storage = Limit(scenario.storage[warehouses, 1:].ravel())
+        self._dock = Limit(scenario.dock.ravel())
+        self._fleet = Limit(np.repeat(scenario.fleet, scenario.periods + 1))
+        # The paper's rule lets goods be ahead of the window by the demand of the period itself.
+        allowance = np.zeros((len(self._orders.pairs) * scenario.paper_windows, scenario.periods + 1))
+        if scenario.paper_windows:
+            allowance[terms["pair"], np.maximum(terms["due"], 0)] = terms["quantity"]
+        self._paper_window = Limit(allowance, scenario.outside_penalty)
+        outside = np.full((1, scenario.periods + 1), float(scenario.outside_penalty))
+        self._too_early = self._paper_window.price if self._paper_window else outside
+
+    def _price_goods_in_hand(self) -> None:
+        """Where they cannot meet the demand, start them at what it costs to bring others."""
+        if not self._in_hand:
+            return
+        upstream, cost = self._upstream, self._set_prices()
+        cost[:, upstream.drawing] = np.inf
+        bringing, keeping = (paths(cost)[0][:, upstream.stores] for paths in (upstream.from_root, upstream.to_end))
+        reached = np.isfinite(bringing)
+        bringing = np.where(reached, bringing, bringing.max(axis=1, initial=0, where=reached, keepdims=True))
+        scarce = (upstream.in_hand > 0) & (upstream.in_hand.sum(axis=1) < self._demand)[:, None]
+        self._in_hand.price[:] = (bringing + keeping) * scarce
+
+    def _set_prices(self) -> Floats:
+        """Put the present prices on the deliveries and dispatches, and return those of the upstream arcs."""
+        upstream, size = self._upstream, self._links.size
+        toll, dock_price = self._tolls.charge(self._fleet.price), self._dock.price[self._dock_of]
+        self._deliveries["toll"][:, : size.shape[1]] = toll
+        self._rides["price"] = self._unit_cost + dock_price
+        cost, trunks = upstream.cost.copy(), upstream.trunks
+        cost[:, upstream.buying] += self._supply.price
+        cost[:, upstream.holding] += self._scenario.size[:, :1] * self._storage.price - self._floor.price
+        cost[:, trunks] += size @ toll[trunks].T + dock_price[: trunks.stop - trunks.start]
+        return cost
+
+    def _route(self, cost: Floats, distance: Floats, blur: Floats) -> tuple[Floats, Traffic]:
+        """What a unit of each order pays, and where the units go."""
+        tariff, paid = Tariff(cost, distance, self._too_early), np.zeros(len(blur))
+        traffic = Traffic(*(np.zeros(array.shape) for array in tariff))
+        self._deliveries["units"] = self._deliveries["bulk"] = 0
+        network = self._network.first_in, self._deliveries, self._size
+        route_orders(*network, self._orders, self._graphs, self._seats.table, tariff, blur, self._pad, traffic, paid)
+        return paid, traffic
+
+    def _measure(self, paid: Floats) -> tuple[Floats, Floats]:
+        """What the prices have lately added to a unit of each order; and what they now add for each product."""
         added = np.abs(paid - self._bare_cost) + 0.01 * np.abs(paid)
-        units = np.bincount(orders.product, orders.quantity, products)
-        money = np.bincount(orders.product, orders.quantity * added, products)
-        overall = (money.sum() or self.links.trip_cost.max(initial=0) or 1.0) / (units.sum() or 1.0)
-        worth = np.where(money > 0, money / np.maximum(units, 1e-300), overall)
-        added = np.maximum(added, TUNE["floor"] * worth[orders.product])
-        self._worth += (TUNE["follow"] if self._measured else 1.0) * (added - self._worth)
-        self._measured = True
-        return worth
+        money = np.bincount(self._product, self._quantity * added, len(self._demand))
+        overall = (money.sum() or self._links.dispatches["cost"].max(initial=0) or 1.0) / (self._demand.sum() or 1.0)
+        mean = np.where(money > 0, money / np.maximum(self._demand, 1e-300), overall)
+        added = np.maximum(added, 0.3 * mean[self._product])
+        return added if self._worth is None else self._worth + 0.05 * (added - self._worth), mean
 
-    def _route(self, tariff: Tariff, blur: Floats) -> tuple[float, Traffic]:
-        shapes = tariff.upstream, tariff.distance, tariff.carriage, tariff.toll, tariff.too_early, blur
-        traffic = Traffic(*(np.zeros(array.shape) for array in shapes))
-        route_orders(self.network, self.orders, self.graphs, self.seats, tariff, blur, self._pad, traffic)
-        return float(traffic.paid @ self.orders.quantity), traffic
-
-    def _paths_from_root(self, cost: Floats) -> tuple[Floats, Ints]:
-        return self._paths(cost, np.array([ROOT]), self._sweep, self.network.tail, self.network.head)
-
-    def _paths_to_end(self, cost: Floats) -> tuple[Floats, Ints]:
-        return self._paths(cost, self._ends, self._sweep_back, self.network.head, self.network.tail)
-
-    def _paths(self, cost: Floats, origins: Ints, sweep: Ints, tail: Ints, head: Ints) -> tuple[Floats, Ints]:
-        distance = np.full((len(cost), self.network.upstream_nodes), np.inf)
-        distance[:, origins] = 0
-        via = np.full(distance.shape, -1, dtype=np.int64)
-        shortest_paths(cost, sweep, tail, head, distance, via)
-        return distance, via
-
-
-def _by_product(array: Floats) -> Floats:
-    return array.reshape(array.shape[0], array.shape[1] * array.shape[2])
+    def _settle_limits(self, traffic: Traffic, worth: Floats, step: float) -> float:
+        """What all the limits are worth. `worth` is the scale of each product's prices."""
+        upstream, flow, volume = self._upstream, traffic.upstream, self._scenario.size[:, 0]
+        units, dispatches = self._demand + 1e-9, self._links.dispatches
+        money = np.array([worth @ units])
+        uses = [
+            (self._supply, flow[:, upstream.buying], worth),
+            (self._in_hand, flow[:, upstream.drawing], worth),
+            (self._floor, -flow[:, upstream.holding], worth),
+        ]
+        if self._paper_window:
+            uses.append((self._paper_window, traffic.too_early, worth[self._product[self._orders.pairs["first"]]]))
+        if self._storage and volume.any():
+            uses.append((self._storage, volume @ flow[:, upstream.holding], money / (volume @ units)))
+        if self._dock:
+            self._deliveries["units"][upstream.trunks] = flow[:, upstream.trunks].sum(axis=0)
+            received = np.bincount(self._dock_of, self._rides["units"], self._dock.price.size)
+            uses.append((self._dock, received, money / units.sum()))
+        if self._fleet:
+            sent = np.bincount(dispatches["slot"], dispatches["trips"], self._fleet.price.size)
+            uses.append((self._fleet, sent, money / max(1.0, sent.sum())))
+        return sum(limit.settle(use, scale, step, MOMENTUM) for limit, use, scale in uses)

@@ -4,214 +4,203 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.scenario.scenario import Floats, Ints
-from solver.search.bound.links import Links
-from solver.search.bound.orders import Seats, Singles
+from solver.scenario.scenario import Floats, Ints, Records
 from solver.search.bound.decorators import summing_kernel
-from solver.search.jit import inlined, inner
+from solver.search.bound.links import Links
+from solver.search.bound.seats import BULK, DENSITY, DRIFT, FARE, TAKEN, UNITS, WORTH, Singles
+from solver.search.jit import inner
 
 BUCKETS = 48
 MOST_BRANCHES = 100
-ROUNDING = 1e-6  # of earnings: more than the seats' single precision can lose
+ROUNDING = 1e-6  # of the fares: more than single precision and the slivers of bulk can take off the earnings
+
+# The seats whose rates, in fare for a unit of bulk, are much alike
+BUCKET = np.dtype([(name, "f8") for name in ("bulk", "money", "highest", "lowest")])
+# A corner of the concave curve of earnings against room, and the slope after it
+CORNER = np.dtype([(name, "f8") for name in ("room", "earned", "slope")])
+# One of a link's vehicles. `worth_filling` is the bulk that pays more than its room costs; the rest is the search's.
+OPTION = np.dtype(
+    [("dispatch", "i8")]
+    + [(name, "f8") for name in ("cost", "room", "most", "worth_filling", "held", "spent", "top", "trips", "best")]
+)
 
 
-class Offers(NamedTuple):
-    """One link's seats, in buckets by fare for a unit of size, best first; and the concave earnings that they give."""
+class Desk(NamedTuple):
+    """Room for the sums of one link."""
 
-    bulk: Floats
-    money: Floats
-    highest: Floats
-    lowest: Floats
-    # the corners of the earnings, and the slope after each
-    room: Floats
-    earned: Floats
-    slope: Floats
+    buckets: Records  # BUCKET, best first
+    corners: Records  # CORNER
+    options: Records  # OPTION, cheapest room first
 
 
-class Choice(NamedTuple):
-    """One link's vehicles, cheapest room first, and the state of the search among them."""
-
-    dispatch: Ints
-    cost: Floats
-    room: Floats
-    most: Floats
-    worth_filling: Floats  # the bulk that pays more than this vehicle's room costs
-    top: Floats
-    trips: Floats
-    best: Floats
+def make_desk(links: Links) -> Desk:
+    vehicles = np.diff(links.first).max(initial=0)
+    return Desk(np.zeros(BUCKETS, BUCKET), np.zeros(2 * BUCKETS + 2, CORNER), np.zeros(vehicles + 1, OPTION))
 
 
 @inner
-def _earnings(offers: Offers, corners: int, room: float) -> float:
-    corner = 0
-    while corner < corners and offers.room[corner + 1] <= room:
-        corner += 1
-    return offers.earned[corner] + offers.slope[corner] * (room - offers.room[corner])
+def _draw_earnings(table: Singles, begin: int, end: int, mean_rate: float, buckets: Records, corners: Records) -> None:
+    """Find the corners without a sort: a bucket is taken to hold only its two extreme rates, which earns no less."""
+    for bucket in buckets:
+        bucket.bulk = bucket.money = bucket.highest = 0.0
+        bucket.lowest = np.inf
+    scale = len(buckets) / (3 * mean_rate)
+    for seat in range(begin, end):
+        if table[FARE, seat] > 0:
+            rate = np.float64(table[FARE, seat] * table[DENSITY, seat])
+            place = len(buckets) - 0.5 - rate * scale
+            bucket = buckets[np.uint32(place if place > 0 else 0.0)]
+            bucket.bulk += table[BULK, seat]
+            bucket.money += table[FARE, seat] * table[UNITS, seat]
+            bucket.highest, bucket.lowest = max(bucket.highest, rate), min(bucket.lowest, rate)
+    count = 0
+    for bucket in buckets:
+        if bucket.bulk > 0:
+            start, high, low = corners[count], bucket.highest, bucket.lowest
+            start.slope = high
+            if high > low:
+                dear = min(bucket.bulk, max(0.0, (bucket.money - low * bucket.bulk) / (high - low)))
+                count += 1
+                bend = corners[count]
+                bend.room, bend.earned, bend.slope = start.room + dear, start.earned + dear * high, low
+            count += 1
+            corners[count].room, corners[count].earned = start.room + bucket.bulk, start.earned + bucket.money
+    corners[count].slope, corners[count + 1].room = 0.0, np.inf
 
 
 @inner
-def _draw_earnings(offers: Offers, fare: Singles, units: Singles, bulk_of: Singles, density: Singles, mean: float) -> int:
-    """Fill in the corners without a sort: a bucket is taken to hold only its two extreme rates, which earns no less."""
-    buckets = min(BUCKETS, len(fare))
-    for bucket in range(buckets):
-        offers.bulk[bucket] = offers.money[bucket] = offers.highest[bucket] = 0.0
-        offers.lowest[bucket] = np.inf
-    scale = buckets / (3 * mean)
-    for seat in range(len(fare)):
-        if fare[seat] > 0:
-            rate = np.float64(fare[seat] * density[seat])
-            place = np.uint32(max(0.0, buckets - 0.5 - rate * scale))
-            offers.bulk[place] += bulk_of[seat]
-            offers.money[place] += fare[seat] * units[seat]
-            offers.highest[place] = max(offers.highest[place], rate)
-            offers.lowest[place] = min(offers.lowest[place], rate)
-    corners = np.int64(0)
-    for bucket in range(buckets):
-        bulk, high, low = offers.bulk[bucket], offers.highest[bucket], offers.lowest[bucket]
-        if bulk > 0:
-            dear = min(bulk, max(0.0, (offers.money[bucket] - low * bulk) / (high - low))) if high > low else bulk
-            for part, rate in ((dear, high), (bulk - dear, low)):
-                if part > 0:
-                    offers.slope[corners] = rate
-                    offers.room[corners + 1] = offers.room[corners] + part
-                    offers.earned[corners + 1] = offers.earned[corners] + part * rate
-                    corners += 1
-    offers.slope[corners] = 0
-    return corners
-
-
-@inner
-def _best_mix(offers: Offers, corners: int, choice: Choice, vehicles: int, room: float) -> float:
+def _best_mix(corners: Records, options: Records, vehicles: int, room: float) -> float:
     """Branch and bound for the least cost less earnings of at least one trip, given `room` that is sent anyway.
 
     A search that runs long takes the bounds of the branches that it leaves.
     """
     for level in range(vehicles):
-        corner = 0
-        while offers.slope[corner] * choice.room[level] > choice.cost[level]:
+        option, corner = options[level], 0
+        while corners[corner].slope * option.room > option.cost:
             corner += 1
-        choice.worth_filling[level] = offers.room[corner]
+        option.worth_filling = corners[corner].room
     best = left_open = np.inf
     level, branches, fresh = 0, 0, True
+    options[0].held, options[0].spent = room, 0.0
     while level >= 0:
-        held, spent = room, 0.0
-        for above in range(level):
-            held += choice.trips[above] * choice.room[above]
-            spent += choice.trips[above] * choice.cost[above]
+        option, after = options[level], options[level + 1]
         if fresh:
-            wanted = max(np.ceil((choice.worth_filling[level] - held) / choice.room[level]), 0.0 if held > 0 else 1.0)
-            choice.top[level] = choice.trips[level] = min(wanted, choice.most[level])
+            wanted = max(np.ceil((option.worth_filling - option.held) / option.room), 0.0 if option.held > 0 else 1.0)
+            option.top = option.trips = min(wanted, option.most)
         else:
-            choice.trips[level] -= 1
+            option.trips -= 1
         fresh = False
-        if choice.trips[level] < 0:
+        if not option.trips >= 0:
             level -= 1
             continue
-        held += choice.trips[level] * choice.room[level]
-        spent += choice.trips[level] * choice.cost[level]
+        after.held = held = option.held + option.trips * option.room
+        after.spent = spent = option.spent + option.trips * option.cost
         last = level == vehicles - 1
-        if not last and choice.worth_filling[level + 1] > held:
-            spent += (choice.worth_filling[level + 1] - held) * choice.cost[level + 1] / choice.room[level + 1]
-            held = choice.worth_filling[level + 1]
-        value = spent - _earnings(offers, corners, held)
+        if not last and after.worth_filling > held:
+            spent += (after.worth_filling - held) * after.cost / after.room
+            held = after.worth_filling
+        corner = 0
+        while corners[corner + 1].room < held:
+            corner += 1
+        value = spent - corners[corner].earned - corners[corner].slope * (held - corners[corner].room)
         branches += 1
         if value < best:
             if last:
                 if held > 0:
                     best = value
                     for above in range(vehicles):
-                        choice.best[above] = choice.trips[above]
+                        options[above].best = options[above].trips
             elif branches > MOST_BRANCHES and best < np.inf:
                 left_open = min(left_open, value)
             else:
                 level, fresh = level + 1, True
                 continue
         # Below the top count, each trip fewer can only raise the value.
-        if choice.trips[level] < choice.top[level]:
+        if option.trips < option.top:
             level -= 1
-    return min(best, left_open)
+    return min(best, left_open) if best < np.inf else -np.inf
 
 
 @inner
-def _list_vehicles(links: Links, link: int, room: Floats, net_cost: Floats, choice: Choice) -> int:
-    """Put the link's trips that cost something into `choice`, cheapest room first, and count them."""
-    vehicles = np.int64(0)
-    for dispatch in range(links.first[link], links.first[link + 1]):
-        cost, capacity = net_cost[dispatch], room[dispatch]
-        if cost >= 0 and links.optional[dispatch] > 0:
-            place = vehicles
-            while place > 0 and choice.cost[place - 1] * capacity > cost * choice.room[place - 1]:
-                choice.dispatch[place], choice.cost[place] = choice.dispatch[place - 1], choice.cost[place - 1]
-                choice.room[place], choice.most[place] = choice.room[place - 1], choice.most[place - 1]
+def _list_options(dispatches: Records, begin: int, end: int, room: Floats, options: Records) -> int:
+    """Sort in the trips that are still to be chosen, and count them. With none, the one option is to add no trip."""
+    count = 0
+    for number in range(begin, end):
+        dispatch = dispatches[number]
+        if (dispatch.net_cost >= 0) & (dispatch.optional > 0):
+            place = count
+            while place > 0 and options[place - 1].cost * room[number] > dispatch.net_cost * options[place - 1].room:
+                options[place] = options[place - 1]
                 place -= 1
-            choice.dispatch[place], choice.cost[place] = dispatch, cost
-            choice.room[place], choice.most[place] = capacity, links.optional[dispatch]
-            vehicles += 1
-    return vehicles
+            option = options[place]
+            option.dispatch, option.cost, option.room = number, dispatch.net_cost, room[number]
+            option.most = dispatch.optional
+            count += 1
+    if count == 0:
+        options[0].dispatch, options[0].cost, options[0].room, options[0].most = begin, 0.0, 1.0, 0.0
+    return max(count, 1)
 
 
 @summing_kernel
 def send_trips(
-    links: Links,
-    seats: Seats,
-    net_cost: Floats,
+    first: Ints,
+    dispatches: Records,
+    first_seat: Ints,
+    room_of: Floats,
+    table: Singles,
+    desk: Desk,
     step: float,
-    blur: float,
     momentum: float,
-    offers: Offers,
-    choice: Choice,
-    trips: Floats,
 ) -> float:
-    """The least cost less earnings of all links. Fills in `trips`, and moves each fare towards clearing its seat."""
+    """The least cost less earnings of all links. Notes the trips, and moves each fare towards clearing its seat."""
     total, zero, stride, keep = 0.0, np.float32(0), np.float32(step), np.float32(momentum)
-    for link in range(len(links.first) - 1):
+    for link in range(len(first) - 1):
         room, cheapest = 0.0, np.inf
-        for dispatch in range(links.first[link], links.first[link + 1]):
-            cost = net_cost[dispatch]
-            trips[dispatch] = links.firm[dispatch] + (links.optional[dispatch] if cost < 0 else 0.0)
-            total += cost * trips[dispatch]
-            room += seats.room[dispatch] * trips[dispatch]
-            cheapest = min(cheapest, cost)
+        for number in range(first[link], first[link + 1]):
+            dispatch = dispatches[number]
+            dispatch.trips = dispatch.firm + (dispatch.optional if dispatch.net_cost < 0 else 0.0)
+            total += dispatch.net_cost * dispatch.trips
+            room += room_of[number] * dispatch.trips
+            if dispatch.optional > 0:
+                cheapest = min(cheapest, dispatch.net_cost)
 
-        own = slice(seats.first[link], seats.first[link + 1])
-        fare, units, bulk, density = seats.fare[own], seats.units[own], seats.bulk[own], seats.density[own]
-        worth, drift, taken = seats.worth[own], seats.drift[own], seats.taken[own]
+        begin, end = np.uint64(first_seat[link]), np.uint64(first_seat[link + 1])
         money, load, doubt = 0.0, zero, zero
-        for seat in range(len(fare)):
-            paying = np.float32(fare[seat] > 0)
-            money += fare[seat] * units[seat]
-            load += paying * bulk[seat]
-            doubt += paying * units[seat] * worth[seat]
-        margin = doubt * step * blur
+        for seat in range(begin, end):
+            paying = np.float32(table[FARE, seat] > 0)
+            money += table[FARE, seat] * table[UNITS, seat]
+            load += paying * table[BULK, seat]
+            doubt += paying * table[UNITS, seat] * table[WORTH, seat]
+        total -= ROUNDING * money
 
-        # Seats ride in proportion to `opened`: all those above the rate `high`, and a part of those from `low` on.
+        # A link that is within one step of paying its way counts as partly open, which steadies the fares.
+        # All its seats above the rate `high` then ride, and a part of those from `low` on.
+        margin = doubt * step
         opened = part = high = low = 0.0
         if money > 0 and (room > 0 or money + margin > cheapest):
-            corners = _draw_earnings(offers, fare, units, bulk, density, money / load)
-            vehicles = _list_vehicles(links, link, seats.room, net_cost, choice)
-            value = _best_mix(offers, corners, choice, vehicles, room) if vehicles else -_earnings(offers, corners, room)
-            total += (value if room > 0 else min(value, 0.0)) - ROUNDING * money
+            buckets = desk.buckets[: min(BUCKETS, np.int64(end - begin))]
+            _draw_earnings(table, begin, end, money / load, buckets, desk.corners)
+            vehicles = _list_options(dispatches, first[link], first[link + 1], room_of, desk.options)
+            value = _best_mix(desk.corners, desk.options, vehicles, room)
+            total += value if room > 0 else min(value, 0.0)
             opened = 1.0 if room > 0 else min(1.0, max(0.0, 0.5 - 0.5 * value / margin))
-            for place in range(vehicles):
-                trips[choice.dispatch[place]] += opened * choice.best[place]
-                room += choice.best[place] * choice.room[place]
-            for bucket in range(min(BUCKETS, len(fare))):
-                if offers.bulk[bucket] > room:
-                    part, high, low = room / offers.bulk[bucket], offers.highest[bucket], offers.lowest[bucket]
+            for level in range(vehicles):
+                option = desk.options[level]
+                dispatches[option.dispatch].trips += opened * option.best
+                room += option.best * option.room
+            for bucket in buckets:
+                if bucket.bulk > room:
+                    part, high, low = room / bucket.bulk, bucket.highest, bucket.lowest
                     break
-                room -= offers.bulk[bucket]
+                room -= bucket.bulk
 
         whole, partly, above, below = np.float32(opened), np.float32(opened * part), np.float32(high), np.float32(low)
-        for seat in range(len(fare)):
-            rate = fare[seat] * density[seat]
+        for seat in range(begin, end):
+            rate = table[FARE, seat] * table[DENSITY, seat]
             riding = whole if rate > above else partly if rate >= below else zero
-            push = min(taken[seat] / units[seat] - riding, np.float32(2)) * stride * worth[seat]
-            speed = keep * drift[seat] + push
-            moved = fare[seat] + keep * speed + push
-            fare[seat], drift[seat], taken[seat] = max(moved, zero), speed if moved > 0 else zero, zero
+            push = min(table[TAKEN, seat] / table[UNITS, seat] - riding, np.float32(2)) * stride * table[WORTH, seat]
+            speed = keep * table[DRIFT, seat] + push
+            fare = table[FARE, seat] + keep * speed + push
+            table[FARE, seat], table[DRIFT, seat] = max(fare, zero), speed if fare > 0 else zero
+            table[TAKEN, seat] = zero
     return total
-
-
-def work_space(links: Links) -> tuple[Offers, Choice]:
-    vehicles = int(np.diff(links.first).max(initial=1))
-    return Offers(*np.zeros((7, 2 * BUCKETS + 1))), Choice(np.zeros(vehicles, np.int64), *np.zeros((7, vehicles)))
