@@ -54,7 +54,7 @@ def run(arguments: Sequence[str], screen: Screen) -> int:
     return _explained(lambda: args.run(args))
 
 
-def make_parser() -> tuple[argparse.ArgumentParser, list[str]]:
+def make_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     parser = argparse.ArgumentParser(
         prog="freightplan",
         usage="%(prog)s [SCENARIO]\n       %(prog)s COMMAND ...",
@@ -72,7 +72,7 @@ def make_parser() -> tuple[argparse.ArgumentParser, list[str]]:
     self_test.set_defaults(run=lambda args: args.screen.self_test())
     for command in commands.choices.values():
         command.allow_abbrev = False  # or a new flag could break a script that had shortened an old one
-    return parser, list(commands.choices)
+    return parser, commands.choices
 
 
 def _window(screen: Screen, path: Path | None) -> int:
