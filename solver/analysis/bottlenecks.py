@@ -9,7 +9,7 @@ import pandas as pd
 from solver.analysis.book import Book
 from solver.analysis.changes import Change, Obstacle
 from solver.analysis.jobs import Jobs, Report, Stop
-from solver.analysis.limits import Limit, list_limits, peak, usage
+from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
 from solver.analysis.pricing import Price, Question, check_plan, find_prices
 from solver.analysis.words import bullets, counted, money
 from solver.plan.plan import Plan
@@ -20,7 +20,6 @@ from solver.scenario.tables import Tables
 SECONDS = 30.0
 MOST_LIMITS = 24
 STEP = 0.1
-TRIP_LIMITS = (Obstacle.FLEET, Obstacle.MAX_TRIPS)
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,17 @@
 """Proofs that no plan exists which need no solver. They take milliseconds, so every run starts with them."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.analysis.words import figure, period_name, when
-from solver.plan.records import tally
+from solver.plan.records import group, tally
 from solver.scenario.scenario import Flags, Floats, Ints, Scenario
 
 SLACK = 1e-6
+LONGEST_STRETCH = 7  # periods over which trips are counted
 SMALL = 1500  # ways for a product to ride a dispatch
 
 
@@ -116,6 +118,7 @@ def cheap_checks(scenario: Scenario) -> tuple[Ints, list[Shortfall]]:
         *_short_stock(scenario, floor, unloaded),
         *_short_storage(scenario, floor),
         *_short_dock(scenario, owed.sum(axis=1)),
+        *_short_trips(scenario),
     ]
     return stranded(scenario, None, unloaded), shortfalls
 
@@ -173,3 +176,40 @@ def _short_dock(scenario: Scenario, owed: Floats) -> Iterator[Shortfall]:
             f"but can unload {figure(have[site, period])}."
         )
         yield Shortfall(text, "Sites", "Receiving capacity", site, None, period)
+
+
+def _short_trips(scenario: Scenario) -> Iterator[Shortfall]:
+    """Orders that must arrive within a stretch of periods need so many calls, and so much room, in that stretch."""
+    rides = scenario.rides[scenario.rides["destination"] >= scenario.first_retailer]
+    if not len(rides):
+        return
+    calls = rides[group(rides["service"], rides["period"], rides["alight"])[0]]
+    vehicle = scenario.service_vehicle[calls["service"]]
+    most = np.minimum(scenario.max_trips[calls["service"], calls["period"]], scenario.fleet[vehicle])
+    if np.isinf(most).any():
+        return
+    must, first, last = duties(scenario)
+    orders, first, last = scenario.orders[must], first[must], last[must]
+    size = orders["quantity"][:, None] * scenario.size[orders["product"]]
+    largest = scenario.capacity[np.unique(vehicle)].max(axis=0)
+    loads = np.divide(size, largest, out=np.zeros(size.shape), where=largest > 0)
+    drops = max(sum(site in scenario.retailers for site in service.stops) for service in scenario.services)
+    deadlines = np.unique(last)[: LONGEST_STRETCH * 4].tolist()
+    stretches = [(start, end) for end in deadlines for start in range(max(1, end - LONGEST_STRETCH), end + 1)]
+    for start, end in stretches:
+        within, then = (first >= start) & (last <= end), (calls["arrives"] >= start) & (calls["arrives"] <= end)
+        by_shop = np.array(
+            [np.bincount(orders["retailer"][within], each[within], len(scenario.sites)) for each in loads.T]
+        )
+        need = math.ceil(max(np.ceil(by_shop.max(axis=0) - SLACK).sum() / drops, by_shop.sum(axis=1).max()) - SLACK)
+        offered = tally(
+            (len(scenario.vehicles), scenario.periods + 1), (vehicle[then], calls["period"][then]), most[then]
+        )
+        if 0 < (have := np.minimum(offered, scenario.fleet[:, None]).sum()) < need:
+            stretch = f"from {period_name(scenario, start)} to {period_name(scenario, end)}"
+            text = (
+                f"The orders that must arrive {when(scenario, end) if start == end else stretch} need at least "
+                f"{need:,} trips, but only {figure(have)} may be sent."
+            )
+            yield Shortfall(text, "Vehicles", "Trips per period", None, None, end)
+            return

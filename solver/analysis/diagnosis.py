@@ -13,9 +13,17 @@ import numpy as np
 
 from solver.analysis.book import Book, Draft
 from solver.analysis.changes import Change, Obstacle, Place, apply_changes
-from solver.analysis.checks import Pin, Shortfall, cheap_checks
+from solver.analysis.checks import Shortfall, cheap_checks
 from solver.analysis.jobs import Jobs, Report, Stop, Stopped
-from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, clear_the_way, find_remedy, find_unserved
+from solver.analysis.remedies import (
+    EVERY_OBSTACLE,
+    Remedy,
+    clear_the_way,
+    find_remedy,
+    find_settled_remedy,
+    find_unserved,
+    settle,
+)
 from solver.analysis.words import bullets, counted, figure, when
 from solver.plan.plan import Plan
 from solver.scenario.problems import Problem
@@ -111,34 +119,35 @@ def diagnose(
     scenario: Scenario | None = None,
     *,
     seconds: float = SECONDS,
+    patience: float = SECONDS_FOR_EXTRAS,
     workers: int | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
     on_proof: Callable[[], None] | None = None,
 ) -> Diagnosis:
-    """`on_proof` is called as soon as it is certain that no plan exists."""
+    """`patience` limits the wait for further remedies. `on_proof` is called once it is proven that there is no plan."""
     book = Book(tables, scenario)
     cut_off, shortfalls = cheap_checks(book.scenario)
     proven = bool(len(cut_off) or shortfalls)
     with Jobs(seconds, progress, stop, workers) as jobs:
-        remedy = jobs.start(partial(find_remedy, tables, EVERY_OBSTACLE, None, 0))
-        unserved = jobs.start(partial(find_unserved, tables, 0)) if proven else None
+        remedy = jobs.start(partial(find_remedy, tables))
+        unserved = jobs.start(partial(find_unserved, tables)) if proven else None
         first = jobs.wait("Looking for what stands in the way", [remedy], (0, 0.6))[0]
-        if first and not first.enough:
-            whole = partial(find_remedy, tables, EVERY_OBSTACLE, None, min(seconds / 10, jobs.seconds_left() / 2))
-            better = jobs.run("Counting whole units and trips", [whole], (0.6, 0.7))[0]
-            first = better or first
         proven = proven or bool(first and first.proven)
+        if proven and on_proof:
+            on_proof()
+        if first and not first.enough:
+            if proven and first.changes:  # that is an answer already
+                jobs.seconds = min(seconds, max(1.5 * patience, 1.6 * jobs.elapsed()))
+            first = jobs.run("Counting whole units and trips", [partial(settle, tables, first)], (0.6, 0.7))[0] or first
         if not proven and not (first and first.changes):
             if jobs.stopped and first is None:
                 raise Stopped
-            return Diagnosis(False, complete=first is not None)
-        if proven and on_proof:
-            on_proof()
+            return Diagnosis(False, complete=bool(first and first.enough))
         remedies = [first] if first and first.changes else []
-        unserved = unserved or jobs.start(partial(find_unserved, tables, 0))
-        jobs.seconds = min(seconds, max(SECONDS_FOR_EXTRAS, 1.6 * jobs.elapsed()))
-        remedies += other_remedies(jobs, tables, remedies, None)
+        unserved = unserved or jobs.start(partial(find_unserved, tables))
+        jobs.seconds = min(seconds, max(patience, 1.6 * jobs.elapsed()))
+        remedies += _other_remedies(jobs, tables, remedies)
         lost = jobs.wait("Looking for the orders that cannot be served", [unserved], (0.9, 1))[0]
     if not remedies and len(cut_off) and (cleared := clear_the_way(book, EVERY_OBSTACLE, None)) and cleared[1]:
         remedies = [Remedy(tuple(cleared[1]), True, False)]
@@ -154,15 +163,15 @@ def diagnose(
     )
 
 
-def other_remedies(jobs: Jobs, tables: Tables, known: list[Remedy], pin: Pin | None) -> list[Remedy]:
+def _other_remedies(jobs: Jobs, tables: Tables, known: list[Remedy]) -> list[Remedy]:
     """Each does without the kinds of change that the earlier ones make, and so names other cells."""
     found: list[Remedy] = []
     while known and len(known + found) < MOST_REMEDIES:
         used = {change.obstacle for remedy in known + found for change in remedy.changes}
-        allowed = EVERY_OBSTACLE - used - LAST_RESORTS - ({Obstacle.WINDOW} if pin else set())
+        allowed = EVERY_OBSTACLE - used - LAST_RESORTS
         if Obstacle.STOCK_FLOOR in used:
             allowed |= {Obstacle.OPENING_STOCK} - used
-        other = jobs.run("Looking for other ways", [partial(find_remedy, tables, allowed, pin, 0)], (0.7, 0.9))[0]
+        other = jobs.run("Looking for other ways", [partial(find_settled_remedy, tables, allowed)], (0.7, 0.9))[0]
         if not (other and other.changes and other.enough):
             break
         found.append(other)
@@ -254,6 +263,9 @@ def _unserved_orders(book: Book, quantities: Floats) -> Iterator[Problem]:
 
 def _place(book: Book, shortfall: Shortfall) -> Place:
     _, table, column, site, product, period = shortfall
+    if table == "Vehicles":
+        limited = np.flatnonzero(np.isfinite(book.scenario.fleet)).tolist()
+        return Place(table, book.row(table, limited[0]), column) if limited else Place("Routes", None, "Max trips")
     if site is None:
         rows = (book.ruling_row(table, column, factory, product or 0, period) for factory in book.scenario.factories)
         return Place(table, next((row for row in rows if row is not None), None), column)

@@ -15,9 +15,9 @@ from solver.analysis.limits import Limit
 from solver.model import cbc
 from solver.model.arrays import spread
 from solver.model.program import Program, Term
-from solver.plan.plan import DISPATCH, SHIPMENT
+from solver.plan.plan import SHIPMENT
 from solver.plan.records import group, tally
-from solver.scenario.scenario import Floats, Ints, Records, Scenario
+from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
 
 # For one more unit, or trip, in a cell. Closed days and windows are priced by the units that pass.
 SMALLEST_CHANGE = {
@@ -38,6 +38,9 @@ FEWEST_UNSERVED = {Obstacle.ORDER: 1.0, Obstacle.STORAGE: 1000.0, Obstacle.STOCK
 
 DUST = 1e-6
 SMALL_PROGRAM = 3000  # columns
+MOST_LIMITED_FLOWS = 20_000  # beyond this, even the relaxation takes too long with trips in it
+WHOLE = cbc.Effort(seconds=10, nodes=200, gap=0.01, settings={"cuts": "off"})
+TRIPS = np.dtype([("service", "i8"), ("period", "i8"), ("trips", "f8")])
 
 
 @dataclass(frozen=True)
@@ -49,37 +52,41 @@ class Movement:
     unmet: Floats  # for each order
     more_stock: Floats  # [site below first_retailer, product], at the start
     proven: bool  # no plan keeps every rule
-    whole: bool  # if not, it comes from the relaxation, and its amounts may be too small
+    whole: bool  # if not, it has fractions or ignores the limits on trips, and its amounts may be too small
 
 
 def move_goods(
-    scenario: Scenario,
-    limits: Collection[Limit],
-    prices: dict[Obstacle, float],
-    pin: Pin | None,
-    seconds_for_whole: float,
+    scenario: Scenario, limits: Collection[Limit], prices: dict[Obstacle, float], pin: Pin | None
 ) -> Movement | None:
     """None if even the changes that have a price are not enough."""
     model = _Elastic(scenario, limits, prices, pin)
     program = model.program
-    relaxed = cbc.Relaxation(program).solve()
+    relaxation = cbc.Relaxation(program)
+    relaxed = relaxation.solve()
     if relaxed.values is None:
         return None
-    values = np.where(program.integer, np.ceil(relaxed.values - DUST), relaxed.values)
-    whole, proven = program.violation(values) <= DUST, relaxed.cost > 10 * DUST
-    is_small = len(values) <= SMALL_PROGRAM
-    if not whole or (is_small and program.cost @ values > relaxed.cost + DUST):
-        found = cbc.solve(program, cbc.Effort(max(seconds_for_whole, 1.0 * is_small), gap=0.01))
+    proven = relaxed.cost > 10 * DUST
+    # With the cells' amounts rounded up, what remains is nearly a network, whose flows come out whole by themselves.
+    cells = np.concatenate(model.whole_amounts)
+    amounts = np.ceil(relaxed.values[cells] - DUST)
+    relaxation.limit(cells, amounts, amounts)
+    flows = relaxation.solve().values
+    flows = relaxed.values if flows is None else flows
+    values = np.where(program.integer, np.ceil(flows - DUST), flows)
+    whole = program.violation(values) <= DUST
+    if len(values) <= SMALL_PROGRAM and not (whole and program.cost @ values <= relaxed.cost + DUST):
+        found = cbc.solve(program, WHOLE)
         if found.values is None and found.finished:
             return None
         if found.values is not None:
             values, whole, proven = found.values, True, proven or found.bound > 10 * DUST
-    return model.movement(values if whole else relaxed.values, proven, whole)
+    return model.movement(values if whole else flows, proven, bool(whole and model.counts_trips))
 
 
 class _Elastic:
     def __init__(self, scenario: Scenario, limits: Collection[Limit], prices: dict[Obstacle, float], pin: Pin | None):
         self.scenario, self.limits, self.prices, self.program = scenario, limits, prices, Program()
+        self.whole_amounts: list[Ints] = [np.zeros(0, np.int64)]
         self.must = duties(scenario, pin).must
         self.wanted = self._pairs_that_matter()
         self._add_flows()
@@ -90,14 +97,14 @@ class _Elastic:
         at = (self.rides["origin"][bought], self.product[bought], self.rides["leaves"][bought])
         self._cap(Obstacle.SUPPLY, scenario.supply, at, self.flow[bought], 1.0, scenario.whole_units)
         at = (self.rides["destination"], self.rides["arrives"])
-        self._cap(Obstacle.RECEIVING, scenario.dock, at, self.flow, 1.0, False)
+        self._cap(Obstacle.RECEIVING, scenario.dock, at, self.flow, 1.0, scenario.whole_units)
 
     def movement(self, values: Floats, proven: bool, whole: bool) -> Movement:
         shipments, dispatches = np.zeros(len(self.flow), SHIPMENT), self.dispatches.copy()
         for name in ("service", "period", "board", "alight"):
             shipments[name] = self.rides[name]
         shipments["product"], shipments["quantity"] = self.product, values[self.flow]
-        dispatches["trips"] = np.ceil(values[self.trips] - DUST)
+        dispatches["trips"] = values[self.trips]
         unmet, more = np.zeros(len(self.scenario.orders)), np.zeros(self.scenario.opening_stock.shape)
         unmet[~self.wanted[self.scenario.orders["retailer"], self.scenario.orders["product"]]] = np.nan
         unmet[self.optional], more[self.scenario.first_warehouse :] = values[self.unmet], values[self.more_stock]
@@ -106,9 +113,11 @@ class _Elastic:
     def _give(self, obstacle: Obstacle, shape: int | tuple[int, ...], integer: bool = False) -> Ints:
         """Columns by which a rule gives way. They are held at 0 if it may not."""
         price = self.prices.get(obstacle)
-        return self.program.add_columns(np.full(shape, price or 0.0), 0, np.inf if price else 0, integer)
+        columns = self.program.add_columns(np.full(shape, price or 0.0), 0, np.inf if price else 0, integer)
+        self.whole_amounts += [columns.ravel()] * integer
+        return columns
 
-    def _pairs_that_matter(self) -> np.ndarray:
+    def _pairs_that_matter(self) -> Flags:
         """[site, product]. Orders that may go unmet matter only as a way to empty an overfull warehouse."""
         scenario, orders = self.scenario, self.scenario.orders
         volume = np.einsum("spt,p->st", own_stock(scenario), scenario.size[:, 0])
@@ -133,12 +142,21 @@ class _Elastic:
         carried = fits(scenario)[scenario.service_vehicle[rides["service"]]]
         carried &= offered[rides["origin"], :, rides["leaves"]] & taken[rides["destination"]]
 
-        free = ~self.limited[rides["service"], rides["period"]]
         member, lane = group(*(rides[name] for name in ("origin", "leaves", "destination", "arrives")))
         ride, product = np.nonzero(carried)
-        stand_in = np.full((len(member), len(scenario.products)), -1)
-        stand_in[lane[ride[free[ride]]], product[free[ride]]] = ride[free[ride]]
-        kept = (stand_in[lane[ride], product] < 0) | (stand_in[lane[ride], product] == ride)
+
+        def needed() -> Flags:
+            """One ride with unlimited trips stands in for all the others between the same sites and periods."""
+            free = ~self.limited[rides["service"], rides["period"]][ride]
+            stand_in = np.full((len(member), len(scenario.products)), -1)
+            stand_in[lane[ride[free]], product[free]] = ride[free]
+            return (stand_in[lane[ride], product] < 0) | (stand_in[lane[ride], product] == ride)
+
+        kept = needed()
+        self.counts_trips = self.limited[rides["service"], rides["period"]][ride[kept]].sum() <= MOST_LIMITED_FLOWS
+        if not self.counts_trips:
+            self.limited[:] = False
+            kept = needed()
         self.rides, self.product = rides[ride[kept]], product[kept]
 
         rides = self.rides
@@ -155,7 +173,7 @@ class _Elastic:
         listed = scenario.firm_trips > 0
         listed[rides["service"][bound], rides["period"][bound]] = True
         at = service, period = np.nonzero(listed)
-        self.dispatches = np.zeros(len(service), DISPATCH)
+        self.dispatches = np.zeros(len(service), TRIPS)
         self.dispatches["service"], self.dispatches["period"] = at
         self.trips = program.add_columns(np.zeros(len(service)), scenario.firm_trips[at], integer=True)
         vehicle = scenario.service_vehicle[service]
@@ -164,7 +182,7 @@ class _Elastic:
         flow, product = self.flow[bound[owner]], self.product[bound[owner]]
         dispatch = (np.cumsum(listed) - 1).reshape(listed.shape)[rides["service"], rides["period"]][bound[owner]]
 
-        def hold(chosen: np.ndarray, size: Floats, room: Floats, *keys: Ints) -> None:
+        def hold(chosen: Flags, size: Floats, room: Floats, *keys: Ints) -> None:
             member, row = group(*(key[chosen] for key in keys))
             trips = (np.arange(len(member)), self.trips[dispatch[chosen][member]], -room[chosen][member])
             program.add_rows("room", {"leg": member}, (row, flow[chosen], size[chosen]), trips, upper=0)

@@ -13,6 +13,8 @@ from solver.plan.flows import ends, stock_flows
 from solver.plan.records import tally
 from solver.scenario.scenario import Floats, Records, Scenario
 
+TRIP_LIMITS = (Obstacle.FLEET, Obstacle.MAX_TRIPS, Obstacle.FIRM)
+
 
 @dataclass(frozen=True)
 class Limit:

@@ -96,20 +96,20 @@ def find_prices(
         calls = [partial(_exact_pair, scenario, plan, question, seconds, keep) for question in questions]
         for at, pair in enumerate(jobs.run(text, calls, share)):
             if pair:
-                prices[at] = replace(_price([pair]), exact=True)
+                prices[at] = replace(price_from([pair]), exact=True)
     pairs: dict[int, list[Pair]] = {at: [] for at in range(len(questions)) if at not in prices}
     if pairs and not jobs.stopped:
         jobs.prepare(compile_search, "Preparing the search")
         moves = MOVES_A_SECOND * jobs.seconds_left() * jobs.workers / (4 * PLANNED_ROUNDS * len(pairs))
         moves = int(np.clip(moves, FEWEST_MOVES, MOST_MOVES))
         turns = [(turn, at) for turn in range(MOST_ROUNDS) for at in pairs]
-        calls = [partial(_local_pair, scenario, plan, questions[at], moves, seed + turn, keep) for turn, at in turns]
+        calls = [partial(local_pair, scenario, plan, questions[at], moves, seed + turn, keep) for turn, at in turns]
         results = jobs.run(text, calls, share, jobs.seconds_left() / math.ceil(len(calls) / jobs.workers))
         for (_, at), pair in zip(turns, results, strict=True):
             pairs[at] += [pair] if pair else []
     if jobs.stopped and not prices and not any(pairs.values()):
         raise Stopped
-    return [prices.get(at) or _price(pairs[at]) for at in range(len(questions))]
+    return [prices.get(at) or price_from(pairs[at]) for at in range(len(questions))]
 
 
 def compile_search() -> None:
@@ -119,7 +119,7 @@ def compile_search() -> None:
     compile_once(memetic)
 
 
-def _price(pairs: list[Pair]) -> Price:
+def price_from(pairs: list[Pair]) -> Price:
     """The middle search speaks for all. Of two in the middle, the lower does."""
     found = sorted((pair for pair in pairs if pair.amount < math.inf), key=lambda pair: pair.amount)
     if not found:
@@ -159,7 +159,7 @@ def _exact_pair(scenario: Scenario, optimum: Plan, question: Question, seconds: 
     return _pair(scenario, question, optimum, changed, keep) if proven else None
 
 
-def _local_pair(scenario: Scenario, plan: Plan, question: Question, moves: int, seed: int, keep: bool) -> Pair:
+def local_pair(scenario: Scenario, plan: Plan, question: Question, moves: int, seed: int, keep: bool) -> Pair:
     """Both sides get the same number of moves, and the stricter side searches both first and last.
 
     So whatever the looser side finds that has nothing to do with the change, the stricter one gets too.

@@ -103,7 +103,7 @@ def explain_orders(
         prices = dict(zip(pins, found, strict=True))
         jobs.seconds = seconds
         blocked = [pin for pin in pins if prices[pin].amount is None]
-        calls = [partial(find_remedy, tables, EVERY_OBSTACLE - {Obstacle.WINDOW}, pin, 0) for pin in blocked]
+        calls = [partial(find_remedy, tables, EVERY_OBSTACLE - {Obstacle.WINDOW}, pin) for pin in blocked]
         remedies = dict(
             zip(blocked, jobs.run("Looking for the limits in the way", calls, (SHARE_FOR_PRICES, 1)), strict=True)
         )
@@ -170,8 +170,8 @@ def _reason(book: Book, reason: Reason, pin: Pin, remedy: Remedy | None) -> Reas
         return replace(reason, text=f"{lead}{verdict} deliver it {aim}. {needs}", forced_by=fix)
     if price.exact:
         return replace(reason, text=f"{lead}No plan can deliver it {aim}.")
-    if remedy:
+    if price.searches:
         return replace(
-            reason, text=f"{lead}No limit forbids delivering it {aim}, but no such plan was found near this one."
+            reason, text=f"{lead}No plan near this one delivers it {aim}, though no one limit was found to forbid it."
         )
     return replace(reason, text=f"{lead}No reason was found in the time given.")

@@ -11,7 +11,8 @@ from solver.analysis.book import Book
 from solver.analysis.changes import Change, Obstacle, Place, apply_changes, open_site, plain, set_stock, widen
 from solver.analysis.checks import Pin, duties, is_small, stranded
 from solver.analysis.detours import find_detours
-from solver.analysis.limits import Limit, list_limits, peak, usage
+from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
+from solver.analysis.trial import left_out, trips_needed
 from solver.analysis.words import figure, when
 from solver.plan.flows import ends, stock_flows
 from solver.plan.loads import split, trip_table
@@ -57,7 +58,7 @@ def clear_the_way(book: Book, allowed: Collection[Obstacle], pin: Pin | None) ->
 
 
 def find_remedy(
-    tables: Tables, allowed: Collection[Obstacle], pin: Pin | None, seconds_for_whole: float
+    tables: Tables, allowed: Collection[Obstacle] = EVERY_OBSTACLE, pin: Pin | None = None
 ) -> Remedy | None:
     """None if the allowed kinds of change are not enough, and no changes if none is needed."""
     from solver.analysis.elastic import SMALLEST_CHANGE, move_goods
@@ -71,7 +72,7 @@ def find_remedy(
     prices = {obstacle: price for obstacle, price in SMALLEST_CHANGE.items() if obstacle in allowed}
     for _ in range(MOST_ROUNDS):
         limits = list_limits(book)
-        movement = move_goods(book.scenario, limits, prices, pin, seconds_for_whole)
+        movement = move_goods(book.scenario, limits, prices, pin)
         if movement is None:
             return None
         more = [*_broken_rules(book, limits, movement), *_cut_orders(book, movement, pin)]
@@ -87,18 +88,37 @@ def find_remedy(
     return Remedy(tuple(changes), proven, movement is not None and movement.whole)
 
 
-def find_unserved(tables: Tables, seconds_for_whole: float) -> Unserved | None:
+def settle(tables: Tables, remedy: Remedy, allowed: Collection[Obstacle] = EVERY_OBSTACLE) -> Remedy:
+    """Completes a remedy that may not be enough, if a plan can be found."""
+    if remedy.enough:
+        return remedy
+    changes = tuple(change for change in remedy.changes if change.obstacle not in TRIP_LIMITS)
+    more = trips_needed(Book(apply_changes(tables, changes)), allowed)
+    return remedy if more is None else Remedy((*changes, *more), remedy.proven, True)
+
+
+def find_settled_remedy(tables: Tables, allowed: Collection[Obstacle]) -> Remedy | None:
+    remedy = find_remedy(tables, allowed)
+    return remedy and settle(tables, remedy, allowed)
+
+
+def find_unserved(tables: Tables) -> Unserved | None:
     """The fewest units that must go undelivered if nothing else changes."""
     from solver.analysis.elastic import FEWEST_UNSERVED, move_goods
 
     book = Book(tables)
     limits = list_limits(book)
-    movement = move_goods(book.scenario, limits, FEWEST_UNSERVED, None, seconds_for_whole)
+    movement = move_goods(book.scenario, limits, FEWEST_UNSERVED, None)
     if movement is None:
         return None
     quantities = np.where(duties(book.scenario).must & (movement.unmet > DUST), movement.unmet, 0)
     changes = tuple(each for each in _broken_rules(book, limits, movement) if each.obstacle in FEWEST_UNSERVED)
-    return Unserved(quantities, Remedy(changes, movement.proven, movement.whole))
+    if not movement.whole and not quantities.any() and not changes and (missed := left_out(book.scenario)) is not None:
+        quantities = missed
+    return Unserved(
+        np.ceil(quantities - DUST) if book.scenario.whole_units else quantities,
+        Remedy(changes, movement.proven, movement.whole),
+    )
 
 
 def _with_loading(
