@@ -1,0 +1,134 @@
+"""Makes the manual's screenshots, by planning the example in the real window.
+
+python -m tests.screenshots [--all] [--dark] [--size 1920x1080] [--scenario FILE] [--seconds S] [--out FOLDER]
+"""
+
+import argparse
+import os
+import tempfile
+import time
+from pathlib import Path
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+import numpy as np
+from PySide6.QtCore import QLocale
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication
+
+from gui import theme
+from gui.analysis import Analysis
+from gui.app import make_application, make_window, share_threads
+from solver.analysis.variants import scale_demand
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+IN_THE_MANUAL = {"demand", "solving", "schedule", "glance", "orders", "map", "window-prices", "what-if"}
+
+
+def wait(window, until=lambda: True):
+    while True:
+        for _ in range(10):
+            time.sleep(0.02)
+            QApplication.processEvents()
+        if until() and not window.jobs.busy and not window.plan_pages.busy and window.document.is_checked:
+            return
+
+
+def plan_scenes(window, seconds):
+    """Sets the window up for each picture in turn, and gives its name."""
+    pages, solver, reports = window.plan_pages, window.solver, []
+    yield "demand"
+    window.time_limit.setValue(seconds)
+    solver.progressed.connect(reports.append)
+    window.solve()
+    wait(window, lambda: not solver.running or (reports and reports[-1].elapsed > 0.8 * seconds))
+    yield "solving"
+    wait(window, lambda: not solver.running)
+    if window.document.plan is None:
+        raise SystemExit(str(solver.error))
+    chart = pages.schedule.chart
+    in_view = range(chart.content.rows[min(10, len(chart.content.rows) - 1)].last)
+    most_drops = max(in_view, key=lambda item: np.count_nonzero(chart.schedule.unloaded[chart.content.subject[item]]))
+    chart.select(chart.row_of(most_drops), most_drops)
+    for name, page in zip(("schedule", "glance", "orders", "stock", "map", "tables"), pages.pages, strict=True):
+        pages.tabs.setCurrentWidget(page)
+        yield name
+
+
+def analysis_scenes(window, seconds, everything):
+    analysis = window.findChild(Analysis)
+    form = analysis.what_if.form
+    for kind in (0, 3, 4):
+        form.kind.setCurrentIndex(kind)
+        form.vehicle.setCurrentIndex(form.vehicle.count() - 1)
+        analysis.what_if.add_variant_button.click()
+    scenes = {"window-prices": analysis.windows, "what-if": analysis.what_if}
+    if everything:
+        scenes |= {"why": analysis.reasons, "limits": analysis.limits, "routes": analysis.routes}
+    for name, page in scenes.items():
+        window.show_page(page)
+        page.seconds.setValue(max(1, seconds // 2) if page is analysis.what_if else 2 * seconds)
+        page.run()
+        yield name
+    if everything:
+        window.show_page(window.plan_page)
+        window.plan_pages.tabs.setCurrentIndex(0)
+        wait(window)
+        analysis.trips.forbid.trigger()
+        yield "forbidden"
+        window.show_page(analysis.replan)
+        yield "replan"
+        window.document.edit("Triple the demand", scale_demand(window.document.tables, 3))
+        window.show_page(analysis.no_plan)
+        analysis.no_plan.run()
+        yield "no-plan"
+
+
+def save_small(image, path):
+    """With 256 colours: the commonest, and then the commonest of each region of colours, for the edges of text."""
+    image = image.convertToFormat(QImage.Format.Format_RGB32)
+    colours, counts = np.unique(np.frombuffer(image.constBits(), np.uint32), return_counts=True)
+    colours = colours[np.argsort(-counts, kind="stable")]
+    regional = colours[np.sort(np.unique(colours & 0xF0F0F0, return_index=True)[1])]
+    table = list(dict.fromkeys([*colours[:96].tolist(), *regional.tolist()]))[:256]
+    if not image.convertToFormat(QImage.Format.Format_Indexed8, table).save(str(path), "PNG", 0):
+        raise SystemExit(f"Cannot write {path}.")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--all", action="store_true", help="every view, not only those in the manual")
+    parser.add_argument("--dark", action="store_true")
+    parser.add_argument("--size", default="1366x730")
+    parser.add_argument("--scenario", type=Path)
+    parser.add_argument("--seconds", type=int, default=10)
+    parser.add_argument("--out", type=Path, default=IMAGES)
+    arguments = parser.parse_args()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    QLocale.setDefault(QLocale("en_GB"))
+    make_application()
+    theme.set_appearance("dark" if arguments.dark else "light")
+    with tempfile.TemporaryDirectory() as home:
+        window = make_window(Path(home))
+        try:
+            share_threads(window)
+            window.resize(*map(int, arguments.size.split("x")))
+            window.show()
+            if arguments.scenario:
+                window.files.open(arguments.scenario)
+            else:
+                window.files.open_example()
+            wait(window)
+            seconds = arguments.seconds
+            for scenes in (plan_scenes(window, seconds), analysis_scenes(window, seconds, arguments.all)):
+                for name in scenes:
+                    wait(window)
+                    if arguments.all or name in IN_THE_MANUAL:
+                        save_small(window.grab().toImage(), arguments.out / f"{name}.png")
+                        print(arguments.out / f"{name}.png", flush=True)
+        finally:
+            window.shut_down()
+
+
+if __name__ == "__main__":
+    main()
