@@ -42,7 +42,9 @@ class Manual(QWidget):
         self._folder = folder
         rank = {name: at for at, name in enumerate(FIRST_PAGES)}
         self._pages = sorted(folder.glob("*.md"), key=lambda page: (rank.get(page.stem, len(rank)), page.name))
-        self.contents = QListWidget(spacing=3, wordWrap=True)
+        self.contents = QListWidget()
+        self.contents.setSpacing(3)
+        self.contents.setWordWrap(True)
         self.contents.setAccessibleName(self.tr("Pages of the manual"))
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.addItems([page.read_text("utf-8").partition("\n")[0].lstrip("# ") for page in self._pages])

@@ -62,8 +62,9 @@ class MainWindow(QMainWindow):
         show.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._exported))))
         for button in (show, dismiss):
             button.clicked.connect(self.export_notice.hide)
-        self.setCentralWidget(QWidget())
-        layout = QVBoxLayout(self.centralWidget())
+        self._centre = QWidget()
+        self.setCentralWidget(self._centre)
+        layout = QVBoxLayout(self._centre)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         for widget in (self.recovery, self.export_notice):
@@ -191,7 +192,7 @@ class MainWindow(QMainWindow):
 
     def _set_loading(self, is_loading: bool) -> None:
         self._is_loading = is_loading
-        self.centralWidget().setEnabled(not is_loading)
+        self._centre.setEnabled(not is_loading)
         self._update()
 
     def _update(self) -> None:

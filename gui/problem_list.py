@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QTreeView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QTreeView, QVBoxLayout, QWidget
 
 from gui import theme
 from gui.editors.grid_model import DESCRIPTION, DISPLAY, TOOLTIP, TOP, Index
-from gui.widgets import Label, counted, tooltip
+from gui.widgets import Label, counted, small_button, tooltip
 from solver.scenario.problems import Problem
 
 DECORATION = int(Qt.ItemDataRole.DecorationRole)
@@ -57,7 +57,8 @@ class ProblemList(QWidget):
         self.view.setAccessibleName(self.tr("Problems"))
         self.view.setColumnWidth(0, 36 * self.fontMetrics().horizontalAdvance("0"))
         self.view.setAllColumnsShowFocus(True)
-        close = QToolButton(text=self.tr("Hide"), autoRaise=True)
+        close = small_button(self.tr("Hide"))
+        close.setAutoRaise(True)
         close.clicked.connect(self.hide)
         top = QHBoxLayout()
         top.addWidget(self.headline, 1)

@@ -22,7 +22,7 @@ class Sidebar(QListWidget):
         self.setFrameShape(self.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFixedWidth(max(168, 23 * self.fontMetrics().horizontalAdvance("0")))
-        self.currentItemChanged.connect(lambda item: item and self.chosen.emit(item.data(KEY)))
+        self.currentItemChanged.connect(lambda item: self.chosen.emit(item.data(KEY)) if item else None)
 
     def add_heading(self, title: str) -> None:
         QListWidgetItem(title, self).setFlags(Qt.ItemFlag.NoItemFlags)

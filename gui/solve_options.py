@@ -42,8 +42,10 @@ class AdvancedDialog(QDialog):
         }
         for method in METHODS:
             self.method.addItem(titles[method], method)
-        self.seed = QSpinBox(maximum=2**31 - 1, toolTip=self.tr("Another seed sends the search another way."))
-        self.workers = QSpinBox(maximum=256, specialValueText=self.tr("One for each core"))
+        self.seed = QSpinBox(maximum=2**31 - 1)
+        self.seed.setToolTip(self.tr("Another seed sends the search another way."))
+        self.workers = QSpinBox(maximum=256)
+        self.workers.setSpecialValueText(self.tr("One for each core"))
         self.population = QSpinBox(minimum=2, maximum=10_000)
         self.generations = QSpinBox(maximum=1_000_000)
         self.elite = QSpinBox()

@@ -1,7 +1,6 @@
 """A run of the solver, supervised by a thread so that the window never waits for it."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
@@ -79,7 +78,7 @@ class Solver(QObject):
             stop=task.stop_asked,
         )
 
-    def _take_progress(self, run: Any, progress: Progress) -> None:
+    def _take_progress(self, run: _Run, progress: Progress) -> None:
         if run is self._run:
             if progress.plan:
                 self._offer(run, progress.plan)

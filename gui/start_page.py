@@ -46,7 +46,9 @@ class StartPage(QWidget):
             button.clicked.connect(action.trigger)
             choices.addWidget(button)
 
-        self.recent = QListWidget(textElideMode=Qt.TextElideMode.ElideMiddle, spacing=2)
+        self.recent = QListWidget()
+        self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.recent.setSpacing(2)
         self.recent.setAccessibleName(self.tr("Recent files"))
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.recent.setFixedWidth(340)

@@ -5,7 +5,16 @@ from html import escape
 
 from PySide6.QtCore import QEvent, QLocale, Qt
 from PySide6.QtGui import QAction, QColor, QFont, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QMessageBox, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QLabel,
+    QMessageBox,
+    QPushButton,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from gui import theme
 
@@ -104,6 +113,12 @@ def _message_box(parent: QWidget | None, icon: QMessageBox.Icon, headline: str, 
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setInformativeText(detail)
     return box
+
+
+def small_button(text: str) -> QToolButton:
+    button = QToolButton()
+    button.setText(text)
+    return button
 
 
 def action_button(action: QAction) -> QPushButton:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
+from itertools import compress
 from typing import Any
 
 from PySide6.QtCore import QDate, QLocale
@@ -27,7 +28,7 @@ class DemandModel(GridModel):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Demand")
-        self._sources: tuple[Table | None, Table | None] = (None, None)
+        self._sources: tuple[object, object] = (None, None)  # the rows of Demand and Settings that were read
         self._pairs: list[list[Cell]] = []  # kept while typing, so that a row without orders does not vanish
         self._row_of: list[int] = []  # for each row of Demand, its row in the grid
         self._period_of: dict[Cell, int | None] = {}
@@ -35,13 +36,14 @@ class DemandModel(GridModel):
         self._totals: dict[int, float] = {}
         self._totalled: Sequence[int] = ()
         self._start: date | None = None
+        self._start_is_guessed = False
         self._days = 1
 
     def read(self) -> None:
         demand, settings = self.document.tables["Demand"], self.document.tables["Settings"]
-        if self._sources[0] is demand and self._sources[1] is settings:
+        if self._sources[0] is demand.rows and self._sources[1] is settings.rows:
             return
-        self._sources = (demand, settings)
+        self._sources = (demand.rows, settings.rows)
         self._read_periods(demand)
         self.columns = [*DEMAND.columns[:NAMES], *map(self._period_column, self._periods)]
         self._pairs = self._pairs if self._writing else []
@@ -73,6 +75,7 @@ class DemandModel(GridModel):
         typed = {cell: _typed(DEMAND.columns[PERIOD], cell) for cell in {order[PERIOD] for order in demand.rows}}
         earliest = min((cell for cell in typed.values() if isinstance(cell, date)), default=None)
         self._start = start if isinstance(start, date) else earliest
+        self._start_is_guessed = self._start is not None and self._start is not start
         self._days = max(1, int(days)) if is_number(days) else 1
         self._period_of = {cell: self._period(value) for cell, value in typed.items()}
         used = {period for period in self._period_of.values() if period is not None}
@@ -81,7 +84,7 @@ class DemandModel(GridModel):
 
     def _period(self, value: Any) -> int | None:
         if isinstance(value, date):
-            return self._start and (value - self._start).days // self._days + 1
+            return (value - self._start).days // self._days + 1 if self._start else None
         return int(value) if is_number(value) and value % 1 == 0 else None
 
     def _period_at(self, column: int) -> int:
@@ -148,36 +151,51 @@ class DemandModel(GridModel):
         return self._row_of[row], NAMES + self._periods.index(period)
 
     def store(self, label: str, cells: Cells) -> None:
-        tables = self.document.tables
-        orders: list[Any] = tables["Demand"].rows[:]
-        shown, width = self.rows, len(self.columns)
+        tables, height, width = self.document.tables, len(self.rows), len(self.columns)
         cells = {
             (row, column): value
             for (row, column), value in cells.items()
-            if row >= len(shown) or column >= width or value != shown[row][column]
+            if value != (self.rows[row][column] if row < height and column < width else None)
         }
-        touched = {row for row, _ in cells}
-        filled = [row for (row, _), value in cells.items() if value is not None]
-        self._pairs += [[None, None] for _ in range(len(self._pairs), max(filled, default=-1) + 1)]
+        self._pairs += [[None, None] for _ in range(height, max((row for row, _ in cells), default=-1) + 1)]
         for (row, column), value in cells.items():
-            if column < NAMES and row < len(self._pairs):
+            if column < NAMES:
                 self._pairs[row][column] = value
+        if not cells:
+            return
+        orders, row_of = self._orders_with(cells)
+        # Reading a long Demand afresh would be felt at each key. It is needed only if the rows or columns may change,
+        # as the first period's orders can set the start, and the last one's the end.
+        first = NAMES + (self._periods.index(1) + 1 if self._start_is_guessed else 0)
+        if all(row < height and first <= column < width - 1 for row, column in cells):
+            for (row, column), value in cells.items():
+                self.rows[row][column] = value or None
+            self._row_of, self._totals, self._sources = row_of, {}, (orders, self._sources[1])
+        else:
+            self._sources = (None, None)
+        self.document.edit(label, with_rows(tables, "Demand", orders))
+
+    def _orders_with(self, cells: Cells) -> tuple[list[list[Cell]], list[int]]:
+        """Demand's rows after these changes, and the grid's row for each."""
+        demand = self.document.tables["Demand"]
+        orders: list[Any] = demand.rows[:]
+        row_of, touched = self._row_of[:], {row for row, _ in cells}
         due: dict[tuple[int, int | None], list[int]] = defaultdict(list)
-        for at, row in enumerate(self._row_of):
-            if row in touched:
-                due[row, self._period_of[orders[at][PERIOD]]].append(at)
-                if (row, 0) in cells or (row, 1) in cells:
-                    orders[at] = [*self._pairs[row], *orders[at][NAMES:]]
-        padding = [None] * (len(tables["Demand"].columns) - QUANTITY - 1)
+        for at, row in [(at, row) for at, row in enumerate(row_of) if row in touched]:
+            due[row, self._period_of[orders[at][PERIOD]]].append(at)
+            if (row, 0) in cells or (row, 1) in cells:
+                orders[at] = [*self._pairs[row], *orders[at][NAMES:]]
+        padding = [None] * (len(demand.columns) - QUANTITY - 1)
         for (row, column), value in cells.items():
             if column >= NAMES:
                 period = self._period_at(column)
                 if (row, period) in due:
                     _share_out(orders, due[row, period], value)
-                elif value is not None and value != 0:
+                elif value:
                     orders.append([*self._pairs[row], self._due(period), value, *padding])
-        self._sources = (None, None)
-        self.document.edit(label, with_rows(tables, "Demand", [order for order in orders if order is not None]))
+                    row_of.append(row)
+                    self._period_of[self._due(period)] = period
+        return list(filter(None, orders)), list(compress(row_of, orders))
 
 
 def _share_out(orders: list[Any], rows: list[int], total: Any) -> None:

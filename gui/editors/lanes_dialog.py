@@ -49,8 +49,9 @@ class TariffRow:
     def __init__(self, vehicle: str) -> None:
         self.vehicle = vehicle
         self.fixed, self.per_km = _Amount(), _Amount()
-        self.to_warehouses, self.to_retailers = QCheckBox(checked=True), QCheckBox(checked=True)
+        self.to_warehouses, self.to_retailers = QCheckBox(), QCheckBox()
         self.fields = (self.fixed, self.per_km, self.to_warehouses, self.to_retailers)
+        self.fill(Tariff(vehicle, 0, 0))
 
     def tariff(self) -> Tariff:
         serves = self.to_warehouses.isChecked(), self.to_retailers.isChecked()
@@ -91,10 +92,12 @@ class LanesDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self._refresh.timeout.connect(self._show_lanes)
-        for box in (*self.findChildren(QSpinBox), *self.findChildren(QDoubleSpinBox)):
-            box.valueChanged.connect(lambda: self._refresh.start())
-        for tick in self.findChildren(QCheckBox):
-            tick.toggled.connect(lambda: self._refresh.start())
+        for signal in (
+            *(box.valueChanged for box in self.counts),
+            *(box.valueChanged for box in self.findChildren(QDoubleSpinBox)),
+            *(box.toggled for box in self.findChildren(QCheckBox)),
+        ):
+            signal.connect(lambda: self._refresh.start())
         self._show_lanes()
 
     def _tariff_box(self) -> QGroupBox:
@@ -122,7 +125,8 @@ class LanesDialog(QDialog):
             (self.tr("Each retailer from its nearest factories:"), 0 if has_warehouses else 2),
             (self.tr("Each warehouse from its nearest warehouses:"), usual.warehouses_per_warehouse),
         ):
-            self.counts.append(QSpinBox(maximum=99, value=count, specialValueText=self.tr("none")))
+            self.counts.append(QSpinBox(maximum=99, value=count))
+            self.counts[-1].setSpecialValueText(self.tr("none"))
             form.addRow(text, self.counts[-1])
         return box
 

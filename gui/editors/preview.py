@@ -38,7 +38,8 @@ class _Rows(QAbstractTableModel):
 
 class Preview(QTableView):
     def __init__(self, name: str) -> None:
-        super().__init__(wordWrap=False, tabKeyNavigation=False)
+        super().__init__(wordWrap=False)
+        self.setTabKeyNavigation(False)
         self._rows = _Rows(self)
         self.setModel(self._rows)
         self.setAccessibleName(name)

@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
-    QToolButton,
 )
 
 from gui.importing.columns import narrow_list
+from gui.widgets import small_button
 from solver.excel.importing import Export, Matching
 from solver.scenario.names import name_key
 
@@ -36,11 +36,11 @@ class ValuesBox(QGroupBox):
         self.setTitle(self.tr("Take rows by value"))
         self._skip: dict[str, tuple[str, ...]] = {}
         self._only: dict[str, tuple[str, ...]] = {}
-        self.header, self.values = narrow_list(), QListWidget(uniformItemSizes=True)
+        self.header, self.values = narrow_list(), QListWidget()
         self.header.setAccessibleName(self.tr("Column to filter by"))
         self.values.setAccessibleName(self.tr("Values to take"))
         self.values.setFixedHeight(4 * self.fontMetrics().height() + 14)
-        self.all, self.none = QToolButton(text=self.tr("All")), QToolButton(text=self.tr("None"))
+        self.all, self.none = small_button(self.tr("All")), small_button(self.tr("None"))
         line = QHBoxLayout()
         line.addWidget(self.header, 1)
         line.addWidget(self.all)
@@ -114,10 +114,11 @@ class DatesBox(QGroupBox):
         self.header.setAccessibleName(self.tr("Column of dates to filter by"))
         self.from_start = QCheckBox(self.tr("Not before the Start date"))
         self.to_horizon = QCheckBox(self.tr("Not after the last period"))
-        self.limits = [(QCheckBox(text), QDateEdit(calendarPopup=True)) for text in (self.tr("From"), self.tr("To"))]
+        self.limits = [(QCheckBox(text), QDateEdit()) for text in (self.tr("From"), self.tr("To"))]
         between, moving = QHBoxLayout(), QHBoxLayout()
         for tick, day in self.limits:
             day.setAccessibleName(tick.text())
+            day.setCalendarPopup(True)
             day.setEnabled(False)
             tick.toggled.connect(day.setEnabled)
             day.dateChanged.connect(self.changed)

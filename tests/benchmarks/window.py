@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from itertools import pairwise
+from itertools import count, pairwise
 from pathlib import Path
 from statistics import median
 
@@ -42,7 +42,7 @@ os._exit(0)
 
 class Bench:
     def __init__(self, folder, clock):
-        self.clock, self.lines = clock, []
+        self.clock, self.lines, self.quantities = clock, [], count(1000)
         self.application, self.window = make_application(), make_window(folder)
         share_threads(self.window)
         self.window.resize(1920, 1080)
@@ -88,13 +88,11 @@ class Bench:
             grid, bar = page.view.grid, page.view.verticalScrollBar()
             bar.setValue(0)
             self.repeat(
-                f"Edit a cell of the {name}{when}", lambda at, g=grid: g.setData(g.index(at, 3), str(self.next()))
+                f"Edit a cell of the {name}{when}",
+                lambda at, g=grid: g.setData(g.index(at, 3), str(next(self.quantities))),
             )
             self.repeat(f"Scroll the {name}{when}", lambda at, b=bar: b.setValue(b.maximum() * (at + 1) // REPEATS))
         page.show_form(0)
-
-    def next(self):
-        return 1 + self.window.document.undo_stack.count() % 7 + 100
 
     def blocks(self):
         page, menus = self.window.workspace.show_table("Demand"), self.window.menus
@@ -115,6 +113,7 @@ class Bench:
 
     def solving(self, seconds):
         window = self.window
+        window.document.undo_stack.setIndex(0)  # the edits may have left it without a plan
         window.time_limit.setValue(seconds)
         window.solve()
         self.wait(lambda: window.solver.running)
@@ -124,7 +123,9 @@ class Bench:
         self.repeat("Zoom the Gantt chart during a solve", lambda at: chart.zoom(1.3 if at // 3 % 2 else 1 / 1.3))
         self.edit_and_scroll(" during a solve")
         if not window.solver.running:
-            raise SystemExit("The solve ended before the measurements did. Give it more --seconds.")
+            self.lines.append(
+                f"\nThe solve ended before the measurements did: {window.solver.error or 'time was up'}\n"
+            )
         began = time.perf_counter()
         window.solver.stop()
         self.wait(lambda: not window.solver.running)

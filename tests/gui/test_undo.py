@@ -1,13 +1,17 @@
 """Any run of edits, fully undone, restores the data; redone, it gives the same data again."""
 
 import random
+from collections import Counter
 
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from gui.editors import commands
+from gui.editors.demand_model import DemandModel
 from gui.editors.edits import NAMING
+from gui.editors.values import is_number
+from solver.scenario.names import name_key
 from solver.scenario.schema import SHEETS
 from solver.scenario.tables import copy_tables
 from tests.scenarios import random_tables
@@ -42,6 +46,24 @@ def edit_at_random(planner, rng):
         commands.delete_rows(view)
 
 
+def read_afresh(grid):
+    fresh = DemandModel(grid.document)
+    fresh.read()
+    return fresh
+
+
+def has_distinct_pairs(grid):
+    return len({(name_key(row[0]), name_key(row[1])) for row in grid.rows}) == len(grid.rows)
+
+
+def filled_cells(grid):
+    sums = Counter()
+    for row in grid.rows:
+        for column, cell in zip(grid.columns[2:], row[2:], strict=True):
+            sums[name_key(row[0]), name_key(row[1]), column.name] += cell if is_number(cell) else 0
+    return {key: round(total, 6) for key, total in sums.items() if total}
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_undo_restores_every_state(planner, seed):
     rng, stack = random.Random(seed), planner.document.undo_stack
@@ -55,6 +77,9 @@ def test_undo_restores_every_state(planner, seed):
             edit_at_random(planner, rng)
             if planner.document.tables != states[-1]:
                 states.append(copy_tables(planner.document.tables))
+        # A pair that is typed a second time keeps a line of its own for a while, which a fresh grid would not give it.
+        if isinstance(grid := planner.view.grid, DemandModel) and has_distinct_pairs(grid):
+            assert filled_cells(grid) == filled_cells(read_afresh(grid)), "the grid shows the data"
         assert stack.index() == len(states) - 1, "each change is one step"
         assert all(len(row) == len(table.columns) for table in states[-1].values() for row in table.rows)
     assert len(states) > 20
