@@ -1,6 +1,7 @@
 """Which limits are worth raising? Those that the plan comes close to, ranked by what a little more would save."""
 
 import math
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -73,6 +74,7 @@ def price_limits(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> LimitPrices:
@@ -96,7 +98,7 @@ def price_limits(
         Question(_raised(book, limit, value), True, limit.owner if _is_at_retailer(scenario, limit) else None)
         for limit, value in tried
     ]
-    with Jobs(seconds, progress, stop, workers) as jobs:
+    with Jobs(seconds, progress, stop, workers, executor) as jobs:
         prices = find_prices(jobs, "Trying higher limits", scenario, plan, questions, seed)
     found = []
     for (limit, value), price in zip(tried, prices, strict=True):

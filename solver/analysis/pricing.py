@@ -23,10 +23,11 @@ from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
 MOST_ROUNDS, PLANNED_ROUNDS = 5, 3
-MOVES_A_SECOND = 20_000  # of a worker, with its overheads: it only sizes the rounds, and the clock ends them
+MOVES_A_SECOND = 15_000  # of a worker, with its overheads: it only sizes the rounds, and the clock ends them
 FEWEST_MOVES, MOST_MOVES = 500, 20_000
 HEAT = 0.5
 EXACT_GAP = 2e-6
+AGREEMENT = 0.2  # of the figure, between the least and the most
 MOST_KEPT_SHIPMENTS = 4_000_000  # over all the plans that back the prices
 CENT = 0.005
 
@@ -58,7 +59,7 @@ class Price:
             return "one search" if self.searches else "not reached in time"
         if self.amount is None or self.low is None or self.high is None:
             return f"{self.searches} searches agree" if self.amount is None else "some searches found no plan"
-        if self.high - self.low <= 0.1 * self.amount + CENT:
+        if self.high - self.low <= AGREEMENT * self.amount + CENT:
             return f"{self.searches} searches agree"
         return "searches differ" if self.low > CENT or self.amount <= CENT else "may be nothing"
 

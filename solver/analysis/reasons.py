@@ -1,6 +1,7 @@
 """Why is this order early, late or unmet? Either a limit forces it, or it saves money."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -77,6 +78,7 @@ def explain_orders(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> Reasons:
@@ -98,7 +100,7 @@ def explain_orders(
     pins = list(dict.fromkeys(pin_of.values()))
     plain = replace(scenario)
     questions = [Question(plain, False, (int(scenario.orders["retailer"][pin.order]),), pin) for pin in pins]
-    with Jobs(SHARE_FOR_PRICES * seconds, progress, stop, workers) as jobs:
+    with Jobs(SHARE_FOR_PRICES * seconds, progress, stop, workers, executor) as jobs:
         found = find_prices(jobs, "Trying each order on time", scenario, plan, questions, seed, (0, SHARE_FOR_PRICES))
         prices = dict(zip(pins, found, strict=True))
         jobs.seconds = seconds

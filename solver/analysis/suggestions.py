@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -111,6 +112,7 @@ def suggest_routes(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> Suggestions:
@@ -130,7 +132,7 @@ def suggest_routes(
     tours = propose_tours(book, plan, rates, most_drops, most_km)
     if not tours:
         return nothing
-    with Jobs(math.inf, progress, stop, workers) as jobs:
+    with Jobs(math.inf, progress, stop, workers, executor) as jobs:
         jobs.prepare(compile_search, "Preparing the search")
         without = together = replace(plan, bound=0.0)
         wide = book.scenario

@@ -65,7 +65,10 @@ def fit_tariffs(scenario: Scenario, per_stop: float | None = None) -> dict[int, 
     tariffs = {}
     for vehicle, rows in listed.items():
         terms, costs = np.array(rows)[:, :3], np.array(rows)[:, 3]
-        fitted, rates = [1], np.array([0, 0, GUESSED_STOP_CHARGE * np.median(costs) if per_stop is None else per_stop])
+        fitted, rates = (
+            [1],
+            np.array([0.0, 0.0, GUESSED_STOP_CHARGE * np.median(costs) if per_stop is None else per_stop]),
+        )
         for term in (0, 2) if per_stop is None else (0,):
             if np.linalg.matrix_rank(terms[:, [*fitted, term]]) > len(fitted):
                 fitted.append(term)

@@ -1,5 +1,6 @@
 """What is a delivery window worth? The discount that the firm could offer each retailer for one more period."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -85,6 +86,7 @@ def price_windows(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> WindowPrices:
@@ -106,7 +108,7 @@ def price_windows(
                     )
                     questions.append(Question(variant, step > 0, (retailer,)))
                     asked.append((scenario.sites[retailer], side, step, now, float(orders["quantity"].sum())))
-    with Jobs(seconds, progress, stop, workers) as jobs:
+    with Jobs(seconds, progress, stop, workers, executor) as jobs:
         prices = find_prices(jobs, "Pricing the delivery windows", scenario, plan, questions, seed)
     found = [WindowPrice(*each, price) for each, price in zip(asked, prices, strict=True)]
     found.sort(

@@ -1,0 +1,95 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from solver.analysis.book import Book
+from solver.analysis.comparison import what_if
+from solver.analysis.differences import dispatch_changes
+from solver.analysis.replanning import replan
+from solver.analysis.rolling import roll_forward
+from solver.analysis.suggestions import accept_routes, suggest_routes
+from solver.analysis.tours import distances, fit_tariffs, propose_tours, round_trip
+from solver.analysis.variants import Variation
+from solver.model import solve_exact
+from solver.plan.audit import audit
+from solver.plan.sheets import plan_from_sheets, plan_sheets
+from solver.scenario.check import build
+from tests.scenarios import hand_tables, order, route, row
+
+AMPLE = 60  # seconds: every search here ends with a proof long before
+
+
+def sheets_of(tables):
+    scenario = build(tables)[0]
+    return plan_sheets(scenario, solve_exact(scenario).plan)
+
+
+def test_a_replan_keeps_a_dispatch_that_is_nearly_as_good_and_lists_what_changed():
+    def tables(van, *more):
+        vehicles = [row(vehicle=name, volume_capacity=10) for name in ("Truck", "Van")]
+        routes = [route("Plant > Shop", 100), route("Plant > Shop", van, "Van")]
+        return hand_tables({"Periods": 2}, vehicles=vehicles, routes=routes, demand=[order(8), *more])
+
+    found = replan(tables(99, order(1), order(5, 2)), sheets_of(tables(120)), seconds=AMPLE, workers=1)
+    assert (found.plan.cost, found.kept) == (199, 1)
+    assert found.plan.bound <= 198 and not audit(found.scenario, found.plan)
+    assert found.changes[["Change", "Vehicle", "Period", "Units after"]].to_numpy().tolist() == [
+        ["added", "Van", 2, 5],
+        ["other load", "Truck", 1, 9],
+    ]
+
+
+def test_dispatches_are_compared_by_date_after_the_horizon_has_rolled():
+    tables = hand_tables({"Start date": "2027-03-01"}, demand=[order(5, 1), order(5, 3)])
+    old = sheets_of(tables)
+    rolled = roll_forward(tables, plan_from_sheets(build(tables)[0], old))
+    changes, kept = dispatch_changes(old, rolled.scenario, rolled.plan)
+    assert (len(changes), kept) == (0, 1)
+
+
+def test_variants_run_on_any_executor_and_are_compared_side_by_side():
+    tables = hand_tables()
+    variants = {"Double": Variation(demand=2).apply(tables), "No truck": Variation(drop=("Truck",)).apply(tables)}
+    with ThreadPoolExecutor(3) as executor:
+        found = what_if(tables, variants, sheets_of(tables), seconds=AMPLE, executor=executor)
+    table = found.table().set_index("Item")
+    assert table.loc["Trips"].tolist() == [100, 200, None]
+    assert table.loc["Change in cost", "Double"] == 100
+    assert "Vehicles!E2" in table.loc["No plan", "No truck"]
+    assert found.changes()[["Variant", "Change"]].to_numpy().tolist() == [["Double", "more trips"]]
+
+
+@pytest.fixture
+def two_neighbours_and_a_far_shop():
+    places = {"Plant": (45, 5), "Ash": (46, 5), "Elm": (46.1, 5.1), "Far": (43, 5)}
+    tables = hand_tables(
+        sites=[row(site=name, latitude=north, longitude=east) for name, (north, east) in places.items()],
+        routes=[route(f"Plant > {name}", 0) for name in ("Ash", "Elm", "Far")],
+        demand=[order(4, 1, name) for name in ("Ash", "Elm", "Far")],
+    )
+    scenario = build(tables)[0]
+    for cells, service in zip(tables["Routes"].rows, scenario.services, strict=True):
+        cells[4] = 50 + 2 * round_trip(distances(scenario), service.stops)
+    return tables
+
+
+def test_the_tariff_is_read_off_the_price_list_and_limits_are_kept(two_neighbours_and_a_far_shop):
+    book = Book(two_neighbours_and_a_far_shop)
+    tariffs, plan = fit_tariffs(book.scenario, per_stop=10), solve_exact(book.scenario).plan
+    assert (tariffs[0].fixed, tariffs[0].per_km, tariffs[0].error) == pytest.approx((50, 2, 0))
+    assert distances(book.scenario)[0, 1] == pytest.approx(111.2, abs=0.1)
+    assert max(len(tour.stops) for tour in propose_tours(book, plan, tariffs, 2, 1000)) == 3
+    assert [tour.name for tour in propose_tours(book, plan, tariffs, 3, 300)] == ["Plant to Ash, Elm"]
+
+
+def test_a_suggested_route_saves_what_it_claims_once_it_is_accepted(ample, two_neighbours_and_a_far_shop):
+    tables = two_neighbours_and_a_far_shop
+    plan = solve_exact(build(tables)[0]).plan
+    found = suggest_routes(tables, plan, **ample)
+    (suggestion,) = found.suggestions
+    assert len(tables["Routes"].rows) == 3
+    accepted = build(accept_routes(accept_routes(tables, found.numbered()), found.numbered([1])))[0]
+    assert len(accepted.services) == 4
+    saving = plan.cost - solve_exact(accepted).plan.cost
+    assert 0 < saving == pytest.approx(found.saving) == pytest.approx(suggestion.price.amount)
+    assert not audit(accepted, plan_from_sheets(accepted, found.together))
