@@ -3,7 +3,7 @@
     python -m tests.benchmarks.peers [SCENARIO ...] [--seconds 5] [--seeds 1 2 3] [--without population cbc bound]
         [--results runs.jsonl] [--known values.csv] [--table table.md] [--figure figure.png]
 
-Each run is appended to the results file, and one that is already there is skipped, so a long study can be run in pieces.
+Each run is appended to the results file, and one that is there already is skipped, so a study can be run in pieces.
 With `--results` and no scenario nothing runs, and all of the file is reported. With neither, the example is run.
 The peers need `pip install -e .[benchmark]`.
 """

@@ -4,6 +4,7 @@ import csv
 import math
 import os
 from collections import defaultdict
+from html import escape
 from pathlib import PurePosixPath
 from statistics import fmean, median
 
@@ -125,12 +126,14 @@ def draw_figure(records, known, path):
     known_pen = pg.mkPen("#777777", style=Qt.PenStyle.DotLine)
     figure, shown = pg.GraphicsLayoutWidget(), {}
     for place, ((case, seconds, workers), runs) in enumerate(studies.items()):
-        panel = figure.addPlot(place // columns, place % columns, title=f"{case}, {workers} cores")
+        panel = figure.addPlot(place // columns, place % columns, title=f"{escape(case[-50:])}, {workers} cores")
         last = max([seconds, *(run["curve"][-1][0] for each in runs.values() for run in each if run["curve"])])
         times, reference = np.linspace(0, last, 600), _known_cost(known, case)
         lines = {_name(name): (median_curve(runs[name], 1, times), pens[name]) for name in solvers if name in runs}
         if absent := [name for name, (costs, _) in lines.items() if np.isnan(costs[-1])]:
-            panel.setTitle(f"{case}, {workers} cores (no plan: {', '.join(absent)})")
+            pg.LabelItem("No plan:<br>" + "<br>".join(absent), panel.getViewBox(), justify="right").anchor(
+                (1, 0), (1, 0)
+            )
         finals = [costs[-1] for costs, _ in lines.values() if not np.isnan(costs[-1])]
         if "freightplan" in runs:
             lines["Freightplan's lower bound"] = median_curve(runs["freightplan"], 2, times), bound_pen

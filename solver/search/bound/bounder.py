@@ -7,12 +7,12 @@ from solver.scenario.scenario import Scenario
 from solver.search.bound.relaxation import Relaxation
 
 FIRST_STEP = 0.03
-FINE_STEP = 1e-3
+FINE_STEP = 1e-3  # from here on, a bound that has stalled has converged
 LAST_STEP = 1e-5
 MOST_STEPS = 4000
 ABSURD = 1e18  # where no plan exists, the bound grows without end
 REVIEW = 20  # steps between two looks at the progress
-TOO_MANY_ASTRAY = 0.15
+TOO_MANY_ASTRAY = 0.15  # the share of units that may dodge fares before the graphs are deepened
 WORK = 2_500_000  # the size of a relaxation whose step takes one unit of work
 OVERHEAD = 12_000  # what Python adds to each step, in the same measure
 
@@ -23,7 +23,7 @@ class Bounder:
     def __init__(self, scenario: Scenario) -> None:
         self._relaxation = Relaxation(scenario)
         self._age = 0.0
-        self._latest = -math.inf
+        self._last_two = -math.inf, -math.inf
         self._history: list[float] = []
         self.bound = 0.0
         self.converged = self._relaxation.is_impossible
@@ -44,13 +44,14 @@ class Bounder:
             return
         self.bound = max(self.bound, value * (1 - 1e-9))
         self._history.append(self.bound)
-        # Steps that lose ground are too long.
-        self._age += 0.25 if value > self._latest else 4 * (1 + self._age / 1000)
-        self._latest = value
+        # Steps that lose ground are too long. Prices often swing to and fro, so each is set against the last but one.
+        self._age += 0.4 if value > self._last_two[0] else 7 * (1 + self._age / 1000)
+        self._last_two = self._last_two[1], value
 
         steps = len(self._history)
         if steps % REVIEW == 0 and self._relaxation.astray > TOO_MANY_ASTRAY and self._relaxation.deepen():
             self._age /= 2
+        # Stalled: the last third of the work closed less than a 200th of the gap.
         gain, gap = self.bound - self._history[steps * 2 // 3], min(upper - self.bound, 0.1 * self.bound)
         stalled = length < FINE_STEP and gain <= 0.005 * gap
         spent = length < LAST_STEP or steps >= MOST_STEPS

@@ -3,8 +3,6 @@
 from contextlib import suppress
 from pathlib import Path
 
-from solver.scenario.check import build
-from solver.scenario.tables import make_tables
 from solver.search.bound.relaxation import Relaxation
 from solver.search.jit import cache_folder
 
@@ -16,6 +14,10 @@ def is_compiled() -> bool:
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
+    # Imported here, as a worker that finds the kernels compiled never needs them.
+    from solver.scenario.check import build
+    from solver.scenario.tables import make_tables
+
     tables = make_tables(
         {
             "Products": [{"Product": "Box"}],

@@ -6,13 +6,14 @@ import numpy as np
 
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
 
-
 # One vehicle of a link. `slot` is its place in [vehicle, period], and `optional` the most trips beyond the firm ones.
 # `capacity` is finite, in the dimensions that matter. The last four fields change with the prices: `income` is what a
 # trip earns in tolls, and `exhausted` says that all the trips are in use, so that they may earn more than they cost.
 DISPATCH = np.dtype(
-    [("link", "i8"), ("slot", "i8"), ("cost", "f8"), ("firm", "f8"), ("optional", "f8"), ("capacity", "f8", 3)]
-    + [("income", "f8"), ("net_cost", "f8"), ("trips", "f8"), ("exhausted", "i8")]
+    [(name, "i8") for name in ("link", "slot")]
+    + [("capacity", "f8", 3)]
+    + [(name, "f8") for name in ("cost", "firm", "optional", "income", "net_cost", "trips")]
+    + [("exhausted", "i8")]
 )
 
 

@@ -1,6 +1,7 @@
 """The Lagrangian relaxation: its value at the present prices, and one step towards better ones."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.scenario.scenario import Floats, Scenario
 from solver.search.bound.graphs import build_graphs
@@ -14,9 +15,9 @@ from solver.search.bound.tolls import Tolls
 from solver.search.bound.trips import make_desk, send_trips
 from solver.search.bound.upstream import Upstream, by_product, send_back
 
-MOMENTUM = 0.95
+MOMENTUM = 0.985
 # As multiples of a fare's step
-BLUR = 3.0
+BLUR = 4.0
 TOLL_STEP = 0.6
 LIMIT_STEP = 0.3
 # The most that deepening may take
@@ -47,6 +48,7 @@ class Relaxation:
         self._usable = np.ascontiguousarray(
             np.hstack([reached[:, upstream.tail] & np.isfinite(upstream.cost), reached])
         )
+        self._depth = self._steps = 0
         self._lay_out(0, np.inf)
         self._quantity, self._product = self._orders.terms["quantity"].copy(), self._orders.terms["product"].copy()
         self._demand = np.bincount(self._product, self._quantity, len(scenario.products))
@@ -197,7 +199,7 @@ class Relaxation:
         upstream, flow, volume = self._upstream, traffic.upstream, self._scenario.size[:, 0]
         units, dispatches = self._demand + 1e-9, self._links.dispatches
         money = np.array([worth @ units])
-        uses = [
+        uses: list[tuple[Limit, NDArray, Floats]] = [
             (self._supply, flow[:, upstream.buying], worth),
             (self._in_hand, flow[:, upstream.drawing], worth),
             (self._floor, -flow[:, upstream.holding], worth),

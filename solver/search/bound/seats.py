@@ -51,7 +51,7 @@ def build_seats(scenario: Scenario, links: Links, network: Network, orders: Orde
     count = len(links.first) - 1
     dimension = _tightest_dimension(links, link, product, units)
     room = links.dispatches["capacity"][np.arange(len(links.dispatches)), dimension[links.dispatches["link"]]]
-    leg = _busiest_leg(links, network, np.bincount(arc, units, len(arcs)))[link]
+    leg = _busiest_leg(links, network, np.bincount(arc, units, len(arcs)).astype(np.float64))[link]
     size = links.size[product, dimension[link]] * ((arcs["leg_from"][arc] <= leg) & (leg < arcs["leg_to"][arc]))
     size = np.maximum(size, SLIVER * np.minimum.reduceat(room, links.first[:-1])[link] / np.bincount(link, units)[link])
 

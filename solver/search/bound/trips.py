@@ -39,7 +39,9 @@ def make_desk(links: Links) -> Desk:
 
 
 @inner
-def _draw_earnings(table: Singles, begin: int, end: int, mean_rate: float, buckets: Records, corners: Records) -> None:
+def _draw_earnings(
+    table: Singles, begin: np.uint64, end: np.uint64, mean_rate: float, buckets: Records, corners: Records
+) -> None:
     """Find the corners without a sort: a bucket is taken to hold only its two extreme rates, which earns no less."""
     for bucket in buckets:
         bucket.bulk = bucket.money = bucket.highest = 0.0
@@ -175,11 +177,11 @@ def send_trips(
 
         # A link that is within one step of paying its way counts as partly open, which steadies the fares.
         # All its seats above the rate `high` then ride, and a part of those from `low` on.
-        margin = doubt * step
+        margin = float(doubt * step)
         opened = part = high = low = 0.0
         if money > 0 and (room > 0 or money + margin > cheapest):
             buckets = desk.buckets[: min(BUCKETS, np.int64(end - begin))]
-            _draw_earnings(table, begin, end, money / load, buckets, desk.corners)
+            _draw_earnings(table, begin, end, float(money / load), buckets, desk.corners)
             vehicles = _list_options(dispatches, first[link], first[link + 1], room_of, desk.options)
             value = _best_mix(desk.corners, desk.options, vehicles, room)
             total += value if room > 0 else min(value, 0.0)
