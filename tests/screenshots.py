@@ -74,6 +74,7 @@ def analysis_scenes(window, seconds, everything):
         window.show_page(window.plan_page)
         window.plan_pages.tabs.setCurrentIndex(0)
         wait(window)
+        analysis.replan.seconds.setValue(seconds)
         analysis.trips.forbid.trigger()
         yield "forbidden"
         window.show_page(analysis.replan)
@@ -122,6 +123,7 @@ def main():
             seconds = arguments.seconds
             for scenes in (plan_scenes(window, seconds), analysis_scenes(window, seconds, arguments.all)):
                 for name in scenes:
+                    window.workspace.sidebar.setFocus()
                     wait(window)
                     if arguments.all or name in IN_THE_MANUAL:
                         save_small(window.grab().toImage(), arguments.out / f"{name}.png")

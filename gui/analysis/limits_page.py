@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 
 class LimitsPage(SheetsPage):
+    spelt_out = ("How",)
+
     def __init__(self, desk: Desk) -> None:
         purpose = self.tr(
             "Raises by a tenth each limit on supply, storage, receiving or trips that the plan comes close to, "

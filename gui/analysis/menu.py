@@ -78,6 +78,7 @@ class Analysis(QObject):
             self.replan.answered.connect(lambda: changes.setVisible(self.replan.answer is not None))
             self._window.document.plan_changed.connect(changes.hide)
             self._window.solver.started.connect(changes.hide)
+            self.replan.running_changed.connect(changes.hide)
 
     def _turn_to(self, page: AnalysisPage, *_: object) -> None:
         self._window.show_page(page)

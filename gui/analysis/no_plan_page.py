@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton
 
 from gui.analysis.desk import Desk
 from gui.analysis.page import AnalysisPage, Answer, Question
@@ -46,15 +46,9 @@ class NoPlanPage(AnalysisPage):
         buttons.addWidget(self.fix_button)
         buttons.addStretch()
         buttons.addWidget(self.serve_button)
-        self._results = QWidget()
-        column = QVBoxLayout(self._results)
-        column.setContentsMargins(0, 6, 0, 0)
-        column.addWidget(self.headline)
-        column.addWidget(self.list, 1)
-        column.addLayout(buttons)
-        self.body.addWidget(self._results, 1)
-        self.body.addStretch()
-        self._results.hide()
+        self.body.addWidget(self.headline)
+        self.body.addWidget(self.list, 1)
+        self.body.addLayout(buttons)
 
         self.list.currentRowChanged.connect(self.update_buttons)
         self.list.itemActivated.connect(self._jump)
@@ -69,7 +63,6 @@ class NoPlanPage(AnalysisPage):
         return partial(_diagnose, tables)
 
     def show_answer(self, answer: Answer | None) -> None:
-        self._results.setVisible(answer is not None)
         self._lines = []
         self.list.clear()
         if answer is None:
@@ -139,12 +132,10 @@ class NoPlanPage(AnalysisPage):
         self.desk.window.show_page(self)
 
     def _follow_solver(self) -> None:
-        solver = self.desk.window.solver
-        if diagnosis := getattr(solver.error, "diagnosis", None):
-            self._show_diagnosis(self._solved, diagnosis)
-        else:
-            self.desk.window.show_page(self)
-            self.run()
+        from solver.analysis.diagnosis import Impossible
+
+        if isinstance(error := self.desk.window.solver.error, Impossible):
+            self._show_diagnosis(self._solved, error.diagnosis)
 
     def _note_tables(self) -> None:
         self._solved = self.document.tables

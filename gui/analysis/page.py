@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSpinBox, QStackedWidget, QVBoxLayout, QWidget
 
 from gui.analysis.desk import Desk
 from gui.document import HeldPlan, Sheets
@@ -30,6 +30,7 @@ class AnalysisPage(QWidget):
     needs_plan = True
     about_plan = False  # the answer lapses with the plan, and not only with the data
     answered = Signal()
+    running_changed = Signal()
     _reported = Signal(object, float, str)
 
     def __init__(self, desk: Desk, title: str, purpose: str, verb: str, seconds: int) -> None:
@@ -125,6 +126,7 @@ class AnalysisPage(QWidget):
     def take(self, answer: Answer | None) -> None:
         self.answer, self._acted_on = answer, {}
         self.notice.hide()
+        self._stack.setCurrentIndex(answer is not None)
         self.show_answer(answer)
         self._follow_document()
         self.answered.emit()
@@ -149,7 +151,15 @@ class AnalysisPage(QWidget):
         column.addLayout(controls)
         column.addWidget(self.notice)
         column.addWidget(self.lapsed)
-        column.addLayout(self.body, 1)
+        results, waiting = QWidget(), Label(quiet=True, wrap=True)
+        results.setLayout(self.body)
+        self.body.setContentsMargins(0, 6, 0, 0)
+        waiting.setText(self.tr("The answer appears here, and is exported with the plan's workbook."))
+        waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(waiting)
+        self._stack.addWidget(results)
+        column.addWidget(self._stack, 1)
 
     def _make_plan(self) -> None:
         self.notice.hide()
@@ -205,6 +215,7 @@ class AnalysisPage(QWidget):
             (self.stop_button if self.running else self.run_button).setFocus()
         self._bar.setValue(0)
         self._doing.clear()
+        self.running_changed.emit()
 
     def _show_progress(self, task: Task, share: float, doing: str) -> None:
         if task is self._task:

@@ -32,6 +32,7 @@ class ReasonsPage(SheetsPage):
         self.add_option(self.tr("Orders"), self.most)
         self.limit_button = self.add_button(self.tr("Go to the Limit"), self._jump_to_limit)
         self.order_button = self.add_button(self.tr("Go to the Order"), self._jump_to_order)
+        self.table.horizontalHeader().setStretchLastSection(True)
         self.table.activated.connect(self._jump_to_order)
 
     def question(self, tables: Tables, held: HeldPlan | None) -> Question:

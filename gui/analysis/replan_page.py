@@ -29,7 +29,6 @@ class ReplanPage(SheetsPage):
             "To make a dispatch firm, forbid it or move it, select it under Plan > Schedule."
         )
         super().__init__(desk, self.tr("Replan"), purpose, self.tr("Replan"), 5)
-        self.table.horizontalHeader().setStretchLastSection(False)
         self._cost_before: float | None = None
         self._tools = QHBoxLayout()
         self._tools.addStretch()
@@ -38,8 +37,9 @@ class ReplanPage(SheetsPage):
         desk.replan_wanted.connect(self.run)
         desk.saving_wanted.connect(self._realise_saving)
         # Its plan would land on top of a newer one.
-        desk.window.solver.started.connect(self.abandon)
-        self.document.stepped.connect(self.abandon)
+        for signal in (desk.window.solver.started, self.document.stepped, self.document.plan_changed):
+            signal.connect(self.abandon)
+        self.running_changed.connect(self._tell_plan_page)
 
     def offer(self, action: QAction) -> None:
         self._tools.insertWidget(self._tools.count() - 1, action_button(action))
@@ -69,6 +69,16 @@ class ReplanPage(SheetsPage):
             words = self.tr("{0} ({1} more)") if more > 0 else self.tr("{0} ({1} less)")
             cost = words.format(cost, money(abs(more)))
         return self.tr("The new plan costs {0}, and keeps {1} of the dispatches.").format(cost, kept)
+
+    def say(self, text: str, kind: str = "warning", offer: str = "") -> None:
+        super().say(text, kind, offer)
+        self.desk.window.plan_page.outcome.say(text, kind)
+
+    def _tell_plan_page(self) -> None:
+        """A planner who has just dragged a bar is looking at the plan, and not at this page."""
+        page = self.desk.window.plan_page
+        page.stale.setVisible(self.document.out_of_date and not self.running)
+        page.outcome.say(self.tr("Replanning around the change…") if self.running else "", "note")
 
     def _realise_saving(self, start: Callable[[], Sheets] | None) -> None:
         self.desk.window.show_page(self)

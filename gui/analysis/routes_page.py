@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class RoutesPage(SheetsPage):
+    spelt_out = ("Stops",)
+
     def __init__(self, desk: Desk) -> None:
         purpose = self.tr(
             "Proposes multi-stop routes that you have not listed, from the sites' coordinates and a tariff fitted "

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QTabWidget
 
 from gui.analysis.desk import Desk
 from gui.analysis.page import AnalysisPage, Answer
@@ -13,6 +13,8 @@ from gui.widgets import Label
 
 
 class SheetsPage(AnalysisPage):
+    spelt_out: tuple[str, ...] = ()  # columns too long for the table, which the line below it gives instead
+
     def __init__(self, desk: Desk, title: str, purpose: str, verb: str, seconds: int) -> None:
         super().__init__(desk, title, purpose, verb, seconds)
         self.summary, self.detail = Label(wrap=True), Label(wrap=True)
@@ -20,7 +22,6 @@ class SheetsPage(AnalysisPage):
         self.detail.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.detail.setMinimumHeight(2 * self.fontMetrics().height())
         self.table = FrameTable(title)
-        self.table.horizontalHeader().setStretchLastSection(True)
         self.table.selectionModel().selectionChanged.connect(self._follow_choice)
         self.tabs = QTabWidget(documentMode=True, tabBarAutoHide=True)
         self.tabs.setAccessibleName(self.tr("Results"))
@@ -29,15 +30,9 @@ class SheetsPage(AnalysisPage):
         self.beside.addWidget(self.tabs)
         self.foot = QHBoxLayout()
         self.foot.addWidget(self.detail, 1)
-        self._results = QWidget()
-        column = QVBoxLayout(self._results)
-        column.setContentsMargins(0, 6, 0, 0)
-        column.addWidget(self.summary)
-        column.addWidget(self.beside, 1)
-        column.addLayout(self.foot)
-        self.body.addWidget(self._results, 1)
-        self.body.addStretch()
-        self._results.hide()
+        self.body.addWidget(self.summary)
+        self.body.addWidget(self.beside, 1)
+        self.body.addLayout(self.foot)
 
     def summarise(self, answer: Answer) -> str:
         raise NotImplementedError
@@ -63,7 +58,6 @@ class SheetsPage(AnalysisPage):
         return table
 
     def show_answer(self, answer: Answer | None) -> None:
-        self._results.setVisible(answer is not None)
         if answer is not None:
             self.summary.setText(self.summarise(answer))
             for table, frame in zip(
@@ -71,6 +65,8 @@ class SheetsPage(AnalysisPage):
             ):
                 assert isinstance(table, FrameTable)
                 table.set_frame(frame, refit=True)
+            for column, name in enumerate(self.table.frame_model.names):
+                self.table.setColumnHidden(column, name in self.spelt_out)
             self.table.selectRow(0)
         self._follow_choice()
 

@@ -43,11 +43,14 @@ class TripActions(QObject):
         return action
 
     def _update(self) -> None:
-        ready = self._chart.movable = self._document.plan is not None and not self._window.solver.running
+        ready = self._document.plan is not None and not self._window.solver.running
         for action in (self.add, self.freeze, self.release_all, self.roll):
             action.setEnabled(ready)
+        # The chart catches up with a new plan only when it is in view, and a moment later.
+        chosen = ready and self._chart.subject >= 0 and self._chart.schedule.plan is self._document.plan
+        self._chart.movable = chosen
         for action in (self.firm, self.forbid, self.move):
-            action.setEnabled(ready and self._chart.subject >= 0)
+            action.setEnabled(chosen)
         self.firm.setText(self.tr("Rele&ase") if self._is_firm() else self.tr("Make &Firm"))
 
     def _is_firm(self) -> bool:

@@ -14,7 +14,9 @@ from gui.analysis.page import Answer, Question
 from gui.analysis.sheets_page import SheetsPage
 from gui.analysis.variant_form import Edit, VariantForm
 from gui.document import HeldPlan, Sheets
+from gui.views.bars import Bar, Bars
 from gui.views.page import choice, refill
+from gui.views.theme import AMBER, BLUE
 from gui.views.words import money
 from gui.widgets import Label
 from solver.scenario.problems import InputError, Problem
@@ -54,7 +56,9 @@ class WhatIfPage(SheetsPage):
         self.preamble.addLayout(listing)
 
         self.add_sheet(self.tr("Cost and service"), self.tr("Dispatches that change"))
-        self.table.horizontalHeader().setStretchLastSection(False)
+        self.chart = Bars(self.tr("Change in cost"), self.tr("There are no two plans to compare."))
+        self.beside.addWidget(self.chart)
+        self.beside.setSizes([740, 420])
         self.table.setSortingEnabled(False)
         self.side = choice(self.tr("The variant to adopt"), [])
         self.foot.addWidget(self.side, 0, Qt.AlignmentFlag.AlignBottom)
@@ -111,6 +115,11 @@ class WhatIfPage(SheetsPage):
     def show_answer(self, answer: Answer | None) -> None:
         sides = answer.result.sides[1:] if answer else ()
         refill(self.side, [side.name for side in sides if side.plan and side.name not in self._files])
+        base = answer.result.sides[0].plan if answer else None
+        changes = [(side.name, side.plan.cost - base.cost) for side in sides if side.plan and base]
+        self.chart.set_bars(
+            [Bar(name, more, "+" * (more > 0) + money(more), "", AMBER if more > 0 else BLUE) for name, more in changes]
+        )
         super().show_answer(answer)
 
     def update_buttons(self) -> None:

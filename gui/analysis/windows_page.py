@@ -23,6 +23,8 @@ MOST_BARS = 7
 
 
 class WindowsPage(SheetsPage):
+    spelt_out = ("How",)
+
     def __init__(self, desk: Desk) -> None:
         purpose = self.tr(
             "What you would save if a retailer took its goods one period earlier or later, which is the discount "

@@ -97,7 +97,7 @@ class Bars(Card):
             for part in ("label", "shown", "note")
         )
         indent = 16 if any(bar.shape for bar in self.bars) else 0
-        labels, notes = min(labels + indent, int(box.width() * 0.38)), notes and notes + 12
+        labels, notes = min(labels + indent, int(box.width() * 0.44)), notes and notes + 12
         left, width = box.left() + labels + 12, max(10, box.width() - labels - values - notes - 24)
         least = min(0, *(bar.value for bar in self.bars))
         scale = width / (max(0, self._full, *(bar.value for bar in self.bars)) - least or 1)

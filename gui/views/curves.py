@@ -80,7 +80,7 @@ class Curves(QWidget):
         if not self.isVisible():
             return
         if self.plot is None:
-            self.plot = new_plot(self.tr("Cost"), self.tr("Seconds"))
+            self.plot = new_plot(self.tr("Cost"), self.tr("{0} s"))
             self._lines = {name: self.plot.plot() for name in reversed(_STYLES)}
             self._column.addWidget(self.plot, 1)
         theme = Theme.of(self)

@@ -28,7 +28,13 @@ def is_share(column: str) -> bool:
     return column.casefold().rsplit(" ", 1)[-1] in ("fill", "share", "gap")
 
 
-def cell_text(value: Any, column: str = "") -> str:
+def places_for(values: Any) -> int:
+    """The decimals that a column's numbers all get, so that they line up."""
+    numbers = np.abs(values[np.isfinite(values)])
+    return 0 if (np.abs(numbers - np.rint(numbers)) < 1e-6).all() else 2 if numbers.max() >= 0.1 else 4
+
+
+def cell_text(value: Any, name: str = "", places: int = 2) -> str:
     if isinstance(value, str):
         return value
     if value is None or str(value) in ("nan", "NaT", "<NA>"):
@@ -39,7 +45,9 @@ def cell_text(value: Any, column: str = "") -> str:
         return locale().toString(QDate(value.year, value.month, value.day), "ddd d MMM yyyy")
     if isinstance(value, int | float | np.number):
         value = float(value)
-        return percent(value, 1) if is_share(column) else number(value, 2 if abs(value) >= 0.1 else 4)
+        if is_share(name):
+            return percent(value, 1, padded=True)
+        return number(value, 4 if 0 < abs(value) < 0.005 else places, padded=True)
     return str(value)
 
 
@@ -52,6 +60,7 @@ class FrameModel(QAbstractTableModel):
         self._frame: DataFrame | None = None
         self._columns: list[Any] = []
         self._numeric: list[bool] = []
+        self._places: dict[int, int] = {}
         self._codes: dict[int, tuple[Any, Any]] = {}
         self._search, self._sorted_by, self._descending = "", -1, False
 
@@ -61,6 +70,7 @@ class FrameModel(QAbstractTableModel):
         if names != self.names:
             self._sorted_by = -1
         self._frame, self.names, self._codes = frame, names, {}
+        self._places = {}
         self.ticked = None if self.ticked is None else set()
         self._columns = [frame.iloc[:, at].array for at in range(len(names))]
         self._numeric = [dtype.kind in "iuf" for dtype in frame.dtypes]
@@ -84,9 +94,13 @@ class FrameModel(QAbstractTableModel):
 
     def text(self, place: int, column: int) -> str:
         """In a table of items, it is the row's name that tells what kind of figure a cell holds."""
-        return cell_text(
-            self.value(place, column), self.value(place, 0) if self.names[0] == "Item" else self.names[column]
-        )
+        value = self.value(place, column)
+        if self.names[0] == "Item":
+            row = [self.value(place, at) for at in range(len(self.names))]
+            return cell_text(value, row[0], places_for(np.array([each for each in row if isinstance(each, float)])))
+        if column not in self._places:
+            self._places[column] = places_for(self._sort_keys(column)) if self._numeric[column] else 2
+        return cell_text(value, self.names[column], self._places[column])
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
@@ -186,6 +200,8 @@ class FrameTable(QTableView):
             texts = [model.text(place, column) for place in sample]
             widest = max(self.fontMetrics().horizontalAdvance(text) for text in [f"{name}    ", *texts])
             self.setColumnWidth(column, min(widest + 22, 340))
+        if self.horizontalHeader().stretchLastSection():
+            self.setColumnWidth(len(model.names) - 1, 160)
 
     def stretch(self, column: int) -> None:
         self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)

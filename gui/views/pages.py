@@ -76,6 +76,11 @@ class PlanPages(QWidget):
         self._stack.setCurrentWidget(self._empty)
         for page in self.pages:
             page.clear()
+        for timeline in (self.schedule, self.orders):
+            timeline.search.clear()
+            timeline.chart.select(-1)
+            timeline.chart.fit()
+        self.schedule.chart.fold(set())
 
     def _save(self) -> None:
         save_picture(self, self.current.picture(), self.pages[self.current])

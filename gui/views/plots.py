@@ -1,6 +1,6 @@
 """pyqtgraph plots in the window's colours, and their key. pyqtgraph is imported late, to keep start-up quick."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QLineF, QRectF, Qt
@@ -17,11 +17,12 @@ def pen(colour: QColor, style: Qt.PenStyle = Qt.PenStyle.SolidLine, width: float
     return line
 
 
-def tick_words(values: list[float], scale: float, spacing: float) -> list[str]:
-    return [number(value, 3 if spacing < 0.01 else 2 if spacing < 0.1 else 1) for value in values]
+def tick_words(pattern: str, values: list[float], scale: float, spacing: float) -> list[str]:
+    return [pattern.format(number(value, 3 if spacing < 0.01 else 2 if spacing < 0.1 else 1)) for value in values]
 
 
-def new_plot(up: str, across: str, across_words: Callable[..., list[str]] = tick_words) -> Any:
+def new_plot(title: str, across: str) -> Any:
+    """`title` names the upright axis. The other has its unit in each number's pattern, which saves a line."""
     import pyqtgraph
 
     pyqtgraph.setConfigOptions(antialias=True)
@@ -32,13 +33,13 @@ def new_plot(up: str, across: str, across_words: Callable[..., list[str]] = tick
     plot.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
     plot.showGrid(y=True, alpha=0.14)
     plot.getPlotItem().layout.setContentsMargins(6, 4, 14, 4)
-    for side, title, words in (("left", up, tick_words), ("bottom", across, across_words)):
+    plot.getAxis("left").setLabel(title)
+    for side, pattern in (("left", "{0}"), ("bottom", across)):
         axis = plot.getAxis(side)
         axis.enableAutoSIPrefix(False)
         axis.setStyle(maxTickLevel=0, tickLength=0, tickTextOffset=6)
         axis.setTickDensity(1.6)
-        axis.tickStrings = words
-        axis.setLabel(title or None)
+        axis.tickStrings = partial(tick_words, pattern)
     return plot
 
 

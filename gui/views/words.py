@@ -17,23 +17,23 @@ def locale() -> QLocale:
     return QLocale("en_GB") if chosen.language() == QLocale.Language.C else chosen
 
 
-def number(value: float, places: int = 2) -> str:
-    """With up to `places` decimals, and none on a whole number."""
+def number(value: float, places: int = 2, padded: bool = False) -> str:
+    """With `places` decimals, which a whole number gets only if `padded`."""
     if not math.isfinite(value):
         return "" if math.isnan(value) else "∞"
     value = round(float(value), places) + 0.0  # adding 0.0 turns -0.0 into 0.0
-    return locale().toString(value, "f", 0 if value.is_integer() else places)
+    return locale().toString(value, "f", 0 if value.is_integer() and not padded else places)
 
 
 def money(value: float, currency: str = "") -> str:
     return f"{number(value, 0 if abs(value) >= 100 else 2)} {currency}".strip()
 
 
-def percent(share: float, places: int = 0) -> str:
+def percent(share: float, places: int = 0, padded: bool = False) -> str:
     """Never rounded to all or nothing: one late order in a thousand is not 100% on time."""
     step = 10.0**-places
     shown = min(max(100 * share, step), 100 - step) if 1e-9 < share < 1 - 1e-9 else 100 * share
-    return f"{number(shown, places)}%"
+    return f"{number(shown, places, padded)}%"
 
 
 def cost_parts(costs: Costs) -> dict[str, float]:

@@ -1,0 +1,129 @@
+import openpyxl
+import pytest
+from PySide6.QtCore import Qt
+
+from solver.excel.scenario_writer import write_scenario
+from tests.gui.analysis.analyst import column, two_shops
+
+
+def test_no_plan_leads_to_the_cell_and_to_either_way_out(analyst):
+    analyst.load(two_shops(capacity=3), solved=False)
+    analyst.window.solve()
+    analyst.wait()
+    page, before = analyst.pages.no_plan, analyst.document.tables
+    assert page.isVisible() and page.headline.text() == "No plan can keep every rule."
+    page.list.setCurrentItem(page.list.findItems("Supply!D2", Qt.MatchFlag.MatchContains)[0])
+    analyst.click(page.jump_button)
+    assert analyst.planner.view.currentIndex().data() == "3"
+
+    analyst.window.show_page(page)
+    analyst.click(page.serve_button)
+    assert analyst.document.plan.unmet["quantity"].sum() == 4 and "Why no plan" in analyst.document.extra_sheets
+    assert not page.fix_button.isEnabled()
+    analyst.undo()
+    assert analyst.document.tables == before
+
+    analyst.window.show_page(page)
+    page.list.setCurrentRow(1)
+    analyst.click(page.fix_button)
+    assert not analyst.document.out_of_date and len(analyst.document.plan.unmet) == 0
+    assert analyst.document.undo_stack.index() == 1
+
+
+def test_an_early_order_is_explained_and_exported(analyst, tmp_path):
+    analyst.load()
+    orders, why = analyst.window.plan_pages.orders, analyst.pages.why_action
+    analyst.window.plan_pages.tabs.setCurrentWidget(orders)
+    orders.chart.select(1, 0)
+    assert not why.isEnabled()
+    orders.chart.select(1, 1)
+    why.trigger()
+    analyst.wait()
+    assert analyst.pages.reasons.isVisible() and "would cost 96 more" in analyst.pages.reasons.detail.text()
+    with analyst.planner.answering(tmp_path / "plan.xlsx"):
+        analyst.window.exports.workbook()
+    assert "Why early or late" in openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames
+
+
+def test_a_limit_is_priced_and_raised(analyst):
+    analyst.load(two_shops(capacity=7))
+    page = analyst.ask(analyst.pages.limits)
+    assert column(page.table, "Saving") == [96]
+    analyst.click(page.raise_button)
+    assert analyst.planner.rows("Supply")[0][3] == 8 and analyst.document.plan.cost == 204
+    assert set(analyst.document.extra_sheets) == {"Limits worth raising", "What changed"}
+    assert not page.raise_button.isEnabled()
+
+
+def test_windows_are_priced_in_a_table_and_a_chart_until_the_data_change(analyst):
+    analyst.load()
+    page = analyst.ask(analyst.pages.windows)
+    assert [(bar.label, bar.note, bar.value) for bar in page.savings.bars + page.costs.bars] == [
+        ("North", "late", 4),
+        ("North", "early", 96),
+    ]
+    assert -96 in column(page.table, "Saving") and "Window prices" in analyst.document.extra_sheets
+    analyst.document.edit("Change", two_shops(capacity=50))
+    assert page.lapsed.isVisible()
+    analyst.click(page.run_button)
+    assert page.solve_button.text() == "Replan"
+    analyst.click(page.solve_button)
+    assert not page.notice.isVisible() and "Window prices" not in analyst.document.extra_sheets
+
+
+def test_variants_and_a_second_scenario_are_compared_and_one_adopted(analyst, tmp_path):
+    analyst.load()
+    page, before = analyst.pages.what_if, analyst.document.tables
+    page.form.kind.setCurrentIndex(1)
+    page.add_variant_button.click()
+    write_scenario(two_shops(early_window=0), tmp_path / "strict.xlsx")
+    page.add_file(tmp_path / "strict.xlsx")
+    analyst.ask(page)
+    assert [column(page.table, name)[0] for name in ("As it is", "Tariffs +10%", "strict.xlsx")] == [204, 224, 300]
+    assert column(page.tabs.widget(1), "Change")[0] == "added" and analyst.document.tables is before
+    analyst.click(page.adopt_button)
+    assert analyst.document.plan.cost == 224 and not analyst.document.out_of_date
+    analyst.undo()
+    assert analyst.document.plan.cost == 204 and not analyst.document.out_of_date
+
+
+def test_a_second_scenario_that_cannot_be_read_is_named(analyst, tmp_path):
+    analyst.load(solved=False)
+    (tmp_path / "notes.xlsx").write_text("no workbook")
+    analyst.pages.what_if.add_file(tmp_path / "notes.xlsx")
+    assert analyst.ask(analyst.pages.what_if).notice.label.text().startswith("notes.xlsx: ")
+
+
+def test_only_ticked_routes_join_the_scenario(analyst, qtbot):
+    analyst.load()
+    page = analyst.ask(analyst.pages.routes)
+    assert len(analyst.planner.rows("Routes")) == 2 and not page.accept_button.isEnabled()
+    qtbot.keyClick(page.table, Qt.Key.Key_Space)
+    analyst.click(page.accept_button)
+    assert [name for name, *_ in analyst.planner.rows("Routes")[2:]] == column(page.table, "Route")[:1]
+    assert len(analyst.trips()) == 1 and "Suggested routes" in analyst.document.extra_sheets
+
+
+def test_a_question_without_a_plan_offers_to_solve(analyst):
+    analyst.load(solved=False)
+    page = analyst.ask(analyst.pages.windows)
+    assert (page.notice.label.text(), page.solve_button.text()) == ("This needs a plan.", "Solve")
+
+
+@pytest.mark.parametrize("name", ["no_plan", "reasons", "limits", "windows", "what_if", "routes", "replan"])
+def test_every_question_can_be_stopped(analyst, name):
+    analyst.load(two_shops(capacity=8))
+    page, before = getattr(analyst.pages, name), analyst.document.tables
+    analyst.window.show_page(page)
+    page.run_button.click()
+    assert page.running and not page.run_button.isEnabled()
+    analyst.click(page.stop_button)
+    assert page.run_button.isEnabled() and (page.answer or page.notice.isVisible())
+    assert analyst.document.tables is before and analyst.document.plan.cost == 204
+
+
+def test_an_answer_never_lands_on_another_scenario(analyst):
+    analyst.load()
+    analyst.pages.replan.run()
+    analyst.load(two_shops(capacity=50), solved=False)
+    assert analyst.document.plan is None and analyst.pages.replan.answer is None
