@@ -200,12 +200,10 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{title}[*] – Freightplan" if self._is_open else "Freightplan")
         self.setWindowModified(self._is_open and self.document.modified)
         self.menus.update(is_open=self._is_open, is_loading=self._is_loading)
-        problems = self.workspace.problem_list.problems
+        sign, status = self.workspace.status()
         self.problems_button.setVisible(self._is_open and self.document.checked_tables is not None)
-        self.problems_button.setText(self.workspace.problem_list.summary())
-        self.problems_button.setIcon(
-            theme.icon("ok" if not problems else "error" if problems[0].is_error else "warning")
-        )
+        self.problems_button.setText(status)
+        self.problems_button.setIcon(theme.icon(sign))
 
     def _set_time_limit(self, seconds: int) -> None:
         self.solver.settings = replace(self.solver.settings, seconds=float(seconds))

@@ -47,7 +47,7 @@ class Sidebar(QListWidget):
 
 class _Delegate(QStyledItemDelegate):
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(0, option.fontMetrics.height() + (11 if index.data(KEY) else 18))
+        return QSize(0, option.fontMetrics.height() + (8 if index.data(KEY) else 14))
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         box: QRect = option.rect.adjusted(MARGIN, 0, -MARGIN, 0)

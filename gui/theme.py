@@ -29,11 +29,11 @@ def set_appearance(name: str) -> None:
 
 
 def _dark_palette() -> QPalette:
-    palette = QPalette(QColor("#3a3d41"), QColor("#2d2f33"))
+    palette = QPalette(QColor("#43464b"), QColor("#393c41"))
     for colour, roles in {
         "#e6e7e9": (Role.WindowText, Role.Text, Role.ButtonText, Role.ToolTipText),
-        "#1f2124": (Role.Base, Role.ToolTipBase),
-        "#26282c": (Role.AlternateBase,),
+        "#1a1b1e": (Role.Base, Role.ToolTipBase),
+        "#232529": (Role.AlternateBase,),
         "#9a9da2": (Role.PlaceholderText,),
         "#2f6fb3": (Role.Highlight, Role.Accent),
         "#ffffff": (Role.HighlightedText,),

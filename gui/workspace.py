@@ -60,6 +60,14 @@ class Workspace(QWidget):
         page = self._stack.currentWidget()
         return page if isinstance(page, TablePage) else None
 
+    def status(self) -> tuple[str, str]:
+        """An icon's name, and a few words on the state of the data."""
+        problems, tables = self.problem_list.problems, self._document.tables
+        empty = [name for name in MAIN_TABLES if not tables[name].rows]
+        if empty and all(problem.table in empty or not problem.is_error for problem in problems):
+            return "note", self.tr("Still to fill in: {}").format(", ".join(empty))
+        return "ok" if not problems else "error" if problems[0].is_error else "warning", self.problem_list.summary()
+
     def add_page(self, title: str, page: QWidget) -> None:
         self._pages[title] = page
         self._stack.addWidget(page)

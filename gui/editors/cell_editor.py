@@ -4,7 +4,15 @@ from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter, QPen, QPolygon
-from PySide6.QtWidgets import QCompleter, QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import (
+    QCompleter,
+    QLineEdit,
+    QListView,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
 
 from gui import theme
 from gui.editors.grid_model import EDIT, FOREGROUND, GridModel, Index
@@ -29,6 +37,9 @@ class CellEditor(QLineEdit):
         self._choices, self._is_list, self._typed = choices, is_list, ""
         self.pick_list = QCompleter(choices, self, maxVisibleItems=14)
         self.pick_list.setWidget(self)
+        if isinstance(popup := self.pick_list.popup(), QListView):
+            popup.setSpacing(2)
+            popup.setFrameShape(popup.Shape.Box)
         self.pick_list.activated.connect(self._pick)
         self.textEdited.connect(self._complete)
 
@@ -116,6 +127,9 @@ class CellDelegate(QStyledItemDelegate):
                 painter.fillRect(rect, theme.tint(theme.ACCENT, 56))
         if mark:
             painter.fillRect(rect, theme.tint(theme.ERROR if mark.is_error else theme.WARNING))
+        rule = theme.tint(option.palette.text().color(), 34)  # the style's grid lines vanish in the dark
+        painter.fillRect(rect.x(), rect.bottom(), rect.width(), 1, rule)
+        painter.fillRect(rect.right(), rect.y(), 1, rect.height() - 1, rule)
         if text := grid.data(index):
             box = rect.adjusted(PADDING, 0, -(ARROW_WIDTH if has_arrow else PADDING), 0)
             painter.setPen(grid.data(index, FOREGROUND) or option.palette.text().color())

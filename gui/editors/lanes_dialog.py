@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from dataclasses import astuple
 
-from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtCore import QSettings, Qt, QTimer
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -39,7 +39,10 @@ class _Amount(QDoubleSpinBox):
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         super().focusInEvent(event)
-        QTimer.singleShot(0, self, self.selectAll)  # or typing 100 before the 0 gives 1000
+        # Or typing 100 before the 0 gives 1000. A click places the cursor only after this event.
+        if event.reason() == Qt.FocusReason.MouseFocusReason:
+            QTimer.singleShot(0, self, self.selectAll)
+        self.selectAll()
 
     def textFromValue(self, value: float) -> str:
         return super().textFromValue(value).rstrip("0").rstrip(self.locale().decimalPoint())
@@ -97,7 +100,7 @@ class LanesDialog(QDialog):
             *(box.valueChanged for box in self.findChildren(QDoubleSpinBox)),
             *(box.toggled for box in self.findChildren(QCheckBox)),
         ):
-            signal.connect(lambda: self._refresh.start())
+            signal.connect(self._outdate)
         self._show_lanes()
 
     def _tariff_box(self) -> QGroupBox:
@@ -143,6 +146,10 @@ class LanesDialog(QDialog):
         form.addRow(self.both_ways)
         form.addRow(self.reprice)
         return box
+
+    def _outdate(self) -> None:
+        self.add_button.setEnabled(True)  # Enter may come before the preview does
+        self._refresh.start()
 
     def _show_lanes(self) -> None:
         counts = [count.value() for count in self.counts]

@@ -106,7 +106,10 @@ class TablePage(QWidget):
             self.tr("Type in the row above, or paste rows from Excel. Each needs: {}.").format(
                 ", ".join(column.name for column in sheet.columns if column.required)
             ),
-            "" if sheet.required else self.tr("You can plan without this table."),
+            {
+                "Routes": self.tr("Or press Generate Routes, to make them from the coordinates in Sites."),
+                "Demand": self.tr("Or press Import, to read the order list that your own system exports."),
+            }.get(self.name, "" if sheet.required else self.tr("You can plan without this table.")),
         ]
         view = SheetView(grid, "\n\n".join(line for line in lines if line))
         grid.setParent(view)

@@ -39,6 +39,8 @@ class _Rows(QAbstractTableModel):
 class Preview(QTableView):
     def __init__(self, name: str) -> None:
         super().__init__(wordWrap=False)
+        self.setAlternatingRowColors(True)
+        self.verticalHeader().setMinimumWidth(30)
         self.setTabKeyNavigation(False)
         self._rows = _Rows(self)
         self.setModel(self._rows)

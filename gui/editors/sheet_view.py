@@ -11,7 +11,7 @@ from gui.editors.cell_editor import ARROW_WIDTH, CellDelegate, CellEditor
 from gui.editors.grid_model import DISPLAY, GridModel
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
-SAMPLED_ROWS = 200
+SAMPLED_ROWS, WIDEST_COLUMN = 200, 380
 _TABS = (Key.Key_Tab, Key.Key_Backtab)
 _ARROWS = {Key.Key_Up: (-1, 0), Key.Key_Down: (1, 0), Key.Key_Left: (0, -1), Key.Key_Right: (0, 1)}
 
@@ -27,7 +27,7 @@ class SheetView(QTableView):
         self.setModel(grid)
         self.setItemDelegate(CellDelegate(self))
         self.setAccessibleName(grid.name)
-        self.setWordWrap(False)
+        self.setShowGrid(False)
         self.setEditTriggers(self.EditTrigger.DoubleClicked | self.EditTrigger.AnyKeyPressed)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.setSelectionMode(self.SelectionMode.ExtendedSelection)
@@ -61,7 +61,7 @@ class SheetView(QTableView):
             widths = [metrics.horizontalAdvance(text) + 20 + ARROW_WIDTH * bool(about.refers_to) for text in longest]
             heading = metrics.size(0, grid.headerData(column, Qt.Orientation.Horizontal, DISPLAY)).width() + 24
             least = {"NAME": 18, "STOPS": 36, "PERIOD": 13, "CHOICE": 14}.get(about.kind.name, 8)
-            width = max(least * metrics.horizontalAdvance("0"), heading, min(max(widths, default=0), 380))
+            width = max(least * metrics.horizontalAdvance("0"), heading, min(max(widths, default=0), WIDEST_COLUMN))
             self.setColumnWidth(column, max(width, self.columnWidth(column)) if only_wider else width)
 
     def go_to(self, line: int, column: int, *, extend: bool = False) -> None:
@@ -105,6 +105,9 @@ class SheetView(QTableView):
 
     def finish_editing(self) -> None:
         if editor := self.cell_editor():
+            column, needed = self.current[1], self.fontMetrics().horizontalAdvance(editor.text()) + 2 * ARROW_WIDTH
+            if self.columnWidth(column) < min(needed - ARROW_WIDTH, WIDEST_COLUMN):
+                self.setColumnWidth(column, min(needed, WIDEST_COLUMN))
             self.commitData(editor)
             self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
@@ -180,8 +183,8 @@ class SheetView(QTableView):
                 area = self.viewport().rect()
                 margin = max(24, (area.width() - 560) // 2)
                 text = self.tr("No row matches the filter.") if self.grid.rows else self._empty_text
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(area.adjusted(margin, 30, -margin, -30), flags, text)
+                flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(area.adjusted(margin, max(36, area.height() // 5), -margin, 0), flags, text)
 
 
 def _is_typing(event: QKeyEvent) -> bool:
@@ -198,7 +201,7 @@ class FrozenColumns(QTableView):
         self.setModel(view.grid)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFrameShape(self.Shape.NoFrame)
-        self.setWordWrap(False)
+        self.setShowGrid(False)
         self.setAutoScroll(False)
         self.setSelectionMode(self.SelectionMode.NoSelection)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
