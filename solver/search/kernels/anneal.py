@@ -27,7 +27,7 @@ from solver.search.kernels.state import DUST, NEVER, NONE, Array, Record, State
 def hope(s: State, order: Record) -> float:
     """The most by which serving the rest of an order can lower the cost."""
     product = s.products[order.product]
-    cheapest = product.cheapest_lot if product.spare > DUST else product.cheapest
+    cheapest = min(order.floor, product.cheapest_lot if product.spare > DUST else NEVER)
     return float(max(0.0, shortage_cost(s.run[0], order) - order.open * cheapest))
 
 
@@ -117,7 +117,6 @@ def attempt(s: State, temperature: float, tally: Array) -> None:
     before = run.cost
     ceiling = before - temperature * np.log(1 - chance(run)) + 1e-12 * abs(before)
     run.splits = chance(run) < run.k12
-    run.blend = run.k14 * chance(run) if chance(run) < run.k13 else 0.0
     kind = ruin(s, seed)
     pull_marked(s)
     sort_waiting(s)
@@ -198,7 +197,7 @@ def anneal(s: State, moves: int, hot: float, cold: float, target: float, tally: 
 
 
 @kernel
-def rebuild(s: State, dropped: Array, parcels: Array, rides: Array, trips: Array, queue: Array, blend: float) -> None:
+def rebuild(s: State, dropped: Array, parcels: Array, rides: Array, trips: Array, queue: Array) -> None:
     """Drop some parcels, lay the given ones, and serve what is left of the orders in the queue."""
     run = s.run[0]
     begin(run)
@@ -216,7 +215,7 @@ def rebuild(s: State, dropped: Array, parcels: Array, rides: Array, trips: Array
     run.waiting = 0
     for index in queue:
         enqueue(run, s.orders, s.lists, index)
-    run.eager, run.splits, run.sticky, run.blend = True, True, False, blend
+    run.eager, run.splits, run.sticky = True, True, False
     recreate(s, NEVER, False)
     settle(s)
 

@@ -5,7 +5,7 @@ so that the many moves that are rejected cost little to undo.
 """
 
 from solver.search.jit import inlined, inner
-from solver.search.kernels.mix import hire_best, holds, refit
+from solver.search.kernels.mix import fluid_cost, hire_best, holds, refit
 from solver.search.kernels.state import DUST, NONE, Array, Record, State
 
 
@@ -112,7 +112,10 @@ def book(s: State, index: int, sign: float) -> bool:
             ride = s.rides[s.hops[hop].ride]
             departure = s.departures[ride.departure]
             touch(run, s.lists, departure, ride.departure)
+            fluid = fluid_cost(departure, departure.volume, departure.weight, departure.value)
             load(s.legs, departure, ride, product, units)
+            fluid -= fluid_cost(departure, departure.volume, departure.weight, departure.value)
+            run.cost -= (1 - departure.firmness) * fluid
             price += ride.unit_cost + ride.held * s.stocks[product.stocks + leaves].holding
             node = ride.destination
             s.nodes[node].dock -= units

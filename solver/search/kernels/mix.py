@@ -6,12 +6,19 @@ from solver.search.jit import inlined, inner
 from solver.search.kernels.state import DUST, NEVER, Array, Record
 
 SWAPS = 6  # how many of the most economical vehicle are given up, at most, in search of a better fit
+MOST_STEPS = 600  # a large load and many kinds of vehicle make do with the best mix met by then
 
 
 @inlined
 def holds(departure: Record, volume: float, weight: float, value: float) -> bool:
     over = max(volume - departure.max_volume, weight - departure.max_weight, value - departure.max_value)
     return bool(over <= DUST)
+
+
+@inlined
+def fluid_cost(departure: Record, volume: float, weight: float, value: float) -> float:
+    """What a load would cost if vehicles could be hired in fractions."""
+    return float(max(volume * departure.rate_volume, weight * departure.rate_weight, value * departure.rate_value))
 
 
 @inlined
@@ -28,7 +35,7 @@ def cheapest_mix(
     """Branch and bound. Returns NEVER if no mix costs less than `best`; else the offers' `best` holds the mix."""
     first, end = departure.first_offer, departure.end_offer
     at, spent, found, descending = first - 1, 0.0, NEVER, True
-    while True:
+    for _ in range(MOST_STEPS):
         if descending:
             at += 1
             offer = offers[at]
@@ -58,6 +65,7 @@ def cheapest_mix(
         else:
             rest = max(volume * offer.later_volume, weight * offer.later_weight, value * offer.later_value)
             descending = at < end - 1 and spent + max(rest, offer.later_price) < best
+    return found
 
 
 @inner
@@ -84,7 +92,7 @@ def hire_best(run: Record, offers: Array, fleet: Array, departure: Record) -> No
         volume += offer.trips * offer.volume
         weight += offer.trips * offer.weight
         value += offer.trips * offer.value
-    run.cost += cost - departure.cost
+    run.cost += departure.firmness * (cost - departure.cost)
     departure.cost, departure.step = cost, -1.0
     departure.max_volume, departure.max_weight, departure.max_value = volume, weight, value
 

@@ -9,6 +9,7 @@ from solver.search.kernels.state import DUST, NEVER, NONE, Record, State
 # Each leg has three cells, one for each capacity, and each cell these three sums.
 GOODS, ROOM, LATER = 0, 1, 2  # not yet packed; free in this vehicle; free in the vehicles after it
 ATTEMPTS = 3
+SLIVER = 1e-5  # of a unit: no smaller part is split off
 
 
 @inlined
@@ -80,7 +81,7 @@ def fill_vehicle(s: State, departure: Record, count: int, cells: int, offer: int
             fitting, along, length = NEVER, 0.0, 0.0
             for cell in cells_of(s, departure, item):
                 if size_in(product, cell) > 0:
-                    room = max(s.cells[3 * cell + ROOM], 0.0) + DUST / 4
+                    room = max(s.cells[3 * cell + ROOM] + DUST, 1e-20)
                     part = size_in(product, cell) / room
                     fitting = min(fitting, 1 / part)
                     along += part * (max(0.0, s.cells[3 * cell + GOODS] - s.cells[3 * cell + LATER]) / room + 1e-3)
@@ -88,7 +89,7 @@ def fill_vehicle(s: State, departure: Record, count: int, cells: int, offer: int
             fitting = np.floor(fitting) if run.whole else fitting
             # Among goods of one shape, the largest go first.
             likeness = along / np.sqrt(length) * (1 + 1e-3 * np.sqrt(length)) if length > 0 else 0.0
-            if fitting >= min(item.left, run.least) and likeness > best:
+            if fitting >= min(item.left, max(run.least, SLIVER)) and likeness > best:
                 halved = run.whole and not run.sums_fit
                 chosen, best, units = at, likeness, min(item.left, np.ceil(fitting / 2) if halved else fitting)
         if chosen == NONE:
@@ -153,7 +154,7 @@ def make_fit(s: State, departure: Record, ceiling: float) -> bool:
         )
         more = (1 + 1e-6 + left / 4) / fill
         volume, weight, value = departure.volume * more, departure.weight * more, departure.value * more
-        budget = min(NEVER, ceiling - run.cost + departure.cost)
+        budget = min(NEVER, (ceiling - run.cost) / departure.firmness + departure.cost)
         if cheapest_mix(s.offers, s.fleet, departure, departure.banned, volume, weight, value, budget) == NEVER:
             return False
         hire_best(run, s.offers, s.fleet, departure)

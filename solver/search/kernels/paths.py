@@ -8,7 +8,7 @@ import numpy as np
 from solver.search.jit import inlined, inner
 from solver.search.kernels.dice import chance
 from solver.search.kernels.ledger import window_cost
-from solver.search.kernels.mix import cheapest_mix, find_step, most_units, units_in
+from solver.search.kernels.mix import cheapest_mix, find_step, fluid_cost, most_units, units_in
 from solver.search.kernels.state import DUST, NEVER, NONE, Record, State
 
 BLINK = 0.01  # how often a good ride is overlooked, so that the same ruin can end in different ways
@@ -31,18 +31,19 @@ def fare(s: State, ride: Record, product: Record, amount: float, limit: float) -
     """The vehicles' further cost per unit for taking goods on a ride, and how much of the amount they take."""
     run, departure = s.run[0], s.departures[ride.departure]
     load = load_along(s, departure, ride)
-    share, base = 1.0, 0.0
+    volume = max(departure.volume, load[0] + amount * product.volume)
+    weight = max(departure.weight, load[1] + amount * product.weight)
+    value = max(departure.value, load[2] + amount * product.value)
+    share, base = departure.firmness, 0.0
+    if share < 1:
+        before = fluid_cost(departure, departure.volume, departure.weight, departure.value)
+        base = (1 - share) * (fluid_cost(departure, volume, weight, value) - before) / amount
+        if base >= limit:
+            return NEVER, amount
     if departure.favoured == run.move:
         if departure.discount >= NEVER:
             return NEVER, amount
-        share = departure.discount
-    elif run.blend > 0 and ride.destination < run.first_retailer:
-        share = 1 - run.blend
-        base = run.blend * max(
-            product.volume * departure.rate_volume,
-            product.weight * departure.rate_weight,
-            product.value * departure.rate_value,
-        )
+        share *= departure.discount
     if departure.parcels and not product.too_big & ~departure.banned:
         free = departure.max_volume - load[0], departure.max_weight - load[1], departure.max_value - load[2]
         room = units_in(run, product, free[0], free[1], free[2])
@@ -51,9 +52,6 @@ def fare(s: State, ride: Record, product: Record, amount: float, limit: float) -
         if run.splits and room >= max(run.least, amount / 200):
             return base, room
 
-    volume = max(departure.volume, load[0] + amount * product.volume)
-    weight = max(departure.weight, load[1] + amount * product.weight)
-    value = max(departure.value, load[2] + amount * product.value)
     if run.sticky and departure.saved == run.move:
         over = max(volume - departure.old_volume, weight - departure.old_weight, value - departure.old_value)
         share *= SUNK if over <= DUST else 1.0
@@ -83,7 +81,9 @@ def fare(s: State, ride: Record, product: Record, amount: float, limit: float) -
 
 
 @inlined
-def reach(s: State, count: int, index: int, price: float, amount: float, ride: int, toward: int, depth: int) -> int:
+def reach(
+    s: State, count: int, index: int, price: float, floor: float, amount: float, ride: int, toward: int, depth: int
+) -> int:
     """Label a node, if this is the cheapest way found from it. Returns the frontier's new length."""
     node = s.nodes[index]
     if node.search != s.run[0].search:
@@ -92,7 +92,8 @@ def reach(s: State, count: int, index: int, price: float, amount: float, ride: i
         count += 1
     elif price >= node.price:
         return count
-    node.price, node.amount, node.ride, node.toward, node.depth = price, amount, ride, toward, depth
+    node.price, node.outlook, node.amount = price, price + floor, amount
+    node.ride, node.toward, node.depth = ride, toward, depth
     return count
 
 
@@ -112,32 +113,31 @@ def find_path(s: State, order_index: int, amount: float, best: float) -> bool:
     run, order = s.run[0], s.orders[order_index]
     product = s.products[order.product]
     run.search += 1
-    floor = product.cheapest_lot if product.spare > DUST else product.cheapest
-    if run.excess > DUST:
-        floor = -NEVER
+    lowest = -NEVER if run.excess > DUST else product.cheapest_lot if product.spare > DUST else NEVER
+    floor = min(order.floor, lowest)
     source = last_ride = last_node = NONE
     quantity = 0.0
-    count = reach(s, 0, order.node, 0.0, amount, NONE, NONE, 0)
+    count = reach(s, 0, order.node, 0.0, floor, amount, NONE, NONE, 0)
     while count:
         nearest = 0
         for position in range(1, count):
-            if s.nodes[s.lists[position].frontier].price < s.nodes[s.lists[nearest].frontier].price:
+            if s.nodes[s.lists[position].frontier].outlook < s.nodes[s.lists[nearest].frontier].outlook:
                 nearest = position
         at = s.lists[nearest].frontier
         count -= 1
         s.lists[nearest].frontier = s.lists[count].frontier
         node = s.nodes[at]
         price, amount, period, depth = node.price, node.amount, node.period, node.depth
-        if price + floor >= best:
+        if node.outlook >= best - DUST:
             break
         node.price = -NEVER  # settled
         run.work += 1
 
         if at >= run.first_retailer:
             if 1 < period <= order.due and (period > order.earliest or order.outside < NEVER):
-                count = reach(s, count, at - 1, window_cost(order, period - 1), amount, NONE, NONE, 0)
+                count = reach(s, count, at - 1, window_cost(order, period - 1), floor, amount, NONE, NONE, 0)
             if order.due <= period < run.periods and (period < order.latest or order.outside < NEVER):
-                count = reach(s, count, at + 1, window_cost(order, period + 1), amount, NONE, NONE, 0)
+                count = reach(s, count, at + 1, window_cost(order, period + 1), floor, amount, NONE, NONE, 0)
         else:
             site, stock = at - period, s.stocks[product.stocks + at]
             if period > run.periods:
@@ -155,11 +155,13 @@ def find_path(s: State, order_index: int, amount: float, best: float) -> bool:
                 room = (s.nodes[at - 1].room + DUST / 2) / product.bulk if product.bulk > 0 else NEVER
                 room = min(amount, np.floor(room) if run.whole else room)
                 if room >= run.least:
-                    count = reach(s, count, at - 1, price + stock.holding, room, NONE, at, depth)
+                    beyond = min(s.stocks[product.stocks + at - 1].floor, lowest)
+                    count = reach(s, count, at - 1, price + stock.holding, beyond, room, NONE, at, depth)
             if stock.lendable >= run.least:
                 lent = min(amount, stock.lendable)
                 interest = max(0.0, run.safety_penalty - stock.holding) - relief(s, product, at, at + 1, lent)
-                count = reach(s, count, at + 1, price + interest, lent, NONE, at, depth)
+                beyond = min(s.stocks[product.stocks + at + 1].floor, lowest)
+                count = reach(s, count, at + 1, price + interest, beyond, lent, NONE, at, depth)
 
         amount = min(amount, node.dock)
         if amount < run.least or depth == run.longest_path:
@@ -174,7 +176,7 @@ def find_path(s: State, order_index: int, amount: float, best: float) -> bool:
                     continue
                 total, taken, limit = total + stock.price, min(amount, stock.left), best
             else:
-                total, limit = total + ride.held * stock.holding, best - floor
+                total, limit = total + ride.held * stock.holding, best - min(stock.floor, lowest)
                 if s.nodes[ride.origin].search == run.search:
                     limit = min(limit, s.nodes[ride.origin].price)
             if total >= limit:
@@ -186,7 +188,7 @@ def find_path(s: State, order_index: int, amount: float, best: float) -> bool:
             if from_factory:
                 best, source, last_ride, last_node, quantity = total, ride.origin, index, at, taken
             else:
-                count = reach(s, count, ride.origin, total, taken, index, at, depth + 1)
+                count = reach(s, count, ride.origin, total, min(stock.floor, lowest), taken, index, at, depth + 1)
 
     if source == NONE:
         return False

@@ -25,12 +25,10 @@ def _record(floats: str = "", ints: str = "", longs: str = "") -> np.dtype[Any]:
 
 RUN = _record(
     floats="cost "  # of the present plan, with fines for broken rules
-    "owed "  # the least that the orders waiting in this move will add to it
     "fine "  # the price of breaking a rule
     "least "  # the smallest quantity worth moving
     "safety_penalty "
     "excess "  # volume above Storage capacity, over all nodes
-    "blend "  # this move prices that share of a ride to a warehouse by the unit, not by the trip
     "k0 k1 k2 k3 k4 k5 k6 k7 k8 k9 k10 k11 k12 k13 k14 k15 k16 k17 k18 k19",
     longs="dice move search work",
     ints="periods stride vehicles first_warehouse first_retailer longest_path whole pooled sums_fit bulky "
@@ -44,22 +42,23 @@ RUN = _record(
 PRODUCT = _record(
     floats="volume weight value per_volume per_weight per_value "
     "bulk "  # the volume in storage
-    "cheapest cheapest_lot spare",  # the least that a unit costs; units left in lots
+    "cheapest_lot spare",  # the least that a unit from a lot costs; units left in lots
     longs="too_big",  # a bit for each vehicle that cannot hold one unit
     ints="stocks",  # where its row of `stocks` starts
 )
 NODE = _record(
-    floats="dock room price amount",  # what may still be received and stored; the path search's label
+    floats="dock room price outlook amount",  # what may still be received and stored; the path search's label
     longs="search",
     ints="period first_ride first_order ride toward depth",
 )
-STOCK = _record(floats="left price holding lendable")  # period 0's `left` sums a warehouse's lots
+STOCK = _record(floats="left price holding lendable floor")  # period 0's `left` sums a warehouse's lots
 RIDE = _record(floats="unit_cost", ints="origin destination departure held first_leg end_leg board alight")
 DEPARTURE = _record(
     floats="volume weight value "  # on the fullest leg
     "max_volume max_weight max_value cost "  # of the vehicles booked
     "step step_volume step_weight step_value "  # the next larger mix: its further cost, and what it holds
     "rate_volume rate_weight rate_value "  # the lowest price of room
+    "firmness "  # the share of the vehicles' cost that counts; the rest is paid by the unit, at the lowest rate
     "discount old_volume old_weight old_value old_cost",
     longs="favoured touched saved step_fleet banned old_banned",
     ints="parcels head period first_offer end_offer first_leg end_leg first_stop end_stop",
@@ -73,7 +72,7 @@ OFFER = _record(
 FLEET = _record(floats="left", longs="used_up")  # vehicle 0's `used_up` has a bit for each vehicle of the period
 LEG = _record(floats="volume weight value")
 ORDER = _record(
-    floats="quantity open early late outside unmet urgency key",
+    floats="quantity open early late outside unmet urgency floor key",
     longs="waiting",
     ints="node product due earliest latest head rank optional",
 )

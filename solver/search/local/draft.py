@@ -20,3 +20,9 @@ class Draft:
         """The parcels of some orders, without vehicles."""
         chosen = orders[self.parcels["order"]]
         return Draft(self.parcels[chosen], self.rides[chosen], np.zeros(0))
+
+    def fingerprints(self, orders: int) -> Floats:
+        """A number for each order that changes with the way it is served."""
+        ridden = np.arange(self.rides.shape[1]) < self.parcels["length"][:, None]
+        way = (np.sqrt(self.rides + 2.0) * ridden).sum(axis=1)
+        return np.bincount(self.parcels["order"], way * self.parcels["quantity"], orders).astype(float)

@@ -8,6 +8,7 @@ import numpy as np
 from solver.scenario.scenario import Ints, Records, Scenario
 from solver.search.kernels import state as records
 from solver.search.kernels.state import DUST, NEVER, NONE, State
+from solver.search.local.floors import Floors
 from solver.search.local.goods import idle_stock, make_orders, make_stocks, usable
 from solver.search.local.sizes import Sizes, measure
 from solver.search.local.transport import NAMES, Transport, inverse, lay_out_transport
@@ -21,6 +22,7 @@ class Network:
     scenario: Scenario
     transport: Transport
     origin: Ints  # each order's index among the scenario's, or NONE at a warehouse
+    floors: Floors
     empty: State  # never searched on: a searcher takes a copy
 
 
@@ -59,7 +61,7 @@ def lay_out(scenario: Scenario) -> Network:
         cells=np.zeros(9 * scenario.service_stops[0].shape[1]),
         loaded=np.zeros(0, records.LOADED),
     )
-    return Network(scenario, transport, origin, empty)
+    return Network(scenario, transport, origin, Floors(scenario, sizes, transport.rides, stocks, orders), empty)
 
 
 def _make_nodes(scenario: Scenario, rides: Records, orders: Records) -> Records:
@@ -86,9 +88,7 @@ def _make_products(scenario: Scenario, sizes: Sizes, stocks: Records) -> Records
     products["too_big"] = np.bitwise_or.reduce(sizes.too_big * bits, axis=1)
     products["stocks"] = np.arange(len(products)) * stocks.shape[1] * stocks.shape[2]
     prices = np.where(stocks["left"] > 0, stocks["price"], NEVER)
-    products["cheapest_lot"] = prices[:, :, 1:].min(axis=(1, 2), initial=NEVER)
-    prices[:, scenario.first_warehouse :, :-1] = NEVER
-    products["cheapest"] = prices.min(axis=(1, 2), initial=NEVER)
+    products["cheapest_lot"] = prices[:, scenario.first_warehouse :, 1:-1].min(axis=(1, 2), initial=NEVER)
     products["spare"] = stocks["left"][:, :, 0].sum(axis=1)
     return products
 

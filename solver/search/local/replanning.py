@@ -6,11 +6,12 @@ import numpy as np
 
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
+from solver.search.local.cooling import Cooling
 from solver.search.local.network import lay_out
 from solver.search.local.searcher import Searcher
 from solver.search.local.tracing import trace
 
-HOT, COLD = 0.04, 0.002  # as shares of a trip's price
+JOIN_AT = 0.6  # a start plan joins the cooling schedule here
 STAGES = 20
 
 
@@ -36,10 +37,10 @@ def replan(
     if retailers is not None:
         searcher.focus(np.isin(network.empty.orders["node"] // (scenario.periods + 2), retailers))
     best = searcher.draft()
-    temperatures = heat * searcher.trip_price() * np.geomspace(HOT, COLD, STAGES + 1)
+    cooling = Cooling(searcher.trip_price(), 0.0 if start is None else 1 - (1 - JOIN_AT) * min(heat, 2))
     for stage in range(STAGES):
-        share = moves // STAGES + (stage < moves % STAGES)
-        searcher.anneal(share, temperatures[stage], temperatures[stage + 1])
+        temperature = cooling.prepare(searcher, stage / (STAGES - 1)) * min(heat, 1)
+        searcher.anneal(moves // STAGES + (stage < moves % STAGES), temperature, temperature)
         if (not searcher.valid, searcher.cost) < (not best.valid, best.cost):
             best = searcher.draft()
     if (not searcher.valid, searcher.cost) > (not best.valid, best.cost):

@@ -9,8 +9,9 @@ from solver.search.kernels.anneal import anneal, list_loads, rebuild
 from solver.search.kernels.state import DUST, LOADED, NEVER, NONE, State
 from solver.search.local.draft import Draft
 from solver.search.local.network import Network
+from solver.search.local.transport import NAMES
 
-FIRST_BLEND = 0.9  # the first orders must see a trunk vehicle as shared, or each would go direct
+FIRST_FIRMNESS = 0.1  # the first orders must see a trunk vehicle as shared, or each would go direct
 
 
 class Searcher:
@@ -23,8 +24,8 @@ class Searcher:
 
     @property
     def cost(self) -> float:
-        """With fines, if the plan breaks a rule."""
-        return float(self.state.run[0]["cost"])
+        """With whole vehicles at their full price, and with fines if the plan breaks a rule."""
+        return float(self.state.run[0]["cost"] + self._rebate())
 
     @property
     def valid(self) -> bool:
@@ -35,11 +36,20 @@ class Searcher:
         for array, empty in zip(self.state, self.network.empty, strict=True):
             array.view(np.uint8)[:] = empty.view(np.uint8)
         self.state.run["dice"] = self.random.integers(2**63)
+        self.soften(1.0, 1.0)
+
+    def soften(self, trunk: float, delivery: float) -> None:
+        """Set the firmness of departures that call at no retailer, and of the others."""
+        cost, self.firmness = self.cost, trunk
+        self.state.departures["firmness"] = np.where(self.network.transport.trunk, trunk, delivery)
+        self.state.run["cost"] = cost - self._rebate()
+        self.network.floors.update(self.state)
 
     def construct(self) -> None:
         """Serve every order greedily, the earliest due first."""
         self.clear()
-        self._rebuild(blend=FIRST_BLEND)
+        self.soften(FIRST_FIRMNESS, 1.0)
+        self._rebuild()
 
     def restore(self, draft: Draft) -> None:
         """Take over a draft, and serve greedily whatever it leaves open."""
@@ -69,6 +79,11 @@ class Searcher:
         live = np.flatnonzero(s.parcels["quantity"] > 0)
         rides = s.hops["ride"].reshape(len(s.parcels), -1)[live]
         return Draft(s.parcels[live], rides, s.offers["trips"].copy(), self.cost, self.valid)
+
+    def changed_from(self, draft: Draft) -> Flags:
+        """The orders that are served in another way than in the draft."""
+        count = len(self.state.orders)
+        return np.abs(self.draft().fingerprints(count) - draft.fingerprints(count)) > 1e-6
 
     def trip_price(self) -> float:
         """The scale of this plan's choices: what its median trip costs, or failing that its mean order."""
@@ -103,6 +118,11 @@ class Searcher:
         unmet["quantity"] = s.orders["open"][missed]
         return make_plan(scenario, self._dispatches(loads), shipments, loads, unmet)
 
+    def _rebate(self) -> float:
+        departures = self.state.departures
+        fluid = np.maximum.reduce([departures[name] * departures[f"rate_{name}"] for name in NAMES])
+        return float((1 - departures["firmness"]) @ (departures["cost"] - fluid))
+
     def _dispatches(self, loads: Records) -> Records:
         """The trips that the packed goods need, which may be fewer than were booked, and the firm ones."""
         scenario = self.network.scenario
@@ -125,10 +145,10 @@ class Searcher:
         dispatches["service"], dispatches["period"], dispatches["trips"] = service, period, trips[service, period]
         return dispatches
 
-    def _rebuild(self, dropped: Ints | None = None, laid: Draft | None = None, blend: float = 0.0) -> None:
+    def _rebuild(self, dropped: Ints | None = None, laid: Draft | None = None) -> None:
         s = self.state
         laid = laid or Draft(s.parcels[:0], np.zeros((0, 1), np.int32), np.zeros(0))
         dropped = np.zeros(0, np.int64) if dropped is None else dropped
         orders = s.orders
         queue = np.lexsort((-orders["quantity"], orders["node"], orders["latest"], orders["optional"]))
-        rebuild(s, dropped, laid.parcels, np.ascontiguousarray(laid.rides), laid.trips, queue, blend)
+        rebuild(s, dropped, laid.parcels, np.ascontiguousarray(laid.rides), laid.trips, queue)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.scenario.scenario import Floats, Ints, Records, Scenario
+from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
 from solver.search.kernels.state import DEPARTURE, FLEET, LEG, NEVER, NONE, OFFER, RIDE
 from solver.search.local.sizes import Sizes
 
@@ -19,6 +19,7 @@ class Transport:
     legs: Records
     fleet: Records
     stops: Ints  # the retailers' nodes on each departure
+    trunk: Flags  # [departure]: it calls at no retailer
     departure_of: Ints  # [offer]
     offer_of: Ints  # [service, period]; NONE where it does not run
 
@@ -36,6 +37,7 @@ def lay_out_transport(scenario: Scenario, sizes: Sizes) -> Transport:
     departures = np.zeros(len(first), DEPARTURE)
     departures["first_offer"], departures["end_offer"] = first, first + np.bincount(departure_of)
     departures["period"], departures["head"], departures["step"] = period[first], NONE, -1
+    departures["firmness"] = 1
     offers, fleet = _make_offers(scenario, sizes, service, period)
     _note_lowest_rates(offers, departures, departure_of)
 
@@ -66,7 +68,8 @@ def lay_out_transport(scenario: Scenario, sizes: Sizes) -> Transport:
     rides["held"] = (ways["arrives"] - ways["leaves"]) * (ways["destination"] < scenario.first_retailer)
     for leg, stop in (("first_leg", "board"), ("end_leg", "alight")):
         rides[leg] = departures["first_leg"][rides["departure"]] + legs_before[ways["service"], ways[stop]]
-    return Transport(departures, offers, rides, np.zeros(leg_counts.sum(), LEG), fleet, stops, departure_of, offer_of)
+    legs, trunk = np.zeros(leg_counts.sum(), LEG), ~at_shop.any(axis=1)
+    return Transport(departures, offers, rides, legs, fleet, stops, trunk, departure_of, offer_of)
 
 
 def _group_offers(scenario: Scenario, sizes: Sizes) -> tuple[Ints, Ints, Ints]:

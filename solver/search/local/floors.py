@@ -1,0 +1,49 @@
+"""The least that a unit can cost on reaching each site. The path search uses it to pass over hopeless ways."""
+
+import numpy as np
+
+from solver.scenario.scenario import Records, Scenario
+from solver.search.kernels.state import NEVER, State
+from solver.search.local.sizes import Sizes
+from solver.search.local.transport import NAMES
+
+
+class Floors:
+    def __init__(self, scenario: Scenario, sizes: Sizes, rides: Records, stocks: Records, orders: Records) -> None:
+        stride, sites = scenario.periods + 2, len(scenario.sites)
+        lane = (rides["destination"] // stride).astype(np.int64) * sites + rides["origin"] // stride
+        by_lane = np.argsort(lane, kind="stable")
+        lanes, self._lane_starts = np.unique(lane[by_lane], return_index=True)
+        self._departures, self._origins = rides["departure"][by_lane], lanes % sites
+        self._served, self._site_starts = np.unique(lanes // sites, return_index=True)
+        self._unit_cost = np.minimum.reduceat(rides["unit_cost"][by_lane], self._lane_starts)
+        self._sizes = [(name, size) for name, size in zip(NAMES, sizes.product.T, strict=True) if size.any()]
+        self._order_cells = (orders["node"] // stride).astype(np.int64) * len(stocks) + orders["product"]
+
+        first, last = scenario.first_warehouse, scenario.first_retailer
+        self._at_source = np.full((sites, len(stocks)), NEVER)
+        self._at_source[:first] = np.where(stocks["left"] > 0, stocks["price"], NEVER)[:, :first].min(axis=2).T
+        interest = np.clip(scenario.safety_penalty - stocks["holding"], 0, 1e15) * np.arange(stride)[::-1]
+        self._borrowed = np.where(stocks["left"][:, :, -1:] > 0, interest, NEVER)
+        self._at_source[first:last] = np.where(stocks["left"][:, first:, -1] > 0, interest[:, first:, -2], NEVER).T
+        self._first, self._last = first, last
+
+    def update(self, s: State) -> None:
+        """Follow the departures' firmness, which decides how much of a trip is paid by the unit."""
+        if not len(self._departures) or not self._sizes:
+            return
+        softness = 1 - s.departures["firmness"]
+        fares = [
+            np.minimum.reduceat((softness * s.departures[f"rate_{name}"])[self._departures], self._lane_starts)[:, None]
+            * size
+            for name, size in self._sizes
+        ]
+        fare = np.minimum.reduce(fares) + self._unit_cost[:, None]
+        bought = self._at_source.copy()
+        bought[self._first :] = NEVER
+        least = np.stack([bought, self._at_source])  # without, and with, borrowing safety stock to the end
+        for _ in range(s.run[0]["longest_path"]):
+            arriving = np.minimum.reduceat(least[:, self._origins] + fare, self._site_starts, axis=1)
+            least[:, self._served] = np.minimum(least[:, self._served], arriving)
+        s.stocks["floor"] = np.minimum(least[0, : self._last].T[:, :, None], self._borrowed).ravel()
+        s.orders["floor"] = least[1].ravel()[self._order_cells]

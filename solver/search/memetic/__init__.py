@@ -1,0 +1,22 @@
+"""The default method: a population of annealed plans, recombined, and improved by CBC. See docs/search.md."""
+
+from solver.plan.plan import Plan
+from solver.scenario.scenario import Scenario
+from solver.search import bound
+from solver.search.channel import Channel
+from solver.search.local import compiling
+from solver.search.memetic.evolution import Evolution
+from solver.search.options import Options
+
+
+def is_compiled() -> bool:
+    return compiling.is_compiled() and bound.is_compiled()
+
+
+def warm_up() -> None:
+    compiling.warm_up()
+    bound.warm_up()
+
+
+def run(scenario: Scenario, options: Options, start: Plan | None, channel: Channel) -> None:
+    Evolution(scenario, options, channel).run(start)

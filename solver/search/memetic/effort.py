@@ -1,0 +1,40 @@
+"""Shares the time among the search's steps: a little to each, and the most to whichever has lately paid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+MEMORY = 0.8  # how much of a step's record outlasts its next turn
+REWARD = 4.0  # how much more time goes by results than by the steps' own claims
+
+
+@dataclass
+class Record:
+    claim: float
+    gain: float = 0.0
+    seconds: float = 0.0
+    debt: float = 0.0  # time had, in proportion to the share that was due
+
+    @property
+    def rate(self) -> float:
+        return self.gain / self.seconds if self.seconds else 0.0
+
+
+class Effort:
+    def __init__(self) -> None:
+        self._records: dict[str, Record] = {}
+
+    def choose(self, claims: Mapping[str, float]) -> str:
+        """The step whose turn it is. A claim is the share that a step gets while none pays."""
+        level = min((self._records[step].debt for step in claims if step in self._records), default=0.0)
+        for step, claim in claims.items():
+            self._records.setdefault(step, Record(claim, debt=level)).claim = claim
+        return min(claims, key=lambda step: self._records[step].debt)
+
+    def note(self, step: str, gain: float, seconds: float) -> None:
+        record = self._records[step]
+        record.gain, record.seconds = MEMORY * record.gain + gain, MEMORY * record.seconds + seconds
+        rates = sum(other.rate for other in self._records.values())
+        record.debt += seconds / (record.claim + (REWARD * record.rate / rates if rates > 0 else 0.0))
+
+    def best_rate(self) -> float:
+        return max((record.rate for record in self._records.values()), default=0.0)

@@ -1,0 +1,54 @@
+"""The orders that a child takes from its second parent. Each choice keeps a piece of that parent's structure whole."""
+
+import numpy as np
+
+from solver.scenario.scenario import Flags, Ints
+from solver.search.local.draft import Draft
+from solver.search.local.network import Network
+
+
+def choose_region(network: Network, donor: Draft, random: np.random.Generator) -> Flags:
+    chosen = (by_period, by_depot, by_trunk_route)[random.integers(3)](network, donor, random)
+    if chosen.any() and not chosen.all():
+        return chosen
+    return _some(network, network.empty.orders["node"], random)
+
+
+def by_period(network: Network, donor: Draft, random: np.random.Generator) -> Flags:
+    """The orders due in a run of periods."""
+    due, periods = network.empty.orders["due"], network.scenario.periods
+    length = random.integers(min(3, periods), max(3, min(periods // 2, 8)) + 1)
+    first = random.integers(2 - length // 2 - 1, periods - length // 2 + 2)
+    return (due >= first) & (due < first + length)
+
+
+def by_depot(network: Network, donor: Draft, random: np.random.Generator) -> Flags:
+    """The orders of the retailers that the donor serves mostly from one site."""
+    s, sites = network.empty, len(network.scenario.sites)
+    riding = np.flatnonzero(donor.parcels["length"] > 0)
+    parcels, site = donor.parcels[riding], _site(network, s.orders["node"])
+    depot = _site(network, s.rides["origin"][donor.rides[riding, parcels["length"] - 1]])
+    served = np.zeros((sites, network.scenario.first_retailer + 1))
+    np.add.at(served, (site[parcels["order"]], depot), parcels["quantity"])
+    home = served.argmax(axis=1)[site]
+    return home == random.choice(home)
+
+
+def by_trunk_route(network: Network, donor: Draft, random: np.random.Generator) -> Flags:
+    """The orders whose goods start on one lane in the donor, in any period."""
+    s = network.empty
+    riding = np.flatnonzero(donor.parcels["length"] > 0)
+    first = s.rides[donor.rides[riding, 0]]
+    lane = _site(network, first["origin"]) * len(network.scenario.sites) + _site(network, first["destination"])
+    chosen = np.zeros(len(s.orders), bool)
+    if len(lane):
+        chosen[donor.parcels["order"][riding[lane == random.choice(lane)]]] = True
+    return chosen
+
+
+def _some(network: Network, nodes: Ints, random: np.random.Generator) -> Flags:
+    return (random.random(len(network.scenario.sites)) < 0.4)[_site(network, nodes)]
+
+
+def _site(network: Network, nodes: Ints) -> Ints:
+    return nodes.astype(np.int64) // (network.scenario.periods + 2)
