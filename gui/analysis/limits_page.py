@@ -28,6 +28,7 @@ class LimitsPage(SheetsPage):
         self.table.activated.connect(self._jump)
 
     def question(self, tables: Tables, held: HeldPlan | None) -> Question:
+        assert held is not None
         return partial(_price, tables, held)
 
     def summarise(self, answer: Answer) -> str:

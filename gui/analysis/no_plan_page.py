@@ -33,7 +33,9 @@ class NoPlanPage(AnalysisPage):
         self._solved = self.document.tables  # those of the last run, which may be edited while it lasts
         self.headline = Label(wrap=True)
         self.headline.setFont(sized(self.font(), bold=True))
-        self.list = QListWidget(wordWrap=True, spacing=3)
+        self.list = QListWidget()
+        self.list.setWordWrap(True)
+        self.list.setSpacing(3)
         self.list.setAccessibleName(self.tr("Causes and remedies"))
         self.list.setFrameShape(QListWidget.Shape.NoFrame)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

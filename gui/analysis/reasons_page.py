@@ -36,12 +36,14 @@ class ReasonsPage(SheetsPage):
         self.table.activated.connect(self._jump_to_order)
 
     def question(self, tables: Tables, held: HeldPlan | None) -> Question:
+        assert held is not None
         return partial(_explain, tables, held, most=self.most.value())
 
     def explain(self, line: int) -> None:
         """One order line. Its reason joins those already found for this plan."""
 
         def question(tables: Tables, held: HeldPlan | None) -> Question:
+            assert held is not None
             known = self.answer.result if self.answer and self.answer.held is held else None
             return partial(_explain_one, tables, held, line, known)
 

@@ -50,7 +50,7 @@ class ReplanPage(SheetsPage):
         return super().objection()
 
     def question(self, tables: Tables, held: HeldPlan | None) -> Question:
-        return partial(_replan, tables, self.desk.old_plan())
+        return partial(_replan, tables, self.desk.old_plan() or dict)
 
     def take(self, answer: Answer | None) -> None:
         if answer is not None:
@@ -82,7 +82,7 @@ class ReplanPage(SheetsPage):
 
     def _realise_saving(self, start: Callable[[], Sheets] | None) -> None:
         self.desk.window.show_page(self)
-        self.run(lambda tables, _: partial(_improve, tables, self.desk.old_plan(), start))
+        self.run(lambda tables, _: partial(_improve, tables, self.desk.old_plan() or dict, start))
 
 
 def _replan(tables: Tables, old: Callable[[], Sheets], **effort: Any) -> "Replanned":

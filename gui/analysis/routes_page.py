@@ -27,7 +27,8 @@ class RoutesPage(SheetsPage):
         )
         super().__init__(desk, self.tr("Better routes"), purpose, self.tr("Suggest Routes"), 45)
         self.drops = QSpinBox(minimum=2, maximum=6, value=3)
-        self.length = QSpinBox(maximum=20_000, singleStep=50, suffix=self.tr(" km"), specialValueText=self.tr("any"))
+        self.length = QSpinBox(maximum=20_000, singleStep=50, suffix=self.tr(" km"))
+        self.length.setSpecialValueText(self.tr("any"))
         self.add_option(self.tr("Most drops"), self.drops)
         self.add_option(self.tr("Longest round trip"), self.length)
         self.add_sheet(self.tr("Routes"), self.tr("Tariffs assumed"))
@@ -38,6 +39,7 @@ class RoutesPage(SheetsPage):
         self._offered_for: Tables | None = None
 
     def question(self, tables: Tables, held: HeldPlan | None) -> Question:
+        assert held is not None
         return partial(_suggest, tables, held, most_drops=self.drops.value(), most_km=self.length.value() or math.inf)
 
     def summarise(self, answer: Answer) -> str:

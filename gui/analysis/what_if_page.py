@@ -31,7 +31,7 @@ class WhatIfPage(SheetsPage):
 
     def __init__(self, desk: Desk) -> None:
         purpose = self.tr(
-            "Plans each variant beside the scenario as it is, with the same time for each. Your data stay as they are."
+            "Plans each variant beside the scenario as it is, with the time limit for each. Your data stay as they are."
         )
         super().__init__(desk, self.tr("What if"), purpose, self.tr("Compare"), 10)
         self.variants: dict[str, Edit] = {}
@@ -39,7 +39,9 @@ class WhatIfPage(SheetsPage):
         self.form = VariantForm()
         self.add_variant_button, self.remove_button = QPushButton(self.tr("Add")), QPushButton(self.tr("Remove"))
         other = QPushButton(self.tr("Add Another Scenario…"))
-        self.list = QListWidget(flow=QListWidget.Flow.LeftToRight, spacing=4)
+        self.list = QListWidget()
+        self.list.setFlow(QListWidget.Flow.LeftToRight)
+        self.list.setSpacing(4)
         self.list.setAccessibleName(self.tr("Variants to compare"))
         self.list.setWrapping(True)
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)

@@ -46,6 +46,7 @@ class WindowsPage(SheetsPage):
         self.document.checked.connect(self._list_retailers)
 
     def question(self, tables: Tables, held: HeldPlan | None) -> Question:
+        assert held is not None
         return partial(_price, held, self.retailer.currentText() if self.retailer.currentIndex() > 0 else None)
 
     def summarise(self, answer: Answer) -> str:

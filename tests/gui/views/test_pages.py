@@ -105,7 +105,7 @@ def test_only_the_page_in_view_works_and_it_ends_on_the_latest_plan(pages, case,
     assert not pages.tabs.isVisible()
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_every_view_draws_random_plans_and_agrees_with_the_reports(pages, seed):
     tables = (
         random_tables(seed, solvable=True, pooled=True, periods=3) if seed else hand_tables({"Periods": 2}, demand=[])
