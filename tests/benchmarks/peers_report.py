@@ -131,9 +131,7 @@ def draw_figure(records, known, path):
         times, reference = np.linspace(0, last, 600), _known_cost(known, case)
         lines = {_name(name): (median_curve(runs[name], 1, times), pens[name]) for name in solvers if name in runs}
         if absent := [name for name, (costs, _) in lines.items() if np.isnan(costs[-1])]:
-            pg.LabelItem("No plan:<br>" + "<br>".join(absent), panel.getViewBox(), justify="right").anchor(
-                (1, 0), (1, 0)
-            )
+            pg.LabelItem("No plan: " + ", ".join(absent), panel.getViewBox(), justify="right").anchor((1, 0), (1, 0))
         finals = [costs[-1] for costs, _ in lines.values() if not np.isnan(costs[-1])]
         if "freightplan" in runs:
             lines["Freightplan's lower bound"] = median_curve(runs["freightplan"], 2, times), bound_pen
