@@ -20,7 +20,6 @@ from solver.cli.logs import start_log
 
 log = logging.getLogger(__name__)
 
-DEMO_SECONDS = 10
 # Python lets a busy thread run for 5 ms each time that the window's thread calls into Python, and a repaint makes
 # hundreds of such calls.
 SWITCH_SECONDS = 0.0005
@@ -128,7 +127,6 @@ def run(path: Path | None = None, demo: bool = False) -> int:
     try:
         if demo:
             window.files.open_example()
-            window.time_limit.setValue(DEMO_SECONDS)
             window.solve()
         elif path:
             window.files.open(path)

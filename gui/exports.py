@@ -65,6 +65,7 @@ class Exports(QObject):
             lambda _: write(),
             lambda _: self.written.emit(path),
             lambda error: self._files.complain(headline, error),
+            can_cancel=False,
         )
 
 

@@ -131,6 +131,8 @@ class Files(QObject):
 
     def _read(self, path: Path) -> None:
         def done(opened: storage.Opened) -> None:
+            if task.stop_asked():
+                return
             self.stamp = opened.stamp
             self._document.load(opened.contents, path, extras=opened.extras, problems=opened.problems)
             self._remember(path)

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, Qt, QUrl
+from PySide6.QtCore import QCoreApplication, QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QImageReader, QKeySequence, QShortcut, QTextBlock, QTextCursor, QTextTable
 from PySide6.QtWidgets import (
     QHBoxLayout,
@@ -38,7 +38,7 @@ class Manual(QWidget):
     def __init__(self, parent: QWidget, folder: Path) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle(self.tr("Freightplan Manual"))
-        self.resize(1040, 680)
+        self.resize(QSize(1040, 760).boundedTo(self.screen().availableSize() - QSize(80, 120)))
         self._folder = folder
         rank = {name: at for at, name in enumerate(FIRST_PAGES)}
         self._pages = sorted(folder.glob("*.md"), key=lambda page: (rank.get(page.stem, len(rank)), page.name))
@@ -84,6 +84,8 @@ class Manual(QWidget):
             if isinstance(table, QTextTable):
                 look = table.format()
                 look.setCellPadding(5)
+                look.setTopMargin(8)
+                look.setBottomMargin(8)
                 look.setBorderCollapse(True)
                 look.setBorderBrush(theme.tint(theme.muted(), 70))
                 table.setFormat(look)

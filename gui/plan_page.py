@@ -4,7 +4,15 @@ import math
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QHBoxLayout,
+    QProgressBar,
+    QSizePolicy,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
 from gui.document import Document, HeldPlan
 from gui.solving import Solver
@@ -32,8 +40,7 @@ class PlanPage(QWidget):
         self._bar.setFixedSize(140, 10)
         self._bar.setAccessibleName(self.tr("Time used"))
         self._improve = action_button(improve)
-        self.show_curves = QPushButton(self.tr("Search Progress"))
-        self.show_curves.setCheckable(True)
+        self.show_curves = QCheckBox(self.tr("Show the search"))
         self.stale, self.outcome = Banner(), Banner()
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
         self._lay_out()

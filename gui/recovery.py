@@ -47,7 +47,7 @@ class RecoveryBanner(Banner):
             self._offer_next()
 
         self._files.opening.emit(True)
-        task = self._jobs.run(self.tr("Restoring…"), lambda _: leftover.read(), done)
+        task = self._jobs.run(self.tr("Restoring…"), lambda _: leftover.read(), done, can_cancel=False)
         task.ended.connect(lambda: self._files.opening.emit(False))
 
     def _discard(self) -> None:

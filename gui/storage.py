@@ -36,7 +36,6 @@ def read(path: Path, progress: Callable[[float], None]) -> Opened:
     # From here on, messages name cells as the window shows them, not as the file had them.
     tables = {name: replace(table, origin=None) for name, table in reading.tables.items()}
     contents = with_plan(tables, reading.plan_sheets)
-    progress(1.0)
     return Opened(contents, reading.extras, reading.problems, stamp)
 
 

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+
+from gui.widgets import Label, small_button
 
 STEPS = 1000
 
@@ -93,15 +95,16 @@ class Jobs(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._running: dict[Task, str] = {}
-        self._label = QLabel()
+        self._running: dict[Task, tuple[str, bool]] = {}
+        self._label = Label()
         self._bar = QProgressBar(textVisible=False)
         self._bar.setFixedSize(180, 12)
         self._bar.setAccessibleName(self.tr("Progress"))
-        self.cancel_button = QPushButton(self.tr("Cancel"), flat=True)
+        self.cancel_button = small_button(self.tr("Cancel"))
         self.cancel_button.clicked.connect(self._cancel)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.addStretch()
         for widget in (self._label, self._bar, self.cancel_button):
             layout.addWidget(widget)
         self.hide()
@@ -116,9 +119,11 @@ class Jobs(QWidget):
         job: Callable[[Task], Any],
         on_done: Callable[[Any], object],
         on_error: Callable[[Exception], object] | None = None,
+        *,
+        can_cancel: bool = True,
     ) -> Task:
         task = Task(self, job, on_done, on_error)
-        self._running[task] = label
+        self._running[task] = label, can_cancel
         task.progressed.connect(self._show_progress)
         task.ended.connect(lambda: self._forget(task))
         self._show_newest()
@@ -130,7 +135,9 @@ class Jobs(QWidget):
         self._show_newest()
 
     def _show_newest(self) -> None:
-        self._label.setText(next(reversed(self._running.values()), ""))
+        label, can_cancel = next(reversed(self._running.values()), ("", False))
+        self._label.setText(label)
+        self.cancel_button.setVisible(can_cancel)
         self._bar.setRange(0, 0)
         self.setVisible(self.busy)
         self.changed.emit()

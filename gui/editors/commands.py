@@ -5,6 +5,7 @@ from PySide6.QtGui import QGuiApplication
 
 from gui.editors import clipboard
 from gui.editors.edits import dependents, remove_rows
+from gui.editors.grid_model import GridModel
 from gui.editors.sheet_view import SheetView
 from gui.editors.values import make_parser
 from gui.widgets import ask, counted
@@ -57,35 +58,39 @@ def paste(view: SheetView) -> None:
     if not block or not blocks:
         return
     top, left = min(lines[0] for lines, _ in blocks), min(columns[0] for _, columns in blocks)
-    by_heading = grid.match_headings(block[0]) if len(block) > 1 else None
-    targets = by_heading or [left + at for at in range(len(block[0]))]
-    targets = [at if at is not None and (grid.widens or at < grid.columnCount()) else None for at in targets]
-    left_out = [at for at, target in enumerate(targets) if target is None and any(line[at] for line in block)]
-    if by_heading:
-        headings, block = block[0], block[1:]
-    if len(block) == 1 == len(block[0]) and not by_heading:
+    if len(block) == 1 == len(block[0]):
         last = max(top, len(grid.order) - 1)
         texts = {(line, c): block[0][0] for lines, columns in blocks for line in lines if line <= last for c in columns}
+        left_out = ""
     else:
-        texts = {
-            (top + at, column): text
-            for at, line in enumerate(block)
-            for column, text in zip(targets, line, strict=True)
-            if column is not None
-        }
+        texts, left_out = _place(grid, block, top, left)
     parse = make_parser()
     cells = {(line, column): parse(grid.column_at(line, column), text) for (line, column), text in texts.items()}
     what = counted(len(cells), translate("Commands", "1 cell"), translate("Commands", "{} cells"))
     grid.write(translate("Commands", "Paste {cells} into {table}").format(cells=what, table=grid.name), cells)
     if cells:
         lines, columns = zip(*cells, strict=True)
-        view.select_block(top, min(columns), max(lines), max(columns))
+        view.select_block(min(lines), min(columns), max(lines), max(columns))
         view.fit_columns(only_wider=True)
-    if left_out and by_heading:
-        names = ", ".join(headings[at] or "?" for at in left_out)
-        view.said.emit(translate("Commands", "Pasted by column name. This table has no column for: {}.").format(names))
-    elif left_out:
-        view.said.emit(translate("Commands", "The block was wider than the table. What did not fit was left out."))
+    if left_out:
+        view.said.emit(translate("Commands", "Not pasted, as this table has no place for it: {}").format(left_out))
+
+
+def _place(grid: GridModel, block: list[list[str]], top: int, left: int) -> tuple[dict[tuple[int, int], str], str]:
+    """The block's texts by line and column, and the start of each of its columns or lines that has no place."""
+    by_heading = grid.match_headings(block[0]) if len(block) > 1 else None
+    columns = by_heading or [left + at for at in range(len(block[0]))]
+    columns = [at if at is not None and (grid.widens or at < grid.columnCount()) else None for at in columns]
+    left_out = [next(filter(None, (row[at] for row in block)), "") for at, to in enumerate(columns) if to is None]
+    body = block[1:] if by_heading else block
+    texts = {}
+    for line, row in zip(grid.match_lines(body, columns, top), body, strict=True):
+        if line is None or not (grid.grows or line < len(grid.order)):
+            left_out.append(row[0])
+        else:
+            texts.update({(line, to): text for to, text in zip(columns, row, strict=True) if to is not None})
+    left_out = [text[:30] for text in left_out if text]
+    return texts, ", ".join(left_out[:8]) + " …" * (len(left_out) > 8)
 
 
 def delete_rows(view: SheetView) -> None:

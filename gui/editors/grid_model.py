@@ -83,6 +83,10 @@ class GridModel(QAbstractTableModel):
         found = [known.get(name_key(text)) for text in texts]
         return found if 2 * sum(at is not None for at in found) > len(found) else None
 
+    def match_lines(self, block: Sequence[Sequence[str]], targets: Sequence[int | None], top: int) -> list[int | None]:
+        """The line that each line of a pasted block goes to."""
+        return list(range(top, top + len(block)))
+
     # Reading
 
     def row_at(self, line: int) -> int:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QPushButton,
+    QRadioButton,
     QSizePolicy,
     QStackedWidget,
     QToolButton,
@@ -25,7 +26,7 @@ from gui.editors.settings_model import MEANING, VALUE, SettingsModel
 from gui.editors.sheet_view import FrozenColumns, SheetView
 from gui.editors.table_model import TableModel
 from gui.editors.values import describe, is_number, shown_text
-from gui.widgets import Banner, Label, counted, small_button
+from gui.widgets import Banner, Label, counted
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SHEETS
 
@@ -70,10 +71,8 @@ class TablePage(QWidget):
         top.addSpacing(8)
         top.addWidget(purpose, 1)
         for at, title in enumerate((self.tr("List"), self.tr("Grid")) if self.name == "Demand" else ()):
-            form = small_button(title)
-            form.setCheckable(True)
+            form = QRadioButton(title)
             form.setChecked(not at)
-            form.setMinimumWidth(56)
             self.forms.addButton(form, at)
             top.addWidget(form)
         for action in tools:

@@ -1,6 +1,6 @@
 """The Settings table as a form: every setting has its line, whether or not it has been given a value."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gui import theme
@@ -69,6 +69,13 @@ class SettingsModel(GridModel):
 
     def column_at(self, line: int, column: int) -> Column:
         return self._lines[self.order[line]][0] if line < len(self.order) else self.columns[VALUE]
+
+    def match_lines(self, block: Sequence[Sequence[str]], targets: Sequence[int | None], top: int) -> list[int | None]:
+        """Values that come with their names go by those."""
+        if 0 not in targets:
+            return super().match_lines(block, targets, top)
+        lines = {label_key(self.value(line, 0)): line for line in reversed(range(len(self.order)))}
+        return [lines.get(label_key(texts[targets.index(0)])) for texts in block]
 
     def is_editable(self, column: int) -> bool:
         return column == VALUE

@@ -76,7 +76,8 @@ class ValuesBox(QGroupBox):
             widget.setVisible(bool(header))
         listed = set(map(name_key, self._only.get(header, self._skip.get(header, ()))))
         for value, count in islice(self._export.values(header).items(), MOST_VALUES) if header else ():
-            item = QListWidgetItem(f"{value or self.tr('(blank)')}  ({QLocale().toString(count)})")
+            shown = value or self.tr("(blank)")
+            item = QListWidgetItem(f"{shown}  ({QLocale().toString(count)})")
             item.setData(VALUE, value)
             item.setCheckState(CHECKED if (name_key(value) in listed) == (header in self._only) else UNCHECKED)
             self.values.addItem(item)

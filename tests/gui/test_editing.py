@@ -213,6 +213,13 @@ def test_settings_are_a_form_whose_values_take_their_own_type(planner):
     assert planner.rows("Settings") == []
 
 
+def test_pasted_settings_go_by_their_names(planner):
+    page = planner.load(page="Settings")
+    planner.paste("Setting\tValue\nLate window\t2\nColour\tred\ncurrency\tEUR\n")
+    assert sorted(planner.rows("Settings", 2)) == [["Currency", "EUR"], ["Late window", 2]]
+    assert "Colour" in page.notice.label.text()
+
+
 def test_a_header_tells_meaning_unit_and_default(planner):
     planner.load(page="Products")
     tip = planner.view.grid.headerData(1, Qt.Orientation.Horizontal, Qt.ItemDataRole.ToolTipRole)

@@ -78,6 +78,16 @@ def test_a_dropped_file_opens(planner, path):
     assert len(planner.rows("Demand")) == 3
 
 
+def test_cancelling_an_open_keeps_the_present_scenario(planner, path):
+    planner.menus.example.trigger()
+    tables = planner.document.tables
+    planner.window.files.open(path)
+    planner.window.jobs.cancel_button.click()
+    planner.settle()
+    assert planner.document.tables is tables
+    assert planner.menus.open.isEnabled()
+
+
 def test_a_damaged_file_is_named_and_the_open_scenario_stays(planner, tmp_path):
     (tmp_path / "bad.xlsx").write_bytes(b"PK\3\4 and no more")
     planner.load()
