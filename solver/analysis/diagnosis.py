@@ -14,7 +14,7 @@ import numpy as np
 from solver.analysis.book import Book, Draft
 from solver.analysis.changes import Change, Obstacle, Place, apply_changes
 from solver.analysis.checks import Shortfall, cheap_checks
-from solver.analysis.jobs import Jobs, Report, Stop, Stopped
+from solver.analysis.jobs import Jobs, Report, Stop, Stopped, compile_search
 from solver.analysis.remedies import (
     EVERY_OBSTACLE,
     Remedy,
@@ -139,6 +139,8 @@ def diagnose(
         if first and not first.enough:
             if proven and first.changes:  # that is an answer already
                 jobs.seconds = min(seconds, max(1.5 * patience, 1.6 * jobs.elapsed()))
+            else:
+                jobs.prepare(compile_search, "Preparing the search")
             first = jobs.run("Counting whole units and trips", [partial(settle, tables, first)], (0.6, 0.7))[0] or first
         if not proven and not (first and first.changes):
             if jobs.stopped and first is None:

@@ -104,6 +104,13 @@ class Jobs:
         self.stopped = self.stopped or bool(self._stop and self._stop())
 
 
+def compile_search() -> None:
+    from solver.search import memetic
+    from solver.search.worker import compile_once
+
+    compile_once(memetic)
+
+
 def _result(future: Future[Result]) -> Result | None:
     if not future.done() or future.cancelled():
         return None

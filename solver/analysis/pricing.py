@@ -15,7 +15,7 @@ import numpy as np
 from solver.analysis.book import refusal
 from solver.analysis.checks import Pin, is_small, stranded
 from solver.analysis.differences import difference_in_words
-from solver.analysis.jobs import Jobs, Stopped
+from solver.analysis.jobs import Jobs, Stopped, compile_search
 from solver.analysis.pinning import keeps_promise, pinned
 from solver.plan.audit import audit
 from solver.plan.costing import make_plan
@@ -111,13 +111,6 @@ def find_prices(
     if jobs.stopped and not prices and not any(pairs.values()):
         raise Stopped
     return [prices.get(at) or price_from(pairs[at]) for at in range(len(questions))]
-
-
-def compile_search() -> None:
-    from solver.search import memetic
-    from solver.search.worker import compile_once
-
-    compile_once(memetic)
 
 
 def price_from(pairs: list[Pair]) -> Price:

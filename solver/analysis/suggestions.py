@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from solver.analysis.book import Book, refusal
-from solver.analysis.jobs import Jobs, Report, Stop, Stopped
-from solver.analysis.pricing import CENT, Price, Question, check_plan, compile_search, find_prices
+from solver.analysis.jobs import Jobs, Report, Stop, Stopped, compile_search
+from solver.analysis.pricing import CENT, Price, Question, check_plan, find_prices
 from solver.analysis.tours import Tariff, Tour, fit_tariffs, propose_tours
 from solver.analysis.words import bullets, counted, money
 from solver.plan.plan import Plan

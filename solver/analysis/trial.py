@@ -12,8 +12,8 @@ import numpy as np
 from solver.analysis.book import Book
 from solver.analysis.changes import Change, Obstacle
 from solver.analysis.checks import duties
+from solver.analysis.jobs import compile_search
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
-from solver.analysis.pricing import compile_search
 from solver.plan.audit import audit
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Scenario
