@@ -31,6 +31,7 @@ class TripActions(QObject):
         self.release_all.setToolTip(self.tr("Leave every firm, forbidden and frozen trip to the solver again"))
         self.forbid.setToolTip(self.tr("Rule out this dispatch, and replan"))
         self.move.setToolTip(self.tr("Send it in another period, and replan. You can also drag its bar"))
+        self._chart.hint = self.tr("Drag a bar to move it")
         self._chart.dropped.connect(self._move_selected)
         solver, document = self._window.solver, self._document
         for signal in (self._chart.selection_changed, document.state_changed, solver.started, solver.finished):
@@ -59,12 +60,11 @@ class TripActions(QObject):
         service, period, _ = self._chart.schedule.plan.dispatches[self._chart.subject].tolist()
         return bool(self._chart.schedule.scenario.firm_trips[service, period])
 
-    def _selected(self, period: int | None = None) -> "Trip":
-        """The selected dispatch, or its route and vehicle in another period."""
+    def _selected(self) -> "Trip":
         scenario = self._chart.schedule.scenario
         index, leaves, _ = self._chart.schedule.plan.dispatches[self._chart.subject].tolist()
         service = scenario.services[index]
-        return self._planned(scenario, service.route, scenario.vehicles[service.vehicle], period or leaves)
+        return self._planned(scenario, service.route, scenario.vehicles[service.vehicle], leaves)
 
     def _planned(self, scenario: Scenario, route: str, vehicle: str, period: int) -> "Trip":
         """With the trips that the plan sends then. A date stays right even if the Start date has moved since."""
@@ -109,8 +109,12 @@ class TripActions(QObject):
         self._edit(self.tr("Release all trips"), "release", None)
 
     def _move_selected(self, period: int) -> None:
-        trip = self._selected()
-        self._edit(self.tr("Move {0}").format(trip.route), "move", trip, self._selected(period), replan=True)
+        self._move(self._chart.schedule.scenario, self._selected(), period)
+
+    def _move(self, scenario: Scenario, trip: "Trip", period: int) -> None:
+        to = self._planned(scenario, trip.route, trip.vehicle, period)
+        self._chart.await_dispatch(trip.route, trip.vehicle, period)
+        self._edit(self.tr("Move {0}").format(trip.route), "move", trip, to, replan=True)
 
     def _ask_move(self) -> None:
         scenario, trip = self._chart.schedule.scenario, self._selected()
@@ -120,12 +124,7 @@ class TripActions(QObject):
         dialog.add_field(self.tr("&Leave instead"), dialog.periods)
         others = [period for period in np.flatnonzero(scenario.runs[service]).tolist() if period != leaves]
         dialog.offer_periods(scenario, others, min(others, key=lambda period: abs(period - leaves - 0.1), default=None))
-
-        def move() -> None:
-            to = self._planned(scenario, trip.route, trip.vehicle, dialog.period)
-            self._edit(self.tr("Move {0}").format(trip.route), "move", trip, to, replan=True)
-
-        dialog.ask(move)
+        dialog.ask(lambda: self._move(scenario, trip, dialog.period))
 
     def _ask_trip(self) -> None:
         scenario = self._document.scenario
@@ -138,6 +137,7 @@ class TripActions(QObject):
 
         def add() -> None:
             trip = self._planned(scenario, dialog.route.currentText(), dialog.vehicle.currentText(), dialog.period)
+            self._chart.await_dispatch(trip.route, trip.vehicle, dialog.period)
             more = trip._replace(trips=trip.trips + dialog.trips.value())
             self._edit(self.tr("Add a trip on {0}").format(trip.route), "add", more, replan=True)
 

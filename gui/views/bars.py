@@ -68,7 +68,7 @@ class Bars(Card):
         self.bars: list[Bar] = []
         self.empty_text, self._full = empty_text, 0.0
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.MinimumExpanding)
-        save = QAction(self.tr("Save picture…"), self)
+        save = QAction(self.tr("Save Picture…"), self)
         save.triggered.connect(lambda: save_picture(self, picture_of(self), self.accessibleName()))
         self.addAction(save)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

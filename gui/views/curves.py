@@ -36,7 +36,7 @@ class Curves(QWidget):
         self._redraw.timeout.connect(self._draw)
         self.setMinimumSize(260, 130)
         self.setAccessibleName(self.tr("Cost during the search"))
-        save = QAction(self.tr("Save picture…"), self)
+        save = QAction(self.tr("Save Picture…"), self)
         save.triggered.connect(lambda: save_picture(self, picture_of(self), self.tr("Search")))
         self.addAction(save)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

@@ -19,6 +19,8 @@ class Gantt(SelectableTimeline):
         super().__init__()
         self.schedule: Schedule
         self.movable = False
+        self.hint = ""
+        self._awaited: tuple[str, str, int] | None = None
         self.least_fitted = 2.6 * self.line_height
         self._grip: QPointF | None = None
         self._target: int | None = None
@@ -31,6 +33,17 @@ class Gantt(SelectableTimeline):
     def set_schedule(self, schedule: Schedule, rows: Rows) -> None:
         self.schedule, self._grip, self._target = schedule, None, None
         self.set_content(rows)
+        awaited, self._awaited = self._awaited, None
+        scenario, sent = schedule.scenario, schedule.plan.dispatches
+        for item in np.flatnonzero(rows.start == awaited[2]).tolist() if awaited else ():
+            service = scenario.services[sent["service"][rows.subject[item]]]
+            if (service.route, scenario.vehicles[service.vehicle], rows.start[item]) == awaited:
+                self.select(self.row_of(item), item)
+                break
+
+    def await_dispatch(self, route: str, vehicle: str, period: int) -> None:
+        """Select it in the next plan, so that the planner sees where a moved or added trip has landed."""
+        self._awaited = route, vehicle, period
 
     def describe(self, item: int) -> str:
         assert self.content is not None
@@ -50,7 +63,8 @@ class Gantt(SelectableTimeline):
         used = np.unique(scenario.service_vehicle[sent["service"]]).tolist()
         entries = [(series_shape(vehicle), vehicle, scenario.vehicles[vehicle]) for vehicle in used]
         entries += [("", -1, self.tr("2× 85%: two trips, 85% full, as the underline shows"))]
-        return entries + [("", -1, self.tr("Heavy outline: firm"))] * bool(scenario.firm_trips.any())
+        entries += [("", -1, self.tr("Heavy outline: firm"))] * bool(scenario.firm_trips.any())
+        return entries + [("", -1, self.hint)] * bool(self.hint)
 
     def draw_item(self, painter: QPainter, item: int, box: QRectF, theme: Theme) -> None:
         assert self.content is not None

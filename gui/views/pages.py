@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QGuiApplication
-from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QTabWidget, QToolButton, QWidget
 
 from gui.views.map_page import MapPage
 from gui.views.orders_page import OrdersPage
@@ -37,19 +37,21 @@ class PlanPages(QWidget):
             page.setAccessibleName(title)
 
         self.save_action, self.copy_action = (
-            QAction(self.tr("Save picture…"), self),
-            QAction(self.tr("Copy picture"), self),
+            QAction(self.tr("Save Picture…"), self),
+            QAction(self.tr("Copy Picture"), self),
         )
         self.save_action.triggered.connect(self._save)
         self.copy_action.triggered.connect(self._copy)
-        button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        button.setText(self.tr("Picture") + " ▾")
-        button.setStyleSheet("QToolButton::menu-indicator { image: none }")
-        button.setAccessibleName(self.tr("Save or copy this view as a picture"))
-        button.setMenu(QMenu(button))
-        self.tabs.setCornerWidget(button)
-        for widget in (button.menu(), self.map.chart):
-            widget.addActions([self.save_action, self.copy_action])
+        corner = QWidget()
+        row = QHBoxLayout(corner)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(0)
+        for action in (self.copy_action, self.save_action):
+            button = QToolButton(autoRaise=True)
+            button.setDefaultAction(action)
+            row.addWidget(button)
+            self.map.chart.addAction(action)
+        self.tabs.setCornerWidget(corner)
         self.map.chart.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
         self._empty = plain_label(self.tr("The plan appears here as soon as one is found."))

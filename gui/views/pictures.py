@@ -35,7 +35,7 @@ def write_picture(image: QImage, path: Path) -> None:
 
 
 def save_picture(parent: QWidget, image: QImage, name: str) -> None:
-    dialog = QFileDialog(parent, translate("Views", "Save picture"), "", translate("Views", "PNG picture (*.png)"))
+    dialog = QFileDialog(parent, translate("Views", "Save Picture"), "", translate("Views", "PNG picture (*.png)"))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix("png")
     dialog.selectFile(f"{name}.png")

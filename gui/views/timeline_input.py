@@ -74,7 +74,7 @@ class SelectableTimeline(Timeline):
         menu.addActions(self.actions())
         menu.addSeparator()
         headings = {row.label for row in self.content.rows if not row.lanes} if self.content else set()
-        for text, labels in ((self.tr("Fold all groups"), headings), (self.tr("Unfold all groups"), set())):
+        for text, labels in ((self.tr("Fold All Groups"), headings), (self.tr("Unfold All Groups"), set())):
             action = QAction(text, menu)
             action.triggered.connect(lambda _=False, labels=labels: self.fold(labels))
             menu.addAction(action)

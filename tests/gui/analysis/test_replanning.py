@@ -25,6 +25,7 @@ def test_a_dragged_trip_moves_and_undo_brings_back_data_and_plan(analyst, qtbot)
     qtbot.mouseRelease(chart.viewport(), button, pos=end)
     analyst.wait()
     assert analyst.trips() == [("North", 1, 1), ("South", 1, 1)]
+    assert chart.accessibleDescription().startswith("South") and chart.accessibleDescription().endswith("Firm")
     assert sorted(column(analyst.pages.replan.table, "Change")) == ["added", "dropped"]
     assert "206 (2 more)" in analyst.window.plan_page.outcome.label.text()
     assert "What changed" in analyst.document.extra_sheets
