@@ -25,6 +25,8 @@ def to_mime(block: Iterable[Sequence[Cell]]) -> QMimeData:
 
 
 def _field(cell: Cell) -> str:
+    if isinstance(cell, date):
+        return str(cell)  # year first, which no spreadsheet's language can read the wrong way round
     if not isinstance(cell, str):
         return exact_text(cell)
     text = escape_csv(cell)
@@ -76,7 +78,7 @@ def _restore_exact(block: list[list[str]], xml: bytes) -> None:
                 if data is None or not data.text:
                     continue
                 if kind == "DateTime":
-                    exact[row, column] = exact_text(date.fromisoformat(data.text[:10]))
+                    exact[row, column] = date.fromisoformat(data.text[:10]).isoformat()
                 elif kind == "Number" and not re.fullmatch(r"0\d+", block[row][column]):
                     exact[row, column] = exact_text(float(data.text))
         for (row, column), text in exact.items():

@@ -7,8 +7,9 @@ from gui.editors import clipboard
 from gui.editors.edits import dependents, remove_rows
 from gui.editors.grid_model import GridModel
 from gui.editors.sheet_view import SheetView
-from gui.editors.values import make_parser
+from gui.editors.values import parse_column
 from gui.widgets import ask, counted
+from solver.scenario.schema import Column
 from solver.scenario.tables import Cell
 
 translate = QCoreApplication.translate
@@ -64,8 +65,13 @@ def paste(view: SheetView) -> None:
         left_out = ""
     else:
         texts, left_out = _place(grid, block, top, left)
-    parse = make_parser()
-    cells = {(line, column): parse(grid.column_at(line, column), text) for (line, column), text in texts.items()}
+    by_column: dict[Column, dict[tuple[int, int], str]] = {}
+    for cell, text in texts.items():
+        by_column.setdefault(grid.column_at(*cell), {})[cell] = text
+    cells: dict[tuple[int, int], Cell] = {}
+    for about, part in by_column.items():
+        values = parse_column(about, set(part.values()))
+        cells.update({cell: values[text] for cell, text in part.items()})
     what = counted(len(cells), translate("Commands", "1 cell"), translate("Commands", "{} cells"))
     grid.write(translate("Commands", "Paste {cells} into {table}").format(cells=what, table=grid.name), cells)
     if cells:

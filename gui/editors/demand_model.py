@@ -11,7 +11,7 @@ from PySide6.QtCore import QDate, QLocale
 from gui.document import Document
 from gui.editors.edits import with_rows
 from gui.editors.grid_model import Cells, GridModel, padded
-from gui.editors.values import is_number, make_parser
+from gui.editors.values import is_number, parse_column
 from solver.scenario.cells import as_value
 from solver.scenario.names import label_key, name_key
 from solver.scenario.schema import SETTINGS, SHEETS, Column, Kind
@@ -126,10 +126,10 @@ class DemandModel(GridModel):
     def match_headings(self, texts: Sequence[str]) -> list[int | None] | None:
         if [name_key(text) for text in texts[:NAMES]] != ["retailer", "product"]:
             return None
-        parse = make_parser()
+        headings = parse_column(DEMAND.columns[PERIOD], texts[NAMES:])
         found: list[int | None] = [0, 1]
         for text in texts[NAMES:]:
-            period = self._period(parse(DEMAND.columns[PERIOD], text))
+            period = self._period(headings[text])
             if period in self._periods:
                 found.append(NAMES + self._periods.index(period))
             else:

@@ -13,7 +13,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 
 from gui.document import Document
 from gui.editors.edits import names_in
-from gui.editors.values import NUMERIC, describe, exact_text, is_number, make_parser, shown_text
+from gui.editors.values import NUMERIC, describe, exact_text, is_number, parse, shown_text
 from gui.widgets import tooltip
 from solver.scenario.names import name_key
 from solver.scenario.problems import Problem
@@ -166,7 +166,7 @@ class GridModel(QAbstractTableModel):
         if value != exact_text(self.value(line, column)):
             about = self.column_at(line, column)
             label = self.tr("Edit {column} in {table}").format(column=about.name, table=self.name)
-            self.write(label, {(line, column): make_parser()(about, value)})
+            self.write(label, {(line, column): parse(about, value)})
         return True
 
     def write(self, label: str, cells: Cells) -> None:

@@ -1,14 +1,15 @@
 """Cells as text, and text as cells, with the user's own decimal mark and order of dates."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Collection
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
 
 from PySide6.QtCore import QCoreApplication, QLocale
 
-from solver.scenario.cells import parse_typed
+from solver.scenario.cells import parse_typed, readings
+from solver.scenario.dates import DAY_FIRST, MONTH_FIRST
 from solver.scenario.schema import Column, Kind
 from solver.scenario.tables import Cell
 
@@ -52,14 +53,20 @@ def shown_text(cell: Cell) -> str:
     return exact_text(float(f"{cell:.13g}") if isinstance(cell, float) else cell)
 
 
-def make_parser() -> Callable[[Column, str], Cell]:
+def parse_column(column: Column, texts: Collection[str]) -> dict[str, Cell]:
+    """Pasted texts as values. A block from another country says so itself: its 25/03 settles its 03/04."""
     decimal, pattern = _habits(QLocale().name())
-    day_first = not pattern.startswith("{0.month")
+    found = [readings(column, text.strip()) for text in texts] if column.kind in NUMERIC else []
+    proven = {habit for each in found if len(each) == 1 for habit in each}
+    if len(marks := proven & {".", ","}) == 1:
+        decimal = marks.pop()
+    orders = proven & {DAY_FIRST, MONTH_FIRST}
+    day_first = DAY_FIRST in orders if len(orders) == 1 else not pattern.startswith("{0.month")
+    return {t: parse_typed(column, t, decimal=decimal, day_first=day_first) if t.strip() else None for t in texts}
 
-    def parse(column: Column, text: str) -> Cell:
-        return parse_typed(column, text, decimal=decimal, day_first=day_first) if text.strip() else None
 
-    return parse
+def parse(column: Column, text: str) -> Cell:
+    return parse_column(column, [text])[text]
 
 
 def is_number(cell: Cell) -> bool:

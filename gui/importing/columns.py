@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QHBoxLayout, QLineEdit
 
-from gui.editors.values import describe, make_parser
+from gui.editors.values import describe, parse
 from gui.widgets import tooltip
 from solver.excel.importing import Export, Matching
 from solver.scenario.names import text_of
@@ -60,5 +60,5 @@ class ColumnsBox(QGroupBox):
                 columns[name] = source.currentText()
             elif source.currentIndex() == CONSTANT:
                 # Typed here in the user's habits, which need not be the file's.
-                constants[name] = text_of(make_parser()(SHEETS[matching.table].column(name), constant.text()))
+                constants[name] = text_of(parse(SHEETS[matching.table].column(name), constant.text()))
         return replace(matching, columns=columns, constants=constants)

@@ -72,7 +72,7 @@ def test_a_paste_grows_the_table_in_local_habits_as_one_step(planner):
     assert third == ["Shop", "Crate", date(2027, 4, 3), 1234.5, "0100"]
     assert isinstance(fourth[3], BadCell)
     planner.press("Ctrl+C")
-    assert QApplication.clipboard().text() == "Shop\tCrate\t03.04.2027\t1234,5\t0100\nShop\tCrate\t2\t#N/A\t'=1+1\n"
+    assert QApplication.clipboard().text() == "Shop\tCrate\t2027-04-03\t1234,5\t0100\nShop\tCrate\t2\t#N/A\t'=1+1\n"
     planner.press("Ctrl+Z")
     assert planner.document.tables == small_tables()
 
@@ -83,6 +83,13 @@ def test_american_dates_are_read_and_shown_month_first(planner):
     planner.turn_to("Demand", 0, 2)
     planner.type("03/04/2027\n")
     assert (planner.rows("Demand")[0][2], planner.shown(2)[0]) == (date(2027, 3, 4), "03/04/2027")
+
+
+def test_a_block_in_another_countrys_habits_is_read_one_way_throughout(planner):
+    planner.load()
+    planner.turn_to("Demand", 0, 2)
+    planner.paste("03/12/2027\t1,250\n03/13/2027\t0,5\n")
+    assert [row[2:] for row in planner.rows("Demand")[:2]] == [[date(2027, 3, 12), 1.25], [date(2027, 3, 13), 0.5]]
 
 
 def test_a_pasted_header_places_the_columns_and_names_those_left_out(planner):
@@ -117,7 +124,7 @@ def test_excels_exact_values_win_over_its_displayed_ones(planner):
         <Cell><Data ss:Type="Number">0.333333</Data></Cell><Cell ss:Index="3"><Data ss:Type="Number">100</Data></Cell>
         <Cell><Data ss:Type="DateTime">2027-03-01T00:00:00.000</Data></Cell></Row></Table></Worksheet></Workbook>\0"""
     mime.setData(clipboard.EXCEL_XML, xml.format("urn:schemas-microsoft-com:office:spreadsheet").encode())
-    assert clipboard.from_mime(mime) == [["0.333333", "", "0100", "01/03/2027"]]
+    assert clipboard.from_mime(mime) == [["0.333333", "", "0100", "2027-03-01"]]
 
 
 def test_sorting_and_filtering_change_only_the_view_and_edits_reach_the_right_rows(planner):
