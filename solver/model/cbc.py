@@ -30,8 +30,9 @@ ffi.cdef(
 )
 
 TOLERANCE = 1e-6
-# Trips are few and the LPs small, so nodes are cheap: CBC's cuts and preprocessing mostly cost more than they save.
-QUICK = {"cuts": "off", "preprocess": "off"}
+# Trips are few and the LPs small, so nodes are cheap: CBC's own cuts mostly cost more than they save.
+QUICK = {"cuts": "off"}
+BARE = {"cuts": "off", "heuristics": "off"}  # for a model in which most trips are fixed
 _HUGE = 1e30  # CBC's numbers from here on mean "none"
 
 
@@ -191,6 +192,7 @@ def _on_progress(_handle: Any, progress: Any, watch: Any) -> int:
 
 
 def _instruct(handle: Any, effort: Effort, cutoff: float) -> None:
+    cbclib.Cbc_setParameter(handle, b"preprocess", b"off")  # undoing it can corrupt CBC's memory
     cbclib.Cbc_setParameter(handle, b"progressInterval", b"0.05")
     cbclib.Cbc_setAllowableFractionGap(handle, effort.gap)
     cbclib.Cbc_setIntParam(handle, cbclib.INT_PARAM_RANDOM_SEED, 1 + effort.seed % 2**30)  # 0 would ask the clock

@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import COMPACT, Formulation, add_rounding, best_formulation, build_model, plan_from
+from solver.model.formulation import COMPACT, Formulation, best_formulation, build_model, plan_from, solve_model
 from solver.model.scope import Scope, whole_scenario
 from solver.model.variables import Model
 from solver.plan.loads import trip_table, unsplit
@@ -45,7 +45,7 @@ def solve_exact(
             upper[model.late[on_time, due - 1]] = 0
             upper[model.early[on_time, due - 2 : due - 1]] = 0
 
-    formulation = COMPACT if on_time is not None else best_formulation(whole_scenario(scenario))
+    formulation = COMPACT if on_time is not None else best_formulation(scenario)
     return solve_whole(scenario, formulation, cbc.Effort(seconds, settings=cbc.QUICK), start, promise)
 
 
@@ -69,11 +69,8 @@ def solve_whole(
         model = build_model(scope, formulation, singles)
         if adjust:
             adjust(model)
-        if formulation.rounding:
-            relaxed = add_rounding(model, deadline - time.monotonic())
-            bound = max(bound, relaxed if relaxed < inf else 0)
         left = replace(effort, seconds=deadline - time.monotonic())
-        solution = cbc.solve(model.program, left, start_values(model, best))
+        solution = solve_model(model, formulation, left, start_values(model, best))
         if solution.bound == inf:
             return Outcome(None, inf, infeasible=True) if best is None else Outcome(best, bound)
         bound = max(bound, solution.bound)

@@ -1,7 +1,8 @@
 """Puts the families of rows together into a model, and turns a solution into a plan."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from solver.model.scope import Scope
 from solver.model.variables import Model, add_variables
 from solver.plan.loads import load_vehicles
 from solver.plan.plan import Plan
-from solver.scenario.scenario import Floats, Ints
+from solver.scenario.scenario import Floats, Ints, Scenario
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Formulation:
     tight: bool = False  # limits cut down to what can be used, and rows for bulky units
     order_wise: bool = False  # no effect under the paper's window rule, which is not about single orders
     traced: int = 0  # follow orders through warehouses, if this many columns are enough
+    bundled: bool = False  # trace like orders together: a weaker LP, but a far smaller one
     rounding: bool = False  # rounding cuts and trip counts, which take a few LP solves
     fractions: bool = False  # leave whole units to a second, smaller solve
 
@@ -27,23 +29,22 @@ class Formulation:
 PLAIN = Formulation()
 COMPACT = Formulation(tight=True, rounding=True)
 TRACED = Formulation(tight=True, order_wise=True, traced=40_000)
-ROOMY = 0.9  # the share of dispatches on which one trip holds everything
+ROOMY = 0.9  # the share of routes on which one trip holds everything that their stops could want
 
 
-def best_formulation(scope: Scope) -> Formulation:
+def best_formulation(scenario: Scenario) -> Formulation:
     """Where vehicles never fill, orders traced through the network leave almost no gap, and repay the larger LP.
 
     Where they do fill, a gap stays in any case, and many cheap nodes on the compact model close it sooner.
     """
-    scenario, flows = scope.scenario, scope.flows
-    if scenario.paper_windows or scenario.periods == 1 or not len(flows):
+    if scenario.paper_windows or scenario.periods == 1 or not scenario.services:
         return COMPACT
-    dispatch = scope.dispatch_of(flows)
-    fits = np.ones(len(scope.dispatches), bool)
-    capacity = scenario.capacity[scenario.service_vehicle[scope.dispatches["service"]]]
-    for dimension in range(capacity.shape[1]):
-        fullest = np.bincount(dispatch, scope.most * scenario.size[flows["product"], dimension], len(fits))
-        fits &= fullest <= capacity[:, dimension] * 1.01
+    orders, stops = scenario.orders, scenario.service_stops[0]
+    takes = np.zeros((len(scenario.sites) + 1, scenario.size.shape[1]))  # the last row stands for no stop
+    np.add.at(takes, orders["retailer"], orders["quantity"][:, None] * scenario.size[orders["product"]])
+    takes[scenario.warehouses] = everything = takes.sum(axis=0)
+    fullest = np.minimum(takes[stops[:, 1:]].sum(axis=1), everything)
+    fits = (fullest <= scenario.capacity[scenario.service_vehicle] * 1.01).all(axis=1)
     return TRACED if fits.mean() >= ROOMY else COMPACT
 
 
@@ -61,7 +62,7 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
         links = linking.find_links(model)
         shares = linking.serve_orders(model, links)
         if formulation.traced:
-            linking.trace_orders(model, links, shares, formulation.traced)
+            linking.trace_orders(model, links, shares, formulation.traced, formulation.bundled)
     else:
         model.early, model.late = constraints.retailers(model)
     if formulation.tight:
@@ -73,16 +74,43 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
     return model
 
 
-def add_rounding(model: Model, seconds: float) -> float:
-    """Adds the rows that depend on the LP's solution. Gives the LP's bound."""
-    deadline = time.monotonic() + seconds
-    relaxation = cbc.Relaxation(model.program)
-    first = relaxation.solve(seconds)
+def solve_model(
+    model: Model, formulation: Formulation, effort: cbc.Effort, start: Floats | None = None, target: float = inf
+) -> cbc.Solution:
+    """As `cbc.solve`, but a strong formulation has its LP solved first, which often settles the matter.
+
+    Once the LP shows that nothing costs less than `target`, there is no search. With a target, a traced model
+    is searched only where its LP and the start differ: that LP is nearly whole, and slow to solve again.
+    """
+    program, deadline = model.program, time.monotonic() + effort.seconds
+    if not (formulation.rounding or formulation.order_wise):
+        return cbc.solve(program, effort, start)
+    relaxation = cbc.Relaxation(program)
+    first = relaxed = relaxation.solve(effort.seconds)
     if first.values is None:
-        return first.bound
-    last = cuts.add_rounding_cuts(model, relaxation, first, deadline)
-    cuts.add_trip_counts(model, first.values)
-    return max(first.bound, last.bound)
+        return first
+    if formulation.rounding and first.bound < target:
+        relaxed = cuts.add_rounding_cuts(model, relaxation, first, deadline)
+    bound = max(first.bound, relaxed.bound if relaxed.bound < inf else -inf)
+    if bound >= target:
+        return cbc.Solution(bound=bound, finished=True)
+    if (
+        relaxed.values is not None
+        and np.abs(relaxed.values - np.rint(relaxed.values))[program.integer].max(initial=0) < 1e-9
+    ):
+        return relaxed
+
+    if formulation.rounding:
+        cuts.add_trip_counts(model, first.values)
+    if start is not None:
+        start = np.pad(start, (0, len(program.cost) - len(start)), constant_values=np.nan)
+    effort = replace(effort, seconds=deadline - time.monotonic())
+    if formulation.order_wise and start is not None and target < inf:
+        agreed = model.trips[np.abs(first.values - start[: len(first.values)])[model.trips] < 1e-6]
+        program.lower[agreed] = program.upper[agreed] = start[agreed]
+        return replace(cbc.solve(program, replace(effort, settings=cbc.BARE), cutoff=target), bound=bound)
+    solution = cbc.solve(program, effort, start)
+    return replace(solution, bound=max(solution.bound, min(bound, solution.cost)))
 
 
 def plan_from(model: Model, values: Floats) -> Plan | None:

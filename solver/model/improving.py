@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import Formulation, add_rounding, build_model, plan_from
+from solver.model.formulation import Formulation, build_model, plan_from, solve_model
 from solver.model.scope import Scope
 from solver.model.variables import Model
 from solver.plan.plan import Plan
@@ -41,13 +41,11 @@ def improve_part(
     now = np.concatenate([scope.dispatches["trips"], scope.flows["quantity"]])
     present = cbc.solve_fixed(program, np.concatenate([model.trips, model.flow]), now).cost
     target = present * (1 - LEAST_SAVING) - 1e-6
-    if formulation.rounding and add_rounding(model, deadline - time.monotonic()) >= target:
-        return Attempt(None, True)
     start = np.full(len(program.cost), np.nan)
     start[model.trips] = scope.dispatches["trips"]
     if not formulation.fractions:
         start[model.flow] = scope.flows["quantity"]
-    solution = cbc.solve(program, replace(effort, seconds=deadline - time.monotonic()), start)
+    solution = solve_model(model, formulation, replace(effort, seconds=deadline - time.monotonic()), start, target)
 
     values = solution.values if solution.cost < target else None
     if values is not None and formulation.fractions and scope.scenario.whole_units:

@@ -100,19 +100,29 @@ def share_needs_a_trip(model: Model, links: Links, name: str, shares: Shares, qu
     )
 
 
-def trace_orders(model: Model, links: Links, last: Shares, most_columns: int) -> None:
+def trace_orders(model: Model, links: Links, last: Shares, most_columns: int, bundled: bool) -> None:
     """Follows each order back through the warehouses, so that it needs whole trips on every leg.
 
     For each order, warehouse and period: held before + Σ shares in + drawn from given stock = Σ shares out + held.
     On each link Σ shares ≤ Σ flows, and no more is drawn from given stock than there is. What a warehouse needs for
     its floor or for kept shipments counts as an order too. Nothing is added if it would take more than `most_columns`.
+    `bundled` treats orders as one if they have the same product and due period, and the same sites to come from.
     """
     scope, program = model.scope, model.program
     scenario, ends = scope.scenario, links.records
     (need_site, need_product, need_period), need, (spare_site, spare_product, spare_period), spare = _given(model)
-    needs = len(scope.orders) + np.arange(len(need))
-    product = np.concatenate([scope.orders["product"], need_product])
-    quantity = np.concatenate([scope.orders["quantity"], need])
+    orders = scope.orders
+    if bundled:
+        sources = np.zeros((len(orders), scenario.first_retailer), bool)
+        sources[last.order, ends["origin"][last.link]] = True
+        first, bundle = group(
+            orders["product"], orders["due"], np.unique(sources, axis=0, return_inverse=True)[1].ravel()
+        )
+        orders, last = orders[first], Shares(bundle[last.order], last.link, last.column)
+        orders["quantity"] = np.bincount(bundle, scope.orders["quantity"], len(first))
+    needs = len(orders) + np.arange(len(need))
+    product = np.concatenate([orders["product"], need_product])
+    quantity = np.concatenate([orders["quantity"], need])
 
     latest = np.zeros((len(product), scenario.first_retailer), np.int64)
     latest[needs, need_site] = need_period

@@ -7,11 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
+from solver.model.cuts import FULL_LOADS
 from solver.model.scope import as_flows, flows_on
 from solver.plan.loads import trip_table
 from solver.plan.plan import Plan
 from solver.plan.records import tally
 from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
+
+LONGEST_FULL_SPAN = 150  # dispatches
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,9 @@ class Layout:
 class Situation:
     """One plan, seen from the rides."""
 
-    def __init__(self, layout: Layout, plan: Plan, rng: Generator) -> None:
-        self.layout, self.plan, self.rng = layout, plan, rng
+    def __init__(self, layout: Layout, plan: Plan, rng: Generator, focus: int = 0) -> None:
+        """`focus` is a place in the layout's retailers: the one around which a neighbourhood is laid."""
+        self.layout, self.plan, self.rng, self.focus = layout, plan, rng, focus
         self.scenario, self.rides, self.final = layout.scenario, layout.rides, layout.final
         self.trips = trip_table(self.scenario, plan.dispatches)
         self.sent: Flags = self.on_rides(self.trips) > 0
@@ -66,7 +70,7 @@ class Situation:
         """All retailers in a random order that starts with those whose goods come from the same sites."""
         retailers = self.layout.retailers
         sources = self.traffic[:, retailers] / np.maximum(self.traffic[:, retailers].sum(axis=0), 1e-9)
-        seed = self.rng.integers(len(retailers))
+        seed = self.focus
         likeness = np.minimum(sources, sources[:, [seed]]).sum(axis=0) + self.rng.random(len(retailers)) * 0.7
         likeness[seed] = np.inf
         return retailers[np.argsort(-likeness)]
@@ -111,7 +115,7 @@ def _deliveries(situation: Situation, size: float, length: int) -> Neighbourhood
     rides, rng = situation.rides, situation.rng
     span = situation.span(length)
     candidates = situation.final & span[rides["arrives"]]
-    explores = rng.random() < 0.15
+    explores = rng.random() < 0.1
     if not explores:
         candidates &= situation.stocked[rides["origin"]]
     chosen = _first_sites(situation, situation.related_retailers(), candidates, size)
@@ -132,7 +136,11 @@ def _rides_per_period(situation: Situation) -> float:
 
 def few_retailers(situation: Situation, elite: Sequence[Plan], size: float) -> Neighbourhood:
     """As long a span as one retailer allows; further retailers only once that is the whole horizon."""
-    return _deliveries(situation, size, max(2, round(size / _rides_per_period(situation))))
+    per_period = _rides_per_period(situation)
+    if situation.trips.sum() > FULL_LOADS * len(situation.plan.dispatches):
+        # Saving one of many full vehicles takes the spare room of all the others, so a short span is of little use.
+        size = max(size, min(per_period * situation.scenario.periods, LONGEST_FULL_SPAN))
+    return _deliveries(situation, size, max(2, round(size / per_period)))
 
 
 def few_periods(situation: Situation, elite: Sequence[Plan], size: float) -> Neighbourhood:

@@ -1,7 +1,8 @@
 """Runs one MIP step on a plan, and keeps each step's neighbourhood at the size that CBC can finish."""
 
+import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import inf
 
 import numpy as np
@@ -14,9 +15,12 @@ from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.polish import neighbourhoods
 from solver.search.polish.neighbourhoods import Layout, Neighbourhood, Situation
+from solver.search.sourcing import Sourcer, supply_can_bind
 
 LONGEST_CALL = 0.6  # seconds
+LONGEST_TRACED_CALL = 3.0  # such a model is little more than an LP, and gains most when it is large
 NODES = 200
+GAP = 1e-4
 SMALLEST_SIZE = 8
 
 
@@ -24,11 +28,14 @@ SMALLEST_SIZE = 8
 class Step:
     choose: Callable[[Situation, Sequence[Plan], float], Neighbourhood]
     size: float  # in dispatches
+    waiting: list[int] = field(default_factory=list)  # retailers that have not been the focus in this round
 
 
 class Polisher:
     def __init__(self, scenario: Scenario, seed: int | Sequence[int]) -> None:
         self._scenario, self._layout, self._rng = scenario, Layout(scenario), np.random.default_rng(seed)
+        self._formulation = replace(best_formulation(scenario), fractions=True)
+        self._longest = LONGEST_TRACED_CALL if self._formulation.traced else LONGEST_CALL
         self._steps = {
             "flows": Step(neighbourhoods.fixed_trips, 5000 / len(scenario.products)),
             "retailers": Step(neighbourhoods.few_retailers, 60),
@@ -40,25 +47,31 @@ class Polisher:
             del self._steps["trunk"]
         if scenario.periods <= 3:
             del self._steps["periods"]
-        self.steps = tuple(self._steps)
+        self._sourcer = Sourcer(scenario, self._rng)
+        self.steps = (*self._steps, *["sources"] * supply_can_bind(scenario))
 
     def improve(self, step: str, plan: Plan, elite: Sequence[Plan], seconds: float | None) -> Plan | None:
         """A cheaper plan, or None. All plans given must keep the rules. Without `seconds`, calls repeat exactly."""
         if not len(self._layout.retailers):
             return None
+        if step == "sources":
+            return self._sourcer.improve(plan, inf if seconds is None else 0.9 * seconds)
         state = self._steps[step]
-        part = state.choose(Situation(self._layout, plan, self._rng), elite, state.size)
+        state.waiting = state.waiting or self._rng.permutation(len(self._layout.retailers)).tolist()
+        part = state.choose(Situation(self._layout, plan, self._rng, state.waiting.pop()), elite, state.size)
         if not len(part.flows):
             return None
         scope = part_of_plan(self._scenario, plan, part.flows, narrow=True)
-        formulation = replace(best_formulation(scope), fractions=True)
+        formulation = self._formulation
         if step == "flows":
             formulation = replace(formulation, rounding=False, order_wise=False)
-        limit = inf if seconds is None else min(seconds, LONGEST_CALL)
-        effort = cbc.Effort(limit, NODES, 2e-5, int(self._rng.integers(2**30)), cbc.QUICK)
+        limit = inf if seconds is None else min(seconds, self._longest)
+        effort = cbc.Effort(limit, NODES, GAP, int(self._rng.integers(2**30)), cbc.QUICK)
+        started = time.monotonic()
         attempt = improve_part(scope, formulation, effort, part.least, part.most)
+        used = (time.monotonic() - started) / self._longest if seconds is not None else len(scope.flows) / 1000
         if not attempt.finished:
             state.size = max(SMALLEST_SIZE, state.size * 0.8)
-        elif not part.is_everything:
-            state.size = min(state.size * 1.15, len(self._layout.rides))
+        elif not part.is_everything and used < 0.5:
+            state.size = min(state.size * (1.6 if used < 0.1 else 1.15), len(self._layout.rides))
         return attempt.plan

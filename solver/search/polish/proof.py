@@ -8,7 +8,6 @@ import numpy as np
 from solver.model import Outcome, cbc
 from solver.model.exact import solve_whole
 from solver.model.formulation import TRACED, best_formulation
-from solver.model.scope import whole_scenario
 from solver.plan.plan import OPTIMAL_GAP, Plan
 from solver.scenario.scenario import Scenario
 
@@ -22,7 +21,7 @@ def is_small(scenario: Scenario) -> bool:
     if len(scenario.rides) * len(scenario.products) > SMALL_FLOWS:
         return False
     choices = (scenario.max_trips > scenario.firm_trips) & (scenario.trip_cost > 0)
-    return np.count_nonzero(choices) <= SMALL_DISPATCHES or best_formulation(whole_scenario(scenario)) == TRACED
+    return np.count_nonzero(choices) <= SMALL_DISPATCHES or best_formulation(scenario) == TRACED
 
 
 def prove(
@@ -31,4 +30,4 @@ def prove(
     """Solves the whole scenario from a valid plan, if there is one. Without `seconds` it stops after so many nodes."""
     nodes = NODES_WITHOUT_A_CLOCK if seconds is None else None
     effort = cbc.Effort(inf if seconds is None else seconds, nodes, 0.1 * OPTIMAL_GAP, seed, cbc.QUICK, stop)
-    return solve_whole(scenario, best_formulation(whole_scenario(scenario)), effort, start)
+    return solve_whole(scenario, best_formulation(scenario), effort, start)
