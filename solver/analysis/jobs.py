@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Self, TypeAlias, TypeVar
 
 from solver.analysis.book import refusal
 from solver.analysis.pool import Pool
@@ -89,13 +89,13 @@ class Jobs:
                 future.cancel()
         return [_result(future) for future in futures]
 
-    def prepare(self, call: Callable[[], Any], text: str) -> None:
-        """Work that is done once, such as compiling. The clock stands meanwhile."""
-        future, began = self._executor.submit(call), time.monotonic()
-        while not self.stopped and wait([future], POLL_SECONDS).not_done:
+    def prepare(self, call: Callable[[], Result], text: str, times: int = 1) -> list[Result]:
+        """Work that a process does once, such as compiling. The clock stands meanwhile."""
+        futures, began = [self.start(call) for _ in range(times)], time.monotonic()
+        while not self.stopped and wait(futures, POLL_SECONDS).not_done:
             self._poll(0, text)
         self._started += time.monotonic() - began
-        _result(future)
+        return [result for result in map(_result, futures) if result is not None]
 
     def _poll(self, done: float, text: str) -> None:
         if self._progress:

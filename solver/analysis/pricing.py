@@ -5,6 +5,7 @@ change, and a larger one is searched locally with and without it, several times 
 """
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -23,8 +24,7 @@ from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
 MOST_ROUNDS, PLANNED_ROUNDS = 5, 3
-MOVES_A_SECOND = 15_000  # of a worker, with its overheads: it only sizes the rounds, and the clock ends them
-FEWEST_MOVES, MOST_MOVES = 500, 20_000
+FEWEST_MOVES, MOST_MOVES = 300, 20_000  # for each quarter of a pair of searches
 HEAT = 0.5
 EXACT_GAP = 2e-6
 AGREEMENT = 0.2  # of the figure, between the least and the most
@@ -100,9 +100,10 @@ def find_prices(
                 prices[at] = replace(price_from([pair]), exact=True)
     pairs: dict[int, list[Pair]] = {at: [] for at in range(len(questions)) if at not in prices}
     if pairs and not jobs.stopped:
-        jobs.prepare(compile_search, "Preparing the search")
-        moves = MOVES_A_SECOND * jobs.seconds_left() * jobs.workers / (4 * PLANNED_ROUNDS * len(pairs))
-        moves = int(np.clip(moves, FEWEST_MOVES, MOST_MOVES))
+        paces = jobs.prepare(partial(_pace, scenario, plan), "Preparing the search", min(jobs.workers, len(pairs)))
+        overhead, a_move = max(paces, default=(0, math.inf))
+        seconds = jobs.seconds_left() * jobs.workers / (PLANNED_ROUNDS * max(len(pairs), jobs.workers))
+        moves = int(np.clip((seconds - 5 * overhead) / (4 * a_move), FEWEST_MOVES, MOST_MOVES))
         turns = [(turn, at) for turn in range(MOST_ROUNDS) for at in pairs]
         calls = [partial(local_pair, scenario, plan, questions[at], moves, seed + turn, keep) for turn, at in turns]
         results = jobs.run(text, calls, share, jobs.seconds_left() / math.ceil(len(calls) / jobs.workers))
@@ -111,6 +112,17 @@ def find_prices(
     if jobs.stopped and not prices and not any(pairs.values()):
         raise Stopped
     return [prices.get(at) or price_from(pairs[at]) for at in range(len(questions))]
+
+
+def _pace(scenario: Scenario, plan: Plan) -> tuple[float, float]:
+    """Loads the search, and measures the seconds that it takes to set out, and for one move."""
+    compile_search()
+    taken = []
+    for moves in (1, 1, FEWEST_MOVES):
+        began = time.monotonic()
+        _search(scenario, plan, None, moves, 0)
+        taken.append(time.monotonic() - began)
+    return taken[1], max(taken[2] - taken[1], taken[2] / 10, 1e-3) / FEWEST_MOVES
 
 
 def price_from(pairs: list[Pair]) -> Price:

@@ -86,6 +86,10 @@ def close_site(tables: Tables, site: str) -> Tables:
         if closed in service.stops and not _can_carry(book, [stop for stop in service.stops if stop != closed])
     }
     _drop_firm_trips(draft, useless)
+    if len(useless) < len(scenario.services):  # or a diagnosis would only advise opening the site again
+        for row, key in enumerate(book.keys("Routes")):
+            if key[:2] in useless:
+                draft.drop("Routes", row)
     return draft.finish()
 
 
