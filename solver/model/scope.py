@@ -200,12 +200,20 @@ def timing_cost(scenario: Scenario, orders: Records, arrives: Ints) -> Floats:
 
 
 def _likely_periods(scenario: Scenario, orders: Records, flows: Records) -> tuple[Ints, Ints]:
-    """The periods next to the due one, and those whose penalty is less than the dearest trip to the retailer."""
+    """The periods next to the due one, and those whose penalty is less than the dearest trip to the retailer.
+
+    Goods that come early leave a warehouse early too, so most of its Holding cost is set against the penalty.
+    """
     dearest = np.zeros(len(scenario.sites))
     np.maximum.at(dearest, flows["destination"], scenario.trip_cost[flows["service"], flows["period"]])
     periods = np.arange(1, scenario.periods + 1)
     column = orders[:, None]
-    likely = column["quantity"] * timing_cost(scenario, column, periods) <= dearest[column["retailer"]]
+    holding = np.zeros(scenario.early_window.shape)
+    np.maximum.at(
+        holding, (flows["destination"], flows["product"]), scenario.holding_cost[flows["origin"], flows["product"]]
+    )
+    saved = 0.8 * holding[column["retailer"], column["product"]] * np.maximum(column["due"] - periods, 0)
+    likely = column["quantity"] * (timing_cost(scenario, column, periods) - saved) <= dearest[column["retailer"]]
     likely |= np.abs(periods - np.maximum(column["due"], 1)) <= 1
     return 1 + likely.argmax(axis=1), scenario.periods - likely[:, ::-1].argmax(axis=1)
 

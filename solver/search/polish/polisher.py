@@ -34,7 +34,7 @@ class Step:
 class Polisher:
     def __init__(self, scenario: Scenario, seed: int | Sequence[int]) -> None:
         self._scenario, self._layout, self._rng = scenario, Layout(scenario), np.random.default_rng(seed)
-        self._formulation = replace(best_formulation(scenario), fractions=True)
+        self._formulation = replace(best_formulation(scenario), fractions=True, bundled=True)
         self._longest = LONGEST_TRACED_CALL if self._formulation.traced else LONGEST_CALL
         self._steps = {
             "flows": Step(neighbourhoods.fixed_trips, 5000 / len(scenario.products)),
@@ -43,6 +43,9 @@ class Polisher:
             "trunk": Step(neighbourhoods.trunk, 60),
             "elite": Step(neighbourhoods.elite_union, 40),
         }
+        if self._formulation.traced:
+            for name in ("retailers", "periods", "trunk"):
+                self._steps[name].size *= 6
         if self._layout.final.all():
             del self._steps["trunk"]
         if scenario.periods <= 3:
