@@ -101,7 +101,7 @@ class Bars(Card):
         left, width = box.left() + labels + 12, max(10, box.width() - labels - values - notes - 24)
         least = min(0, *(bar.value for bar in self.bars))
         scale = width / (max(0, self._full, *(bar.value for bar in self.bars)) - least or 1)
-        step = min((box.height() - line - 8) / len(self.bars), line * 2.8)
+        step = min((box.height() - line - 8) / len(self.bars), line * 3.8)
         thickness = min(step * 0.5, line)
         for index, bar in enumerate(self.bars):
             row = QRectF(box.left(), box.top() + line + 8 + index * step, box.width(), step)

@@ -11,6 +11,8 @@ from solver.scenario.scenario import Scenario
 
 translate = QCoreApplication.translate
 
+MONTHS = ("MMMM yyyy", "MMM")
+
 
 def is_weekend(scenario: Scenario, period: int) -> bool:
     day = day_of(scenario, period)
@@ -34,15 +36,16 @@ def draw_date_axis(
     roomy = scenario.period_days == 1 and width >= metrics.horizontalAdvance("Wed 28") + 3
     step = math.ceil((metrics.horizontalAdvance("0" * max(2, len(str(scenario.periods)))) + 8) / width)
     days_top, months_top = (box.top(), box.top() + half) if below else (box.top() + half - 2, box.top() + 2)
-    spans: dict[str, list[float]] = {}
+    spans: dict[tuple[str, ...], list[float]] = {}
     for period in periods:
         left, day = origin + (period - 1) * width, day_of(scenario, period)
-        title = translate("Views", "Period") if day is None else words.toString(day, "MMMM yyyy")
-        spans.setdefault(title, [max(left, box.left()), 0])[1] = left + width
+        titles = (translate("Views", "Period"),) if day is None else tuple(words.toString(day, form) for form in MONTHS)
+        spans.setdefault(titles, [max(left, box.left()), 0])[1] = left + width
         if (period - 1) % step == 0:
             label = str(period) if day is None else words.toString(day, "ddd d" if roomy else "d")
             cell = QRectF(left + width / 2 - 50, days_top, 100, half)
             draw_text(painter, cell, label, theme.muted if is_weekend(scenario, period) else theme.text, CENTRE)
-    for title, (left, right) in spans.items():
-        if right - left > metrics.horizontalAdvance(title) + 6:
+    for titles, (left, right) in spans.items():
+        room = min(right, box.right()) - left - 6
+        if title := next((each for each in titles if metrics.horizontalAdvance(each) < room), ""):
             draw_text(painter, QRectF(left + 4, months_top, right - left - 4, half), title, theme.muted)

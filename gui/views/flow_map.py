@@ -165,6 +165,8 @@ class FlowMap(QWidget):
     def _name_boxes(self, painter: QPainter, flows: Flows, site: int, points: Floats) -> list[QRectF]:
         scenario, metrics, (x, y) = flows.scenario, painter.fontMetrics(), points[site]
         width, height = min(metrics.horizontalAdvance(scenario.sites[site]), 180) + 2, metrics.height()
+        if not flows.geographic and site not in scenario.warehouses:
+            width = min(width, int(self._area().left()) - 14)
         gap = 7 if site in scenario.retailers else 11
         right, left = (x + gap, y - height / 2), (x - gap - width, y - height / 2)
         above, below = (x - width / 2, y - gap - height + 2), (x - width / 2, y + gap - 2)

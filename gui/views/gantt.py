@@ -1,5 +1,7 @@
 """The Gantt chart: a bar for each dispatch, from the period in which it leaves to that in which it arrives."""
 
+from typing import NamedTuple
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
@@ -7,9 +9,42 @@ from PySide6.QtWidgets import QApplication
 
 from gui.views.gantt_rows import Schedule, trips_words
 from gui.views.rows import Row, Rows
+from gui.views.stamps import stamp
 from gui.views.theme import BLUE, CENTRE, RED, Theme, draw_mark, draw_text, series_shape
 from gui.views.timeline_input import SelectableTimeline
 from gui.views.words import percent, when
+
+
+class _Look(NamedTuple):
+    vehicle: int
+    name: str
+    trips: int
+    fill: float
+    firm: bool
+
+
+def _draw_bar(painter: QPainter, look: _Look, box: QRectF, theme: Theme) -> None:
+    gap, colour = 2 if box.width() > 24 else 1, theme.hue(look.vehicle)
+    bar = box.adjusted(gap, 1.5, -gap, -1.5)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(theme.tint(look.vehicle, 0.22))
+    painter.drawRoundedRect(bar, 3, 3)
+    painter.fillRect(QRectF(bar.left(), bar.bottom() - 3, bar.width() * look.fill, 3), colour)
+    if look.firm:
+        painter.setPen(QPen(theme.muted, 1.6))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRoundedRect(bar, 3, 3)
+
+    # A long bar keeps its words in view when its start has scrolled away.
+    bar.setLeft(min(max(bar.left(), painter.clipBoundingRect().left()), max(bar.left(), bar.right() - 70)))
+    count, share = f"{look.trips}×" if look.trips > 1 else "", percent(look.fill)
+    for words in (f"{count} {look.name} {share}", f"{count} {share}", count, ""):
+        width = painter.fontMetrics().horizontalAdvance(words.strip())
+        if width <= bar.width() - 11:
+            left = bar.left() + min(5, (bar.width() - width - 10) / 2) if words else bar.center().x() - 3.5
+            draw_mark(painter, series_shape(look.vehicle), left + 3.5, bar.center().y() - 1, 3.2, colour)
+            draw_text(painter, QRectF(left + 9, bar.top(), width + 1, bar.height() - 2), words, theme.text)
+            return
 
 
 class Gantt(SelectableTimeline):
@@ -70,28 +105,10 @@ class Gantt(SelectableTimeline):
         assert self.content is not None
         scenario, dispatch = self.schedule.scenario, self.content.subject[item]
         service, period, trips = self.schedule.plan.dispatches[dispatch].tolist()
-        vehicle, fill = scenario.services[service].vehicle, min(1.0, self.schedule.fill[dispatch])
-        gap = 2 if box.width() > 24 else 1
-        bar = box.adjusted(gap, 1.5, -gap, -1.5)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.tint(vehicle, 0.22))
-        painter.drawRoundedRect(bar, 3, 3)
-        painter.fillRect(QRectF(bar.left(), bar.bottom() - 3, bar.width() * fill, 3), theme.hue(vehicle))
-        if scenario.firm_trips[service, period]:
-            painter.setPen(QPen(theme.muted, 1.6))
-            painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.drawRoundedRect(bar, 3, 3)
-
-        # A long bar keeps its words in view when its start has scrolled away.
-        bar.setLeft(min(max(bar.left(), painter.clipBoundingRect().left()), max(bar.left(), bar.right() - 70)))
-        count, share = f"{trips}×" if trips > 1 else "", percent(fill)
-        for words in (f"{count} {scenario.vehicles[vehicle]} {share}", f"{count} {share}", count, ""):
-            width = painter.fontMetrics().horizontalAdvance(words.strip())
-            if width <= bar.width() - 13:
-                left = bar.left() + min(5, (bar.width() - width - 10) / 2) if words else bar.center().x() - 3.5
-                draw_mark(painter, series_shape(vehicle), left + 3.5, bar.center().y() - 1, 3.2, theme.hue(vehicle))
-                draw_text(painter, QRectF(left + 9, bar.top(), width + 1, bar.height() - 2), words, theme.text)
-                break
+        vehicle, fill = scenario.services[service].vehicle, min(1.0, float(self.schedule.fill[dispatch]))
+        fill = min(max(round(fill, 2), 0.01), 0.99) if 1e-9 < fill < 1 - 1e-9 else round(fill)
+        look = _Look(vehicle, scenario.vehicles[vehicle], trips, fill, bool(scenario.firm_trips[service, period]))
+        stamp(painter, _draw_bar, look, box, theme)
 
     def draw_summary(self, painter: QPainter, heading: Row, box: QRectF, periods: range, theme: Theme) -> None:
         """The trips that leave in each period."""

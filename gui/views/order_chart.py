@@ -6,6 +6,7 @@ from PySide6.QtGui import QPainter
 
 from gui.views.order_rows import MARKS, Deliveries, Status, status_words
 from gui.views.rows import Row
+from gui.views.stamps import stamp
 from gui.views.theme import GREY, Theme, draw_mark, draw_text
 from gui.views.timeline_input import SelectableTimeline
 from gui.views.words import number, when
@@ -69,21 +70,27 @@ class OrderChart(SelectableTimeline):
             draw_mark(painter, "ring", due_x, y, 4.2, theme.muted)
 
     def draw_summary(self, painter: QPainter, heading: Row, box: QRectF, periods: range, theme: Theme) -> None:
-        """The orders due in each period, counted by status. Where not all fit, the worst are shown."""
+        """The orders due in each period, counted by status."""
         assert self.content is not None
         lines, width, kinds = self.content.subject[heading.first : heading.last], self.period_width, len(Status)
         due = np.maximum(self.deliveries.scenario.order_lines["due"][lines], 1)
         counts = np.bincount(due * kinds + self.deliveries.status[lines], minlength=periods.stop * kinds).tolist()
-        digit, y = painter.fontMetrics().horizontalAdvance("0"), box.center().y()
         for period in periods:
-            here = [(status, count) for status in range(kinds) if (count := counts[period * kinds + status])]
-            widths = [13 + digit * len(str(count)) for _, count in here]
-            if not (numbered := sum(widths) <= width - 2):
-                here = here[-max(1, int(width - 2) // 10) :]
-                widths = [10] * len(here)
-            x = box.left() + (period - 0.5) * width - sum(widths) / 2
-            for (status, count), step in zip(here, widths, strict=True):
-                draw_mark(painter, MARKS[status][0], x + 5, y, 3.6, theme.hue(MARKS[status][1]))
-                if numbered:
-                    draw_text(painter, QRectF(x + 11, box.top(), step, box.height()), str(count), theme.muted)
-                x += step
+            if any(here := counts[period * kinds : (period + 1) * kinds]):
+                cell = QRectF(box.left() + (period - 1) * width, box.top(), width, box.height())
+                stamp(painter, _draw_counts, here, cell, theme)
+
+
+def _draw_counts(painter: QPainter, counts: list[int], box: QRectF, theme: Theme) -> None:
+    """Where not all fit, the numbers go first, and then the best statuses."""
+    here = [(status, count) for status, count in enumerate(counts) if count]
+    widths = [13 + painter.fontMetrics().horizontalAdvance(str(count)) for _, count in here]
+    if not (numbered := sum(widths) <= box.width() - 2):
+        here = here[-max(1, int(box.width() - 2) // 10) :]
+        widths = [10] * len(here)
+    x = box.center().x() - sum(widths) / 2
+    for (status, count), step in zip(here, widths, strict=True):
+        draw_mark(painter, MARKS[status][0], x + 5, box.center().y(), 3.6, theme.hue(MARKS[status][1]))
+        if numbered:
+            draw_text(painter, QRectF(x + 11, box.top(), step, box.height()), str(count), theme.muted)
+        x += step

@@ -1,6 +1,7 @@
 """The charts' colours and marks, derived from the platform's palette so that they follow light and dark."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPalette, QPen, QPolygonF
@@ -50,6 +51,7 @@ class Theme:
     band: QColor
     focus: QColor
     hues: tuple[QColor, ...]
+    _tints: dict[tuple[int, float], QColor] = field(default_factory=dict)
 
     @classmethod
     def of(cls, widget: QWidget) -> "Theme":
@@ -63,11 +65,18 @@ class Theme:
         return self.hues[index % len(self.hues)]
 
     def tint(self, index: int, share: float) -> QColor:
-        return blend(self.ground, self.hue(index), share)
+        if (index, share) not in self._tints:
+            self._tints[index, share] = blend(self.ground, self.hue(index), share)
+        return self._tints[index, share]
 
 
 def series_shape(index: int) -> str:
     return _SERIES_SHAPES[index % len(_SERIES_SHAPES)]
+
+
+@lru_cache(maxsize=256)
+def _polygon(outline: tuple[tuple[float, float], ...], radius: float) -> QPolygonF:
+    return QPolygonF([QPointF(dx * radius, dy * radius) for dx, dy in outline])
 
 
 def draw_mark(painter: QPainter, shape: str, x: float, y: float, radius: float, colour: QColor) -> None:
@@ -78,7 +87,7 @@ def draw_mark(painter: QPainter, shape: str, x: float, y: float, radius: float, 
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawEllipse(QPointF(x, y), radius - 0.6, radius - 0.6)
     elif outline := _OUTLINES[shape]:
-        painter.drawPolygon(QPolygonF([QPointF(x + dx * radius, y + dy * radius) for dx, dy in outline]))
+        painter.drawPolygon(_polygon(outline, radius).translated(x, y))
     else:
         painter.drawEllipse(QPointF(x, y), radius, radius)
 

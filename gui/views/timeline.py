@@ -1,7 +1,5 @@
 """A scrolling chart of rows against periods, whose axis and labels stay in view. It paints only what is visible."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPen, QResizeEvent
@@ -33,6 +31,10 @@ class Timeline(QAbstractScrollArea):
         self.tops = np.zeros(1, np.int64)
         self._zoomed_width: float | None = None
         self._wanted_label_width = 0
+        # Every item is placed by these, so they are kept and not worked out each time.
+        self.line_height = self.fontMetrics().height()
+        self.lane_height = round(self.line_height * self.lane_scale)
+        self.period_width = self.least_fitted
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
@@ -46,14 +48,6 @@ class Timeline(QAbstractScrollArea):
         return []
 
     @property
-    def line_height(self) -> int:
-        return self.fontMetrics().height()
-
-    @property
-    def lane_height(self) -> int:
-        return round(self.line_height * self.lane_scale)
-
-    @property
     def axis_height(self) -> int:
         return 2 * self.line_height + 10
 
@@ -64,13 +58,6 @@ class Timeline(QAbstractScrollArea):
     @property
     def label_width(self) -> int:
         return max(120, min(self._wanted_label_width, self.width() * 3 // 10))
-
-    @property
-    def period_width(self) -> float:
-        if self._zoomed_width is not None:
-            return self._zoomed_width
-        periods = self.content.scenario.periods if self.content else 1
-        return min(max(self.body().width() / periods, self.least_fitted), WIDEST)
 
     def body(self, size: QSize | None = None) -> QRectF:
         whole = QRectF(QPointF(), size or self.viewport().size())
@@ -130,7 +117,7 @@ class Timeline(QAbstractScrollArea):
         position = int(np.searchsorted(self.tops, y, side="right")) - 1
         row, period = self.content.rows[self.shown[position]], self.period_at(point.x())
         if row.lanes and point.x() >= body.left():
-            for item in self._items(row, range(period, period + 1)):
+            for item in self._items(row, range(period, period + 1), range(row.lanes)):
                 if self.item_box(position, item).contains(point):
                     return self.shown[position], item
         return self.shown[position], -1
@@ -156,6 +143,8 @@ class Timeline(QAbstractScrollArea):
 
     def _set_ranges(self) -> None:
         body, periods = self.body(), self.content.scenario.periods if self.content else 0
+        fitted = min(max(body.width() / max(periods, 1), self.least_fitted), WIDEST)
+        self.period_width = self._zoomed_width or fitted
         for bar, length, room in (
             (self.horizontalScrollBar(), periods * self.period_width, body.width()),
             (self.verticalScrollBar(), self.tops[-1], body.height()),
@@ -165,10 +154,13 @@ class Timeline(QAbstractScrollArea):
             bar.setSingleStep(self.lane_height)
         self.viewport().update()
 
-    def _items(self, row: Row, periods: range) -> Iterator[int]:
+    def _items(self, row: Row, periods: range, lanes: range) -> list[int]:
         assert self.content is not None
-        start, end = self.content.start[row.first : row.last], self.content.end[row.first : row.last]
-        yield from (row.first + np.flatnonzero((start < periods.stop) & (end >= periods.start))).tolist()
+        start, end, lane = (
+            each[row.first : row.last] for each in (self.content.start, self.content.end, self.content.lane)
+        )
+        seen = (start < periods.stop) & (end >= periods.start) & (lane >= lanes.start) & (lane < lanes.stop)
+        return (row.first + np.flatnonzero(seen)).tolist()
 
     def _draw(self, painter: QPainter, size: QSize, origin: QPointF, with_cursor: bool) -> None:
         theme, body, whole = Theme.of(self), self.body(size), QRectF(QPointF(), size)
@@ -235,7 +227,8 @@ class Timeline(QAbstractScrollArea):
         if not row.lanes:
             box = QRectF(origin.x(), top, self.content.scenario.periods * self.period_width, height)
             self.draw_summary(painter, row, box, periods, theme)
-        for item in self._items(row, periods) if row.lanes else ():
+        lanes = range(int(body.top() - top - PAD) // self.lane_height, int(body.bottom() - top) // self.lane_height + 1)
+        for item in self._items(row, periods, lanes) if row.lanes else ():
             box = self.item_box(position, item, origin)
             self.draw_item(painter, item, box, theme)
             if live and item == self.current_item:

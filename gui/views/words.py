@@ -32,7 +32,9 @@ def money(value: float, currency: str = "") -> str:
 def percent(share: float, places: int = 0, padded: bool = False) -> str:
     """Never rounded to all or nothing: one late order in a thousand is not 100% on time."""
     step = 10.0**-places
-    shown = min(max(100 * share, step), 100 - step) if 1e-9 < share < 1 - 1e-9 else 100 * share
+    if 1e-7 < 100 * share <= step / 2:
+        return f"<{number(step, places)}%"
+    shown = min(100 * share, 100 - step) if share < 1 - 1e-9 else 100 * share
     return f"{number(shown, places, padded)}%"
 
 

@@ -45,7 +45,7 @@ def test_the_plan_at_a_glance(pages):
 
 
 def test_a_share_is_never_rounded_to_all_or_nothing():
-    assert [percent(share) for share in (0, 0.001, 0.999, 1, 1.2)] == ["0%", "1%", "99%", "100%", "120%"]
+    assert [percent(share) for share in (0, 0.001, 0.999, 1, 1.2)] == ["0%", "<1%", "99%", "100%", "120%"]
 
 
 def test_stock_is_shown_against_capacity(pages):
