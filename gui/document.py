@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Sheets: TypeAlias = "dict[str, DataFrame]"
 
 UNDO_STEPS = 1000
-CHECK_DELAY_MS = 120
+CHECK_DELAY_MS, ROWS_PER_DELAY_MS = 120, 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class Document(QObject):
         self._as_read = self.tables
         self._waiting: list[Callable[[], object]] = []
         self._checking = False
-        self._check_timer = QTimer(self, singleShot=True, interval=CHECK_DELAY_MS)
+        self._check_timer = QTimer(self, singleShot=True)
         self._check_timer.timeout.connect(self._check)
 
     @property
@@ -176,7 +176,8 @@ class Document(QObject):
         self.contents = replace(self.contents, tables=tables)
         self.tables_changed.emit()
         self.state_changed.emit()
-        self._check_timer.start()
+        # A long check competes with typing, so it waits for a longer pause.
+        self._check_timer.start(CHECK_DELAY_MS + sum(len(table.rows) for table in tables.values()) // ROWS_PER_DELAY_MS)
 
     def _check(self) -> None:
         if self._checking or self.is_checked:

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QCompleter,
     QLineEdit,
     QListView,
-    QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QWidget,
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 
 Key = Qt.Key
 ARROW_WIDTH, PADDING = 18, 6
-_SELECTED, _ELIDE, _NO_PEN = QStyle.StateFlag.State_Selected, Qt.TextElideMode.ElideRight, Qt.PenStyle.NoPen
+_ELIDE, _NO_PEN = Qt.TextElideMode.ElideRight, Qt.PenStyle.NoPen
 _LEAVING = (Key.Key_Return, Key.Key_Enter, Key.Key_Tab, Key.Key_Backtab, Key.Key_Up, Key.Key_Down)
 _SIDEWAYS = (Key.Key_Left, Key.Key_Right)
 
@@ -120,17 +119,17 @@ class CellDelegate(QStyledItemDelegate):
         view, line, column = self._view, index.row(), index.column()
         grid, rect, is_current = view.grid, option.rect, (line, column) == view.current
         mark, has_arrow = grid.mark(line, column), is_current and grid.has_choices(line, column)
+        text, is_selected = grid.data(index), view.is_selected(line, column)
+        if not (text or mark or is_current or is_selected):
+            return
         painter.save()
-        if option.state & _SELECTED:
+        if is_selected:
             painter.fillRect(rect, option.palette.base())
             if not is_current:
                 painter.fillRect(rect, theme.tint(theme.ACCENT, 56))
         if mark:
             painter.fillRect(rect, theme.tint(theme.ERROR if mark.is_error else theme.WARNING))
-        rule = theme.tint(option.palette.text().color(), 34)  # the style's grid lines vanish in the dark
-        painter.fillRect(rect.x(), rect.bottom(), rect.width(), 1, rule)
-        painter.fillRect(rect.right(), rect.y(), 1, rect.height() - 1, rule)
-        if text := grid.data(index):
+        if text:
             box = rect.adjusted(PADDING, 0, -(ARROW_WIDTH if has_arrow else PADDING), 0)
             painter.setPen(grid.data(index, FOREGROUND) or option.palette.text().color())
             text = option.fontMetrics.elidedText(text.replace("\n", " "), _ELIDE, box.width())

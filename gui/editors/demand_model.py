@@ -110,10 +110,11 @@ class DemandModel(GridModel):
 
     def column_heading(self, column: int) -> str:
         """Totals count the rows that the filter shows."""
-        if self._totalled is not self.order:
+        if self._totalled != self.order:
             self._totalled, self._totals = self.order, {}
         if column >= NAMES and column not in self._totals:
-            self._totals[column] = _sum(self.rows[row][column] for row in self.order if row < len(self.rows))
+            rows, height = self.rows, len(self.rows)
+            self._totals[column] = _sum([rows[row][column] for row in self.order if row < height])
         second_line = _total_text(self._totals[column]) if column >= NAMES else ""
         return f"{padded(self.columns[column].name)}\n{padded(second_line)}"
 
@@ -170,9 +171,10 @@ class DemandModel(GridModel):
         if all(row < height and first <= column < width - 1 for row, column in cells):
             for (row, column), value in cells.items():
                 self.rows[row][column] = value or None
-            self._row_of, self._totals, self._sources = row_of, {}, (orders, self._sources[1])
+                self._totals.pop(column, None)
+            self._row_of, self._sources = row_of, (orders, self._sources[1])
         else:
-            self._sources = (None, None)
+            self._sources, self._lone_cell = (None, None), None
         self.document.edit(label, with_rows(tables, "Demand", orders))
 
     def _orders_with(self, cells: Cells) -> tuple[list[list[Cell]], list[int]]:
@@ -222,7 +224,7 @@ def _add(first: Any, second: Any) -> Cell:
 
 
 def _sum(cells: Iterable[Any]) -> float:
-    return sum(cell for cell in cells if type(cell) in (int, float))
+    return sum(cell for cell in filter(None, cells) if type(cell) in (int, float))
 
 
 def _total_text(total: float) -> str:

@@ -5,15 +5,14 @@ Sorting and filtering only choose which rows are shown. A `line` is a position o
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
-from itertools import chain
 from typing import Any, TypeAlias
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
 from gui.document import Document
+from gui.editors.arrangement import Arrangement, cells_holding, rank
 from gui.editors.edits import names_in
-from gui.editors.values import NUMERIC, describe, exact_text, is_number, parse, shown_text
+from gui.editors.values import NUMERIC, describe, exact_text, parse, shown_text
 from gui.widgets import tooltip
 from solver.scenario.names import name_key
 from solver.scenario.problems import Problem
@@ -48,10 +47,9 @@ class GridModel(QAbstractTableModel):
         self.order: Sequence[int] = ()
         self.marks: dict[tuple[int, int], Problem] = {}
         self._shape = (0, 0)
-        self._sort: tuple[int, bool] | None = None
-        self._phrases: list[str] = []
-        self._only: dict[int, str] = {}
+        self.arrangement = Arrangement()
         self._writing = False
+        self._lone_cell: tuple[int, int] | None = None  # all that needs repainting, unless `store` clears it
 
     # What each editor supplies
 
@@ -112,7 +110,7 @@ class GridModel(QAbstractTableModel):
         unfit = {
             name_key(row[0]) for row in table.rows if about.site_types and name_key(row[1]) not in about.site_types
         }
-        return sorted((str(name) for key, name in names_in(table).items() if key not in unfit), key=_rank)
+        return sorted((str(name) for key, name in names_in(table).items() if key not in unfit), key=rank)
 
     def rowCount(self, parent: Index = TOP) -> int:
         return 0 if parent.isValid() else self._shape[0]
@@ -176,12 +174,12 @@ class GridModel(QAbstractTableModel):
             for (line, column), value in cells.items()
             if self.is_editable(column) and (self.grows or line < len(self.order))
         }
-        self._writing = True
+        self._writing, self._lone_cell = True, next(iter(cells)) if len(cells) == 1 else None
         try:
             self.store(label, by_row)
             self.refresh()
         finally:
-            self._writing = False
+            self._writing, self._lone_cell = False, None
 
     # Following the document
 
@@ -189,10 +187,10 @@ class GridModel(QAbstractTableModel):
         """Rows stay where they are while the planner types, as in a spreadsheet, even if sorted or filtered."""
         before = len(self.rows)
         self.read()
-        if self.is_arranged and self._writing and len(self.rows) >= before:
+        if self.arrangement.is_active and self._writing and len(self.rows) >= before:
             self.order = [*self.order, *range(before, len(self.rows))]
-        elif len(self.rows) != before or not self.is_arranged:
-            self.order = self._arrange()
+        elif len(self.rows) != before or not self.arrangement.is_active:
+            self.order = self.arrangement.order(self.rows)
             if len(self.rows) < before:
                 self.marks = {}
         self._announce()
@@ -221,40 +219,35 @@ class GridModel(QAbstractTableModel):
             begin(TOP, min(columns, old_columns), max(columns, old_columns) - 1)
             self._shape = (lines, columns)
             self.endInsertColumns() if columns > old_columns else self.endRemoveColumns()
+        if self._shape != (old_lines, old_columns):
+            self._lone_cell = None
         if lines:
-            self.dataChanged.emit(self.index(0, 0), self.index(lines - 1, columns - 1))
+            first, last = self._lone_cell or (0, 0), self._lone_cell or (lines - 1, columns - 1)
+            self.dataChanged.emit(self.index(*first), self.index(*last))
             self.headerDataChanged.emit(HORIZONTAL, 0, columns - 1)
 
     # Sorting, filtering and finding
 
-    @property
-    def is_filtered(self) -> bool:
-        return bool(self._phrases or self._only)
-
-    @property
-    def is_arranged(self) -> bool:
-        return self.is_filtered or self._sort is not None
-
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._sort = (column, order == Qt.SortOrder.DescendingOrder) if column >= 0 else None
+        self.arrangement.sort = (column, order == Qt.SortOrder.DescendingOrder) if column >= 0 else None
         self._rearrange()
 
     def filter_text(self, text: str) -> None:
         """Show the rows that hold each of the phrases, which are parted by a comma and a space."""
-        self._phrases = [name_key(phrase) for phrase in re.split(r",(?:\s|$)", text) if phrase.strip()]
+        self.arrangement.phrases = [name_key(phrase) for phrase in re.split(r",(?:\s|$)", text) if phrase.strip()]
         self._rearrange()
 
     def filter_value(self, column: int, value: Cell) -> None:
-        self._only[column] = name_key(shown_text(value))
+        self.arrangement.only[column] = name_key(shown_text(value))
         self._rearrange()
 
     def show_all(self) -> None:
-        self._phrases, self._only = [], {}
+        self.arrangement = Arrangement(self.arrangement.sort)
         self._rearrange()
 
     def find(self, text: str, line: int, column: int, step: int = 1) -> tuple[int, int] | None:
         """The next cell that holds the text, going round from this one."""
-        hits = self._holding([name_key(text)])[0]
+        hits = cells_holding(self.rows, [name_key(text)])[0]
         lines = [at for at, row in enumerate(self.order) if not hits.isdisjoint(self.rows[row])][::step]
         if not lines:
             return None
@@ -264,40 +257,11 @@ class GridModel(QAbstractTableModel):
         wrapped = next(c for c in range(len(self.columns))[::step] if self.value(lines[0], c) in hits)
         return found[0] if found else (lines[0], wrapped)
 
-    def _holding(self, phrases: list[str]) -> list[set[Cell]]:
-        texts = {cell: name_key(shown_text(cell)) for cell in set(chain.from_iterable(self.rows))}
-        return [{cell for cell, text in texts.items() if phrase in text} for phrase in phrases]
-
     def _rearrange(self) -> None:
-        self.order = self._arrange()
+        self.order = self.arrangement.order(self.rows)
         self._announce()
-
-    def _arrange(self) -> Sequence[int]:
-        rows = self.rows
-        order: Sequence[int] = range(len(rows))
-        for hits in self._holding(self._phrases) if self._phrases else ():
-            order = [row for row in order if not hits.isdisjoint(rows[row])]
-        for column, key in self._only.items():
-            if column < len(self.columns):
-                same = {cell for cell in {row[column] for row in rows} if name_key(shown_text(cell)) == key}
-                order = [row for row in order if rows[row][column] in same]
-        if self._sort and self._sort[0] < len(self.columns):
-            column, descending = self._sort
-            cells = sorted({row[column] for row in rows} - {None}, key=_rank, reverse=descending)
-            place = {cell: at for at, cell in enumerate([*cells, None])}
-            order = sorted(order, key=lambda row: place[rows[row][column]])
-        return order
 
 
 def padded(heading: str) -> str:
     """Lines a heading up with its cells. Qt would trim plain spaces."""
     return f"\u00a0{heading}\u00a0"
-
-
-def _rank(cell: Any) -> tuple[int, Any]:
-    """Numbers, then dates, then text with Shop 2 before Shop 10."""
-    if is_number(cell):
-        return 0, cell
-    if isinstance(cell, date):
-        return 1, cell.toordinal()
-    return 2, re.sub(r"\d+", lambda digits: digits[0].zfill(20), name_key(cell))

@@ -249,11 +249,11 @@ class TablePage(QWidget):
     def _count(self) -> None:
         grid, blocks = self.view.grid, self.view.blocks()
         text = counted(len(grid.rows), self.tr("1 row"), self.tr("{} rows")) if grid.grows else ""
-        if grid.is_filtered and text:
+        if grid.arrangement.is_filtered and text:
             text = self.tr("{shown} of {rows}").format(shown=QLocale().toString(len(grid.order)), rows=text)
         if 1 < sum(len(lines) * len(columns) for lines, columns in blocks) <= MOST_SUMMED_CELLS:
             cells = (grid.value(line, column) for lines, columns in blocks for line in lines for column in columns)
             if numbers := [cell for cell in cells if is_number(cell)]:
                 text = self.tr("Sum: {}").format(shown_text(sum(numbers))) + "      " + text  # type: ignore[arg-type]
         self.count.setText(text)
-        self._show_all.setVisible(grid.is_filtered and not self.filter_box.text())
+        self._show_all.setVisible(grid.arrangement.is_filtered and not self.filter_box.text())

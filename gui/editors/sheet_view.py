@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QRect, Qt, Signal
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QLine, QRect, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView
 
@@ -23,11 +23,11 @@ class SheetView(QTableView):
         super().__init__()
         self.grid, self._empty_text = grid, empty_text
         self.current = (-1, -1)
+        self._painted_blocks: list[tuple[range, range]] = []
         self._tabbed_from: int | None = None
         self.setModel(grid)
         self.setItemDelegate(CellDelegate(self))
         self.setAccessibleName(grid.name)
-        self.setShowGrid(False)
         self.setEditTriggers(self.EditTrigger.DoubleClicked | self.EditTrigger.AnyKeyPressed)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.setSelectionMode(self.SelectionMode.ExtendedSelection)
@@ -35,6 +35,7 @@ class SheetView(QTableView):
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         rows.setDefaultSectionSize(self.fontMetrics().height() + 7)
         rows.setMinimumWidth(36)
+        rows.setResizeContentsPrecision(30)
         rows.setHighlightSections(False)
         # To paint a selected column's header, Qt asks about each of its rows: seconds, on a long table.
         columns.setSelectionModel(QItemSelectionModel(grid, columns))
@@ -91,6 +92,10 @@ class SheetView(QTableView):
         ]
         line, column = self.current
         return parts or ([(range(line, line + 1), range(column, column + 1))] if line >= 0 else [])
+
+    def is_selected(self, line: int, column: int) -> bool:
+        """For the delegate, which asks about each cell that it paints."""
+        return any(line in lines and column in columns for lines, columns in self._painted_blocks)
 
     def start_editing(self) -> CellEditor | None:
         if self.currentIndex().isValid() and self.grid.is_editable(self.current[1]):
@@ -176,7 +181,9 @@ class SheetView(QTableView):
             super().mousePressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        self._painted_blocks = self.blocks()
         super().paintEvent(event)
+        _rule(self)
         if not self.grid.order:
             with QPainter(self.viewport()) as painter:
                 painter.setPen(theme.muted())
@@ -185,6 +192,19 @@ class SheetView(QTableView):
                 text = self.tr("No row matches the filter.") if self.grid.rows else self._empty_text
                 flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(area.adjusted(margin, max(36, area.height() // 5), -margin, 0), flags, text)
+
+
+def _rule(view: QTableView) -> None:
+    """Go over the style's grid lines, which are harsh in light and vanish in the dark."""
+    columns, rows, area = view.horizontalHeader(), view.verticalHeader(), view.viewport().rect()
+    right, bottom = columns.length() - columns.offset(), min(rows.length() - rows.offset(), area.height())
+    xs = [columns.sectionViewportPosition(at) + columns.sectionSize(at) - 1 for at in range(columns.count())]
+    ys = range(rows.sectionViewportPosition(rows.logicalIndexAt(0)) - 1, bottom, rows.defaultSectionSize())
+    lines = [*(QLine(x, 0, x, bottom - 1) for x in xs), *(QLine(0, y, right - 1, y) for y in ys)]
+    with QPainter(view.viewport()) as painter:
+        for colour in (view.palette().base().color(), theme.tint(view.palette().text().color(), 36)):
+            painter.setPen(colour)
+            painter.drawLines(lines)
 
 
 def _is_typing(event: QKeyEvent) -> bool:
@@ -201,7 +221,6 @@ class FrozenColumns(QTableView):
         self.setModel(view.grid)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFrameShape(self.Shape.NoFrame)
-        self.setShowGrid(False)
         self.setAutoScroll(False)
         self.setSelectionMode(self.SelectionMode.NoSelection)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
@@ -217,6 +236,11 @@ class FrozenColumns(QTableView):
             bar.valueChanged.connect(self._place)
             bar.rangeChanged.connect(self._place)
         view.selectionModel().currentChanged.connect(self._uncover)
+        view.selectionModel().selectionChanged.connect(lambda: self.viewport().update())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        _rule(self)
 
     def _place(self) -> None:
         view = self._view

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from itertools import count, pairwise
+from itertools import count, cycle, pairwise
 from pathlib import Path
 from statistics import median
 
@@ -25,7 +25,7 @@ from gui.app import make_application, make_window, share_threads
 ROOT = Path(__file__).parents[2]
 LARGEST_CASE = ROOT.parent / "shared/cases/regional/40-5-8-200-28.xlsx"
 REPEATS = 12
-PAUSE_SECONDS = 0.15  # between a planner's actions: just long enough for a check to have begun
+PAUSES = (0.15, 0.15, 0.6)  # seconds between a planner's actions; the last ends just after a check has begun
 START = """
 import os, sys
 from pathlib import Path
@@ -43,6 +43,7 @@ os._exit(0)
 class Bench:
     def __init__(self, folder, clock):
         self.clock, self.lines, self.quantities = clock, [], count(1000)
+        self.pauses = cycle(PAUSES)
         self.application, self.window = make_application(), make_window(folder)
         share_threads(self.window)
         self.window.resize(1920, 1080)
@@ -60,8 +61,8 @@ class Bench:
         timer.stop()
         return max(later - earlier for earlier, later in pairwise(beats))
 
-    def pause(self, seconds=PAUSE_SECONDS):
-        end = time.perf_counter() + seconds
+    def pause(self):
+        end = time.perf_counter() + next(self.pauses)
         return self.wait(lambda: time.perf_counter() > end)
 
     def job(self, what, start):

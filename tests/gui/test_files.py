@@ -5,7 +5,7 @@ from datetime import date
 
 import openpyxl
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
@@ -72,7 +72,7 @@ def test_a_dropped_file_opens(planner, path):
     mime = QMimeData()
     mime.setUrls([QUrl.fromLocalFile(str(path))])
     how = (Qt.DropAction.CopyAction, mime, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
-    QApplication.sendEvent(planner.window, QDragEnterEvent(QPoint(9, 9), *how))
+    QApplication.sendEvent(planner.window, QDragEnterEvent(QPointF(9, 9), *how))
     QApplication.sendEvent(planner.window, QDropEvent(QPointF(9, 9), *how))
     planner.until(lambda: planner.document.path)
     assert len(planner.rows("Demand")) == 3

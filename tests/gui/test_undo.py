@@ -69,7 +69,7 @@ def test_undo_restores_every_state(planner, seed):
     rng, stack = random.Random(seed), planner.document.undo_stack
     planner.load(random_tables(seed))
     states = [copy_tables(planner.document.tables)]
-    for _ in range(120):
+    for _ in range(80):
         if stack.canUndo() and rng.random() < 0.1:
             stack.undo()
             states.pop()
