@@ -12,7 +12,7 @@ from gui.widgets import Label, counted, small_button, tooltip
 from solver.scenario.problems import Problem
 
 DECORATION = int(Qt.ItemDataRole.DecorationRole)
-MOST_LISTED = 2000  # a tree lays out every row; all cells are still marked
+MOST_LISTED = 2000  # a tree lays out every row
 
 
 class _Problems(QAbstractTableModel):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QLine, QRect, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView
 
 from gui import theme
@@ -26,6 +26,7 @@ class SheetView(QTableView):
         self._painted_blocks: list[tuple[range, range]] = []
         self._tabbed_from: int | None = None
         self.setModel(grid)
+        self.setShowGrid(False)
         self.setItemDelegate(CellDelegate(self))
         self.setAccessibleName(grid.name)
         self.setEditTriggers(self.EditTrigger.DoubleClicked | self.EditTrigger.AnyKeyPressed)
@@ -195,16 +196,15 @@ class SheetView(QTableView):
 
 
 def _rule(view: QTableView) -> None:
-    """Go over the style's grid lines, which are harsh in light and vanish in the dark."""
+    """Draw the grid lines. The style's own are harsh in light and vanish in the dark."""
     columns, rows, area = view.horizontalHeader(), view.verticalHeader(), view.viewport().rect()
     right, bottom = columns.length() - columns.offset(), min(rows.length() - rows.offset(), area.height())
     xs = [columns.sectionViewportPosition(at) + columns.sectionSize(at) - 1 for at in range(columns.count())]
     ys = range(rows.sectionViewportPosition(rows.logicalIndexAt(0)) - 1, bottom, rows.defaultSectionSize())
     lines = [*(QLine(x, 0, x, bottom - 1) for x in xs), *(QLine(0, y, right - 1, y) for y in ys)]
     with QPainter(view.viewport()) as painter:
-        for colour in (view.palette().base().color(), theme.tint(view.palette().text().color(), 36)):
-            painter.setPen(colour)
-            painter.drawLines(lines)
+        painter.setPen(QPen(theme.tint(view.palette().text().color(), 40), 0))
+        painter.drawLines(lines)
 
 
 def _is_typing(event: QKeyEvent) -> bool:
@@ -219,6 +219,7 @@ class FrozenColumns(QTableView):
         super().__init__(view)
         self._view, self._count = view, count
         self.setModel(view.grid)
+        self.setShowGrid(False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFrameShape(self.Shape.NoFrame)
         self.setAutoScroll(False)
