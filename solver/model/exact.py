@@ -8,8 +8,9 @@ from math import inf
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import COMPACT, Formulation, best_formulation, build_model, plan_from, solve_model
+from solver.model.formulation import COMPACT, Formulation, best_formulation, build_model, plan_from
 from solver.model.scope import Scope, whole_scenario
+from solver.model.solving import solve_model
 from solver.model.variables import Model
 from solver.plan.loads import trip_table, unsplit
 from solver.plan.plan import Plan

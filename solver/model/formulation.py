@@ -1,12 +1,10 @@
 """Puts the families of rows together into a model, and turns a solution into a plan."""
 
-import time
-from dataclasses import dataclass, replace
-from math import inf
+from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model import cbc, constraints, cuts, linking, packing
+from solver.model import constraints, linking, packing
 from solver.model.scope import Scope
 from solver.model.variables import Model, add_variables
 from solver.plan.loads import load_vehicles
@@ -72,45 +70,6 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
     if singles is not None and singles.any():
         packing.single_vehicles(model, singles)
     return model
-
-
-def solve_model(
-    model: Model, formulation: Formulation, effort: cbc.Effort, start: Floats | None = None, target: float = inf
-) -> cbc.Solution:
-    """As `cbc.solve`, but a strong formulation has its LP solved first, which often settles the matter.
-
-    Once the LP shows that nothing costs less than `target`, there is no search. With a target, a traced model
-    is searched only where its LP and the start differ: that LP is nearly whole, and slow to solve again.
-    """
-    program, deadline = model.program, time.monotonic() + effort.seconds
-    if not (formulation.rounding or formulation.order_wise):
-        return cbc.solve(program, effort, start)
-    relaxation = cbc.Relaxation(program)
-    first = relaxed = relaxation.solve(effort.seconds)
-    if first.values is None:
-        return first
-    if formulation.rounding and first.bound < target:
-        relaxed = cuts.add_rounding_cuts(model, relaxation, first, deadline)
-    bound = max(first.bound, relaxed.bound if relaxed.bound < inf else -inf)
-    if bound >= target:
-        return cbc.Solution(bound=bound, finished=True)
-    if (
-        relaxed.values is not None
-        and np.abs(relaxed.values - np.rint(relaxed.values))[program.integer].max(initial=0) < 1e-9
-    ):
-        return relaxed
-
-    if formulation.rounding:
-        cuts.add_trip_counts(model, first.values)
-    if start is not None:
-        start = np.pad(start, (0, len(program.cost) - len(start)), constant_values=np.nan)
-    effort = replace(effort, seconds=deadline - time.monotonic())
-    if formulation.order_wise and start is not None and target < inf:
-        agreed = model.trips[np.abs(first.values - start[: len(first.values)])[model.trips] < 1e-6]
-        program.lower[agreed] = program.upper[agreed] = start[agreed]
-        return replace(cbc.solve(program, replace(effort, settings=cbc.BARE), cutoff=target), bound=bound)
-    solution = cbc.solve(program, effort, start)
-    return replace(solution, bound=max(solution.bound, min(bound, solution.cost)))
 
 
 def plan_from(model: Model, values: Floats) -> Plan | None:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import Formulation, build_model, plan_from, solve_model
+from solver.model.formulation import Formulation, build_model, plan_from
 from solver.model.scope import Scope
+from solver.model.solving import solve_model
 from solver.model.variables import Model
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Ints

@@ -18,7 +18,8 @@ from solver.search.polish.neighbourhoods import Layout, Neighbourhood, Situation
 from solver.search.sourcing import Sourcer, supply_can_bind
 
 LONGEST_CALL = 0.6  # seconds
-LONGEST_TRACED_CALL = 3.0  # such a model is little more than an LP, and gains most when it is large
+FIRST_TRACED = 25_000  # orders × periods in the first part, on a network that is traced
+LONGEST_TRACED_CALL = 6.0  # such a model is little more than an LP, and gains most when it is large
 NODES = 200
 GAP = 1e-4
 SMALLEST_SIZE = 8
@@ -44,14 +45,18 @@ class Polisher:
             "elite": Step(neighbourhoods.elite_union, 40),
         }
         if self._formulation.traced:
+            share = min(1.0, FIRST_TRACED / max(1, len(scenario.orders) * scenario.periods))
             for name in ("retailers", "periods", "trunk"):
-                self._steps[name].size *= 6
+                self._steps[name].size = max(SMALLEST_SIZE, share * len(scenario.rides))
         if self._layout.final.all():
             del self._steps["trunk"]
         if scenario.periods <= 3:
             del self._steps["periods"]
         self._sourcer = Sourcer(scenario, self._rng)
         self.steps = (*self._steps, *["sources"] * supply_can_bind(scenario))
+        # Where the structure says that these steps will beat annealing, they should not wait for it.
+        favoured = ("retailers", "trunk") if self._formulation.traced else ("sources",)
+        self.leading = tuple(step for step in favoured if step in self.steps)
 
     def improve(self, step: str, plan: Plan, elite: Sequence[Plan], seconds: float | None) -> Plan | None:
         """A cheaper plan, or None. All plans given must keep the rules. Without `seconds`, calls repeat exactly."""
@@ -75,6 +80,6 @@ class Polisher:
         used = (time.monotonic() - started) / self._longest if seconds is not None else len(scope.flows) / 1000
         if not attempt.finished:
             state.size = max(SMALLEST_SIZE, state.size * 0.8)
-        elif not part.is_everything and used < 0.5:
+        elif not part.is_everything and used < 0.4:
             state.size = min(state.size * (1.6 if used < 0.1 else 1.15), len(self._layout.rides))
         return attempt.plan

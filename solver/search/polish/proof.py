@@ -1,6 +1,8 @@
 """Scenarios that are small enough for CBC to solve whole."""
 
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -8,11 +10,14 @@ import numpy as np
 from solver.model import Outcome, cbc
 from solver.model.exact import solve_whole
 from solver.model.formulation import TRACED, best_formulation
+from solver.model.improving import improve_part
+from solver.model.scope import flows_on, part_of_plan
 from solver.plan.plan import OPTIMAL_GAP, Plan
 from solver.scenario.scenario import Scenario
 
 SMALL_DISPATCHES = 400
 SMALL_FLOWS = 5000
+SMALL_TRACED = 12_000  # orders × periods
 NODES_WITHOUT_A_CLOCK = 2000
 
 
@@ -20,8 +25,9 @@ def is_small(scenario: Scenario) -> bool:
     """A proof has a fair chance within seconds."""
     if len(scenario.rides) * len(scenario.products) > SMALL_FLOWS:
         return False
-    choices = (scenario.max_trips > scenario.firm_trips) & (scenario.trip_cost > 0)
-    return np.count_nonzero(choices) <= SMALL_DISPATCHES or best_formulation(scenario) == TRACED
+    if best_formulation(scenario) == TRACED:
+        return len(scenario.orders) * scenario.periods <= SMALL_TRACED
+    return np.count_nonzero((scenario.max_trips > scenario.firm_trips) & (scenario.trip_cost > 0)) <= SMALL_DISPATCHES
 
 
 def prove(
@@ -30,4 +36,11 @@ def prove(
     """Solves the whole scenario from a valid plan, if there is one. Without `seconds` it stops after so many nodes."""
     nodes = NODES_WITHOUT_A_CLOCK if seconds is None else None
     effort = cbc.Effort(inf if seconds is None else seconds, nodes, 0.1 * OPTIMAL_GAP, seed, cbc.QUICK, stop)
-    return solve_whole(scenario, best_formulation(scenario), effort, start)
+    formulation = best_formulation(scenario)
+    if formulation == TRACED and start is not None:
+        # The full LP may not finish in time, whereas a narrowed one gives nearly the same plan in a tenth of it.
+        began = time.monotonic()
+        scope = part_of_plan(scenario, start, flows_on(scenario, scenario.rides), narrow=True)
+        start = improve_part(scope, replace(TRACED, bundled=True, fractions=True), effort).plan or start
+        effort = replace(effort, seconds=effort.seconds - (time.monotonic() - began))
+    return solve_whole(scenario, formulation, effort, start)
