@@ -4,7 +4,16 @@ import re
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QSize, Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QImageReader, QKeySequence, QShortcut, QTextBlock, QTextCursor, QTextTable
+from PySide6.QtGui import (
+    QDesktopServices,
+    QImage,
+    QKeySequence,
+    QShortcut,
+    QTextBlock,
+    QTextCursor,
+    QTextDocument,
+    QTextTable,
+)
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
@@ -39,6 +48,7 @@ class Manual(QWidget):
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle(self.tr("Freightplan Manual"))
         self.resize(QSize(1040, 760).boundedTo(self.screen().availableSize() - QSize(80, 120)))
+        self.move(parent.geometry().center() - self.rect().center())
         self._folder = folder
         rank = {name: at for at, name in enumerate(FIRST_PAGES)}
         self._pages = sorted(folder.glob("*.md"), key=lambda page: (rank.get(page.stem, len(rank)), page.name))
@@ -101,7 +111,11 @@ class Manual(QWidget):
             cursor.setPosition(block.position() + at)
             cursor.movePosition(cursor.MoveOperation.NextCharacter, cursor.MoveMode.KeepAnchor)
             image = cursor.charFormat().toImageFormat()
-            if QImageReader(str(self._folder / image.name())).size().width() > IMAGE_WIDTH:
+            picture, pixels = QImage(str(self._folder / image.name())), round(IMAGE_WIDTH * self.devicePixelRatioF())
+            if picture.width() > IMAGE_WIDTH:
+                smooth = picture.scaledToWidth(pixels, Qt.TransformationMode.SmoothTransformation)
+                image.setName(f"fitted:{image.name()}")
+                self.text.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(image.name()), smooth)
                 image.setWidth(IMAGE_WIDTH)
                 cursor.setCharFormat(image)
 

@@ -93,6 +93,8 @@ class MainWindow(QMainWindow):
         files.recent_changed.connect(lambda: self.start_page.show_recent(files.recent))
         self.start_page.chosen.connect(files.open)
         self.exports.written.connect(self._announce_export)
+        for signal in (document.tables_changed, solver.started):
+            signal.connect(self.export_notice.hide)
         self.autosave.failed.connect(self.statusBar().showMessage)
         self.problems_button.clicked.connect(self.toggle_problems)
         self.time_limit.valueChanged.connect(self._set_time_limit)
@@ -180,7 +182,6 @@ class MainWindow(QMainWindow):
                 self.workspace.problem_list.show()
 
         self._is_open = True
-        self.export_notice.hide()
         self.workspace.problem_list.set_problems([])
         self.workspace.problem_list.hide()
         self._screens.setCurrentWidget(self.workspace)

@@ -148,7 +148,8 @@ class PlanPage(QWidget):
             self.stale.say(self.tr("The saved plan no longer fits the data. Improve Further starts from what does."))
         else:
             self.stale.hide()
-        self._improve.setVisible(not running and bool(held or document.contents.kept_sheets))
+        can_improve = (stale or held.plan.status != "optimal") if held else bool(document.contents.kept_sheets)
+        self._improve.setVisible(can_improve and not running)
         self.time_left.setVisible(running)
         self._bar.setVisible(running)
         if running and progress.compiling:
