@@ -22,7 +22,7 @@ from gui.app import make_application, make_window, share_threads
 from solver.analysis.variants import scale_demand
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-IN_THE_MANUAL = {"demand", "solving", "schedule", "glance", "orders", "map", "window-prices", "what-if"}
+IN_THE_MANUAL = {"schedule", "glance", "orders", "map", "window-prices", "what-if"}
 
 
 def wait(window, until=lambda: True):
@@ -67,7 +67,7 @@ def analysis_scenes(window, seconds, everything):
         scenes |= {"why": analysis.reasons, "limits": analysis.limits, "routes": analysis.routes}
     for name, page in scenes.items():
         window.show_page(page)
-        page.seconds.setValue(max(1, seconds // 2) if page is analysis.what_if else 2 * seconds)
+        page.seconds.setValue(seconds if page is analysis.what_if else 2 * seconds)
         page.run()
         yield name
     if everything:

@@ -182,7 +182,7 @@ class AnalysisPage(QWidget):
         self.abandon()
         self.notice.hide()
         task = self._task = self.desk.window.jobs.run(
-            self.title, job, self.take, lambda error: self._fail(error, tables)
+            self.title, job, self.take, lambda error: self.fail(error, tables)
         )
         task.ended.connect(lambda: self._end(task))
         self._show_running()
@@ -192,7 +192,7 @@ class AnalysisPage(QWidget):
             self._task = None
             self._show_running()
 
-    def _fail(self, error: Exception, tables: Tables) -> None:
+    def fail(self, error: Exception, tables: Tables) -> None:
         from solver.analysis.diagnosis import Impossible
         from solver.analysis.jobs import Stopped
 

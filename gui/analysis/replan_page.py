@@ -14,9 +14,12 @@ from gui.document import HeldPlan, Sheets
 from gui.views.words import money, percent
 from gui.widgets import action_button
 from solver.scenario.tables import Tables
+from solver.search.options import NoPlanFound
 
 if TYPE_CHECKING:
     from solver.analysis.replanning import Replanned
+
+SECONDS, ORDERS_A_SECOND = 5, 2500
 
 
 class ReplanPage(SheetsPage):
@@ -28,8 +31,9 @@ class ReplanPage(SheetsPage):
             "Plans the data as they are now, keeping what it can of the present plan, and lists what changed. "
             "To make a dispatch firm, forbid it or move it, select it under Plan > Schedule."
         )
-        super().__init__(desk, self.tr("Replan"), purpose, self.tr("Replan"), 5)
+        super().__init__(desk, self.tr("Replan"), purpose, self.tr("Replan"), SECONDS)
         self._cost_before: float | None = None
+        self._proposed_seconds = SECONDS
         self._tools = QHBoxLayout()
         self._tools.addStretch()
         self.preamble.addLayout(self._tools)
@@ -39,6 +43,7 @@ class ReplanPage(SheetsPage):
         # Its plan would land on top of a newer one.
         for signal in (desk.window.solver.started, self.document.stepped, self.document.plan_changed):
             signal.connect(self.abandon)
+        self.document.checked.connect(self._propose_time)
         self.running_changed.connect(self._tell_plan_page)
 
     def offer(self, action: QAction) -> None:
@@ -70,14 +75,28 @@ class ReplanPage(SheetsPage):
             cost = words.format(cost, money(abs(more)))
         return self.tr("The new plan costs {0}, and keeps {1} of the dispatches.").format(cost, kept)
 
+    def fail(self, error: Exception, tables: Tables) -> None:
+        super().fail(error, tables)
+        if type(error) is NoPlanFound:
+            where = self.tr("A replan has its own time limit, on the Replan page.")
+            self.desk.window.plan_page.outcome.say(f"{self.notice.label.text()} {where}")
+
     def say(self, text: str, kind: str = "warning", offer: str = "") -> None:
         super().say(text, kind, offer)
         self.desk.window.plan_page.outcome.say(text, kind)
 
+    def _propose_time(self) -> None:
+        """Merely taking over a large plan needs seconds. A limit that the planner has set stays."""
+        if self.document.scenario and self.seconds.value() == self._proposed_seconds:
+            self._proposed_seconds = SECONDS + len(self.document.scenario.orders) // ORDERS_A_SECOND
+            self.seconds.setValue(self._proposed_seconds)
+
     def _tell_plan_page(self) -> None:
         """A planner who has just dragged a bar is looking at the plan, and not at this page."""
         page = self.desk.window.plan_page
-        page.stale.setVisible(self.document.out_of_date and not self.running)
+        page.stale.setVisible(
+            not self.running and (self.document.out_of_date or bool(self.document.contents.kept_sheets))
+        )
         page.outcome.say(self.tr("Replanning around the change…") if self.running else "", "note")
 
     def _realise_saving(self, start: Callable[[], Sheets] | None) -> None:

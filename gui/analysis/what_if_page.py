@@ -97,7 +97,7 @@ class WhatIfPage(SheetsPage):
         parts = []
         for side in others:
             if side.plan is None or base.plan is None:
-                outcome = money(side.plan.cost, side.scenario.currency) if side.plan else self.tr("no plan")
+                outcome = money(side.plan.cost, side.scenario.currency) if side.plan else self.tr("no plan was found")
             else:
                 more = side.plan.cost - base.plan.cost
                 words = self.tr("{0} more") if more > 0 else self.tr("{0} less")

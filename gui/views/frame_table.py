@@ -199,7 +199,9 @@ class FrameTable(QTableView):
         for column, name in enumerate(model.names):
             texts = [model.text(place, column) for place in sample]
             widest = max(self.fontMetrics().horizontalAdvance(text) for text in [f"{name}    ", *texts])
-            self.setColumnWidth(column, min(widest + 22, 340))
+            # In a table of items, a long remark in one row must not push the figures apart.
+            most = 200 if model.names[0] == "Item" and len(name) < 25 else 340
+            self.setColumnWidth(column, min(widest + 22, most))
         if self.horizontalHeader().stretchLastSection():
             self.setColumnWidth(len(model.names) - 1, 160)
 
