@@ -9,7 +9,7 @@ from solver.model.exact import solve_whole
 from solver.model.formulation import COMPACT, TRACED
 from solver.plan.audit import audit
 from solver.scenario.check import build
-from solver.search import exact, paper
+from solver.search import exact, memetic, paper
 from solver.search.channel import LocalChannel
 from solver.search.options import NoPlanExists, Options
 from tests.scenarios import hand_tables, order, route, row
@@ -35,6 +35,7 @@ def formulation(chosen):
 
 
 OPTIMISERS = {
+    "auto": method(memetic.run, iterations=30_000),
     "exact": method(exact.run, method="exact"),
     "compact": formulation(COMPACT),
     "traced": formulation(TRACED),

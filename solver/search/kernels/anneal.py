@@ -109,7 +109,7 @@ def choose_seed(s: State) -> int:
 
 
 @inner
-def attempt(s: State, temperature: float, tally: Array) -> None:
+def attempt(s: State, temperature: float, kinds: Array) -> None:
     run = s.run[0]
     begin(run)
     work = run.work
@@ -117,7 +117,11 @@ def attempt(s: State, temperature: float, tally: Array) -> None:
     before = run.cost
     ceiling = before - temperature * np.log(1 - chance(run)) + 1e-12 * abs(before)
     run.splits = chance(run) < run.k12
-    kind = ruin(s, seed)
+    kind, draw = 0, chance(run)
+    while kind < len(kinds) - 1 and draw >= kinds[kind].odds:
+        draw -= kinds[kind].odds
+        kind += 1
+    ruin(s, seed, kind)
     pull_marked(s)
     sort_waiting(s)
     accepted = recreate(s, ceiling, chance(run) < 0.3)
@@ -127,12 +131,10 @@ def attempt(s: State, temperature: float, tally: Array) -> None:
             accepted = accepted and make_fit(s, s.departures[s.lists[at].touched], ceiling)
         if not accepted:
             relink(s, False)
-    tally[kind, 0] += 1
-    tally[kind, 1] += run.work - work
+    kinds[kind].work += run.work - work + 2 * run.removed + 5
     if accepted:
         keep(run, s.parcels, s.lists)
-        tally[kind, 2] += abs(run.cost - before) > 1e-6
-        tally[kind, 3] += max(0.0, before - run.cost)
+        kinds[kind].gain += min(max(0.0, before - run.cost), run.fine)
     else:
         undo(s)
         run.cost = before
@@ -183,17 +185,10 @@ def lay(s: State, parcels: Array, rides: Array, trips: Array) -> None:
 
 
 @kernel
-def anneal(s: State, moves: int, hot: float, cold: float, target: float, tally: Array) -> int:
-    """Make moves while the temperature falls. Stops early at a valid plan below the target. Returns the moves made."""
-    run = s.run[0]
-    run.eager = False
-    cooling = (cold / hot) ** (1 / moves) if hot > 0 else 1.0
-    for move in range(moves):
-        attempt(s, hot, tally)
-        hot *= cooling
-        if run.cost < target and run.short == 0 and run.excess <= DUST:
-            return move + 1
-    return moves
+def anneal(s: State, moves: int, temperature: float, kinds: Array) -> None:
+    s.run[0].eager = False
+    for _ in range(moves):
+        attempt(s, temperature, kinds)
 
 
 @kernel

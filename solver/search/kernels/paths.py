@@ -76,7 +76,9 @@ def fare(s: State, ride: Record, product: Record, amount: float, limit: float) -
         weight = max(departure.weight, load[1] + amount * product.weight)
         value = max(departure.value, load[2] + amount * product.value)
     banned = departure.banned | product.too_big
-    cost = cheapest_mix(s.offers, s.fleet, departure, banned, volume, weight, value, min(NEVER, departure.cost + budget))
+    cost = cheapest_mix(
+        s.offers, s.fleet, departure, banned, volume, weight, value, min(NEVER, departure.cost + budget)
+    )
     return (NEVER if cost == NEVER else base + share * max(0.0, cost - departure.cost) / amount), amount
 
 

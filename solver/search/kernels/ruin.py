@@ -1,13 +1,24 @@
 """Which parcels a move pulls out, and which departures it favours or shuns when it puts their orders back."""
 
+from enum import IntEnum
+
 from solver.search.jit import inlined, inner
 from solver.search.kernels.dice import between, chance
 from solver.search.kernels.ledger import enqueue, mark
 from solver.search.kernels.state import DUST, NEVER, NONE, Record, State
 
-KINDS = 6
 USUAL_SIZE = 40  # parcels; larger ruins are tried the more rarely the larger they are
 NEARLY_FREE = 0.01
+
+
+class Ruin(IntEnum):
+    RETAILER = 0  # its orders over a few periods
+    TWO_RETAILERS = 1  # that share a vehicle
+    CLOSE = 2  # shrink or close a departure, and perhaps open another in its place
+    OPEN = 3  # open or enlarge a departure for goods that now come another way
+    ARRIVALS = 4  # a few parcels that reach one site at about one time
+    PRODUCT = 5
+    CHAIN = 6
 
 
 @inlined
@@ -72,12 +83,46 @@ def ruin_product(s: State, order: Record, count: int) -> None:
 
 
 @inner
-def favour_ride_to(s: State, node: int, product: Record) -> int:
+def rival_at(s: State, source: int, product: int) -> int:
+    """An unmarked parcel of a product that leaves a node, each as likely as the others."""
+    run, chosen, seen = s.run[0], NONE, 0
+    for position in range(s.nodes[source].first_exit, s.nodes[source + 1].first_exit):
+        hop = s.departures[s.rides[s.lists[position].by_origin].departure].head
+        while hop != NONE:
+            index = hop // run.longest_path
+            parcel = s.parcels[index]
+            if parcel.source == source and not parcel.gone and s.orders[parcel.order].product == product:
+                seen += 1
+                chosen = index if chance(run) * seen < 1 else chosen
+            hop = s.hops[hop].next
+    return chosen
+
+
+@inner
+def ruin_chain(s: State, seed: int, length: int) -> None:
+    """Orders linked by the sources that they share, so that they can trade places there."""
+    run = s.run[0]
+    ruin_order(s, seed)
+    if chance(run) < run.k16:
+        # Start a second chain at a source which the order does not use yet.
+        ride = favour_ride_to(s, s.orders[seed].node)
+        rival = NONE if ride == NONE else rival_at(s, s.rides[ride].origin, s.orders[seed].product)
+        if rival != NONE:
+            ruin_order(s, s.parcels[rival].order)
+    for _ in range(length if run.removed else 0):
+        latest = between(run, max(0, run.removed - 3) if chance(run) < run.k17 else 0, run.removed - 1)
+        rival = rival_at(s, s.parcels[s.lists[latest].removed].source, s.orders[seed].product)
+        if rival != NONE:
+            ruin_order(s, s.parcels[rival].order)
+
+
+@inner
+def favour_ride_to(s: State, node: int) -> int:
     """Price a departure to a node at nearly nothing, since no single order would pay for opening it."""
     run = s.run[0]
     first, last = s.nodes[node].first_ride, s.nodes[node + 1].first_ride - 1
     chosen, best = NONE, NEVER
-    for _ in range(between(run, 1, 3) if first <= last else 0):
+    for _ in range(between(run, 1, 3 + (last - first) // 3) if first <= last else 0):
         index = between(run, first, last)
         departure = s.departures[s.rides[index].departure]
         rate = s.offers[departure.first_offer].price
@@ -124,13 +169,16 @@ def replan_site(s: State, order: Record) -> None:
     last = max(shifted(s, first, span), order.node)
     ruin_site(s, first, last)
     for _ in range(between(run, 0, 2)):
-        ride = favour_ride_to(s, between(run, first, last), s.products[order.product])
-        if ride != NONE:
-            ruin_other_stops(s, s.rides[ride])
+        open_departure(s, between(run, first, last))
 
 
 @inner
-def ruin_other_stops(s: State, ride: Record) -> None:
+def open_departure(s: State, node: int) -> None:
+    """Favour a departure to a node, and free the orders at its other stops to join it."""
+    index = favour_ride_to(s, node)
+    if index == NONE:
+        return
+    ride = s.rides[index]
     departure = s.departures[ride.departure]
     for position in range(departure.first_stop, departure.end_stop):
         stop = s.lists[position].stop
@@ -139,66 +187,58 @@ def ruin_other_stops(s: State, ride: Record) -> None:
 
 
 @inner
-def ruin(s: State, seed: int) -> int:
-    """Mark the parcels of one move around an order. Returns the kind of move."""
+def ruin_obstacles(s: State, seed: int) -> None:
+    """Whatever may stand in the way of an order: rivals for the supply, the dock, the warehouse or the fleet."""
     run, order = s.run[0], s.orders[seed]
-    product = s.products[order.product]
-    draw = chance(run) * (run.k1 + run.k2 + run.k3 + run.k4 + run.k5 + run.k6)
-    ride = some_ride(s, order, chance(run) < 0.7)
-    run.sticky = False
-    if order.open > DUST and not order.optional:
-        # Whatever stands in the way: rivals for the supply, the dock, the vehicles or the warehouse.
-        ruin_order(s, seed)
-        ruin_product(s, order, between(run, 0, 8))
-        node = order.node
-        for _ in range(between(run, 0, 3)):
-            first, last = shifted(s, node, -between(run, 0, 2)), shifted(s, node, between(run, 0, 1))
-            ruin_arrivals(s, first, last, between(run, 1, 12))
-            if s.nodes[first].first_ride < s.nodes[last + 1].first_ride:
-                node = s.rides[between(run, s.nodes[first].first_ride, s.nodes[last + 1].first_ride - 1)].origin
-        for _ in range(between(run, 0, 4)):
-            rival = s.orders[between(run, 0, len(s.orders) - 1)]
-            ride = some_ride(s, rival, False)
-            if ride != NONE and abs(rival.due - order.due) <= 2:
-                ruin_departure(s, s.departures[s.rides[ride].departure], USUAL_SIZE / 2)
-        return 6
-    if draw < run.k1 or ride == NONE:
+    ruin_order(s, seed)
+    ruin_product(s, order, between(run, 0, 8))
+    node = order.node
+    for _ in range(between(run, 0, 3)):
+        first, last = shifted(s, node, -between(run, 0, 2)), shifted(s, node, between(run, 0, 1))
+        ruin_arrivals(s, first, last, between(run, 1, 12))
+        if s.nodes[first].first_ride < s.nodes[last + 1].first_ride:
+            node = s.rides[between(run, s.nodes[first].first_ride, s.nodes[last + 1].first_ride - 1)].origin
+    for _ in range(between(run, 0, 4)):
+        rival = s.orders[between(run, 0, len(s.orders) - 1)]
+        ride = some_ride(s, rival, False)
+        if ride != NONE and abs(rival.due - order.due) <= 2:
+            ruin_departure(s, s.departures[s.rides[ride].departure], USUAL_SIZE / 2)
+
+
+@inner
+def ruin(s: State, seed: int, kind: int) -> None:
+    """Mark the parcels of one move around an order."""
+    run, order = s.run[0], s.orders[seed]
+    run.sticky = kind in (Ruin.ARRIVALS, Ruin.PRODUCT) and chance(run) < run.k8
+    if order.open > DUST and not order.optional and chance(run) < 0.7:
+        ruin_obstacles(s, seed)
+        return
+    ride = some_ride(s, order, chance(run) < run.k1)
+    if kind == Ruin.RETAILER or ride == NONE:
         replan_site(s, order)
-        return 0
-    draw -= run.k1
+        return
     node, departure = s.rides[ride].destination, s.departures[s.rides[ride].departure]
-    if draw < run.k2:
+    first, last = shifted(s, node, -between(run, 0, 2)), shifted(s, node, between(run, 0, 2))
+    if kind == Ruin.TWO_RETAILERS:
         replan_site(s, order)
         replan_site(s, s.orders[fellow_order(s, ride)])
-        return 1
-    draw -= run.k2
-    first, last = shifted(s, node, -between(run, 0, 2)), shifted(s, node, between(run, 0, 2))
-    if draw < run.k3:
-        # Shrink or close a departure, and perhaps open another in its place.
+    elif kind == Ruin.CLOSE:
         whole = chance(run) * departure.parcels < USUAL_SIZE * run.k7
         ruin_departure(s, departure, departure.parcels if whole else between(run, 2, min(departure.parcels, 30)))
         ruin_arrivals(s, first, last, between(run, 0, 8))
         if whole and chance(run) < 0.5:
             departure.favoured, departure.discount = run.move, NEVER
         if chance(run) < 0.5:
-            ride = favour_ride_to(s, between(run, first, last), product)
-            if ride != NONE:
-                ruin_other_stops(s, s.rides[ride])
-        return 2
-    draw -= run.k3
-    if draw < run.k4:
-        # Open or enlarge a departure for goods that now come another way.
-        ride = favour_ride_to(s, between(run, first, last), product)
-        size = between(run, 4, USUAL_SIZE)
+            open_departure(s, between(run, first, last))
+    elif kind == Ruin.OPEN:
+        open_departure(s, between(run, first, last))
+        size = between(run, 4, int(run.k2))
         ruin_arrivals(s, first, last, size if chance(run) < 0.9 else size / (chance(run) + 0.01))
-        if ride != NONE:
-            ruin_other_stops(s, s.rides[ride])
-        return 3
-    draw -= run.k4
-    run.sticky = chance(run) < run.k8
-    ruin_order(s, seed)
-    if draw < run.k5:
+    elif kind == Ruin.ARRIVALS:
+        ruin_order(s, seed)
         ruin_arrivals(s, first, last, between(run, 2, 14))
-        return 4
-    ruin_product(s, order, between(run, 1, 10))
-    return 5
+    elif kind == Ruin.PRODUCT:
+        ruin_order(s, seed)
+        ruin_product(s, order, between(run, 1, 10))
+    else:
+        ruin_chain(s, seed, between(run, 1, int(run.k15)))

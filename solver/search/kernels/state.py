@@ -49,7 +49,7 @@ PRODUCT = _record(
 NODE = _record(
     floats="dock room price outlook amount",  # what may still be received and stored; the path search's label
     longs="search",
-    ints="period first_ride first_order ride toward depth",
+    ints="period first_ride first_exit first_order ride toward depth",
 )
 STOCK = _record(floats="left price holding lendable floor")  # period 0's `left` sums a warehouse's lots
 RIDE = _record(floats="unit_cost", ints="origin destination departure held first_leg end_leg board alight")
@@ -78,9 +78,10 @@ ORDER = _record(
 )
 PARCEL = _record(floats="quantity", ints="order source length next gone")
 HOP = _record(ints="ride next previous")  # parcel p's hops start at p * longest_path
-LISTS = _record(ints="touched removed added waiting frontier focus by_product stop")
+LISTS = _record(ints="touched removed added waiting frontier focus by_product by_origin stop")
 ITEM = _record(floats="quantity left", ints="ride product")
 LOADED = _record(floats="quantity", ints="offer trip ride product")
+MOVE_KIND = _record(floats="odds work gain")  # the odds add up to 1
 
 
 class State(NamedTuple):

@@ -28,7 +28,7 @@ def warm_up() -> None:
     )
     searcher = Searcher(lay_out(build(tables)[0]), 0)
     searcher.construct()
-    searcher.anneal(1, 0, 0)
+    searcher.anneal(1, 0)
     searcher.plan()
     with suppress(OSError):
         _marker().touch()

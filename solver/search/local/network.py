@@ -13,7 +13,7 @@ from solver.search.local.goods import idle_stock, make_orders, make_stocks, usab
 from solver.search.local.sizes import Sizes, measure
 from solver.search.local.transport import NAMES, Transport, inverse, lay_out_transport
 
-KNOBS = dict(k0=2, k1=4, k2=1, k3=2, k4=2, k5=1, k6=1, k7=1, k8=0.5, k9=0.4, k10=0.1, k11=0.03, k12=0.5, k13=0.1, k14=1)
+KNOBS = dict(k0=2, k1=0.7, k2=40, k7=1, k8=0.5, k9=0.4, k10=0.1, k11=0.03, k12=0.5, k15=12, k16=0.6, k17=0.5, k18=0.5)
 KNOBS.update(eval(f"dict({os.environ.get('KNOBS', '')})"))
 
 
@@ -36,7 +36,9 @@ def lay_out(scenario: Scenario) -> Network:
 
     parcels = np.zeros(3 * len(orders) + min(4 * len(transport.rides), 50_000) + 100, records.PARCEL)
     parcels["next"] = np.append(np.arange(1, len(parcels)), NONE)
-    lists = np.zeros(max(len(parcels), len(nodes), len(transport.departures), len(transport.stops)), records.LISTS)
+    longest = max(map(len, (parcels, nodes, transport.departures, transport.stops, transport.rides)))
+    lists = np.zeros(longest, records.LISTS)
+    lists["by_origin"][: len(transport.rides)] = np.argsort(transport.rides["origin"], kind="stable")
     by_product = np.lexsort((orders["due"], orders["product"]))
     orders["rank"][by_product] = np.arange(len(orders))
     lists["by_product"][: len(orders)], lists["focus"][: len(orders)] = by_product, np.arange(len(orders))
@@ -75,6 +77,7 @@ def _make_nodes(scenario: Scenario, rides: Records, orders: Records) -> Records:
     warehouses = slice(scenario.first_warehouse, scenario.first_retailer)
     grid["room"][warehouses, 1:-1] = np.minimum(scenario.storage[warehouses, 1:], NEVER) - stored[warehouses, 1:]
     nodes["first_ride"] = np.searchsorted(rides["destination"], np.arange(len(nodes)))
+    nodes["first_exit"] = np.searchsorted(np.sort(rides["origin"]), np.arange(len(nodes)))
     nodes["first_order"] = np.searchsorted(orders["node"], np.arange(len(nodes)))
     return nodes
 

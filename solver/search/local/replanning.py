@@ -40,7 +40,7 @@ def replan(
     cooling = Cooling(searcher.trip_price(), 0.0 if start is None else 1 - (1 - JOIN_AT) * min(heat, 2))
     for stage in range(STAGES):
         temperature = cooling.prepare(searcher, stage / (STAGES - 1)) * min(heat, 1)
-        searcher.anneal(moves // STAGES + (stage < moves % STAGES), temperature, temperature)
+        searcher.anneal(moves // STAGES + (stage < moves % STAGES), temperature)
         if (not searcher.valid, searcher.cost) < (not best.valid, best.cost):
             best = searcher.draft()
     if (not searcher.valid, searcher.cost) > (not best.valid, best.cost):

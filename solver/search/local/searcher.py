@@ -6,19 +6,21 @@ from solver.plan.costing import make_plan
 from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
 from solver.scenario.scenario import Flags, Ints, Records
 from solver.search.kernels.anneal import anneal, list_loads, rebuild
-from solver.search.kernels.state import DUST, LOADED, NEVER, NONE, State
+from solver.search.kernels.state import DUST, LOADED, MOVE_KIND, NONE, State
 from solver.search.local.draft import Draft
 from solver.search.local.network import Network
 from solver.search.local.transport import NAMES
 
 FIRST_FIRMNESS = 0.1  # the first orders must see a trunk vehicle as shared, or each would go direct
+USUAL_ODDS = np.array([4, 1, 2, 2, 0.6, 0.5, 0.3])  # of each Ruin
+MEMORY = 40_000  # moves
 
 
 class Searcher:
     def __init__(self, network: Network, seed: int | tuple[int, ...]) -> None:
         self.network = network
         self.random = np.random.default_rng(seed)
-        self.tally = np.zeros((7, 4))
+        self._kinds, self.odds = np.zeros(len(USUAL_ODDS), MOVE_KIND), USUAL_ODDS
         self.state = State(*(array.copy() for array in network.empty))
         self.clear()
 
@@ -68,11 +70,10 @@ class Searcher:
         self.state.lists["focus"][: len(chosen)] = chosen
         self.state.run["focus"] = len(chosen)
 
-    def anneal(self, moves: int, hot: float, cold: float, target: float = -NEVER) -> int:
-        """Returns the moves made: fewer than asked if a valid plan cheaper than the target turned up."""
-        if not len(self.state.orders) or moves < 1:
-            return moves
-        return int(anneal(self.state, int(moves), float(hot), float(cold), float(target), self.tally))
+    def anneal(self, moves: int, temperature: float) -> None:
+        if len(self.state.orders):
+            self._set_odds(moves)
+            anneal(self.state, int(moves), float(temperature), self._kinds)
 
     def draft(self) -> Draft:
         s = self.state
@@ -117,6 +118,15 @@ class Searcher:
         unmet = scenario.orders[self.network.origin[missed]]
         unmet["quantity"] = s.orders["open"][missed]
         return make_plan(scenario, self._dispatches(loads), shipments, loads, unmet)
+
+    def _set_odds(self, moves: int) -> None:
+        """Lean towards the kinds of move that have lately gained most for their work."""
+        kinds = self._kinds
+        rate = kinds["gain"] / (kinds["work"] + 1)
+        odds = self.odds * (rate / (rate.max() or 1) + 0.003) ** self.state.run[0]["k18"]
+        kinds["odds"] = odds / odds.sum()
+        for record in ("gain", "work"):
+            kinds[record] *= np.exp(-moves / MEMORY)
 
     def _rebate(self) -> float:
         departures = self.state.departures

@@ -21,7 +21,7 @@ class Sizes:
 def measure(scenario: Scenario) -> Sizes:
     size, capacity = scenario.size.copy(), scenario.capacity.copy()
     single_units = scenario.whole_units and not scenario.pooled
-    too_big = (size[:, None] > capacity[None] * (1 + 1e-9)).any(axis=2) & single_units
+    too_big = np.asarray((size[:, None] > capacity[None] * (1 + 1e-9)).any(axis=2) & single_units)
 
     goods = np.bincount(scenario.orders["product"], scenario.orders["quantity"], len(size)).astype(float)
     goods += (scenario.opening_stock + scenario.arrivals.sum(axis=2) + scenario.stock_floor[:, :, -1]).sum(axis=0)

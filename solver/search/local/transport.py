@@ -68,7 +68,7 @@ def lay_out_transport(scenario: Scenario, sizes: Sizes) -> Transport:
     rides["held"] = (ways["arrives"] - ways["leaves"]) * (ways["destination"] < scenario.first_retailer)
     for leg, stop in (("first_leg", "board"), ("end_leg", "alight")):
         rides[leg] = departures["first_leg"][rides["departure"]] + legs_before[ways["service"], ways[stop]]
-    legs, trunk = np.zeros(leg_counts.sum(), LEG), ~at_shop.any(axis=1)
+    legs, trunk = np.zeros(leg_counts.sum(), LEG), at_shop.sum(axis=1) == 0
     return Transport(departures, offers, rides, legs, fleet, stops, trunk, departure_of, offer_of)
 
 

@@ -2,7 +2,7 @@
 
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
-from solver.search import bound
+from solver.search import bound, sourcing
 from solver.search.channel import Channel
 from solver.search.local import compiling
 from solver.search.memetic.evolution import Evolution
@@ -10,12 +10,13 @@ from solver.search.options import Options
 
 
 def is_compiled() -> bool:
-    return compiling.is_compiled() and bound.is_compiled()
+    return compiling.is_compiled() and bound.is_compiled() and sourcing.is_compiled()
 
 
 def warm_up() -> None:
     compiling.warm_up()
     bound.warm_up()
+    sourcing.warm_up()
 
 
 def run(scenario: Scenario, options: Options, start: Plan | None, channel: Channel) -> None:

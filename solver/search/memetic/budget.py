@@ -33,4 +33,5 @@ class Budget:
         return None if self.repeatable else share * self.left
 
     def count(self, *, seconds: float = 0.0, moves: int = 0) -> None:
-        self._counted += seconds + moves / MOVES_A_SECOND
+        """No single call counts for so much that a short run is left without moves."""
+        self._counted += min(seconds, self.total / 20) + moves / MOVES_A_SECOND

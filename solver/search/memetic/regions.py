@@ -7,18 +7,23 @@ from solver.search.local.draft import Draft
 from solver.search.local.network import Network
 
 
-def choose_region(network: Network, donor: Draft, random: np.random.Generator) -> Flags:
-    chosen = (by_period, by_depot, by_trunk_route)[random.integers(3)](network, donor, random)
-    if chosen.any() and not chosen.all():
-        return chosen
-    return _some(network, network.empty.orders["node"], random)
+def choose_region(network: Network, donor: Draft, random: np.random.Generator, largest: float) -> Flags:
+    """A region, narrowed by further choices while it holds more than the `largest` share of the orders."""
+    chosen = np.ones(len(network.origin), bool)
+    kinds = (by_depot, by_period, by_trunk_route)
+    for kind in random.choice(len(kinds), len(kinds), replace=False, p=(0.5, 0.35, 0.15)):
+        narrower = chosen & kinds[kind](network, donor, random)
+        chosen = narrower if narrower.any() else chosen
+        if chosen.mean() <= min(largest, 0.99):
+            break
+    return chosen
 
 
 def by_period(network: Network, donor: Draft, random: np.random.Generator) -> Flags:
     """The orders due in a run of periods."""
     due, periods = network.empty.orders["due"], network.scenario.periods
     length = random.integers(min(3, periods), max(3, min(periods // 2, 8)) + 1)
-    first = random.integers(2 - length // 2 - 1, periods - length // 2 + 2)
+    first = random.integers(1 - length // 2, periods - length // 2 + 2)
     return (due >= first) & (due < first + length)
 
 
@@ -28,7 +33,7 @@ def by_depot(network: Network, donor: Draft, random: np.random.Generator) -> Fla
     riding = np.flatnonzero(donor.parcels["length"] > 0)
     parcels, site = donor.parcels[riding], _site(network, s.orders["node"])
     depot = _site(network, s.rides["origin"][donor.rides[riding, parcels["length"] - 1]])
-    served = np.zeros((sites, network.scenario.first_retailer + 1))
+    served = np.zeros((sites, network.scenario.first_retailer))
     np.add.at(served, (site[parcels["order"]], depot), parcels["quantity"])
     home = served.argmax(axis=1)[site]
     return home == random.choice(home)
@@ -44,10 +49,6 @@ def by_trunk_route(network: Network, donor: Draft, random: np.random.Generator) 
     if len(lane):
         chosen[donor.parcels["order"][riding[lane == random.choice(lane)]]] = True
     return chosen
-
-
-def _some(network: Network, nodes: Ints, random: np.random.Generator) -> Flags:
-    return (random.random(len(network.scenario.sites)) < 0.4)[_site(network, nodes)]
 
 
 def _site(network: Network, nodes: Ints) -> Ints:

@@ -1,0 +1,106 @@
+"""New members of the population, each shaped by an annealing run."""
+
+import math
+
+from solver.plan.plan import Plan
+from solver.search.local.cooling import Cooling
+from solver.search.local.searcher import Searcher
+from solver.search.local.tracing import trace
+from solver.search.memetic.budget import MOVES_A_SECOND
+from solver.search.memetic.commons import Commons
+from solver.search.memetic.population import Member
+from solver.search.memetic.regions import choose_region
+
+# Moves for each order: the fewest that give a plan its shape, and the most that one run puts to good use.
+FEW_MOVES, MANY_MOVES = 30, 600
+CHILD_MOVES = 150
+SLICE = 0.02  # seconds between two looks at the clock
+STEPS = 40  # of temperature, at least
+
+
+class Breeder:
+    def __init__(self, searcher: Searcher, commons: Commons) -> None:
+        self._searcher, self._commons, self._random = searcher, commons, searcher.random
+        network = searcher.network
+        self._size = max(len(network.origin), len(network.transport.departures) // 4, 30)
+        self._pace = MOVES_A_SECOND / 10  # moves a second, as last measured
+        self._care = float(FEW_MOVES)  # the most moves for each order that any run has had
+        self._handing_in = 0.0  # seconds that it takes to make a plan of the searcher's state
+        self._shown_at = -math.inf
+
+    def begin(self, start: Plan | None) -> None:
+        """The first plan: a greedy one, or the given one repaired."""
+        if start is None:
+            self._searcher.construct()
+        else:
+            self._searcher.restore(trace(self._searcher.network, start))
+        self._admit()
+
+    def quick_run(self, seconds: float, gently: bool) -> None:
+        self._anneal(Cooling(self._searcher.trip_price(), 0.6 if gently else 0.0), FEW_MOVES * self._size, seconds)
+
+    def long_run(self, seconds: float) -> None:
+        self._searcher.restore(self._commons.population.best.draft)
+        self._anneal(Cooling(self._searcher.trip_price()), MANY_MOVES * self._size, seconds)
+
+    def can_found(self) -> bool:
+        """Whether there is time for a run that could rival the earlier ones."""
+        return self._commons.budget.left * self._pace > 2 * min(self._care, CHILD_MOVES) * self._size
+
+    def found(self) -> None:
+        """Melt the best plan down and anneal it on a schedule drawn at random, since networks differ in what suits."""
+        self._searcher.restore(self._commons.population.best.draft)
+        heat, softness = 2 ** self._random.uniform(-1, 3), float(self._random.choice([0, 0.2, 0.5, 1]))
+        moves = int(self._size * MANY_MOVES * self._random.uniform(0.2, 1) ** 2)
+        self._anneal(Cooling(self._searcher.trip_price(), 0.0, heat, softness), moves, self._commons.budget.left / 2)
+
+    def breed(self, crossing: bool) -> None:
+        """Anneal one region of a plan afresh; when `crossing`, from the way in which another plan serves it."""
+        searcher, population = self._searcher, self._commons.population
+        mother, father = population.parents(self._random) if crossing else (population.best, population.best)
+        care = min(self._care, CHILD_MOVES)
+        affordable = self._commons.budget.left * self._pace / (care * self._size)
+        region = choose_region(searcher.network, father.draft, self._random, affordable)
+        searcher.restore(mother.draft)
+        cooling = Cooling(searcher.trip_price(), self._random.uniform(0.35, 0.6), 2 ** self._random.uniform(0, 1))
+        if father is not mother:
+            cooling.prepare(searcher, 0)
+            searcher.graft(father.draft, region)
+        searcher.focus(region)
+        self._anneal(cooling, int(care * self._size * max(region.mean(), 0.02)) + 1, math.inf, mother)
+
+    def adopt(self, plan: Plan | None, replacing: Member | None = None) -> None:
+        """Make a member of a plan from elsewhere."""
+        if plan:
+            self._commons.show(plan)
+            self._searcher.restore(trace(self._searcher.network, plan))
+            self._commons.admit(Member(self._searcher.draft(), plan), replacing)
+
+    def _anneal(self, cooling: Cooling, moves: int, seconds: float, mother: Member | None = None) -> None:
+        """So many moves, or seconds if they run out first. A child's moves follow its changes, to mend the seams."""
+        searcher, commons, budget = self._searcher, self._commons, self._commons.budget
+        began, made, progress, widened = budget.now, 0, 0.0, 0.0
+        seconds = max(1e-9, min(seconds, budget.left - self._handing_in))
+        while progress < 1 and commons.goes_on():
+            temperature = cooling.prepare(searcher, progress)
+            if mother and progress > widened + 0.15:
+                searcher.focus(searcher.changed_from(mother.draft))
+                widened = progress
+            batch = max(1, int(min(self._pace * min(SLICE, seconds / STEPS), moves / STEPS)))
+            before = budget.now
+            searcher.anneal(batch, temperature)
+            budget.count(moves=batch)
+            made += batch
+            self._pace = batch / max(budget.now - before, batch / self._pace / 2)
+            progress = max(made / moves, (budget.now - began) / seconds)
+            if budget.now > self._shown_at + max(0.25, 20 * self._handing_in) and searcher.cost < commons.best_cost:
+                commons.show(searcher.plan())
+                self._shown_at = budget.now
+        self._care = max(self._care, made / self._size)
+        self._admit()
+
+    def _admit(self) -> None:
+        began = self._commons.budget.now
+        self._commons.admit(Member(self._searcher.draft(), self._searcher.plan()))
+        self._shown_at = self._commons.budget.now
+        self._handing_in = min(self._shown_at - began, self._commons.budget.total / 50)

@@ -1,0 +1,47 @@
+"""What a worker knows of the whole run: its budget, the population, and the best plan that anyone has found."""
+
+import math
+
+from solver.plan.plan import OPTIMAL_GAP, Plan
+from solver.search.channel import Channel
+from solver.search.memetic.budget import Budget
+from solver.search.memetic.population import Member, Population
+from solver.search.options import Options
+
+POPULATION = 8
+
+
+class Commons:
+    def __init__(self, options: Options, channel: Channel) -> None:
+        self.channel, self.budget = channel, Budget(options, channel)
+        self._alone = "population" in options.without
+        self.population = Population(1 if self._alone else POPULATION)
+        self.best_cost = math.inf
+        self.gained = 0.0  # by how much this worker's own plans have lowered it
+
+    @property
+    def gap(self) -> float:
+        """In money."""
+        return self.best_cost - self.channel.bound
+
+    def goes_on(self) -> bool:
+        """Take in the other workers' news, and say whether there is still time and something to gain."""
+        for member in self.channel.received():
+            self.population.add(member)
+            self.best_cost = min(self.best_cost, member.plan.cost if member.plan else math.inf)
+        return self.budget.left > 0 and self.best_cost * (1 - OPTIMAL_GAP) > self.channel.bound
+
+    def show(self, plan: Plan | None) -> None:
+        """Hand a plan to the planner, if it is the best so far."""
+        if plan and plan.cost < self.best_cost:
+            self.gained += self.best_cost - plan.cost if self.best_cost < math.inf else 0.0
+            self.best_cost = plan.cost
+            self.channel.send_plan(plan)
+
+    def admit(self, member: Member, replacing: Member | None = None) -> None:
+        self.show(member.plan)
+        self.population.add(member, replacing)
+        if member in self.population.members and not self._alone:
+            self.channel.share(member)
+        if plans := self.population.plans:
+            self.channel.send_mean(sum(plan.cost for plan in plans) / len(plans))
