@@ -1,15 +1,12 @@
 """Compiling the bound's kernels ahead of need."""
 
-from contextlib import suppress
-from pathlib import Path
-
 from solver.search.bound.relaxation import Relaxation
-from solver.search.jit import cache_folder
+from solver.search.jit import is_cached, mark_cached
 
 
 def is_compiled() -> bool:
     """Whether the kernels are in the cache, so that the first bound does not wait for the compiler."""
-    return _marker().exists()
+    return is_cached("bound")
 
 
 def warm_up() -> None:
@@ -29,9 +26,4 @@ def warm_up() -> None:
         }
     )
     Relaxation(build(tables)[0]).step(0.01)
-    with suppress(OSError):
-        _marker().touch()
-
-
-def _marker() -> Path:
-    return cache_folder("bound") / "compiled"
+    mark_cached("bound")
