@@ -169,6 +169,16 @@ def random_tables(
     )
 
 
+def with_firm_trips(tables, seed):
+    """Books one trip in the first period, and rules out another dispatch. There may then be no plan."""
+    rng, routes = random.Random(seed), tables["Routes"]
+    rows = [dict(zip(routes.columns, cells, strict=True)) for cells in routes.rows]
+    direct = [cells for cells in rows if cells["Transit"] == "0"]
+    for trips, cells in zip((1, 0), rng.sample(direct, min(2, len(direct))), strict=False):
+        tables["Firm trips"].append(row(route=cells["Route"], vehicle=cells["Vehicle"], period=1, trips=trips))
+    return tables
+
+
 def route(stops, trip_cost, vehicle="Truck", **cells):
     """A Routes row, named after its stops. Further cells go by keyword: `max_trips=1` fills Max trips."""
     return {"Route": stops.replace(">", "-"), "Stops": stops, "Vehicle": vehicle, "Trip cost": trip_cost} | row(**cells)

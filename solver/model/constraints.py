@@ -55,7 +55,7 @@ def binding_dimensions(scenario: Scenario) -> Flags:
     binds = np.isfinite(scenario.capacity)
     share = scenario.size / np.maximum(scenario.capacity, 1e-12)[:, None, :]
     for dimension in reversed(range(binds.shape[1])):
-        covers = (share >= share[:, :, [dimension]]).all(axis=1) & binds
+        covers = np.asarray((share >= share[:, :, [dimension]]).all(axis=1) & binds)
         covers[:, dimension] = False
         binds[:, dimension] &= ~covers.any(axis=1)
     return binds
@@ -66,7 +66,9 @@ def units_fit(model: Model) -> None:
     scenario, flows = model.scope.scenario, model.scope.flows
     if scenario.whole_units and not scenario.pooled:
         too_large = (scenario.size > scenario.capacity[:, None, :] * (1 + 1e-9)).any(axis=2)
-        model.program.upper[model.flow[too_large[scenario.service_vehicle[flows["service"]], flows["product"]]]] = 0
+        model.program.upper[
+            model.flow[np.asarray(too_large)[scenario.service_vehicle[flows["service"]], flows["product"]]]
+        ] = 0
 
 
 def fleet(model: Model) -> None:
@@ -207,7 +209,7 @@ def delivery_balance(model: Model, keys: dict[str, Ints], base: Ints, early: Int
     base_at[orders["retailer"], orders["product"]] = base
     final = flows["destination"] >= scenario.first_retailer
     due_row = base + np.maximum(orders["due"], 1)
-    demand = np.bincount(due_row, orders["quantity"], len(row))
+    demand = tally([len(row)], (due_row,), orders["quantity"])
     if scenario.paper_windows:
         demand = demand - scope.kept_in[site, product, period]
     model.program.add_rows(

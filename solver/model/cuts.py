@@ -87,7 +87,7 @@ class _Spans:
         horizon = scenario.periods
         self._model = model
         shape = (*scenario.early_window.shape, horizon + 1)
-        early, late = np.full((2, *shape), -1)
+        early, late = np.full(shape, -1), np.full(shape, -1)
         due = tally(shape, (orders["retailer"], orders["product"], np.maximum(orders["due"], 1)), orders["quantity"])
         if model.early.size:
             early[orders["retailer"], orders["product"], 1:] = model.early
@@ -100,7 +100,8 @@ class _Spans:
         due *= early >= 0
 
         sites, products = np.flatnonzero((due > 0).any(axis=(1, 2))), np.flatnonzero((due > 0).any(axis=(0, 2)))
-        self._early, self._late, due = (array[np.ix_(sites, products)] for array in (early, late, due))
+        chosen = np.ix_(sites, products)
+        self._early, self._late, due = early[chosen], late[chosen], due[chosen]
         self._shape = due.shape
         counted = np.isin(orders["retailer"], sites) & np.isin(orders["product"], products)
         orders, self._unmet = orders[counted], model.unmet[counted]

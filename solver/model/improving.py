@@ -32,6 +32,8 @@ def improve_part(
     deadline = time.monotonic() + effort.seconds
     if not len(scope.flows):
         return Attempt(None, True)
+    # Whole units would make every flow a choice to branch on, so they wait until the trips are known.
+    formulation = replace(formulation, fractions=True)
     model = build_model(scope, formulation)
     program, at = model.program, (scope.dispatches["service"], scope.dispatches["period"])
     if least is not None:
@@ -44,12 +46,10 @@ def improve_part(
     target = present * (1 - LEAST_SAVING) - 1e-6
     start = np.full(len(program.cost), np.nan)
     start[model.trips] = scope.dispatches["trips"]
-    if not formulation.fractions:
-        start[model.flow] = scope.flows["quantity"]
     solution = solve_model(model, formulation, replace(effort, seconds=deadline - time.monotonic()), start, target)
 
     values = solution.values if solution.cost < target else None
-    if values is not None and formulation.fractions and scope.scenario.whole_units:
+    if values is not None and scope.scenario.whole_units:
         values = _in_whole_units(model, values, target, effort)
     plan = None if values is None else plan_from(model, values)
     cheaper = plan is not None and plan.cost < scope.plan.cost - 1e-6
@@ -65,6 +65,6 @@ def _in_whole_units(model: Model, values: Floats, target: float, effort: cbc.Eff
     program.lower, program.upper, program.integer = program.lower.copy(), program.upper.copy(), program.integer.copy()
     program.lower[model.trips] = program.upper[model.trips] = values[model.trips]
     program.integer[units] = True
-    short = replace(effort, seconds=effort.seconds / 2, nodes=WHOLE_UNIT_NODES, settings={"cuts": "off"})
+    short = replace(effort, seconds=effort.seconds / 2, nodes=WHOLE_UNIT_NODES, settings=cbc.QUICK)
     solution = cbc.solve(program, short)
     return solution.values if solution.cost < target else None

@@ -197,14 +197,14 @@ def _links_upstream(model: Model, ends: Records, product: Ints, latest: Ints, mo
     """
     scenario = model.scope.scenario
 
-    def code(site: Ints, products: Ints, period: Ints | int) -> Ints:
+    def code(site: Ints, products: Ints, period: Ints) -> Ints:
         return (site * len(scenario.products) + products) * (scenario.periods + 2) + period
 
     arrivals = code(ends["destination"], ends["product"], ends["arrives"])
     while True:
         latest[:, : scenario.first_warehouse] = 0
         holder, site = np.nonzero(latest)
-        first = np.searchsorted(arrivals, code(site, product[holder], 0))
+        first = np.searchsorted(arrivals, code(site, product[holder], np.zeros_like(site)))
         stop = np.searchsorted(arrivals, code(site, product[holder], latest[holder, site] + 1))
         if (stop - first).sum() > most:
             return None

@@ -118,12 +118,8 @@ def mutate(genes: Ints, original: Ints, rate: float, rng: Generator) -> Ints:
 def local_search(genes: Ints, trips: Floats, rng: Generator) -> Ints:
     """Moves each gene towards the trips that P3 chose above it. Each "or" of the paper has even odds."""
     coin = rng.integers(2, size=len(genes))
-    cases = (
-        ((genes == 0) & (trips > 0), np.ceil(trips)),
-        (trips <= genes, np.maximum(genes - 1, 0)),
-        (trips >= genes + 1, np.floor(trips)),
-    )
-    return np.select(*zip(*cases, strict=True), default=genes + coin).astype(np.int64)
+    cases = [(genes == 0) & (trips > 0), trips <= genes, trips >= genes + 1]
+    return np.select(cases, [np.ceil(trips), np.maximum(genes - 1, 0), np.floor(trips)], genes + coin).astype(np.int64)
 
 
 def select(pool: list[Member], settings: PaperSettings, rng: Generator) -> list[Member]:

@@ -3,25 +3,19 @@ import pytest
 
 from solver.model import cbc
 from solver.model.formulation import COMPACT, TRACED, build_model, plan_from
-from solver.model.scope import flows_on, part_of_plan, whole_scenario
+from solver.model.scope import flows_on, part_of_plan
 from solver.plan.audit import audit
 from solver.plan.loads import load_vehicles
 from solver.plan.plan import SHIPMENT
 from solver.scenario.check import build
 from solver.search.polish import Polisher, is_small, prove
-from tests.scenarios import hand_tables, order, random_tables, route, row
-
-
-def poor_plan(scenario, seed):
-    """A valid plan that pays no heed to cost."""
-    model = build_model(whole_scenario(scenario), COMPACT)
-    model.program.cost = np.random.default_rng(seed).random(len(model.program.cost))
-    model.program.cost[model.unmet] = 20
-    return plan_from(model, cbc.solve(model.program, cbc.Effort(gap=0.9, settings=cbc.QUICK)).values)
+from tests.scenarios import hand_tables, order, random_tables, route, row, with_firm_trips
+from tests.search.poor_plans import poor_plan
 
 
 def scenario_of(seed):
-    return build(random_tables(seed, solvable=True, pooled=seed % 2 == 0))[0]
+    tables = random_tables(seed, solvable=True, pooled=seed % 2 == 0)
+    return build(with_firm_trips(tables, seed) if seed % 3 == 0 else tables)[0]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -35,7 +29,8 @@ def test_a_part_of_a_plan_admits_the_plan_and_prices_changes_truly(seed):
         now = np.concatenate([scope.dispatches["trips"], scope.flows["quantity"]])
         present = cbc.solve_fixed(model.program, np.concatenate([model.trips, model.flow]), now)
         assert present.values is not None
-        best = cbc.solve(model.program, cbc.Effort(nodes=20, settings=cbc.QUICK))
+        start = present.values
+        best = cbc.solve(model.program, cbc.Effort(nodes=20, settings=cbc.BARE), start)
         better = plan_from(model, best.values)
         assert audit(scenario, better) == []
         if scenario.pooled:
@@ -44,7 +39,7 @@ def test_a_part_of_a_plan_admits_the_plan_and_prices_changes_truly(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_steps_give_cheaper_valid_plans_and_repeat(seed):
-    scenario = build(random_tables(seed, solvable=True, retailers=2, factories=1))[0]
+    scenario = build(random_tables(seed, solvable=True, retailers=2, factories=1, periods=3))[0]
     first, other = poor_plan(scenario, 0), poor_plan(scenario, 1)
     costs = []
     for _ in range(2):
@@ -102,7 +97,7 @@ def test_a_small_scenario_is_proven_and_a_large_one_is_not_tried():
 
 
 def test_a_proof_that_is_stopped_claims_nothing_and_keeps_its_start():
-    scenario = build(random_tables(1, solvable=True, retailers=8, periods=6))[0]
+    scenario = build(random_tables(1, solvable=True, retailers=5))[0]
     start = poor_plan(scenario, 0)
     outcome = prove(scenario, start, 60, stop=lambda: True)
     assert not outcome.infeasible

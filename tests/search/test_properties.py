@@ -12,14 +12,15 @@ from solver.scenario.check import build
 from solver.search import exact, paper
 from solver.search.channel import LocalChannel
 from solver.search.options import NoPlanExists, Options, PaperSettings
-from tests.scenarios import random_tables
+from tests.scenarios import random_tables, with_firm_trips
 
 METHODS = {"exact": exact.run, "paper": paper.run, "genetic": paper.run}
 EFFORT = cbc.Effort(settings=cbc.QUICK)
 
 
 def small(seed):
-    return build(random_tables(seed, factories=1, warehouses=1 + seed % 2, retailers=2, periods=3))[0]
+    tables = random_tables(seed, factories=1, warehouses=1 + seed % 2, retailers=2, periods=2 + seed % 3 // 2)
+    return build(with_firm_trips(tables, seed) if seed % 4 == 0 else tables)[0]
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -30,12 +30,13 @@ class Step:
     choose: Callable[[Situation, Sequence[Plan], float], Neighbourhood]
     size: float  # in dispatches
     waiting: list[int] = field(default_factory=list)  # retailers that have not been the focus in this round
+    spent_on: Plan | None = None  # the whole neighbourhood of this plan holds nothing cheaper
 
 
 class Polisher:
     def __init__(self, scenario: Scenario, seed: int | Sequence[int]) -> None:
         self._scenario, self._layout, self._rng = scenario, Layout(scenario), np.random.default_rng(seed)
-        self._formulation = replace(best_formulation(scenario), fractions=True, bundled=True)
+        self._formulation = replace(best_formulation(scenario), bundled=True)
         self._longest = LONGEST_TRACED_CALL if self._formulation.traced else LONGEST_CALL
         self._steps = {
             "flows": Step(neighbourhoods.fixed_trips, 5000 / len(scenario.products)),
@@ -65,6 +66,8 @@ class Polisher:
         if step == "sources":
             return self._sourcer.improve(plan, inf if seconds is None else 0.9 * seconds)
         state = self._steps[step]
+        if plan is state.spent_on:
+            return None
         state.waiting = state.waiting or self._rng.permutation(len(self._layout.retailers)).tolist()
         part = state.choose(Situation(self._layout, plan, self._rng, state.waiting.pop()), elite, state.size)
         if not len(part.flows):
@@ -82,4 +85,6 @@ class Polisher:
             state.size = max(SMALLEST_SIZE, state.size * 0.8)
         elif not part.is_everything and used < 0.4:
             state.size = min(state.size * (1.6 if used < 0.1 else 1.15), len(self._layout.rides))
+        elif part.is_everything and step != "elite":
+            state.spent_on = attempt.plan or plan
         return attempt.plan

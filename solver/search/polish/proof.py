@@ -5,8 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-import numpy as np
-
 from solver.model import Outcome, cbc
 from solver.model.exact import solve_whole
 from solver.model.formulation import TRACED, best_formulation
@@ -27,7 +25,8 @@ def is_small(scenario: Scenario) -> bool:
         return False
     if best_formulation(scenario) == TRACED:
         return len(scenario.orders) * scenario.periods <= SMALL_TRACED
-    return np.count_nonzero((scenario.max_trips > scenario.firm_trips) & (scenario.trip_cost > 0)) <= SMALL_DISPATCHES
+    choices = (scenario.max_trips > scenario.firm_trips) & (scenario.trip_cost > 0)
+    return int(choices.sum()) <= SMALL_DISPATCHES
 
 
 def prove(
@@ -41,6 +40,6 @@ def prove(
         # The full LP may not finish in time, whereas a narrowed one gives nearly the same plan in a tenth of it.
         began = time.monotonic()
         scope = part_of_plan(scenario, start, flows_on(scenario, scenario.rides), narrow=True)
-        start = improve_part(scope, replace(TRACED, bundled=True, fractions=True), effort).plan or start
+        start = improve_part(scope, replace(TRACED, bundled=True), effort).plan or start
         effort = replace(effort, seconds=effort.seconds - (time.monotonic() - began))
     return solve_whole(scenario, formulation, effort, start)

@@ -5,6 +5,7 @@ sink keeps its total, so the search stays feasible however tight the supply is.
 """
 
 import math
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -20,9 +21,11 @@ ARC = np.dtype(
 NODE = np.dtype([("parent", "i8"), ("arc", "i8"), ("seen", "i8")])
 DUST = 1e-7
 
+Arc: TypeAlias = Any  # one record of ARC
+
 
 @inlined
-def _fares(arc: Records, flow: float) -> float:
+def _fares(arc: Arc, flow: float) -> float:
     paid = flow - arc["free"] - DUST
     if paid <= 0:
         return 0.0
@@ -32,7 +35,7 @@ def _fares(arc: Records, flow: float) -> float:
 
 
 @inlined
-def _change(arc: Records, amount: float) -> float:
+def _change(arc: Arc, amount: float) -> float:
     return amount * arc["unit_cost"] + _fares(arc, arc["flow"] + amount) - _fares(arc, arc["flow"])
 
 
