@@ -1,21 +1,20 @@
 """Compiling the search's kernels ahead of need."""
 
-from contextlib import suppress
-from pathlib import Path
-
-from solver.scenario.check import build
-from solver.scenario.tables import make_tables
-from solver.search.jit import cache_folder
+from solver.search.jit import is_cached, mark_cached
 from solver.search.local.network import lay_out
 from solver.search.local.searcher import Searcher
 
 
 def is_compiled() -> bool:
-    return _marker().exists()
+    return is_cached("kernels")
 
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache, by planning one box."""
+    # Imported here, as a worker that finds the kernels compiled never needs them.
+    from solver.scenario.check import build
+    from solver.scenario.tables import make_tables
+
     tables = make_tables(
         {
             "Products": [{"Product": "Box"}],
@@ -30,9 +29,4 @@ def warm_up() -> None:
     searcher.construct()
     searcher.anneal(1, 0)
     searcher.plan()
-    with suppress(OSError):
-        _marker().touch()
-
-
-def _marker() -> Path:
-    return cache_folder("kernels") / "compiled"
+    mark_cached("kernels")
