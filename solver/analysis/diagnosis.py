@@ -37,10 +37,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SECONDS = 30.0
-SECONDS_FOR_EXTRAS = 5.0  # once one remedy is known, nothing more is waited for beyond this
+SECONDS_FOR_EXTRAS = 6.0  # once one remedy is known, nothing more is waited for beyond this
 SECONDS_BEFORE_DOUBT = 1.5  # a search usually has its first plan by then
 GRACE_SECONDS = 0.5
 MOST_REMEDIES = 3
+COUNTING = "Counting whole units and trips"
 LAST_RESORTS = {Obstacle.ORDER, Obstacle.NO_ROUTE, Obstacle.NOT_MADE, Obstacle.OPENING_STOCK}
 
 
@@ -136,19 +137,22 @@ def diagnose(
         proven = proven or bool(first and first.proven)
         if proven and on_proof:
             on_proof()
-        if first and not first.enough:
-            if proven and first.changes:  # that is an answer already
-                jobs.seconds = min(seconds, max(1.5 * patience, 1.6 * jobs.elapsed()))
-            else:
-                jobs.prepare(compile_search, "Preparing the search")
-            first = jobs.run("Counting whole units and trips", [partial(settle, tables, first)], (0.6, 0.7))[0] or first
+        if proven:
+            unserved = unserved or jobs.start(partial(find_unserved, tables))
+        if first and not first.enough and not (proven and first.changes):  # that is no answer yet
+            jobs.prepare(compile_search, "Preparing the search")
+            first = jobs.run(COUNTING, [partial(settle, tables, first)], (0.6, 0.7))[0] or first
+            jobs.seconds = min(seconds, max(patience, jobs.elapsed() + 1))
+        else:
+            jobs.seconds = min(seconds, max(patience, 1.3 * jobs.elapsed()))
+            if first and not first.enough:
+                first = jobs.run(COUNTING, [partial(settle, tables, first)], (0.6, 0.7))[0] or first
         if not proven and not (first and first.changes):
             if jobs.stopped and first is None:
                 raise Stopped
             return Diagnosis(False, complete=bool(first and first.enough))
         remedies = [first] if first and first.changes else []
         unserved = unserved or jobs.start(partial(find_unserved, tables))
-        jobs.seconds = min(seconds, max(patience, 1.6 * jobs.elapsed()))
         remedies += _other_remedies(jobs, tables, remedies)
         lost = jobs.wait("Looking for the orders that cannot be served", [unserved], (0.9, 1))[0]
     if not remedies and len(cut_off) and (cleared := clear_the_way(book, EVERY_OBSTACLE, None)) and cleared[1]:

@@ -6,12 +6,13 @@ product. That keeps this model a fraction of the size of the planning model. Onl
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
 from solver.analysis.changes import Obstacle
 from solver.analysis.checks import Pin, duties, fits, own_stock
-from solver.analysis.limits import Limit
+from solver.analysis.limits import TRIP_LIMITS, Limit
 from solver.model import cbc
 from solver.model.arrays import spread
 from solver.model.program import Program, Term
@@ -37,6 +38,7 @@ SMALLEST_CHANGE = {
 FEWEST_UNSERVED = {Obstacle.ORDER: 1.0, Obstacle.STORAGE: 1000.0, Obstacle.STOCK_FLOOR: 1000.0}
 
 DUST = 1e-6
+TIE_BREAK = 5e-5
 SMALL_PROGRAM = 3000  # columns
 MOST_LIMITED_FLOWS = 20_000  # beyond this, even the relaxation takes too long with trips in it
 WHOLE = cbc.Effort(seconds=10, nodes=200, gap=0.01, settings={"cuts": "off"})
@@ -56,16 +58,19 @@ class Movement:
 
 
 def move_goods(
-    scenario: Scenario, limits: Collection[Limit], prices: dict[Obstacle, float], pin: Pin | None
+    scenario: Scenario, limits: Collection[Limit], prices: dict[Obstacle, float], pin: Pin | None, seconds: float = inf
 ) -> Movement | None:
-    """None if even the changes that have a price are not enough."""
+    """None if even the changes that have a price are not enough, or the relaxation takes longer than `seconds`."""
     model = _Elastic(scenario, limits, prices, pin)
     program = model.program
+    priced, is_small = np.flatnonzero(program.cost), len(program.cost) <= SMALL_PROGRAM
+    if not is_small:  # among so many free columns the simplex method stalls, unless ties are broken
+        program.cost = program.cost + np.random.default_rng(0).uniform(1, 2, len(program.cost)) * TIE_BREAK
     relaxation = cbc.Relaxation(program)
-    relaxed = relaxation.solve()
+    relaxed = relaxation.solve(seconds)
     if relaxed.values is None:
         return None
-    proven = relaxed.cost > 10 * DUST
+    proven = relaxed.values[priced].sum() > 10 * DUST
     # With the cells' amounts rounded up, what remains is nearly a network, whose flows come out whole by themselves.
     cells = np.concatenate(model.whole_amounts)
     amounts = np.ceil(relaxed.values[cells] - DUST)
@@ -74,13 +79,29 @@ def move_goods(
     flows = relaxed.values if flows is None else flows
     values = np.where(program.integer, np.ceil(flows - DUST), flows)
     whole = program.violation(values) <= DUST
-    if len(values) <= SMALL_PROGRAM and not (whole and program.cost @ values <= relaxed.cost + DUST):
+    if proven and not is_small and relaxed.cost <= _most_in_tie_breaks(scenario):  # it may have been to save on them
+        relaxation.limit(priced, np.zeros(len(priced)), np.zeros(len(priced)))
+        strict = relaxation.solve(seconds)
+        proven = strict.bound == inf
+        if strict.values is not None:
+            flows, values = strict.values, np.where(program.integer, np.ceil(strict.values - DUST), strict.values)
+            whole = program.violation(values) <= DUST
+    if is_small and not (whole and program.cost @ values <= relaxed.cost + DUST):
         found = cbc.solve(program, WHOLE)
         if found.values is None and found.finished:
             return None
         if found.values is not None:
             values, whole, proven = found.values, True, proven or found.bound > 10 * DUST
-    return model.movement(values if whole else flows, proven, bool(whole and model.counts_trips))
+    settled = whole and model.counts_trips and not values[model.tolled].any()
+    return model.movement(values if whole else flows, bool(proven), bool(settled))
+
+
+def _most_in_tie_breaks(scenario: Scenario) -> float:
+    """A plan need not send any unit through one warehouse twice in a period, nor more than one trip for each unit."""
+    units = scenario.orders["quantity"].sum() + scenario.stock_floor.sum() + own_stock(scenario)[:, :, -1].sum()
+    columns = units * (2 + scenario.periods * (2 + len(scenario.warehouses)))
+    trips = columns if scenario.whole_units and not scenario.pooled else inf
+    return float(2 * TIE_BREAK * (columns + trips + scenario.firm_trips.sum()))
 
 
 class _Elastic:
@@ -145,26 +166,29 @@ class _Elastic:
         member, lane = group(*(rides[name] for name in ("origin", "leaves", "destination", "arrives")))
         ride, product = np.nonzero(carried)
 
+        at = rides["service"][ride], rides["period"][ride]
+        barred = (scenario.max_trips[at] == 0) | (scenario.fleet[scenario.service_vehicle[at[0]]] == 0)
+
         def needed() -> Flags:
             """One ride with unlimited trips stands in for all the others between the same sites and periods."""
-            free = ~self.limited[rides["service"], rides["period"]][ride]
             stand_in = np.full((len(member), len(scenario.products)), -1)
-            stand_in[lane[ride[free]], product[free]] = ride[free]
+            for chosen in (barred, ~barred):
+                free = chosen & ~self.limited[at]
+                stand_in[lane[ride[free]], product[free]] = ride[free]
             return (stand_in[lane[ride], product] < 0) | (stand_in[lane[ride], product] == ride)
 
-        kept = needed()
-        self.counts_trips = self.limited[rides["service"], rides["period"]][ride[kept]].sum() <= MOST_LIMITED_FLOWS
-        if not self.counts_trips:
+        kept, toll = needed(), np.zeros(len(ride))
+        self.counts_trips = self.limited[at][kept].sum() <= MOST_LIMITED_FLOWS
+        if not self.counts_trips:  # then a limit on trips matters only where it is 0
+            self.counts_trips = not (self.limited[at] & ~barred & kept).any()
             self.limited[:] = False
-            kept = needed()
-        self.rides, self.product = rides[ride[kept]], product[kept]
-
-        rides = self.rides
-        shut = (
-            1.0 * scenario.closed[rides["origin"], rides["leaves"]]
-            + scenario.closed[rides["destination"], rides["arrives"]]
-        )
-        self.flow = self.program.add_columns(shut * self.prices.get(Obstacle.CLOSED, 0), integer=scenario.whole_units)
+            price = max(self.prices.get(obstacle, 0) for obstacle in TRIP_LIMITS)
+            kept, toll = needed() & (~barred | bool(price)), barred * price
+        self.rides, self.product, cost = rides[ride[kept]], product[kept], toll[kept]
+        for site, period in (("origin", "leaves"), ("destination", "arrives")):
+            cost += scenario.closed[self.rides[site], self.rides[period]] * self.prices.get(Obstacle.CLOSED, 0)
+        self.flow = self.program.add_columns(cost, integer=scenario.whole_units)
+        self.tolled = self.flow[toll[kept] > 0]
 
     def _add_trips(self) -> None:
         """On each leg of a limited dispatch: the size of the goods ≤ capacity × trips."""

@@ -162,9 +162,8 @@ def _reason(book: Book, reason: Reason, pin: Pin, remedy: Remedy | None) -> Reas
         aim, lead = when(scenario, 1), "It was overdue before the plan began. "
     if price.amount is not None:
         cost = f"{'' if price.exact else 'about '}{money(scenario, price.amount)} more: {price.how}"
-        return replace(
-            reason, text=f"{lead}Delivering it {aim} would cost {cost if price.amount > CENT else 'no more'}."
-        )
+        cost = cost if price.amount > CENT else "no more: a plan that does so is at least as good as this one"
+        return replace(reason, text=f"{lead}Delivering it {aim} would cost {cost}.")
     if remedy and remedy.changes:
         fix = as_fix(book.tables, remedy)
         verdict = "No plan can" if remedy.proven or price.exact else "No plan was found to"

@@ -12,7 +12,7 @@ from solver.analysis.changes import Change, Obstacle, Place, apply_changes, open
 from solver.analysis.checks import Pin, duties, is_small, stranded
 from solver.analysis.detours import find_detours
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
-from solver.analysis.trial import left_out, trips_needed
+from solver.analysis.trial import left_out, trips_needed, with_headroom
 from solver.analysis.words import figure, when
 from solver.plan.flows import ends, stock_flows
 from solver.plan.loads import split, trip_table
@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 
 EVERY_OBSTACLE = frozenset(Obstacle)
 MOST_ROUNDS = 4  # one change can bring on another: a shorter Transit moves every arrival on its route
-SECONDS_FOR_LOADING = 2.0
+SECONDS_FOR_LOADING = SECONDS_FOR_UNSERVED = 2.5
+MANY_ORDERS = 2000
+SLOW_TO_SOLVE = (Obstacle.WINDOW, Obstacle.ORDER, Obstacle.OPENING_STOCK)  # with many orders they are tried last
 DUST = 1e-6
 
 
@@ -70,9 +72,13 @@ def find_remedy(
         return None
     book, changes = cleared or (book, [])
     prices = {obstacle: price for obstacle, price in SMALLEST_CHANGE.items() if obstacle in allowed}
+    lean = {obstacle: price for obstacle, price in prices.items() if obstacle not in SLOW_TO_SOLVE}
     for _ in range(MOST_ROUNDS):
         limits = list_limits(book)
-        movement = move_goods(book.scenario, limits, prices, pin)
+        movement = None
+        if len(book.scenario.orders) > MANY_ORDERS and lean != prices:
+            movement = move_goods(book.scenario, limits, lean, pin)
+        movement = movement or move_goods(book.scenario, limits, prices, pin)
         if movement is None:
             return None
         more = [*_broken_rules(book, limits, movement), *_cut_orders(book, movement, pin)]
@@ -93,6 +99,8 @@ def settle(tables: Tables, remedy: Remedy, allowed: Collection[Obstacle] = EVERY
     if remedy.enough:
         return remedy
     changes = tuple(change for change in remedy.changes if change.obstacle not in TRIP_LIMITS)
+    if (enough := with_headroom(tables, changes)) is not None:
+        return Remedy(enough, remedy.proven, True)
     more = trips_needed(Book(apply_changes(tables, changes)), allowed)
     return remedy if more is None else Remedy((*changes, *more), remedy.proven, True)
 
@@ -108,9 +116,11 @@ def find_unserved(tables: Tables) -> Unserved | None:
 
     book = Book(tables)
     limits = list_limits(book)
-    movement = move_goods(book.scenario, limits, FEWEST_UNSERVED, None)
+    seconds = SECONDS_FOR_UNSERVED if len(book.scenario.orders) > MANY_ORDERS else math.inf
+    movement = move_goods(book.scenario, limits, FEWEST_UNSERVED, None, seconds)
     if movement is None:
-        return None
+        missed = left_out(book.scenario)
+        return None if missed is None else Unserved(missed, Remedy((), False, True))
     quantities = np.where(duties(book.scenario).must & (movement.unmet > DUST), movement.unmet, 0)
     changes = tuple(each for each in _broken_rules(book, limits, movement) if each.obstacle in FEWEST_UNSERVED)
     if not movement.whole and not quantities.any() and not changes and (missed := left_out(book.scenario)) is not None:

@@ -6,27 +6,45 @@ A plan that the search finds shows that a change is enough. One that it does not
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from solver.analysis.book import Book
-from solver.analysis.changes import Change, Obstacle
+from solver.analysis.changes import Change, Obstacle, apply_changes
 from solver.analysis.checks import duties
 from solver.analysis.jobs import compile_search
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
 from solver.plan.audit import audit
 from solver.plan.plan import Plan
+from solver.scenario.check import build
 from solver.scenario.scenario import Floats, Scenario
+from solver.scenario.tables import Tables
 
 MOVES = 6000
 HALVINGS = 4
+HEADROOM = (1, 1.05, 1.25)
+
+
+def with_headroom(tables: Tables, changes: tuple[Change, ...]) -> tuple[Change, ...] | None:
+    """The changes, if a plan turns up after them. Whole loads may need raised limits to be a little higher still."""
+    book = Book(tables)
+    limits = {limit.place: limit for limit in list_limits(book)}
+    for factor in HEADROOM if any(change.blames in limits for change in changes) else HEADROOM[:1]:
+        wider = tuple(
+            limit.raise_to(book, math.ceil(factor * cast(float, change.cells[limit.place.column])))
+            if (limit := limits.get(change.blames)) and factor > 1
+            else change
+            for change in changes
+        )
+        if _search(_counting_trips(build(apply_changes(tables, wider))[0]), None):
+            return wider
+    return None
 
 
 def trips_needed(book: Book, allowed: Collection[Obstacle]) -> list[Change] | None:
     """The raises of limits on trips with which a plan turns up, or None if none does."""
     scenario = _counting_trips(book.scenario)
-    if _search(scenario, None):
-        return []
     limits = [limit for limit in list_limits(book) if limit.obstacle in TRIP_LIMITS]
     for kinds in ({Obstacle.FLEET, Obstacle.MAX_TRIPS}, set(TRIP_LIMITS)):  # what is firm gives way last
         loose = kinds.intersection(allowed)

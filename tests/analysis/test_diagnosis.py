@@ -7,7 +7,7 @@ import pytest
 from solver.analysis.changes import Obstacle, apply_changes
 from solver.analysis.checks import cheap_checks
 from solver.analysis.diagnosis import Impossible, as_fix, diagnose, solve_or_diagnose
-from solver.analysis.remedies import find_remedy, find_unserved
+from solver.analysis.remedies import find_remedy, find_unserved, settle
 from solver.model import solve_exact
 from solver.plan.audit import audit
 from solver.scenario.check import build
@@ -185,6 +185,23 @@ def test_without_any_factory_the_warehouse_needs_opening_stock():
     remedy = find_remedy(tables)
     assert [change.obstacle for change in remedy.changes] == [Obstacle.OPENING_STOCK]
     assert has_plan(apply_changes(tables, remedy.changes))
+
+
+def test_where_trips_are_too_many_to_model_a_search_finds_how_many_are_enough():
+    shops, goods = [f"Shop {number}" for number in range(30)], [f"Product {number}" for number in range(25)]
+    tables = hand_tables(
+        {"Periods": 30},
+        products=[row(product=name) for name in goods],
+        vehicles=[row(vehicle="Truck", volume_capacity=30, trips_per_period=4)],
+        routes=[route(f"Plant > {shop}", 100) for shop in shops],
+        supply=[row(factory="Plant", product=name) for name in goods],
+        demand=[order(1, 1, shop, name) for shop in shops for name in goods],
+    )
+    assert "need at least 30 trips, but only 4" in cheap_checks(build(tables)[0])[1][0].text
+    rough = find_remedy(tables)
+    settled = settle(tables, rough)
+    assert (rough.enough, settled.enough) == (False, True)
+    assert [change.text for change in settled.changes] == ["Raise the Trips per period of Truck from 4 to 30."]
 
 
 def test_only_the_orders_that_must_go_short_are_named():

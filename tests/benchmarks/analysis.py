@@ -15,6 +15,7 @@ from resources import example_tables
 from resources.example import EUROS_A_FURTHER_STOP, ROUNDS
 from solver.analysis import suggestions, windows
 from solver.analysis.diagnosis import Impossible, solve_or_diagnose
+from solver.analysis.jobs import compile_search
 from solver.analysis.replanning import replan
 from solver.excel.reader import load_scenario
 from solver.plan.audit import audit
@@ -34,7 +35,7 @@ def main():
     parser.add_argument("--share", type=float, default=1.0)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
-    solve(build(example_tables())[0], Options(1))  # compiles, if need be
+    compile_search()
     print("| Work | Result | Target |\n|---|---|---|")
     for name in args.parts or PARTS:
         if name != "routes" and not CASES.exists():
