@@ -193,6 +193,7 @@ def _on_progress(_handle: Any, progress: Any, watch: Any) -> int:
 
 def _instruct(handle: Any, effort: Effort, cutoff: float) -> None:
     cbclib.Cbc_setParameter(handle, b"preprocess", b"off")  # undoing it can corrupt CBC's memory
+    cbclib.Cbc_setParameter(handle, b"probingCuts", b"off")  # without preprocessing they can cut off the optimum
     cbclib.Cbc_setParameter(handle, b"progressInterval", b"0.05")
     cbclib.Cbc_setAllowableFractionGap(handle, effort.gap)
     cbclib.Cbc_setIntParam(handle, cbclib.INT_PARAM_RANDOM_SEED, 1 + effort.seed % 2**30)  # 0 would ask the clock
