@@ -39,4 +39,5 @@ def test_the_walk_leads_to_the_cost_that_it_promises(planner, tmp_path):
     planner.settle()
     assert planner.window.problems_button.text() == "No problems"
     planner.solve()
+    assert planner.document.plan.status == "optimal"
     assert planner.window.plan_page.cost.text() == "Total cost " + re.search(r"total cost of (\S+ GBP)", walk)[1]
