@@ -86,7 +86,9 @@ class WindowsPage(SheetsPage):
     def _bar_of(self, each: "WindowPrice") -> Bar:
         early, amount = each.side == "early", each.price.amount or 0
         shape, hue = MARKS[Status.EARLY if early else Status.LATE]
-        return Bar(each.retailer, amount, money(amount), self.tr("early") if early else self.tr("late"), hue, shape)
+        # Where some search found nothing, the chart must not look surer than the table.
+        shown = money(amount) if each.price.exact or each.price.low else self.tr("perhaps {0}").format(money(amount))
+        return Bar(each.retailer, amount, shown, self.tr("early") if early else self.tr("late"), hue, shape)
 
     def _list_retailers(self) -> None:
         scenario = self.document.scenario
