@@ -55,9 +55,13 @@ class Polisher:
             del self._steps["periods"]
         self._sourcer = Sourcer(scenario, self._rng)
         self.steps = (*self._steps, *["sources"] * supply_can_bind(scenario))
-        # Where the structure says that these steps will beat annealing, they should not wait for it.
-        favoured = ("retailers", "trunk") if self._formulation.traced else ("sources",)
-        self.leading = tuple(step for step in favoured if step in self.steps)
+
+    @property
+    def leading(self) -> tuple[str, ...]:
+        """The steps that beat annealing by far on a scenario of this structure, if any."""
+        favoured: tuple[str, ...] = ("retailers", "trunk") if self._formulation.traced else ()
+        favoured += ("sources",) * self._sourcer.applies
+        return tuple(step for step in favoured if step in self.steps)
 
     def improve(self, step: str, plan: Plan, elite: Sequence[Plan], seconds: float | None) -> Plan | None:
         """A cheaper plan, or None. All plans given must keep the rules. Without `seconds`, calls repeat exactly."""

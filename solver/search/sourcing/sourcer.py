@@ -14,6 +14,7 @@ from solver.search.sourcing.pivots import ARC, DUST, NODE, anneal, grow_tree
 from solver.search.sourcing.transport import Transport, from_factories
 
 MOST_PRODUCTS = 3  # with more, trips are shared, and one product alone frees none
+DIRECT = 0.8  # the least share of all rides that go straight from a factory
 LEAST_SHARE = 0.3  # of the plan's trip costs, that the product must answer for
 FIRST_MOVES, MOST_MOVES = 200, 8000  # for each arc
 # Temperatures, as shares of the mean fare. Nearly all is decided between the first two; the rest is a quench.
@@ -23,16 +24,17 @@ OFFERS_PER_ARC = 6
 
 
 def supply_can_bind(scenario: Scenario) -> bool:
-    """A few products, of which one comes from several factories that could run out."""
+    """A few products, of which one comes from several factories that could run out, mostly by direct routes."""
     ordered = np.bincount(scenario.orders["product"], scenario.orders["quantity"], len(scenario.products))
     scarce = ((scenario.supply > 0) & (scenario.supply < ordered[:, None])).any(axis=2)
-    direct = from_factories(scenario, scenario.rides).any()
+    direct = from_factories(scenario, scenario.rides).sum() > DIRECT * len(scenario.rides)
     return bool(len(scenario.products) <= MOST_PRODUCTS and direct and (scarce.sum(axis=0) > 1).any())
 
 
 class Sourcer:
     def __init__(self, scenario: Scenario, rng: Generator) -> None:
         self._scenario, self._rng, self._moves = scenario, rng, FIRST_MOVES
+        self.applies = True  # whether supply was tight in the last plan seen
 
     def improve(self, plan: Plan, seconds: float) -> Plan | None:
         """A cheaper plan, or None. It cools faster than planned where the time would not last."""
@@ -41,7 +43,8 @@ class Sourcer:
         arcs, real = transport.arcs, transport.arcs[: len(transport.width)]
         fares = real["fare"][real["flow"] > real["free"] + DUST]
         exhausted = arcs["flow"][len(real) :] <= DUST
-        if fares.sum() <= LEAST_SHARE * plan.costs.trips or not exhausted.any():
+        self.applies = bool(fares.sum() > LEAST_SHARE * plan.costs.trips and exhausted.any())
+        if not self.applies:
             return None
 
         nodes, best, costs = np.zeros(transport.nodes, NODE), arcs["flow"].copy(), np.zeros(2)
