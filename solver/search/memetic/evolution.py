@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from solver.search.polish import Polisher
 
 QUICK_RUN, BOUND, TRIAL = 0.05, 0.25, 0.1  # shares of the whole budget
-LONG_RUN = 0.8  # of what is left by then
+LONG_RUN, SHORT_RUN = 0.8, 0.15  # of what is left by then: as a rule, and where other steps lead
+LEAD, PATIENCE = 0.5, 8  # leading steps go first, for this share of the time or until they fail so often in a row
 CLOSE = 0.04  # a proven gap below this is a sign of full vehicles, where CBC does better than annealing
 HEADROOM = 0.15  # the share of the proven gap that a long run is expected to close
 CBC_CALL, BOUND_CALL = 0.2, 0.1  # the seconds that a call counts for under `--iterations`
@@ -44,12 +45,13 @@ class Evolution:
         self._breeder.quick_run(QUICK_RUN * self._budget.total, gently=start is not None)
         if self._proves and self._is_small():
             self._prove(0.8 * self._helped)
+        led = self._follow_leading_steps()
         self._raise_bound(BOUND * self._helped * self._budget.total)
         if self._proves and not self._population.plans:
             self._prove(0.5 * self._helped)
         self._polish_while_it_pays()
         if self._commons.goes_on():
-            self._breeder.long_run(LONG_RUN * self._budget.left)
+            self._breeder.long_run((SHORT_RUN if led else LONG_RUN) * self._budget.left)
         while self._commons.goes_on():
             self._take_turn(self._annealing_claims() | self._cbc_claims())
 
@@ -68,9 +70,8 @@ class Evolution:
     def _cbc_claims(self) -> dict[str, float]:
         if not self._uses_cbc or not self._population.plans:
             return {}
-        # Where it applies at all, the choice of sources decides the cost, and its gains come late.
-        steps = self._polisher.steps
-        return {step: 2.0 if step == "sources" else 0.3 / len(steps) for step in steps}
+        steps, leading = self._polisher.steps, self._polisher.leading
+        return {step: 2.0 / len(leading) if step in leading else 0.3 / len(steps) for step in steps}
 
     def _take_turn(self, claims: dict[str, float]) -> None:
         step = self._effort.choose(claims)
@@ -102,6 +103,17 @@ class Evolution:
         better = self._polisher.improve(step, best.plan, self._population.plans, self._budget.seconds())
         self._budget.count(seconds=CBC_CALL)
         self._breeder.adopt(better, replacing=best)
+
+    def _follow_leading_steps(self) -> bool:
+        """Where the scenario's structure favours some of CBC's steps, they need no trial. Says whether it does."""
+        if not (self._uses_cbc and self._commons.goes_on() and self._population.plans):
+            return False
+        end, failures = self._budget.now + LEAD * self._budget.left, 0
+        while self._polisher.leading and failures < PATIENCE and self._budget.now < end and self._commons.goes_on():
+            cost = self._commons.best_cost
+            self._take_turn(dict.fromkeys(self._polisher.leading, 1.0))
+            failures = 0 if self._commons.best_cost < cost else failures + 1
+        return bool(self._polisher.leading)
 
     def _polish_while_it_pays(self) -> None:
         """Put off the long run for as long as CBC promises to gain more in the same time."""
