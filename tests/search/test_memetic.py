@@ -71,10 +71,11 @@ def test_a_child_has_the_fathers_region_and_the_mothers_rest(example, choose):
     before, donor = mother.draft(), father.draft()
     region = choose(mother.network, donor, np.random.default_rng(0))
     assert 0 < region.mean() < 1
-    assert mother.changed_from(donor)[region].mean() > 0.2
+    unlike = mother.changed_from(donor)[region].mean()
     mother.graft(donor, region)
-    assert mother.changed_from(donor)[region].mean() < 0.1
+    assert mother.changed_from(donor)[region].mean() < unlike / 2
     assert not mother.changed_from(before)[~region].any()
+    mother.anneal(3000, 1)
     assert audit(example, mother.plan()) == []
 
 

@@ -22,6 +22,10 @@ from solver.search.kernels.paths import find_path
 from solver.search.kernels.ruin import ruin
 from solver.search.kernels.state import DUST, NEVER, NONE, Array, Record, State
 
+SPLITTING = 0.25  # the share of moves that split orders to fill vehicles
+PARTING = 0.02  # how often a random part of an order is served first
+MOST_SORTED = 300  # more orders than this are shuffled instead
+
 
 @inlined
 def hope(s: State, order: Record) -> float:
@@ -33,21 +37,20 @@ def hope(s: State, order: Record) -> float:
 
 @inner
 def sort_waiting(s: State) -> None:
+    """The largest first, the earliest, the latest, or at random; but mostly those before all that have been stuck."""
     run = s.run[0]
-    rule = chance(run)
+    rule, urgent_first = chance(run), chance(run) < 0.7
     for at in range(run.waiting):
         index = s.lists[at].waiting
         order = s.orders[index]
         order.key = chance(run)
-        if rule < run.k9:
+        if rule < 0.4:
             order.key = -order.open * (1 + order.key)
-        elif rule < run.k9 + run.k10:
-            order.key += order.due
-        elif rule < run.k9 + 2 * run.k10:
-            order.key -= order.due
-        if order.urgency > 1 and run.short > run.waiting // 2 and rule * 1000 % 1 < 0.7:
+        elif rule < 0.7:
+            order.key += order.due if rule < 0.55 else -order.due
+        if order.urgency > 1 and urgent_first:
             order.key -= 1e9 * order.urgency
-        if run.waiting > 300:
+        if run.waiting > MOST_SORTED:
             other = between(run, 0, at)
             s.lists[at].waiting, s.lists[other].waiting = s.lists[other].waiting, index
             continue
@@ -77,7 +80,7 @@ def recreate(s: State, ceiling: float, bold: bool) -> bool:
         while order.open > DUST and run.free != NONE and failures < 2:
             worth = order.unmet - DUST if order.optional and not (bold and order.unmet > 0) else NEVER
             amount = order.open
-            if failures or (amount > 4 * run.least and not run.eager and chance(run) < run.k11):
+            if failures or (amount > 4 * run.least and not run.eager and chance(run) < PARTING):
                 amount *= chance(run)
                 amount = min(order.open, max(run.least, np.ceil(amount) if run.whole else amount))
             if not find_path(s, index, amount, worth):
@@ -116,7 +119,7 @@ def attempt(s: State, temperature: float, kinds: Array) -> None:
     seed = choose_seed(s)
     before = run.cost
     ceiling = before - temperature * np.log(1 - chance(run)) + 1e-12 * abs(before)
-    run.splits = chance(run) < run.k12
+    run.splits = chance(run) < SPLITTING
     kind, draw = 0, chance(run)
     while kind < len(kinds) - 1 and draw >= kinds[kind].odds:
         draw -= kinds[kind].odds

@@ -9,6 +9,7 @@ from solver.search.kernels.state import DUST, NEVER, NONE, Record, State
 
 USUAL_SIZE = 40  # parcels; larger ruins are tried the more rarely the larger they are
 NEARLY_FREE = 0.01
+UPSTREAM = 0.4  # the share of moves that work on a ride before an order's last
 
 
 class Ruin(IntEnum):
@@ -103,14 +104,14 @@ def ruin_chain(s: State, seed: int, length: int) -> None:
     """Orders linked by the sources that they share, so that they can trade places there."""
     run = s.run[0]
     ruin_order(s, seed)
-    if chance(run) < run.k16:
+    if chance(run) < 0.6:
         # Start a second chain at a source which the order does not use yet.
         ride = favour_ride_to(s, s.orders[seed].node)
         rival = NONE if ride == NONE else rival_at(s, s.rides[ride].origin, s.orders[seed].product)
         if rival != NONE:
             ruin_order(s, s.parcels[rival].order)
     for _ in range(length if run.removed else 0):
-        latest = between(run, max(0, run.removed - 3) if chance(run) < run.k17 else 0, run.removed - 1)
+        latest = between(run, max(0, run.removed - 3) if chance(run) < 0.5 else 0, run.removed - 1)
         rival = rival_at(s, s.parcels[s.lists[latest].removed].source, s.orders[seed].product)
         if rival != NONE:
             ruin_order(s, s.parcels[rival].order)
@@ -164,7 +165,7 @@ def replan_site(s: State, order: Record) -> None:
     """A retailer's orders over a few periods, with up to two favoured deliveries."""
     run = s.run[0]
     width = order.latest - order.earliest
-    span = between(run, 0, min(width, 6) + int(run.k0))
+    span = between(run, 0, min(width, 6) + 1)
     first = shifted(s, order.node, -between(run, 0, span))
     last = max(shifted(s, first, span), order.node)
     ruin_site(s, first, last)
@@ -209,11 +210,11 @@ def ruin_obstacles(s: State, seed: int) -> None:
 def ruin(s: State, seed: int, kind: int) -> None:
     """Mark the parcels of one move around an order."""
     run, order = s.run[0], s.orders[seed]
-    run.sticky = kind in (Ruin.ARRIVALS, Ruin.PRODUCT) and chance(run) < run.k8
+    run.sticky = kind in (Ruin.ARRIVALS, Ruin.PRODUCT) and chance(run) < 0.3
     if order.open > DUST and not order.optional and chance(run) < 0.7:
         ruin_obstacles(s, seed)
         return
-    ride = some_ride(s, order, chance(run) < run.k1)
+    ride = some_ride(s, order, chance(run) < UPSTREAM)
     if kind == Ruin.RETAILER or ride == NONE:
         replan_site(s, order)
         return
@@ -223,7 +224,7 @@ def ruin(s: State, seed: int, kind: int) -> None:
         replan_site(s, order)
         replan_site(s, s.orders[fellow_order(s, ride)])
     elif kind == Ruin.CLOSE:
-        whole = chance(run) * departure.parcels < USUAL_SIZE * run.k7
+        whole = chance(run) * departure.parcels < USUAL_SIZE
         ruin_departure(s, departure, departure.parcels if whole else between(run, 2, min(departure.parcels, 30)))
         ruin_arrivals(s, first, last, between(run, 0, 8))
         if whole and chance(run) < 0.5:
@@ -232,7 +233,7 @@ def ruin(s: State, seed: int, kind: int) -> None:
             open_departure(s, between(run, first, last))
     elif kind == Ruin.OPEN:
         open_departure(s, between(run, first, last))
-        size = between(run, 4, int(run.k2))
+        size = between(run, 4, USUAL_SIZE // 2)
         ruin_arrivals(s, first, last, size if chance(run) < 0.9 else size / (chance(run) + 0.01))
     elif kind == Ruin.ARRIVALS:
         ruin_order(s, seed)
@@ -241,4 +242,4 @@ def ruin(s: State, seed: int, kind: int) -> None:
         ruin_order(s, seed)
         ruin_product(s, order, between(run, 1, 10))
     else:
-        ruin_chain(s, seed, between(run, 1, int(run.k15)))
+        ruin_chain(s, seed, between(run, 1, 12))

@@ -28,8 +28,7 @@ RUN = _record(
     "fine "  # the price of breaking a rule
     "least "  # the smallest quantity worth moving
     "safety_penalty "
-    "excess "  # volume above Storage capacity, over all nodes
-    "k0 k1 k2 k3 k4 k5 k6 k7 k8 k9 k10 k11 k12 k13 k14 k15 k16 k17 k18 k19",
+    "excess",  # volume above Storage capacity, over all nodes
     longs="dice move search work",
     ints="periods stride vehicles first_warehouse first_retailer longest_path whole pooled sums_fit bulky "
     "short "  # orders with a forbidden unmet quantity
@@ -37,7 +36,9 @@ RUN = _record(
     "focus "  # how many orders the search may start a move from
     "free "  # the first unused parcel
     "touched removed added waiting loaded "  # lengths of lists
-    "splits sticky eager",  # how this move reinserts
+    "splits "  # this move fills the room left in a vehicle, even if that splits an order
+    "sticky "  # this move prices the vehicles that it has just sent home at nearly nothing
+    "eager",  # this move overlooks no ride
 )
 PRODUCT = _record(
     floats="volume weight value per_volume per_weight per_value "

@@ -1,6 +1,5 @@
 """A scenario laid out for the compiled search, with nothing planned yet."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +11,6 @@ from solver.search.local.floors import Floors
 from solver.search.local.goods import idle_stock, make_orders, make_stocks, usable
 from solver.search.local.sizes import Sizes, measure
 from solver.search.local.transport import NAMES, Transport, inverse, lay_out_transport
-
-KNOBS = dict(k0=2, k1=0.7, k2=40, k7=1, k8=0.5, k9=0.4, k10=0.1, k11=0.03, k12=0.5, k15=12, k16=0.6, k17=0.5, k18=0.5)
-KNOBS.update(eval(f"dict({os.environ.get('KNOBS', '')})"))
 
 
 @dataclass(frozen=True)
@@ -127,8 +123,6 @@ def _make_run(
         + orders["unmet"] @ orders["quantity"]
         + fine * (required.sum() + excess.sum() + np.count_nonzero(excess))
     )
-    for name, value in KNOBS.items():
-        run[name] = value
     return run
 
 

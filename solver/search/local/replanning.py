@@ -6,12 +6,11 @@ import numpy as np
 
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
-from solver.search.local.cooling import Cooling
+from solver.search.local.cooling import GENTLE, Cooling
 from solver.search.local.network import lay_out
 from solver.search.local.searcher import Searcher
 from solver.search.local.tracing import trace
 
-JOIN_AT = 0.6  # a start plan joins the cooling schedule here
 STAGES = 20
 
 
@@ -37,7 +36,7 @@ def replan(
     if retailers is not None:
         searcher.focus(np.isin(network.empty.orders["node"] // (scenario.periods + 2), retailers))
     best = searcher.draft()
-    cooling = Cooling(searcher.trip_price(), 0.0 if start is None else 1 - (1 - JOIN_AT) * min(heat, 2))
+    cooling = Cooling(searcher.trip_price(), 0.0 if start is None else 1 - (1 - GENTLE) * min(heat, 2))
     for stage in range(STAGES):
         temperature = cooling.prepare(searcher, stage / (STAGES - 1)) * min(heat, 1)
         searcher.anneal(moves // STAGES + (stage < moves % STAGES), temperature)

@@ -13,14 +13,15 @@ from solver.search.local.transport import NAMES
 
 FIRST_FIRMNESS = 0.1  # the first orders must see a trunk vehicle as shared, or each would go direct
 USUAL_ODDS = np.array([4, 1, 2, 2, 0.6, 0.5, 0.3])  # of each Ruin
-MEMORY = 40_000  # moves
+LEAN, MEMORY = 0.25, 40_000  # how far the odds follow the gains, and over how many moves
 
 
 class Searcher:
     def __init__(self, network: Network, seed: int | tuple[int, ...]) -> None:
         self.network = network
         self.random = np.random.default_rng(seed)
-        self._kinds, self.odds = np.zeros(len(USUAL_ODDS), MOVE_KIND), USUAL_ODDS
+        self._kinds = np.zeros(len(USUAL_ODDS), MOVE_KIND)
+        self.firmness = 1.0  # of the trunk
         self.state = State(*(array.copy() for array in network.empty))
         self.clear()
 
@@ -54,9 +55,16 @@ class Searcher:
         self._rebuild()
 
     def restore(self, draft: Draft) -> None:
-        """Take over a draft, and serve greedily whatever it leaves open."""
+        """Take over a draft, and serve greedily what it leaves open: orders that may go unmet only if that pays."""
         self.clear()
-        self._rebuild(laid=draft)
+        self._rebuild(laid=draft, optional=False)
+        if draft.valid or not (self.state.orders["open"] > DUST).any():
+            return
+        without = self.draft()
+        self._rebuild()
+        if self.cost > without.cost:
+            self.clear()
+            self._rebuild(laid=without, optional=False)
 
     def graft(self, donor: Draft, orders: Flags) -> None:
         """Serve some orders as another draft does, as far as the limits allow."""
@@ -123,7 +131,7 @@ class Searcher:
         """Lean towards the kinds of move that have lately gained most for their work."""
         kinds = self._kinds
         rate = kinds["gain"] / (kinds["work"] + 1)
-        odds = self.odds * (rate / (rate.max() or 1) + 0.003) ** self.state.run[0]["k18"]
+        odds = USUAL_ODDS * (rate / (rate.max() or 1) + 0.003) ** LEAN
         kinds["odds"] = odds / odds.sum()
         for record in ("gain", "work"):
             kinds[record] *= np.exp(-moves / MEMORY)
@@ -155,10 +163,11 @@ class Searcher:
         dispatches["service"], dispatches["period"], dispatches["trips"] = service, period, trips[service, period]
         return dispatches
 
-    def _rebuild(self, dropped: Ints | None = None, laid: Draft | None = None) -> None:
+    def _rebuild(self, dropped: Ints | None = None, laid: Draft | None = None, optional: bool = True) -> None:
         s = self.state
         laid = laid or Draft(s.parcels[:0], np.zeros((0, 1), np.int32), np.zeros(0))
         dropped = np.zeros(0, np.int64) if dropped is None else dropped
         orders = s.orders
         queue = np.lexsort((-orders["quantity"], orders["node"], orders["latest"], orders["optional"]))
+        queue = queue[optional | (orders["optional"][queue] == 0)]
         rebuild(s, dropped, laid.parcels, np.ascontiguousarray(laid.rides), laid.trips, queue)

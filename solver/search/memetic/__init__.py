@@ -2,18 +2,21 @@
 
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
-from solver.search import bound, sourcing
+from solver.search import bound
 from solver.search.channel import Channel
+from solver.search.jit import is_cached
 from solver.search.local import compiling
 from solver.search.memetic.evolution import Evolution
 from solver.search.options import Options
 
 
 def is_compiled() -> bool:
-    return compiling.is_compiled() and bound.is_compiled() and sourcing.is_compiled()
+    return compiling.is_compiled() and bound.is_compiled() and is_cached("sourcing")
 
 
 def warm_up() -> None:
+    from solver.search import sourcing  # it loads CBC, which would delay the first plan
+
     compiling.warm_up()
     bound.warm_up()
     sourcing.warm_up()

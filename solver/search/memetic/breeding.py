@@ -3,7 +3,7 @@
 import math
 
 from solver.plan.plan import Plan
-from solver.search.local.cooling import Cooling
+from solver.search.local.cooling import GENTLE, Cooling
 from solver.search.local.searcher import Searcher
 from solver.search.local.tracing import trace
 from solver.search.memetic.budget import MOVES_A_SECOND
@@ -37,7 +37,7 @@ class Breeder:
         self._admit()
 
     def quick_run(self, seconds: float, gently: bool) -> None:
-        self._anneal(Cooling(self._searcher.trip_price(), 0.6 if gently else 0.0), FEW_MOVES * self._size, seconds)
+        self._anneal(Cooling(self._searcher.trip_price(), GENTLE if gently else 0.0), FEW_MOVES * self._size, seconds)
 
     def long_run(self, seconds: float) -> None:
         self._searcher.restore(self._commons.population.best.draft)
@@ -50,7 +50,7 @@ class Breeder:
     def found(self) -> None:
         """Melt the best plan down and anneal it on a schedule drawn at random, since networks differ in what suits."""
         self._searcher.restore(self._commons.population.best.draft)
-        heat, softness = 2 ** self._random.uniform(-1, 3), float(self._random.choice([0, 0.2, 0.5, 1]))
+        heat, softness = 2 ** self._random.uniform(-1, 2.5), float(self._random.choice([0, 0.25, 0.25, 0.5, 1]))
         moves = int(self._size * MANY_MOVES * self._random.uniform(0.2, 1) ** 2)
         self._anneal(Cooling(self._searcher.trip_price(), 0.0, heat, softness), moves, self._commons.budget.left / 2)
 
@@ -62,7 +62,7 @@ class Breeder:
         affordable = self._commons.budget.left * self._pace / (care * self._size)
         region = choose_region(searcher.network, father.draft, self._random, affordable)
         searcher.restore(mother.draft)
-        cooling = Cooling(searcher.trip_price(), self._random.uniform(0.35, 0.6), 2 ** self._random.uniform(0, 1))
+        cooling = Cooling(searcher.trip_price(), self._random.uniform(0.45, GENTLE), 2 ** self._random.uniform(0, 1))
         if father is not mother:
             cooling.prepare(searcher, 0)
             searcher.graft(father.draft, region)
