@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 SECONDS = 30.0
 SECONDS_FOR_EXTRAS = 6.0  # once one remedy is known, nothing more is waited for beyond this
-SECONDS_BEFORE_DOUBT = 1.5  # a search usually has its first plan by then
+SECONDS_BEFORE_DOUBT, ORDERS_A_SECOND = 1.5, 8000  # a search usually has its first plan by then
 GRACE_SECONDS = 0.5
 MOST_REMEDIES = 3
 COUNTING = "Counting whole units and trips"
@@ -209,15 +209,13 @@ def solve_or_diagnose(
         raise Impossible(diagnose(tables, scenario, workers=options.workers, stop=stop))
     proven, needless = threading.Event(), threading.Event()
     look = partial(diagnose, tables, scenario, workers=options.workers, stop=needless.is_set, on_proof=proven.set)
-    doubt = None
+    doubt, overdue = None, max(SECONDS_BEFORE_DOUBT, len(scenario.orders) / ORDERS_A_SECOND)
 
     def watch(report: Progress) -> None:
         nonlocal doubt
         if report.best is not None:
             needless.set()
-        elif doubt is None and (
-            report.compiling or report.elapsed >= min(SECONDS_BEFORE_DOUBT, options.time_limit / 4)
-        ):
+        elif doubt is None and (report.compiling or report.elapsed >= overdue):
             doubt = thread.submit(look, seconds=max(SECONDS, min(options.time_limit, 3600)))
         if progress:
             progress(report)
@@ -230,6 +228,8 @@ def solve_or_diagnose(
             return solve(scenario, options, start=start, progress=watch, stop=ended, team=team)
         except NoPlanFound as failure:
             certain = isinstance(failure, NoPlanExists)
+            if doubt is None and not certain:
+                raise
             doubt, patience = doubt or thread.submit(look), time.monotonic() + GRACE_SECONDS
             while (
                 not doubt.done()

@@ -117,8 +117,8 @@ class _Elastic:
         bought = self.rides["origin"] < scenario.first_warehouse
         at = (self.rides["origin"][bought], self.product[bought], self.rides["leaves"][bought])
         self._cap(Obstacle.SUPPLY, scenario.supply, at, self.flow[bought], 1.0, scenario.whole_units)
-        at = (self.rides["destination"], self.rides["arrives"])
-        self._cap(Obstacle.RECEIVING, scenario.dock, at, self.flow, 1.0, scenario.whole_units)
+        dock = (self.rides["destination"], self.rides["arrives"])
+        self._cap(Obstacle.RECEIVING, scenario.dock, dock, self.flow, 1.0, scenario.whole_units)
 
     def movement(self, values: Floats, proven: bool, whole: bool) -> Movement:
         shipments, dispatches = np.zeros(len(self.flow), SHIPMENT), self.dispatches.copy()
@@ -282,7 +282,7 @@ class _Elastic:
         if pin:
             may_drop[pin.order] = False
         self.optional = np.flatnonzero((pair >= 0) & may_drop)
-        price = self.must[self.optional] * self.prices.get(Obstacle.ORDER, 0.0)
+        price = np.where(self.must[self.optional], self.prices.get(Obstacle.ORDER, 0.0), 0.0)
         self.unmet = program.add_columns(price, 0, quantity[self.optional], scenario.whole_units)
         column_of = np.full(len(orders), -1)
         column_of[self.optional] = self.unmet

@@ -7,7 +7,7 @@ import numpy as np
 from solver.analysis.checks import Pin
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
-from solver.scenario.scenario import ORDER, Floats, Records, Scenario
+from solver.scenario.scenario import ORDER, Records, Scenario
 
 DUST = 1e-6
 
@@ -26,7 +26,7 @@ def pinned(scenario: Scenario, plan: Plan, pin: Pin) -> tuple[Scenario, Records]
     unmet, own = unmet[unmet["due"] != due], orders[same]
     own["quantity"][np.searchsorted(own["due"], unmet["due"])] -= unmet["quantity"]
 
-    def changed(values: Floats, value: float) -> Floats:
+    def changed(values: Records, value: float) -> Records:
         values = values.copy()
         values[at] = value
         return values

@@ -94,8 +94,8 @@ def find_prices(
     seconds = 0.7 * jobs.seconds_left() * min(jobs.workers, len(questions)) / (len(questions) + jobs.workers)
     if optimum := jobs.run(text, [partial(_optimum, scenario, plan, seconds / 2)], (share[0], share[0]))[0]:
         plan = replace(optimum, bound=0.0)
-        calls = [partial(_exact_pair, scenario, plan, question, seconds, keep) for question in questions]
-        for at, pair in enumerate(jobs.run(text, calls, share)):
+        proofs = [partial(_exact_pair, scenario, plan, question, seconds, keep) for question in questions]
+        for at, pair in enumerate(jobs.run(text, proofs, share)):
             if pair:
                 prices[at] = replace(price_from([pair]), exact=True)
     pairs: dict[int, list[Pair]] = {at: [] for at in range(len(questions)) if at not in prices}

@@ -80,7 +80,7 @@ def fit_tariffs(scenario: Scenario, per_stop: float | None = None) -> dict[int, 
             fitted.remove(worst := int(rates.argmin()))
             rates[worst] = 0
         error = np.abs(terms @ rates - costs).sum() / max(costs.sum(), 1e-9)
-        tariffs[vehicle] = Tariff(*rates.tolist(), float(error))
+        tariffs[vehicle] = Tariff(float(rates[0]), float(rates[1]), float(rates[2]), float(error))
     return tariffs
 
 
@@ -90,8 +90,9 @@ def propose_tours(book: Book, plan: Plan, tariffs: Mapping[int, Tariff], most_dr
     direct: defaultdict[int, defaultdict[int, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
     for at, service in enumerate(scenario.services):
         origin, site = service.stops[0], service.stops[-1]
-        usable = len(service.stops) == 2 and scenario.runs[at, 1 : scenario.periods + 1 - service.offsets[-1]].all()
-        usable &= origin < scenario.first_retailer and site >= scenario.first_warehouse and scenario.runs[at].any()
+        daily = scenario.runs[at].sum() == scenario.periods - service.offsets[-1] > 0
+        downstream = origin < scenario.first_retailer and site >= scenario.first_warehouse
+        usable = len(service.stops) == 2 and daily and downstream
         if usable and service.vehicle in tariffs and scenario.fleet[service.vehicle] and distance[origin, site] >= 0:
             direct[origin][site][service.vehicle] = at
     visits = Counter(

@@ -125,10 +125,10 @@ class _Question:
         if args.freeze:
             tables = firm.freeze(tables, self.old, _period(args.freeze))
         if args.forbid or args.firm:
-            trips = [_trip(*each) for each in args.firm] + [_trip(*each, "0") for each in args.forbid]
+            trips = [_trip(*each) for each in args.firm] + [_trip(*each)._replace(trips=0) for each in args.forbid]
             tables = firm.make_firm(tables, trips)
-        for *key, to in args.move:
-            trip, there = _trip(*key), _trip(*key[:2], to)
+        for route, vehicle, period, to in args.move:
+            trip, there = _trip(route, vehicle, period), _trip(route, vehicle, to)
             trips_now, trips_there = (firm.planned_trips(tables, self.old, each) for each in (trip, there))
             if not trips_now:
                 raise UsageError(f"The plan sends no {trip.vehicle} on {trip.route} then, so there is none to move.")

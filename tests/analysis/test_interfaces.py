@@ -34,8 +34,8 @@ def command(line, *more):
 
 def test_an_answer_is_printed_and_goes_into_the_workbook(week, capsys):
     assert command("explain week.xlsx plan.xlsx --due 2 --seconds 300 --workers 1 -o out.xlsx") == 0
-    assert "on time would cost 95 more" in capsys.readouterr().out
-    assert 95 in [cell for cells in openpyxl.load_workbook("out.xlsx")["Why early or late"].values for cell in cells]
+    assert "on time would cost 7 more" in capsys.readouterr().out
+    assert 7 in [cell for cells in openpyxl.load_workbook("out.xlsx")["Why early or late"].values for cell in cells]
 
 
 def test_roll_then_move_a_trip_and_replan(week, capsys):

@@ -110,7 +110,7 @@ def replanning(share, seed):
             cells[3] = 0 if way == 1 else 2 * cells[3]
     found = replan(tables, old, seconds=5, seed=seed)
     fresh = solve(found.scenario, Options(60 * share, seed=seed))
-    result = f"{found.plan.cost / fresh.cost - 1:+.2%} on a fresh {60 * share:g} s solve; {found.kept:.0%} of dispatches kept"
+    result = f"{found.plan.cost / fresh.cost - 1:+.2%} on a fresh solve; {found.kept:.0%} of dispatches kept"
     yield "80 shops, 5% of orders moved, cancelled or doubled: 5 s replan", result, "+1%; 80%"
 
 
