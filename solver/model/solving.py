@@ -45,7 +45,7 @@ def solve_model(
         start = np.pad(start, (0, len(program.cost) - len(start)), constant_values=np.nan)
     effort = replace(effort, seconds=deadline - time.monotonic())
     if formulation.order_wise and start is not None and target < inf:
-        if (dived := _dive(model, relaxation, first, target, deadline)).cost < target:
+        if (dived := dive(model, relaxation, target, deadline)).cost < target:
             return replace(dived, bound=bound)
         effort = replace(effort, seconds=deadline - time.monotonic())
         agreed = model.trips[np.abs(first.values - start[: len(first.values)])[model.trips] < 1e-6]
@@ -55,12 +55,11 @@ def solve_model(
     return replace(solution, bound=max(solution.bound, min(bound, solution.cost)))
 
 
-def _dive(
-    model: Model, relaxation: cbc.Relaxation, solution: cbc.Solution, target: float, deadline: float
-) -> cbc.Solution:
+def dive(model: Model, relaxation: cbc.Relaxation, target: float, deadline: float) -> cbc.Solution:
     """Rounds fractions of trips up, the dearest and the nearest to whole first, and solves the LP again each time."""
     program = model.program
     fare, least = program.cost[model.trips], program.lower[model.trips]
+    solution = relaxation.solve(deadline - time.monotonic())
     while solution.values is not None and solution.cost < target:
         trips = solution.values[model.trips]
         split = np.abs(trips - np.rint(trips)) > 1e-7

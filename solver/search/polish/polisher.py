@@ -9,8 +9,8 @@ import numpy as np
 
 from solver.model import cbc
 from solver.model.formulation import best_formulation
-from solver.model.improving import improve_part
-from solver.model.scope import part_of_plan
+from solver.model.improving import improve_part, plan_top_down
+from solver.model.scope import flows_on, part_of_plan
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.polish import neighbourhoods
@@ -19,6 +19,7 @@ from solver.search.sourcing import Sourcer, supply_can_bind
 
 LONGEST_CALL = 0.6  # seconds
 FIRST_TRACED = 25_000  # orders × periods in the first part, on a network that is traced
+MOST_TOP_DOWN = 600_000  # likewise, for the first trunk step, which plans the whole network
 LONGEST_TRACED_CALL = 6.0  # such a model is little more than an LP, and gains most when it is large
 NODES = 200
 GAP = 1e-4
@@ -45,8 +46,11 @@ class Polisher:
             "trunk": Step(neighbourhoods.trunk, 60),
             "elite": Step(neighbourhoods.elite_union, 40),
         }
+        extent = max(1, len(scenario.orders) * scenario.periods)
+        flows = len(scenario.rides) * len(scenario.products)
+        self._top_down_is_due = self._formulation.traced > 0 and max(extent, 10 * flows) <= MOST_TOP_DOWN
         if self._formulation.traced:
-            share = min(1.0, FIRST_TRACED / max(1, len(scenario.orders) * scenario.periods))
+            share = min(1.0, FIRST_TRACED / extent)
             for name in ("retailers", "periods", "trunk"):
                 self._steps[name].size = max(SMALLEST_SIZE, share * len(scenario.rides))
         if self._layout.final.all():
@@ -59,7 +63,7 @@ class Polisher:
     @property
     def leading(self) -> tuple[str, ...]:
         """The steps that beat annealing by far on a scenario of this structure, if any."""
-        favoured: tuple[str, ...] = ("retailers", "trunk") if self._formulation.traced else ()
+        favoured: tuple[str, ...] = ("trunk", "retailers") if self._formulation.traced else ()
         favoured += ("sources",) * self._sourcer.applies
         return tuple(step for step in favoured if step in self.steps)
 
@@ -69,6 +73,15 @@ class Polisher:
             return None
         if step == "sources":
             return self._sourcer.improve(plan, inf if seconds is None else 0.9 * seconds)
+        limit = inf if seconds is None else min(seconds, self._longest)
+        effort = cbc.Effort(limit, NODES, GAP, int(self._rng.integers(2**30)), cbc.QUICK)
+        if step == "trunk" and self._top_down_is_due:
+            self._top_down_is_due = False
+            flows = flows_on(self._scenario, self._scenario.rides)
+            return plan_top_down(part_of_plan(self._scenario, plan, flows, narrow=True), effort)
+        return self._solve_part(step, plan, elite, effort)
+
+    def _solve_part(self, step: str, plan: Plan, elite: Sequence[Plan], effort: cbc.Effort) -> Plan | None:
         state = self._steps[step]
         if plan is state.spent_on:
             return None
@@ -80,11 +93,9 @@ class Polisher:
         formulation = self._formulation
         if step == "flows":
             formulation = replace(formulation, rounding=False, order_wise=False)
-        limit = inf if seconds is None else min(seconds, self._longest)
-        effort = cbc.Effort(limit, NODES, GAP, int(self._rng.integers(2**30)), cbc.QUICK)
         started = time.monotonic()
         attempt = improve_part(scope, formulation, effort, part.least, part.most)
-        used = (time.monotonic() - started) / self._longest if seconds is not None else len(scope.flows) / 1000
+        used = (time.monotonic() - started) / self._longest if effort.seconds < inf else len(scope.flows) / 1000
         if not attempt.finished:
             state.size = max(SMALLEST_SIZE, state.size * 0.8)
         elif not part.is_everything and used < 0.4:
