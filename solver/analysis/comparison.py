@@ -11,7 +11,7 @@ import pandas as pd
 from solver.analysis.book import refusal
 from solver.analysis.diagnosis import solve_or_diagnose
 from solver.analysis.differences import dispatch_changes
-from solver.analysis.jobs import Jobs, Report, Stop, Stopped
+from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped
 from solver.analysis.replanning import plan_near
 from solver.analysis.words import money
 from solver.plan.plan import Plan
@@ -133,6 +133,7 @@ def _plan(tables: Tables, start: Mapping[str, pd.DataFrame] | None, options: Opt
     try:
         if start is None:
             return solve_or_diagnose(tables, scenario, options)
-        return plan_near(tables, scenario, start, options, KEEP)
+        searched = Searched()
+        return searched.confirm(plan_near(tables, scenario, start, options, KEEP, searched))
     except NoPlanFound as failure:
         return str(failure)

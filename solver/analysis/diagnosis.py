@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 SECONDS = 30.0
 SECONDS_FOR_EXTRAS = 6.0  # once one remedy is known, nothing more is waited for beyond this
-SECONDS_BEFORE_DOUBT, ORDERS_A_SECOND = 1.5, 8000  # a search usually has its first plan by then
+SECONDS_BEFORE_DOUBT, ORDERS_A_SECOND = 1.0, 12_000  # a search usually has its first plan by then
 GRACE_SECONDS = 0.5
 MOST_REMEDIES = 3
 COUNTING = "Counting whole units and trips"
@@ -209,13 +209,15 @@ def solve_or_diagnose(
         raise Impossible(diagnose(tables, scenario, workers=options.workers, stop=stop))
     proven, needless = threading.Event(), threading.Event()
     look = partial(diagnose, tables, scenario, workers=options.workers, stop=needless.is_set, on_proof=proven.set)
-    doubt, overdue = None, max(SECONDS_BEFORE_DOUBT, len(scenario.orders) / ORDERS_A_SECOND)
+    doubt, began, overdue = None, 0.0, max(SECONDS_BEFORE_DOUBT, len(scenario.orders) / ORDERS_A_SECOND)
 
     def watch(report: Progress) -> None:
-        nonlocal doubt
+        nonlocal doubt, began
+        if report.loading:  # on a busy machine that takes long, and a further process would only make it longer
+            began = report.elapsed
         if report.best is not None:
             needless.set()
-        elif doubt is None and (report.compiling or report.elapsed >= overdue):
+        elif doubt is None and (report.compiling or report.elapsed >= began + overdue):
             doubt = thread.submit(look, seconds=max(SECONDS, min(options.time_limit, 3600)))
         if progress:
             progress(report)

@@ -9,7 +9,8 @@ from typing import Self, TypeAlias, TypeVar
 
 from solver.analysis.book import refusal
 from solver.analysis.pool import Pool
-from solver.search.options import SolverCrashed
+from solver.plan.plan import Plan
+from solver.search.options import NoPlanFound, Progress, SolverCrashed
 
 log = logging.getLogger(__name__)
 
@@ -102,6 +103,21 @@ class Jobs:
             self._done = max(self._done, done)
             self._progress(self._done, text)
         self.stopped = self.stopped or bool(self._stop and self._stop())
+
+
+class Searched:
+    """A run's `progress`. On a busy machine a short run may end before its search begins, and give back its start."""
+
+    def __init__(self) -> None:
+        self._began = False
+
+    def __call__(self, progress: Progress) -> None:
+        self._began = self._began or progress.mean is not None
+
+    def confirm(self, plan: Plan) -> Plan:
+        if not self._began and plan.status != "optimal":
+            raise NoPlanFound("The time ran out before the search had begun. Allow more time.")
+        return plan
 
 
 def compile_search() -> None:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from solver.analysis.book import Book, refusal
-from solver.analysis.jobs import Jobs, Report, Stop, Stopped, compile_search
+from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped, compile_search
 from solver.analysis.pricing import CENT, Price, Question, check_plan, find_prices
 from solver.analysis.tours import Tariff, Tour, fit_tariffs, propose_tours
 from solver.analysis.words import bullets, counted, money
@@ -21,7 +21,7 @@ from solver.scenario.check import build
 from solver.scenario.names import name_key
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables, copy_tables
-from solver.search.options import NoPlanFound, Options
+from solver.search.options import Options, SolverCrashed
 from solver.search.solve import solve
 
 SECONDS = 45.0
@@ -147,8 +147,9 @@ def suggest_routes(
             found, control = jobs.run("Planning with and without new routes", calls, share, each)
             if jobs.stopped:
                 raise Stopped
-            without = replace(control or without, bound=0.0)
-            together = found or without  # the listed routes keep their indices, so that is a plan here too
+            if found is None or control is None:
+                raise SolverCrashed("The solver failed while it was trying the new routes.")
+            without, together = replace(control, bound=0.0), found
             trips = _trips_by_route(wide, together)
             tours = sorted(
                 (tour for tour in tours if trips[tour.name]), key=lambda tour: -trips[tour.name] * len(tour.stops)
@@ -178,11 +179,9 @@ def suggest_routes(
     )
 
 
-def _search(scenario: Scenario, start: Plan, options: Options) -> Plan | None:
-    try:
-        return solve(scenario, options, start=start)
-    except NoPlanFound:
-        return None
+def _search(scenario: Scenario, start: Plan, options: Options) -> Plan:
+    searched = Searched()
+    return searched.confirm(solve(scenario, options, start=start, progress=searched))
 
 
 def _trips_by_route(scenario: Scenario, plan: Plan) -> Counter[str]:

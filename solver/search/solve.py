@@ -187,5 +187,6 @@ class _Run:
                     mean=fmean(self.means.values()) if self.means else None,
                     bound=self.best.bound or None,
                     plan=plan if is_new else None,
+                    loading="loading" in self.states.values() and "working" not in self.states.values(),
                 )
             )
