@@ -21,7 +21,7 @@ class Cooling:
     price: float  # of a typical trip
     start: float = 0.0  # a plan that is worth keeping in part joins the schedule later
     heat: float = 1.0
-    delivery_softness: float = 0.25  # 0: trips to retailers are always paid in full; 1: they soften like the trunk
+    delivery_softness: float = 0.0  # 0: trips to retailers are always paid in full; 1: they soften like the trunk
 
     def prepare(self, searcher: Searcher, progress: float) -> float:
         """Set the firmness for a point of the run, from 0 to 1, and return its temperature."""

@@ -14,6 +14,8 @@ from solver.search.memetic.regions import choose_region
 # Moves for each order: the fewest that give a plan its shape, and the most that one run puts to good use.
 FEW_MOVES, MANY_MOVES = 30, 600
 CHILD_MOVES = 150
+DELIVERY_SOFTNESS = (0.25, 0.0)
+KEEPING = 0.45  # joining the schedule here reshapes a plan without melting it
 SLICE = 0.02  # seconds between two looks at the clock
 STEPS = 40  # of temperature, at least
 
@@ -27,21 +29,34 @@ class Breeder:
         self._care = float(FEW_MOVES)  # the most moves for each order that any run has had
         self._handing_in = 0.0  # seconds that it takes to make a plan of the searcher's state
         self._shown_at = -math.inf
+        self._softness, self._keeps_start = 0.0, False
 
     def begin(self, start: Plan | None) -> None:
-        """The first plan: a greedy one, or the given one repaired."""
+        """The first plan: a greedy one, or the given one repaired, which every other worker then stays close to."""
+        self._keeps_start = start is not None and self._commons.channel.index % 2 == 0
         if start is None:
             self._searcher.construct()
         else:
             self._searcher.restore(trace(self._searcher.network, start))
         self._admit()
 
-    def quick_run(self, seconds: float, gently: bool) -> None:
-        self._anneal(Cooling(self._searcher.trip_price(), GENTLE if gently else 0.0), FEW_MOVES * self._size, seconds)
+    def quick_runs(self, seconds: float) -> None:
+        """One run for each way of treating deliveries. The way that does best here does best in a long run too."""
+        searcher, moves, costs = self._searcher, FEW_MOVES * self._size, {}
+        if self._keeps_start:
+            self._anneal(self._cooling(GENTLE), moves, seconds)
+            return
+        for softness in DELIVERY_SOFTNESS:
+            if costs and self._commons.goes_on():
+                searcher.construct()
+            self._softness = softness
+            self._anneal(self._cooling(), moves, seconds / len(DELIVERY_SOFTNESS))
+            costs[softness] = searcher.cost
+        self._softness = min(costs, key=costs.__getitem__)
 
     def long_run(self, seconds: float) -> None:
         self._searcher.restore(self._commons.population.best.draft)
-        self._anneal(Cooling(self._searcher.trip_price()), MANY_MOVES * self._size, seconds)
+        self._anneal(self._cooling(KEEPING if self._keeps_start else 0.0), MANY_MOVES * self._size, seconds)
 
     def can_found(self) -> bool:
         """Whether there is time for a run that could rival the earlier ones."""
@@ -50,7 +65,10 @@ class Breeder:
     def found(self) -> None:
         """Melt the best plan down and anneal it on a schedule drawn at random, since networks differ in what suits."""
         self._searcher.restore(self._commons.population.best.draft)
-        heat, softness = 2 ** self._random.uniform(-1, 2.5), float(self._random.choice([0, 0.25, 0.25, 0.5, 1]))
+        heat, softness = (
+            2 ** self._random.uniform(-1, 2.5),
+            float(self._random.choice([self._softness, 0, 0.25, 0.5, 1])),
+        )
         moves = int(self._size * MANY_MOVES * self._random.uniform(0.2, 1) ** 2)
         self._anneal(Cooling(self._searcher.trip_price(), 0.0, heat, softness), moves, self._commons.budget.left / 2)
 
@@ -62,7 +80,7 @@ class Breeder:
         affordable = self._commons.budget.left * self._pace / (care * self._size)
         region = choose_region(searcher.network, father.draft, self._random, affordable)
         searcher.restore(mother.draft)
-        cooling = Cooling(searcher.trip_price(), self._random.uniform(0.45, GENTLE), 2 ** self._random.uniform(0, 1))
+        cooling = self._cooling(self._random.uniform(KEEPING, GENTLE), 2 ** self._random.uniform(0, 1))
         if father is not mother:
             cooling.prepare(searcher, 0)
             searcher.graft(father.draft, region)
@@ -75,6 +93,9 @@ class Breeder:
             self._commons.show(plan)
             self._searcher.restore(trace(self._searcher.network, plan))
             self._commons.admit(Member(self._searcher.draft(), plan), replacing)
+
+    def _cooling(self, start: float = 0.0, heat: float = 1.0) -> Cooling:
+        return Cooling(self._searcher.trip_price(), start, heat, self._softness)
 
     def _anneal(self, cooling: Cooling, moves: int, seconds: float, mother: Member | None = None) -> None:
         """So many moves, or seconds if they run out first. A child's moves follow its changes, to mend the seams."""

@@ -17,7 +17,7 @@ from solver.search.options import NoPlanExists, Options
 if TYPE_CHECKING:
     from solver.search.polish import Polisher
 
-QUICK_RUN, BOUND, TRIAL = 0.05, 0.25, 0.1  # shares of the whole budget
+QUICK_RUNS, BOUND, TRIAL = 0.07, 0.25, 0.1  # shares of the whole budget
 LONG_RUN, SHORT_RUN = 0.8, 0.15  # of what is left by then: as a rule, and where other steps lead
 LEAD, PATIENCE = 0.5, 8  # leading steps go first, for this share of the time or until they fail so often in a row
 CLOSE = 0.04  # a proven gap below this is a sign of full vehicles, where CBC does better than annealing
@@ -42,7 +42,7 @@ class Evolution:
     def run(self, start: Plan | None) -> None:
         self._breeder.begin(start)
         self._raise_bound(0)
-        self._breeder.quick_run(QUICK_RUN * self._budget.total, gently=start is not None)
+        self._breeder.quick_runs(QUICK_RUNS * self._budget.total)
         if self._proves and self._is_small():
             self._prove(0.8 * self._helped)
         led = self._follow_leading_steps()
