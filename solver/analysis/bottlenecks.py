@@ -49,7 +49,7 @@ class LimitPrices:
             for each in self.prices
         ]
         columns = ["Limit", "Cell", "Now", "Most used", "Raised to", "Saving", "Least", "Most", "Certainty", "How"]
-        return pd.DataFrame(rows, columns=columns)
+        return pd.DataFrame(rows, columns=columns).round(dict.fromkeys(("Most used", "Saving", "Least", "Most"), 2))
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         return {"Limits worth raising": self.table()}

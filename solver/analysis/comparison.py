@@ -48,7 +48,7 @@ class Comparison:
             head: dict[str, object] = {"Total cost": None}
             if base and side.plan:
                 head["Change in cost"] = side.plan.cost - base.cost
-            columns[side.name] = head | figures | ({"No plan": side.note} if side.note else {})
+            columns[side.name] = head | figures | ({"No plan": side.note.splitlines()[0]} if side.note else {})
         items = list(
             dict.fromkeys(item for column in sorted(columns.values(), key=len, reverse=True) for item in column)
         )
@@ -70,7 +70,10 @@ class Comparison:
         return pd.concat(tables, names=["Variant"]).reset_index(level=0).reset_index(drop=True)
 
     def sheets(self) -> dict[str, pd.DataFrame]:
-        return {"What if": self.table(), "What if, dispatches": self.changes()}
+        sheets = {"What if": self.table(), "What if, dispatches": self.changes()}
+        if notes := [(side.name, line) for side in self.sides for line in side.note.splitlines()]:
+            sheets["What if, no plan"] = pd.DataFrame(notes, columns=["Variant", "Finding"])
+        return sheets
 
     @property
     def text(self) -> str:

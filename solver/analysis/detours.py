@@ -173,7 +173,12 @@ class _Network:
         """Short routes come first, and so do those that many orders could share."""
         scenario = self.scenario
         served = {scenario.services[index].stops[board] for index, board, _ in self.calling[site]}
-        vehicle = max(range(len(scenario.vehicles)), key=lambda at: (scenario.fleet[at] > 0, sum(self.fits[at])))
+        alike = scenario.retailers if site in scenario.retailers else scenario.warehouses
+        usual = set(scenario.service_vehicle[np.isin(scenario.service_stops[0][:, 1:], alike).any(axis=1)].tolist())
+        vehicle = max(
+            range(len(scenario.vehicles)),
+            key=lambda at: (scenario.fleet[at] > 0, sum(self.fits[at]), at in usual, *scenario.capacity[at]),
+        )
         distance = np.nan_to_num(np.hypot(*(scenario.coordinates - scenario.coordinates[site]).T))
         for origin in set(range(scenario.first_retailer)) - served - {site}:
             price = (

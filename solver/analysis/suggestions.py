@@ -64,7 +64,7 @@ class Suggestions:
             for number, each in enumerate(self.suggestions, 1)
         ]
         columns = ["Number", "Route", "Stops", "Kilometres", "Trip costs", "Trips", "Saving alone", "Least", "Most"]
-        return pd.DataFrame(rows, columns=[*columns, "Certainty"])
+        return pd.DataFrame(rows, columns=[*columns, "Certainty"]).round(2)
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         rates = [(name, each.fixed, each.per_km, each.per_stop, each.error) for name, each in self.tariffs.items()]
@@ -154,7 +154,7 @@ def suggest_routes(
             tours = sorted(
                 (tour for tour in tours if trips[tour.name]), key=lambda tour: -trips[tour.name] * len(tour.stops)
             )[:most]
-        if not tours or together.cost >= without.cost - CENT:
+        if not tours:
             return nothing
         jobs.seconds = jobs.elapsed() + (1 - STAGES[-1][1]) * seconds
         questions = [
@@ -169,10 +169,20 @@ def suggest_routes(
             seed,
             (STAGES[-1][1], 1),
         )
-    found_routes = [Suggestion(tour, trips[tour.name], price) for tour, price in zip(tours, prices, strict=True)]
+    # Where the routes gain little, the long searches' noise can hide what a search near one route has found.
+    pairs = [(without, together), *((each.without, each.changed) for each in prices if each.without and each.changed)]
+    without, together = max(pairs, key=lambda pair: pair[0].cost - pair[1].cost)
+    if together.cost >= without.cost - CENT:
+        return nothing
+    used = _trips_by_route(wide, together)
+    paying = [
+        Suggestion(tour, trips[tour.name], price)
+        for tour, price in zip(tours, prices, strict=True)
+        if used[tour.name] or price.amount
+    ]
     return replace(
         nothing,
-        suggestions=tuple(sorted(found_routes, key=lambda each: -(each.price.amount or 0))),
+        suggestions=tuple(sorted(paying, key=lambda each: -(each.price.amount or 0))),
         saving=without.cost - together.cost,
         without=without,
         together=plan_sheets(wide, together),

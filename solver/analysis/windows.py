@@ -53,7 +53,7 @@ class WindowPrices:
             for each in self.prices
         ]
         columns = ["Retailer", "Change", "Window now", "Saving", "Saving per unit", "Least", "Most", "Certainty", "How"]
-        return pd.DataFrame(rows, columns=columns)
+        return pd.DataFrame(rows, columns=columns).round({"Saving": 2, "Saving per unit": 4, "Least": 2, "Most": 2})
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         return {"Window prices": self.table()}
@@ -71,7 +71,7 @@ class WindowPrices:
                 f"({each.price.certainty})"
                 for each in priced
             ]
-            if any(each.step == step for each in self.prices):
+            if any(each.step == step and each.price.searches for each in self.prices):
                 lines += [f"{span(self.scenario, 1)} {title}{':' if found else ' nothing.'}", *bullets(found)]
         if missed := sum(not each.price.searches for each in self.prices):
             lines.append(f"Not reached in time: {missed:,} of {len(self.prices):,} prices.")

@@ -55,7 +55,8 @@ def test_variants_run_on_any_executor_and_are_compared_side_by_side():
     table = found.table().set_index("Item")
     assert table.loc["Trips"].tolist() == [100, 200, None]
     assert table.loc["Change in cost", "Double"] == 100
-    assert "Vehicles!E2" in table.loc["No plan", "No truck"]
+    assert table.loc["No plan", "No truck"] == "No plan can keep every rule."
+    assert found.sheets()["What if, no plan"]["Finding"].str.contains("Vehicles!E2").any()
     assert found.changes()[["Variant", "Change"]].to_numpy().tolist() == [["Double", "more trips"]]
 
 
