@@ -133,4 +133,4 @@ def run(path: Path | None = None, demo: bool = False) -> int:
         return application.exec()
     finally:
         window.shut_down()
-        compiling.close()
+        compiling.kill()

@@ -43,6 +43,11 @@ def freeze() -> None:
     print("Freezing the program", flush=True)
     options = ["--noconfirm", "--log-level", "WARN", "--workpath", str(BUILD), "--distpath", str(DIST)]
     subprocess.run([sys.executable, "-m", "PyInstaller", *options, ROOT / "installer" / "freightplan.spec"], check=True)
+    if sys.platform == "linux" and shutil.which("strip"):
+        # A Python built from source keeps its debugging symbols. The wheels' libraries may not survive stripping.
+        inside = DIST / "Freightplan" / "_internal"
+        pythons_own = [*inside.glob("libpython*"), *inside.glob("python3*/lib-dynload/*.so")]
+        subprocess.run(["strip", "--strip-unneeded", *pythons_own], check=True)
     shutil.copy(STAGE / "NOTICES.txt", DIST / "Freightplan")
 
 

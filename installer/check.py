@@ -13,7 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +100,7 @@ def first_launch(program: Path, user: dict[str, Any]) -> None:
         report("First launch, to a window", seconds_until(has_window))
         report("First launch, to a first plan", seconds_until(lambda: "First plan" in logged()))
         started = psutil.Process(demo.pid).children(recursive=True)
+        report("Processor time until then, in all processes", f"{processor_seconds(demo.pid):.1f} s")
         seconds_until(lambda: "Ended after" in logged())
         if camera := shutil.which("import"):
             subprocess.run([camera, "-window", "root", ROOT / "dist" / "first-launch.png"], env=os.environ | screen)
@@ -108,6 +109,15 @@ def first_launch(program: Path, user: dict[str, Any]) -> None:
         demo.wait()
     require(not survivors(started, seconds=5), "a process was left behind")
     require(not re.search("WARNING|ERROR|Compiling", logged()), f"the log shows trouble\n{logged()}")
+
+
+def processor_seconds(parent: int) -> float:
+    """Unlike the clock, this tells something on a busy machine too."""
+    total = 0.0
+    for process in (psutil.Process(parent), *psutil.Process(parent).children(recursive=True)):
+        with suppress(psutil.Error):
+            total += sum(process.cpu_times()[:4])
+    return total
 
 
 def compare_with_checkout(program: Path, user: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """Wraps the frozen program in what each system's users expect, and signs it when credentials are given."""
 
+import lzma
 import os
 import platform
 import shutil
@@ -28,7 +29,9 @@ def _archive(folder: Path, target: Path) -> Path:
         entry.mode |= 0o555 if entry.mode & 0o100 else 0o444  # whoever unpacks it, every user can run it
         return entry
 
-    with tarfile.open(target, "w:xz", preset=2) as archive:
+    # Most of the folder is machine code, which packs better through the first filter.
+    filters = [{"id": lzma.FILTER_X86}, {"id": lzma.FILTER_LZMA2, "preset": 2}]
+    with lzma.open(target, "wb", filters=filters) as packed, tarfile.open(fileobj=packed, mode="w") as archive:
         archive.add(folder, folder.name, filter=anonymous)
     return target
 

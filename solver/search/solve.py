@@ -16,6 +16,7 @@ from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.incumbent import Incumbent
 from solver.search.options import NoPlanExists, NoPlanFound, Options, Progress, SolverCrashed
+from solver.search.process import Child
 from solver.search.team import Team
 from solver.search.worker import Job, Say
 
@@ -48,11 +49,9 @@ def solve(
     return run.result()
 
 
-def compile_in_background() -> Team:
-    """Have the search compiled before it is needed. Closing the result ends the work, done or not."""
-    team = Team(Options(workers=1))
-    team.send(0, Say.FINISH)
-    return team
+def compile_in_background() -> Child:
+    """Have the search compiled before it is needed. Killing the result ends the work, done or not."""
+    return Child("solver.search.worker:compile_only", lambda _: None)
 
 
 class _Run:

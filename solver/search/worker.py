@@ -97,9 +97,8 @@ def work(parent: Parent) -> None:
         _, method_name = parent.receive()
         method = _load(method_name, parent)
         parent.send((Say.READY, None))
-        subject, job = parent.receive()
-        if subject is Say.JOB:  # otherwise it was started only to compile
-            method.run(job.scenario, job.options, job.start, PipeChannel(job, parent))
+        _, job = parent.receive()
+        method.run(job.scenario, job.options, job.start, PipeChannel(job, parent))
         parent.send((Say.DONE, None))
     except NoPlanExists as proof:
         parent.send((Say.IMPOSSIBLE, str(proof)))
@@ -119,6 +118,13 @@ def _load(method_name: str, parent: Parent) -> ModuleType:
             compile_once(method)
         method.warm_up()  # loads the kernels now, while the supervisor may still be reading
     return method
+
+
+def compile_only(parent: Parent) -> None:
+    from solver.search import memetic
+
+    if not memetic.is_compiled():
+        compile_once(memetic)
 
 
 def compile_once(method: ModuleType) -> None:
