@@ -126,7 +126,8 @@ def favour_ride_to(s: State, node: int) -> int:
     for _ in range(between(run, 1, 3 + (last - first) // 3) if first <= last else 0):
         index = between(run, first, last)
         departure = s.departures[s.rides[index].departure]
-        rate = s.offers[departure.first_offer].price
+        offer = s.offers[departure.first_offer]
+        rate = min(offer.price, offer.later_price) / max(1, departure.end_stop - departure.first_stop)
         if rate < best:
             chosen, best = index, rate
     if chosen != NONE:
@@ -175,7 +176,7 @@ def replan_site(s: State, order: Record) -> None:
 
 @inner
 def open_departure(s: State, node: int) -> None:
-    """Favour a departure to a node, and free the orders at its other stops to join it."""
+    """Favour a departure to a node, and if it is a tour, free the orders that could join it at each stop."""
     index = favour_ride_to(s, node)
     if index == NONE:
         return
@@ -183,8 +184,11 @@ def open_departure(s: State, node: int) -> None:
     departure = s.departures[ride.departure]
     for position in range(departure.first_stop, departure.end_stop):
         stop = s.lists[position].stop
-        if stop != ride.destination:
-            ruin_site(s, shifted(s, stop, -between(s.run[0], 0, 1)), shifted(s, stop, between(s.run[0], 0, 1)))
+        if stop != ride.destination or departure.end_stop - departure.first_stop > 1:
+            order = s.orders[min(s.nodes[stop].first_order, len(s.orders) - 1)]
+            late, early = min(order.latest - order.due, 3), min(order.due - order.earliest, 3)
+            first = shifted(s, stop, -between(s.run[0], late // 2, late + 1))
+            ruin_site(s, first, shifted(s, stop, between(s.run[0], early // 2, early + 1)))
 
 
 @inner
