@@ -21,7 +21,7 @@ from solver.scenario.tables import Tables
 from solver.search.options import Options, Progress
 
 SECONDS = 5.0
-KEEP = 0.15
+KEEP = 0.1
 
 
 @dataclass(frozen=True)
