@@ -42,6 +42,7 @@ TIE_BREAK = 5e-5
 SMALL_PROGRAM = 3000  # columns
 MOST_LIMITED_FLOWS = 20_000  # beyond this, even the relaxation takes too long with trips in it
 WHOLE = cbc.Effort(seconds=10, nodes=200, gap=0.01, settings={"cuts": "off"})
+STRICT = cbc.Effort(seconds=10, nodes=5000)
 TRIPS = np.dtype([("service", "i8"), ("period", "i8"), ("trips", "f8")])
 
 
@@ -92,6 +93,12 @@ def move_goods(
             return None
         if found.values is not None:
             values, whole, proven = found.values, True, proven or found.bound > 10 * DUST
+        if not proven and found.cost > DUST:  # whether any rule must give way is an easier question than how little
+            program.upper[priced] = 0
+            strict = cbc.solve(program, STRICT)
+            proven = strict.bound == inf
+            if strict.values is not None:
+                values, whole = strict.values, True
     settled = whole and model.counts_trips and not values[model.tolled].any()
     return model.movement(values if whole else flows, bool(proven), bool(settled))
 

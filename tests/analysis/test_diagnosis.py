@@ -180,6 +180,14 @@ def test_random_scenarios_are_solvable_after_the_suggested_change(way):
     assert any([check_diagnosis(tightened(seed, way)) for seed in (2, 5, 7)])  # noqa: C419 (every seed is checked)
 
 
+@pytest.mark.parametrize(("seed", "impossible"), [(369, True), (321, False), (1101, False)])
+def test_a_fleet_that_would_do_in_fractions_is_judged_in_whole_trips(seed, impossible):
+    tables = random_tables(seed, warehouses=2)
+    tables["Settings"].rows = [cells for cells in tables["Settings"].rows if cells[0] != "Unmet penalty"]
+    tables["Vehicles"].rows[0][4], tables["Vehicles"].rows[1][4] = random.Random(seed).randint(0, 1), 1
+    assert check_diagnosis(tables) == impossible
+
+
 def test_without_any_factory_the_warehouse_needs_opening_stock():
     tables = hand_tables(routes=[route("Depot > Shop", 50)], supply=[])
     remedy = find_remedy(tables)
