@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.05
 REPORT_SECONDS = 0.2
 LAST_CALL_SECONDS = 0.3  # how long the workers get to hand in their last plans
+FIRST_PLAN_SECONDS = 0.5  # a very short limit is overrun by this much rather than end without a plan
 MOST_RESTARTS = 3  # of each worker
 DEFAULTS = Options()
 
@@ -44,7 +45,7 @@ def solve(
     """
     with team or Team(options) as workers:
         run = _Run(scenario, options, start, workers, progress)
-        run.follow(until=lambda: run.elapsed() >= options.time_limit or bool(stop and stop()))
+        run.follow(until=lambda: run.is_out_of_time() or bool(stop and stop()))
         run.last_call()
     return run.result()
 
@@ -77,6 +78,10 @@ class _Run:
 
     def elapsed(self) -> float:
         return (self.paused_at or time.monotonic()) - self.started
+
+    def is_out_of_time(self) -> bool:
+        overtime = FIRST_PLAN_SECONDS if self.best.cost == math.inf else 0.0
+        return self.elapsed() >= self.options.time_limit + overtime
 
     def follow(self, until: Callable[[], bool]) -> None:
         while self.states and self.impossible is None and not self.best.is_optimal and not until():

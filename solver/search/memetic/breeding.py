@@ -42,7 +42,8 @@ class Breeder:
 
     def quick_runs(self, seconds: float) -> None:
         """One run for each way of treating deliveries. The way that does best here does best in a long run too."""
-        searcher, moves, costs = self._searcher, FEW_MOVES * self._size, {}
+        searcher, moves = self._searcher, FEW_MOVES * self._size
+        costs: dict[float, float] = {}
         if self._keeps_start:
             self._anneal(self._cooling(GENTLE), moves, seconds)
             return
