@@ -6,7 +6,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
-    QDoubleSpinBox,
     QFormLayout,
     QGroupBox,
     QSpinBox,
@@ -14,6 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.editors.amount_box import AmountBox
 from gui.widgets import Label
 from solver.search.options import DEFAULT_SECONDS, METHODS, Options, PaperSettings
 
@@ -49,7 +49,7 @@ class AdvancedDialog(QDialog):
         self.population = QSpinBox(minimum=2, maximum=10_000)
         self.generations = QSpinBox(maximum=1_000_000)
         self.elite = QSpinBox()
-        self.crossover, self.mutation = (QDoubleSpinBox(maximum=1, decimals=3, singleStep=0.01) for _ in range(2))
+        self.crossover, self.mutation = AmountBox(maximum=1), AmountBox(maximum=1)
 
         general = QFormLayout()
         general.addRow(self.tr("&Method:"), self.method)

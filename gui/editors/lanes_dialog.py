@@ -4,13 +4,11 @@ import json
 from contextlib import suppress
 from dataclasses import astuple
 
-from PySide6.QtCore import QSettings, Qt, QTimer
-from PySide6.QtGui import QFocusEvent
+from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
     QDialogButtonBox,
-    QDoubleSpinBox,
     QFormLayout,
     QGridLayout,
     QGroupBox,
@@ -21,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.document import Document
+from gui.editors.amount_box import AmountBox
 from gui.editors.edits import names_in
 from gui.editors.preview import Preview
 from gui.widgets import Banner, Label, counted, scrolling
@@ -28,30 +27,10 @@ from solver.scenario.lanes import LaneRules, Tariff, generate_lanes
 from solver.scenario.names import name_key, text_of
 
 
-class _Amount(QDoubleSpinBox):
-    """Takes four decimals, and shows no idle zeros."""
-
-    def __init__(self, value: float = 0, minimum: float = 0, maximum: float = 1e9, suffix: str = "") -> None:
-        super().__init__(decimals=4, minimum=minimum, maximum=maximum, suffix=suffix)
-        self.setValue(value)
-        self.setButtonSymbols(self.ButtonSymbols.NoButtons)
-        self.setFixedWidth(11 * self.fontMetrics().horizontalAdvance("0") + 12)
-
-    def focusInEvent(self, event: QFocusEvent) -> None:
-        super().focusInEvent(event)
-        # Or typing 100 before the 0 gives 1000. A click places the cursor only after this event.
-        if event.reason() == Qt.FocusReason.MouseFocusReason:
-            QTimer.singleShot(0, self, self.selectAll)
-        self.selectAll()
-
-    def textFromValue(self, value: float) -> str:
-        return super().textFromValue(value).rstrip("0").rstrip(self.locale().decimalPoint())
-
-
 class TariffRow:
     def __init__(self, vehicle: str) -> None:
         self.vehicle = vehicle
-        self.fixed, self.per_km = _Amount(), _Amount()
+        self.fixed, self.per_km = AmountBox(), AmountBox()
         self.to_warehouses, self.to_retailers = QCheckBox(), QCheckBox()
         self.fields = (self.fixed, self.per_km, self.to_warehouses, self.to_retailers)
         self.fill(Tariff(vehicle, 0, 0))
@@ -97,7 +76,7 @@ class LanesDialog(QDialog):
         self._refresh.timeout.connect(self._show_lanes)
         for signal in (
             *(box.valueChanged for box in self.counts),
-            *(box.valueChanged for box in self.findChildren(QDoubleSpinBox)),
+            *(box.valueChanged for box in self.findChildren(AmountBox)),
             *(box.toggled for box in self.findChildren(QCheckBox)),
         ):
             signal.connect(self._outdate)
@@ -135,8 +114,8 @@ class LanesDialog(QDialog):
 
     def _distance_box(self) -> QGroupBox:
         box = QGroupBox(self.tr("Distance and time"))
-        self.road_factor = _Amount(LaneRules.road_factor, 1, 10)
-        self.km_per_period = _Amount(suffix=self.tr(" km"))
+        self.road_factor = AmountBox(LaneRules.road_factor, 1, 10)
+        self.km_per_period = AmountBox(suffix=self.tr(" km"))
         self.km_per_period.setSpecialValueText(self.tr("no transit"))
         self.both_ways = QCheckBox(self.tr("Charge the way back too"))
         self.reprice = QCheckBox(self.tr("Reprice routes that are already listed"))
