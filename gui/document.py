@@ -5,13 +5,14 @@ step is cheap, and a thread can check, save or solve one version while the plann
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from gui.renaming import renamed
 from gui.tasks import Task, report_unexpected
 from solver.plan.plan import Plan
 from solver.scenario.problems import InputError, Problem
@@ -32,6 +33,7 @@ class HeldPlan:
     plan: Plan
     scenario: Scenario
     tables: Tables | None  # those that it was made for; None if they changed while the file was closed
+    identity: object = field(default_factory=object)  # outlives a change of names
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,14 +141,17 @@ class Document(QObject):
             signal.emit()
         self._check()
 
-    def edit(self, label: str, tables: Tables) -> None:
-        """Replace the tables, as one undo step. Nobody may change them afterwards."""
+    def edit(self, label: str, tables: Tables, *, only_names: bool = False) -> None:
+        """Replace the tables, as one undo step. Nobody may change them afterwards.
+
+        If `only_names` change, a plan that is up to date takes the new names and stays so.
+        """
         merged = {
             name: old if tables[name] == old else replace(tables[name], origin=None)
             for name, old in self.tables.items()
         }
         if changed := [name for name, table in merged.items() if table is not self.tables[name]]:
-            self.undo_stack.push(_Edit(self, label, merged, changed))
+            self.undo_stack.push(_Edit(self, label, merged, changed, only_names))
 
     def set_plan(self, tables: Tables, scenario: Scenario, plan: Plan) -> None:
         self.contents = Contents(self.tables, HeldPlan(plan, scenario, tables))
@@ -172,9 +177,12 @@ class Document(QObject):
         self._check_timer.stop()
         self._checking = True
 
-    def _set_tables(self, tables: Tables) -> None:
-        self.contents = replace(self.contents, tables=tables)
+    def _set_tables(self, tables: Tables, held: HeldPlan | None) -> None:
+        is_other_plan = held is not self.contents.held
+        self.contents = replace(self.contents, tables=tables, held=held)
         self.tables_changed.emit()
+        if is_other_plan:
+            self.plan_changed.emit()
         self.state_changed.emit()
         # A long check competes with typing, so it waits for a longer pause.
         self._check_timer.start(CHECK_DELAY_MS + sum(len(table.rows) for table in tables.values()) // ROWS_PER_DELAY_MS)
@@ -203,19 +211,32 @@ class Document(QObject):
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, document: Document, label: str, tables: Tables, changed: list[str]) -> None:
+    def __init__(self, document: Document, label: str, tables: Tables, changed: list[str], only_names: bool) -> None:
         # Qt reads a line break as the start of a second label, and a menu reads & as a shortcut.
         super().__init__(" ".join(label.split()).replace("&", "&&"))
         self._document, self._before, self._after = document, document.tables, tables
         self._table = next((name for name in ("Sites", "Products", "Vehicles") if name in changed), changed[0])
-        self._is_new = True
+        self._is_new, self._only_names = True, only_names
+        self._swap: tuple[HeldPlan, HeldPlan] | None = None  # the plan after the last step, and before it
 
     def redo(self) -> None:
-        self._document._set_tables(self._after)
+        self._step_to(self._after)
         if not self._is_new:
             self._document.stepped.emit(self._table)
         self._is_new = False
 
     def undo(self) -> None:
-        self._document._set_tables(self._before)
+        self._step_to(self._before)
         self._document.stepped.emit(self._table)
+
+    def _step_to(self, tables: Tables) -> None:
+        document, held = self._document, self._document.contents.held
+        if self._only_names and held and not document.out_of_date:
+            # Going back gives the very same plan, so that a saved file counts as saved again.
+            if self._swap and held is self._swap[0]:
+                other = self._swap[1]
+            else:
+                other = replace(held, scenario=renamed(held.scenario, document.tables, tables), tables=tables)
+            self._swap, held = (other, held), other
+            document.extra_sheets = {}  # they hold the old names
+        document._set_tables(tables, held)

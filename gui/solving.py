@@ -35,6 +35,7 @@ class Solver(QObject):
         self.stopped = False
         self.error: Exception | None = None  # why the last run ended without a plan
         self._attempts = 0
+        self._rival: object = None  # the identity of a plan for the run's data, which may be renamed meanwhile
         self._run: _Run | None = None
         self._task: Task | None = None
         self._reported.connect(self._take_progress)
@@ -56,6 +57,7 @@ class Solver(QObject):
         run = self._run = _Run(self._document.contents, scenario, options, improve)
         self.improved = self.stopped = False
         self.error = None
+        self._rival = None if self._document.out_of_date else run.contents.held and run.contents.held.identity
         self._task = Task(self, lambda task: self._search(run, task), self._succeed, self._fail)
         self._task.start()
         self.started.emit()
@@ -86,15 +88,16 @@ class Solver(QObject):
 
     def _offer(self, run: _Run, plan: Plan) -> None:
         """Solving the same data again never costs the planner a better plan, or a better bound."""
-        document, held = self._document, self._document.plan
-        if held is None or document.plan_tables != run.contents.tables:
+        document, held = self._document, self._document.contents.held
+        if held is None or (held.identity is not self._rival and held.tables != run.contents.tables):
             self.improved = True
             document.set_plan(run.contents.tables, run.scenario, plan)
-        elif plan.cost < held.cost or plan.bound > held.bound:
-            best = min(held, plan, key=lambda each: each.cost)
+        elif plan.cost < held.plan.cost or plan.bound > held.plan.bound:
+            best = min(held.plan, plan, key=lambda each: each.cost)
             self.improved |= best is plan
-            bound = min(best.cost, max(held.bound, plan.bound))
-            document.set_plan(run.contents.tables, run.scenario, replace(best, bound=bound))
+            bound = min(best.cost, max(held.plan.bound, plan.bound))
+            document.set_plan(held.tables or run.contents.tables, held.scenario, replace(best, bound=bound))
+        self._rival = document.contents.held and document.contents.held.identity
 
     def _succeed(self, plan: Plan) -> None:
         if self._run:

@@ -74,6 +74,29 @@ def rename_everywhere(tables: Tables, naming: str, new_names: Mapping[str, str])
     return tables
 
 
+def rename_lanes(routes_before: Table, tables: Tables) -> Tables:
+    """A route that is named after its stops, as generated ones are, follows their new names."""
+    routes, taken = tables["Routes"], names_in(tables["Routes"])
+    new_names: dict[str, str] = {}
+    for old, new in zip(routes_before.rows, routes.rows, strict=True):
+        if old[1] != new[1] and name_key(old[0]) == name_key(_lane_name(old[1])):
+            name = _lane_name(new[1])
+            if name_key(name) not in taken or name_key(name) == name_key(old[0]):
+                taken[name_key(name)] = new_names[name_key(old[0])] = name
+    rows = [[new_names[key], *row[1:]] if (key := name_key(row[0])) in new_names else row for row in routes.rows]
+    return rename_everywhere(with_rows(tables, "Routes", rows), "Routes", new_names)
+
+
+def _lane_name(stops: Cell) -> str:
+    return " to ".join(stop.strip() for stop in text_of(stops).split(">"))
+
+
+def is_only_renamed(before: Table, after: Table, new_names: Mapping[str, str]) -> bool:
+    """Whether these renames are all that happened to the table's names."""
+    expected = [name_key(new_names.get(name_key(row[0]), row[0])) for row in before.rows]
+    return expected == [name_key(row[0]) for row in after.rows]
+
+
 def dependents(tables: Tables, name: str, rows: Collection[int]) -> dict[str, set[int]]:
     """The rows of other tables that would name something unknown without these, and those that depend on them."""
     if name not in NAMING:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from gui.editors.edits import rename_everywhere, renames, set_cells
+from gui.editors.edits import is_only_renamed, rename_everywhere, rename_lanes, renames, set_cells
 from gui.editors.grid_model import Cells, GridModel
 from solver.scenario.names import name_key
 from solver.scenario.schema import SHEETS, Column, Kind
@@ -19,13 +19,17 @@ class TableModel(GridModel):
     def store(self, label: str, cells: Cells) -> None:
         before = self.document.tables
         tables = set_cells(before, self.name, cells)
+        only_names = False
         # A block of whole rows pasted over others replaces them; only a change of names alone is a rename.
         if all(column == 0 for _, column in cells) and (new_names := renames(before[self.name], tables[self.name])):
+            only_names = is_only_renamed(before[self.name], tables[self.name], new_names)
             tables = rename_everywhere(tables, self.name, new_names)
+            if self.name == "Sites":
+                tables = rename_lanes(before["Routes"], tables)
             if len(new_names) == 1:
                 old = next(row[0] for row in self.rows if name_key(row[0]) in new_names)
                 label = self.tr("Rename {old} to {new}").format(old=old, new=new_names[name_key(old)])
-        self.document.edit(label, tables)
+        self.document.edit(label, tables, only_names=only_names)
 
     def table_rows(self, rows: Iterable[int]) -> set[int]:
         return set(rows)
