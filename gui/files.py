@@ -74,7 +74,7 @@ class Files(QObject):
         if self._document.modified:
             question = self.tr("Save the changes to {}?").format(self.title)
             detail = self.tr("Edits and the plan are lost if you do not save them.")
-            choice = ask(self._window, question, detail, [self.tr("Save"), self.tr("Don't Save")])
+            choice = ask(self._window, question, detail, [self.tr("&Save"), self.tr("&Don't Save")])
         if choice == 0:
             self.saving_to_leave.emit()
             self.save(lambda: self.leave(then))  # asks again only if more was edited during the save
@@ -100,7 +100,7 @@ class Files(QObject):
             return
         choice: int | None = 1
         if objection := self._objection(path):
-            choice = ask(self._window, *objection, [self.tr("Save a Copy…"), self.tr("Overwrite")])
+            choice = ask(self._window, *objection, [self.tr("Save a &Copy…"), self.tr("&Overwrite")])
         if choice == 0:
             self.save_as(then)
         elif choice == 1:
@@ -165,7 +165,15 @@ class Files(QObject):
                 step()
 
         def failed(error: Exception) -> None:
-            self.complain(self.tr("The scenario was not saved. Your work is still open here."), error)
+            headline = self.tr("The scenario was not saved. Your work is still open here.")
+            if not isinstance(error, OSError):
+                self.complain(headline, error)
+                return
+            choice = ask(self._window, headline, str(error), [self.tr("Save &As…"), self.tr("&Try Again")])
+            if choice == 0:
+                self.save_as(then)
+            elif choice == 1:
+                self.save_to(path, then)
 
         self._saving = True
         self._jobs.run(self.tr("Saving {}…").format(path.name), job, done, failed).ended.connect(ended)

@@ -114,7 +114,7 @@ def delete_rows(view: SheetView) -> None:
             view,
             translate("Commands", "Other tables depend on {}.").format(", ".join(names[:4]) + "…" * (len(names) > 4)),
             "\n".join(f"{name}: {counted(len(found), one, many)}" for name, found in using.items()),
-            [translate("Commands", "Delete Those Rows Too"), translate("Commands", "Keep Those Rows")],
+            [translate("Commands", "&Delete Those Rows Too"), translate("Commands", "&Keep Those Rows")],
         )
         if choice is None:
             return

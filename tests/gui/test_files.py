@@ -137,11 +137,22 @@ def test_a_failed_save_says_why_and_keeps_the_window_open(planner, path):
     path.chmod(0o444)
     planner.turn_to("Demand", 0, 3)
     planner.type("9\n")
-    with planner.answering("Save", "OK") as said:
+    with planner.answering("Save", "Cancel") as said:
         planner.window.close()
     assert "read-only" in said[1]
     assert planner.window.isVisible()
     assert planner.document.modified
+
+
+def test_a_failed_save_can_go_on_under_another_name(planner, path, tmp_path):
+    planner.open(path)
+    path.chmod(0o444)
+    planner.turn_to("Demand", 0, 3)
+    planner.type("9\n")
+    with planner.answering("Save", "Try Again", "Save As…", tmp_path / "other.xlsx"):
+        planner.window.close()
+    planner.until(lambda: not planner.window.isVisible())
+    assert openpyxl.load_workbook(tmp_path / "other.xlsx")["Demand"]["D2"].value == 9
 
 
 def test_a_misspelt_sheet_stops_solving(planner, path):
