@@ -45,6 +45,8 @@ class Menus(QObject):
             action.setEnabled(ready and window.workspace.table_page is not None)
         for action in (self.export_workbook, self.export_papers, self.export_csv, self._export.menuAction()):
             action.setEnabled(ready and document.plan is not None)
+        shows_plan = window.plan_page.isVisibleTo(window.workspace) and document.plan is not None
+        self._find.setEnabled(ready and (shows_plan or window.workspace.table_page is not None))
         self.undo.setEnabled(ready and document.undo_stack.canUndo())
         self.redo.setEnabled(ready and document.undo_stack.canRedo())
         self.solve.setEnabled(ready and not running)
@@ -135,7 +137,7 @@ class Menus(QObject):
         self.cell_actions = list(self._table_actions)
         add(self.tr("Select &All"), lambda page: page.view.selectAll(), Standard.SelectAll)
         menu.addSeparator()
-        add(self.tr("&Find…"), TablePage.begin_find, Standard.Find)
+        self._find = self._add(menu, self.tr("&Find…"), self._begin_find, Standard.Find)
         add(self.tr("Find &Next"), TablePage.find_next, Standard.FindNext)
         add(self.tr("Find Pre&vious"), lambda page: page.find_next(-1), Standard.FindPrevious)
         add(self.tr("F&ilter Rows"), lambda page: page.filter_box.setFocus(), "Ctrl+Shift+L")
@@ -144,6 +146,12 @@ class Menus(QObject):
         self.generate_routes = self._add(
             menu, self.tr("&Generate Routes…"), window.generate_routes, None, "routes", tip
         )
+
+    def _begin_find(self) -> None:
+        if self._window.workspace.table_page:
+            self._on_table(TablePage.begin_find)
+        else:
+            self._window.plan_pages.begin_find()
 
     def _on_table(self, run: Callable[[TablePage], object]) -> None:
         if page := self._window.workspace.table_page:

@@ -1,6 +1,7 @@
 """The plan's page: its cost and how good that is, above the views of it and the curves of the run."""
 
 import math
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
@@ -32,7 +33,7 @@ class PlanPage(QWidget):
         self._document, self._solver = document, solver
         self._drawn: HeldPlan | None = None
         self._progress = Progress(0.0)
-        self._limit = 0.0
+        self._limit = self._proven = 0.0
         self.pages, self.curves = PlanPages(), Curves()
         self.cost, self.verdict, self.time_left = Label(scale=1.35), Label(quiet=True), Label()
         self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -107,6 +108,8 @@ class PlanPage(QWidget):
 
     def _follow_start(self) -> None:
         self._limit, self._progress = self._solver.options().time_limit, Progress(0.0)
+        plan = self._document.plan
+        self._proven = plan.bound if plan and not self._document.out_of_date else 0.0
         self.curves.start(self._limit)
         self.outcome.hide()
         self.show_curves.show()
@@ -115,7 +118,8 @@ class PlanPage(QWidget):
 
     def _follow_progress(self, progress: Progress) -> None:
         self._progress = progress
-        self.curves.add(progress)
+        # A new run works its bound up from nothing, but what an earlier one proved of the same data still holds.
+        self.curves.add(replace(progress, bound=max(progress.bound or 0.0, self._proven)))
         self._describe()
 
     def _follow_end(self) -> None:
@@ -141,7 +145,8 @@ class PlanPage(QWidget):
             self.verdict.setText("" if stale else self._gap_in_words(held.plan.cost, bound))
         else:
             self.cost.setText(self.tr("Looking for a first plan…") if running else self.tr("No plan yet"))
-            self.verdict.setText("" if running else self.tr("Press Solve when the tables are filled in."))
+            is_first = not running and not document.contents.kept_sheets
+            self.verdict.setText(self.tr("Press Solve when the tables are filled in.") if is_first else "")
         if stale:
             self.stale.say(self.tr("Out of date: the data have changed since this plan was made."))
         elif document.contents.kept_sheets:

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.widgets import Label
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
@@ -38,9 +39,8 @@ class Page(QWidget):
         self._job: Future[Any] | None = None
         self._poll = QTimer(self, interval=15)
         self._poll.timeout.connect(self._collect)
-        waiting = plain_label(self.tr("Drawing the plan…"))
+        waiting = Label(self.tr("Drawing the plan…"), quiet=True)
         waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        waiting.setEnabled(False)
         self._stack = QStackedLayout(self)
         self._stack.addWidget(waiting)
 

@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QTabWidget, QToolButt
 from gui.views.map_page import MapPage
 from gui.views.orders_page import OrdersPage
 from gui.views.overview_page import OverviewPage
-from gui.views.page import Page, plain_label
+from gui.views.page import Page
 from gui.views.pictures import save_picture
 from gui.views.schedule_page import SchedulePage
 from gui.views.stock_page import StockPage
 from gui.views.tables_page import TablesPage
 from gui.views.theme import CENTRE
+from gui.widgets import Label
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
@@ -54,9 +55,8 @@ class PlanPages(QWidget):
         self.tabs.setCornerWidget(corner)
         self.map.chart.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
-        self._empty = plain_label(self.tr("The plan appears here as soon as one is found."))
+        self._empty = Label(self.tr("The plan appears here as soon as one is found."), quiet=True)
         self._empty.setAlignment(CENTRE)
-        self._empty.setEnabled(False)
         self._stack = QStackedLayout(self)
         self._stack.addWidget(self._empty)
         self._stack.addWidget(self.tabs)
@@ -83,6 +83,13 @@ class PlanPages(QWidget):
             timeline.chart.select(-1)
             timeline.chart.fit()
         self.schedule.chart.fold(set())
+
+    def begin_find(self) -> None:
+        """A view with nothing to search gives way to the schedule."""
+        page = next((each for each in (self.orders, self.tables) if each is self.current), self.schedule)
+        self.tabs.setCurrentWidget(page)
+        page.search.setFocus()
+        page.search.selectAll()
 
     def _save(self) -> None:
         save_picture(self, self.current.picture(), self.pages[self.current])

@@ -61,6 +61,22 @@ def test_the_gap_is_rounded_up(solved):
     assert solved.window.plan_page.verdict.text() == "No plan can be more than 3.1% cheaper."
 
 
+def test_the_curve_of_a_further_search_starts_from_the_bound_already_proven(solved):
+    solved.solve(solved.menus.improve)
+    assert solved.window.plan_page.curves.points["bound"][0][1] >= 348.9
+
+
+def test_find_goes_to_the_search_box_of_the_plans_view(solved):
+    pages = solved.window.plan_pages
+    solved.press("Ctrl+L")
+    for shown, searched in ((pages.orders, pages.orders), (pages.stock, pages.schedule)):
+        pages.tabs.setCurrentWidget(shown)
+        solved.until(lambda: not pages.busy)
+        solved.press("Ctrl+F")
+        solved.until(searched.search.hasFocus)
+        assert pages.current is searched
+
+
 def test_an_edit_dates_the_plan_undo_renews_it_and_improving_follows_the_new_data(solved):
     solved.turn_to("Demand", 2, 3)
     solved.type("11\n")
