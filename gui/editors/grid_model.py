@@ -12,6 +12,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from gui.document import Document
 from gui.editors.arrangement import Arrangement, cells_holding, rank
 from gui.editors.edits import names_in
+from gui.editors.sums import work_out
 from gui.editors.values import NUMERIC, describe, exact_text, parse, shown_text
 from gui.widgets import tooltip
 from solver.scenario.names import name_key
@@ -164,7 +165,8 @@ class GridModel(QAbstractTableModel):
         if value != exact_text(self.value(line, column)):
             about = self.column_at(line, column)
             label = self.tr("Edit {column} in {table}").format(column=about.name, table=self.name)
-            self.write(label, {(line, column): parse(about, value)})
+            result = work_out(about, value)
+            self.write(label, {(line, column): parse(about, value) if result is None else result})
         return True
 
     def write(self, label: str, cells: Cells) -> None:

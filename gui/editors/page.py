@@ -25,7 +25,7 @@ from gui.editors.demand_model import NAMES, DemandModel
 from gui.editors.settings_model import MEANING, VALUE, SettingsModel
 from gui.editors.sheet_view import FrozenColumns, SheetView
 from gui.editors.table_model import TableModel
-from gui.editors.values import describe, is_number, shown_text
+from gui.editors.values import describe, is_number, shown_text, translated
 from gui.widgets import Banner, Label, counted
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SHEETS
@@ -63,7 +63,7 @@ class TablePage(QWidget):
         self._fitted: set[SheetView] = set()
 
     def _lay_out(self, tools: Sequence[QAction]) -> None:
-        purpose = Label(SHEETS[self.name].purpose, quiet=True)
+        purpose = Label(translated(SHEETS[self.name].purpose), quiet=True)
         for label in (purpose, self.explanation):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         top = QHBoxLayout()
@@ -80,7 +80,8 @@ class TablePage(QWidget):
             button.setDefaultAction(action)
             top.addWidget(button)
         self.filter_box.setToolTip(self.tr("Shows the rows that hold this text. For several at once: Leeds, milk"))
-        for box in (self.find_box, self.filter_box):
+        for box, icon in ((self.find_box, "find"), (self.filter_box, "filter")):
+            box.addAction(theme.icon(icon), QLineEdit.ActionPosition.LeadingPosition)
             box.setAccessibleName(box.placeholderText())
             box.setFixedWidth(180)
         for widget in (self._show_all, self.find_box, self.filter_box):
@@ -101,7 +102,7 @@ class TablePage(QWidget):
     def _add_view(self, grid: TableModel | SettingsModel | DemandModel) -> SheetView:
         sheet = SHEETS[self.name]
         lines = [
-            sheet.purpose,
+            translated(sheet.purpose),
             self.tr("Type in the row above, or paste rows from Excel. Each needs: {}.").format(
                 ", ".join(column.name for column in sheet.columns if column.required)
             ),
@@ -227,7 +228,8 @@ class TablePage(QWidget):
             view.go_to(0, VALUE if self.name == "Settings" else 0)
             if self.name == "Settings":
                 view.verticalHeader().hide()
-                view.setColumnWidth(VALUE, 260)
+                view.resizeColumnToContents(VALUE)
+                view.setColumnWidth(VALUE, min(view.columnWidth(VALUE) + 12, 440))
                 view.horizontalHeader().setSectionResizeMode(MEANING, view.horizontalHeader().ResizeMode.Stretch)
         self._count()
 

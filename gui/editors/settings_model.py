@@ -6,6 +6,7 @@ from typing import Any
 from gui import theme
 from gui.editors.edits import remove_rows, set_cells
 from gui.editors.grid_model import DISPLAY, FOREGROUND, TOOLTIP, Cells, GridModel, Index
+from gui.editors.values import translated
 from gui.widgets import tooltip
 from solver.scenario.names import label_key
 from solver.scenario.schema import SETTINGS, Column, Kind
@@ -40,8 +41,8 @@ class SettingsModel(GridModel):
             [
                 setting.name,
                 None if at is None else table.rows[at][VALUE],
-                setting.unit,
-                setting.meaning,
+                translated(setting.unit),
+                translated(setting.meaning),
             ]
             for setting, at in self._lines
         ]
@@ -85,6 +86,6 @@ class SettingsModel(GridModel):
         unset = column == VALUE and self.value(line, column) is None
         if role == FOREGROUND and (unset or column > VALUE):
             return theme.muted()
-        if unset and role in (DISPLAY, TOOLTIP) and (blank := self.column_at(line, column).blank):
+        if unset and role in (DISPLAY, TOOLTIP) and (blank := translated(self.column_at(line, column).blank)):
             return blank if role == DISPLAY else tooltip(blank)
         return super().data(index, role)

@@ -73,13 +73,18 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
+def translated(text: str) -> str:
+    """A description from the schema, which knows nothing of Qt. `tests.translations` lists them for translators."""
+    return translate("Schema", text) if text else ""
+
+
 def describe(column: Column) -> list[str]:
     """A column's meaning, unit and default, a sentence each."""
-    lines = [f"{column.meaning}."]
+    lines = [f"{translated(column.meaning)}."]
     if column.unit:
-        lines.append(translate("Values", "Unit: {}.").format(column.unit))
+        lines.append(translate("Values", "Unit: {}.").format(translated(column.unit)))
     if column.required:
         lines.append(translate("Values", "Must be filled in."))
     elif column.blank:
-        lines.append(translate("Values", "If blank: {}.").format(column.blank))
+        lines.append(translate("Values", "If blank: {}.").format(translated(column.blank)))
     return lines

@@ -154,6 +154,19 @@ def test_find_goes_round(planner):
     assert planner.view.current == (1, 0)
 
 
+def test_a_sum_typed_as_in_a_spreadsheet_is_worked_out(planner):
+    sums = {"=12*48": 576, "=0.1*30": 3, "=(1,5 + 2)/-2": -1.75, "=5-5": 0}
+    others = ["=1/0", "=9**9", "=A2*2", "=3+", "=1,2,3", "=()"]
+    planner.load()
+    for typed, value in [*sums.items(), *zip(others, others, strict=True)]:
+        planner.turn_to("Demand", 0, 3)
+        planner.type(typed + "\n")
+        assert planner.rows("Demand")[0][3] == value
+    planner.turn_to("Demand", 0, 4)
+    planner.type("=1+1\n")
+    assert planner.rows("Demand", 5)[0][4] == "=1+1"
+
+
 def test_a_rename_reaches_every_table_in_one_step(planner):
     planner.load()
     planner.turn_to("Sites", [row[0] for row in planner.rows("Sites")].index("Shop"), 0)
