@@ -17,9 +17,11 @@ MOST_PRODUCTS = 3  # with more, trips are shared, and one product alone frees no
 DIRECT = 0.8  # the least share of all rides that go straight from a factory
 LEAST_SHARE = 0.3  # of the plan's trip costs, that the product must answer for
 FIRST_MOVES, MOST_MOVES = 200, 8000  # for each arc
-# Temperatures, as shares of the mean fare. Nearly all is decided between the first two; the rest is a quench.
-HEATS = np.concatenate([np.geomspace(0.24, 0.075, 95), np.geomspace(0.05, 0.005, 5)])
-LEARNED = 0.4  # the share of moves that go to arcs which have carried goods lately
+# Temperatures, as shares of the mean fare. A good plan outlasts far more heat than lets a new one form, so a run first
+# melts it. Nearly all is decided in the slow middle part, and the rest is a quench.
+HEATS = np.concatenate([[1.5, 1.5, 1.0, 0.7, 0.5, 0.4], np.geomspace(0.31, 0.1, 88), np.geomspace(0.08, 0.005, 6)])
+LEARNED = (0.05, 0.4)  # the range, over runs, of the share of moves that go to arcs which have carried goods lately
+REMEMBERED = 0.25  # the share that go to arcs on which earlier runs ended
 OFFERS_PER_ARC = 6
 
 
@@ -34,6 +36,7 @@ def supply_can_bind(scenario: Scenario) -> bool:
 class Sourcer:
     def __init__(self, scenario: Scenario, rng: Generator) -> None:
         self._scenario, self._rng, self._moves = scenario, rng, FIRST_MOVES
+        self._endings: dict[int, Floats] = {}  # by the number of arcs: how often runs ended with goods on each
         self.applies = True  # whether supply was tight in the last plan seen
 
     def improve(self, plan: Plan, seconds: float) -> Plan | None:
@@ -50,16 +53,22 @@ class Sourcer:
         nodes, best, costs = np.zeros(transport.nodes, NODE), arcs["flow"].copy(), np.zeros(2)
         grow_tree(arcs, nodes, np.argsort(-arcs["flow"], kind="stable"))
         promise, use = _promise(transport), np.zeros(len(arcs))
+        endings = self._endings.setdefault(len(arcs), np.zeros(len(arcs)))
+        if endings.any():
+            promise = (1 - REMEMBERED) * promise + REMEMBERED * endings / endings.sum()
+        learned = self._rng.uniform(*LEARNED)
         moves = 1 + self._moves * len(arcs) // len(HEATS)
         for stage, heat in enumerate(HEATS * fares.mean()):
             if time.monotonic() - started > seconds * (stage + 1) / len(HEATS):
                 continue
             use = 0.99 * use + (arcs["flow"] > DUST)
-            odds = (1 - LEARNED) * promise + LEARNED * np.sqrt(use) / np.sqrt(use).sum()
+            odds = (1 - learned) * promise + learned * np.sqrt(use) / np.sqrt(use).sum()
             copies = odds * OFFERS_PER_ARC * len(arcs) + self._rng.random(len(arcs))
             offers = np.repeat(np.arange(len(arcs)), copies.astype(np.int64))
             anneal(arcs, nodes, transport.sources, offers, best, costs, int(self._rng.integers(2**62)), moves, heat)
 
+        endings *= 0.8
+        endings += arcs["flow"] > DUST
         better = transport.plan(best) if costs[1] < 0 else None
         saving = 0.0 if better is None else plan.cost - better.cost
         if saving < 0.01 * plan.cost:
