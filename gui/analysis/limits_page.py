@@ -36,12 +36,18 @@ class LimitsPage(SheetsPage):
         if not prices:
             return self.tr("This scenario has no limits to raise.")
         paying, tried = sum(bool(each.price.amount) for each in prices), sum(each.price.searches > 0 for each in prices)
+        if not tried:
+            return self.tr("The time ran out before any limit was tried. Allow more time.")
         return self.tr("Worth raising: {0} of the {1} limits tried").format(number(paying), number(tried))
 
     def spell_out(self, answer: Answer, row: int) -> str:
         limit, currency = answer.result.prices[row], answer.result.scenario.currency
+        if not limit.price.searches:
+            return self.tr("{0}: not reached in time.").format(limit.name)
         if not limit.price.amount:
-            return limit.problem.message
+            words = self.tr("Raising the {0} to {1} saves nothing.")
+            words = words if limit.price.exact else self.tr("Raising the {0} to {1} was not found to save anything.")
+            return words.format(limit.name, number(limit.raised))
         saving = self.tr("That saves {0}: {1}.").format(money(limit.price.amount, currency), limit.price.how)
         return f"{limit.problem.message}\n{saving}"
 

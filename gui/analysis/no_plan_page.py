@@ -10,7 +10,7 @@ from gui.analysis.desk import Desk
 from gui.analysis.page import AnalysisPage, Answer, Question
 from gui.document import HeldPlan
 from gui.views.theme import sized
-from gui.views.words import number
+from gui.views.words import money, number
 from gui.widgets import Label
 from solver.scenario.problems import Problem
 from solver.scenario.tables import Tables
@@ -31,6 +31,7 @@ class NoPlanPage(AnalysisPage):
         super().__init__(desk, self.tr("Why no plan"), purpose, self.tr("Find the Cause"), 30)
         self._lines: list[tuple[Problem | None, Fix | None]] = []
         self._solved = self.document.tables  # those of the last run, which may be edited while it lasts
+        self._serving: Tables | None = None
         self.headline = Label(wrap=True)
         self.headline.setFont(sized(self.font(), bold=True))
         self.list = QListWidget()
@@ -60,6 +61,7 @@ class NoPlanPage(AnalysisPage):
         desk.diagnosed.connect(self._show_diagnosis)
         desk.window.solver.started.connect(self._note_tables)
         desk.window.solver.impossible.connect(self._follow_solver)
+        desk.window.solver.finished.connect(self._tell_unmet)
 
     def question(self, tables: Tables, held: HeldPlan | None) -> Question:
         return partial(_diagnose, tables)
@@ -122,6 +124,20 @@ class NoPlanPage(AnalysisPage):
     def _serve(self) -> None:
         if self.answer and self.fits_data:
             self._solve(self.tr("Allow unmet orders"), self.answer.result.servable)
+            self._serving = self.document.tables
+
+    def _tell_unmet(self) -> None:
+        """The penalty is made up, and can dwarf the true cost."""
+        held = self.document.contents.held
+        if held and held.tables and held.tables == self._serving == self.document.tables and len(held.plan.unmet):
+            unmet, currency = held.plan.unmet, held.scenario.currency
+            penalty = float(unmet["quantity"] @ held.scenario.unmet_penalty[unmet["retailer"], unmet["product"]])
+            words = self.tr("Units left unmet: {0}. Without their Unmet penalty of {1}, the plan costs {2}.")
+            self.desk.announce(
+                words.format(
+                    number(unmet["quantity"].sum()), money(penalty, currency), money(held.plan.cost - penalty, currency)
+                )
+            )
 
     def _solve(self, label: str, tables: Tables) -> None:
         self.desk.apply(label, tables)

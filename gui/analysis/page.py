@@ -39,6 +39,7 @@ class AnalysisPage(QWidget):
         self.answer: Answer | None = None
         self._task: Task | None = None
         self._acted_on: Tables = {}
+        self._failed_on: Tables | None = None
         self.setAccessibleName(title)
         self.seconds = QSpinBox(minimum=1, maximum=3600, value=seconds, suffix=self.tr(" s"))
         self.run_button, self.stop_button = QPushButton(verb), QPushButton(self.tr("Stop"))
@@ -117,6 +118,7 @@ class AnalysisPage(QWidget):
             self._show_running()
 
     def say(self, text: str, kind: str = "warning", offer: str = "") -> None:
+        self._failed_on = None
         self.solve_button.setText(offer)
         self.solve_button.setVisible(bool(offer))
         self.notice.say(text, kind)
@@ -203,6 +205,7 @@ class AnalysisPage(QWidget):
         elif isinstance(error, InputError | NoPlanFound):
             lines = str(error).splitlines()
             self.say("\n".join(lines[:4]) + " …" * (len(lines) > 4))
+            self._failed_on = tables
         else:
             report_unexpected(error)
 
@@ -230,14 +233,20 @@ class AnalysisPage(QWidget):
         answer, document = self.answer, self.document
         if self.solve_button.isVisibleTo(self) and document.plan and not document.out_of_date:
             self.notice.hide()
+        if self._failed_on is not None and self._failed_on != document.tables:
+            self._failed_on = None
+            self.notice.hide()
         lapsed = ""
         if answer is not None:
             same_plan = not self.about_plan or (answer.held is not None and answer.held.plan is document.plan)
-            if same_plan and document.plan and document.plan_tables in (answer.tables, self._acted_on):
+            exported = same_plan and document.plan_tables in (answer.tables, self._acted_on)
+            if exported and document.plan:
                 document.extra_sheets.update(answer.sheets)
             if not self.fits_data:
                 lapsed = self.tr("The data have changed since this was worked out.")
             elif not same_plan:
                 lapsed = self.tr("This is about an earlier plan.")
+            if lapsed and document.plan and not exported:
+                lapsed += " " + self.tr("It is left out of the exported workbook.")
         self.lapsed.say(lapsed, "note")
         self.update_buttons()

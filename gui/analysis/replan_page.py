@@ -101,6 +101,7 @@ class ReplanPage(SheetsPage):
 
     def _realise_saving(self, start: Callable[[], Sheets] | None) -> None:
         self.desk.window.show_page(self)
+        self.run_button.setFocus()  # or it falls to the toolbar's time limit, where typing would change that
         self.run(lambda tables, _: partial(_improve, tables, self.desk.old_plan() or dict, start))
 
 

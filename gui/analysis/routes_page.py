@@ -10,11 +10,13 @@ from gui.analysis.desk import Desk
 from gui.analysis.page import Answer, Question
 from gui.analysis.sheets_page import SheetsPage
 from gui.document import HeldPlan
-from gui.views.words import money, number
+from gui.views.words import money, number, percent
 from solver.scenario.tables import Tables
 
 if TYPE_CHECKING:
     from solver.analysis.suggestions import Suggestions
+
+DOUBTFUL_TARIFF = 0.05
 
 
 class RoutesPage(SheetsPage):
@@ -47,7 +49,10 @@ class RoutesPage(SheetsPage):
         if not found.suggestions:
             return self.tr("No further multi-stop route was found to pay.")
         words = self.tr("New routes: {0}. Together they would save {1}.")
-        return words.format(number(len(found.suggestions)), money(found.saving, found.scenario.currency))
+        words = words.format(number(len(found.suggestions)), money(found.saving, found.scenario.currency))
+        if (error := max(each.error for each in found.tariffs.values())) > DOUBTFUL_TARIFF:
+            words += " " + self.tr("The tariff assumed misses your listed costs by up to {0}.").format(percent(error))
+        return words
 
     def spell_out(self, answer: Answer, row: int) -> str:
         stops = answer.result.suggestions[row].tour.rows[0]["Stops"]

@@ -17,13 +17,13 @@ from gui.document import HeldPlan, Sheets
 from gui.views.bars import Bar, Bars
 from gui.views.page import choice, refill
 from gui.views.theme import AMBER, BLUE
-from gui.views.words import money
+from gui.views.words import money, number
 from gui.widgets import Label
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.tables import Tables
 
 if TYPE_CHECKING:
-    from solver.analysis.comparison import Comparison
+    from solver.analysis.comparison import Comparison, Side
 
 
 class WhatIfPage(SheetsPage):
@@ -94,20 +94,28 @@ class WhatIfPage(SheetsPage):
 
     def summarise(self, answer: Answer) -> str:
         base, *others = answer.result.sides
-        parts = []
-        for side in others:
-            if side.plan is None or base.plan is None:
-                outcome = money(side.plan.cost, side.scenario.currency) if side.plan else self.tr("no plan was found")
-            else:
-                more = side.plan.cost - base.plan.cost
-                words = self.tr("{0} more") if more > 0 else self.tr("{0} less")
-                outcome = (
-                    words.format(money(abs(more), side.scenario.currency))
-                    if abs(more) >= 0.005
-                    else self.tr("the same cost")
-                )
-            parts.append(f"{side.name}: {outcome}.")
-        return "   ".join(parts)
+        shown = others if base.plan else answer.result.sides
+        return "   ".join(f"{side.name}: {self._outcome(side, base)}" for side in shown)
+
+    def _outcome(self, side: "Side", base: "Side") -> str:
+        if side.plan is None:
+            return side.note.splitlines()[0]
+        currency = side.scenario.currency
+        if base.plan is None:
+            return f"{money(side.plan.cost, currency)}."
+        more = side.plan.cost - base.plan.cost
+        words = self.tr("{0} more") if more > 0 else self.tr("{0} less")
+        outcome = words.format(money(abs(more), currency)) if abs(more) >= 0.005 else self.tr("the same cost")
+        # A variant that delivers less is no bargain, though it costs less.
+        ordered = side.scenario.orders["quantity"].sum() - base.scenario.orders["quantity"].sum()
+        unmet = side.plan.unmet["quantity"].sum() - base.plan.unmet["quantity"].sum()
+        for units, rise, fall in (
+            (ordered, self.tr("{0}, with {1} more on order"), self.tr("{0}, with {1} fewer on order")),
+            (unmet, self.tr("{0}, with {1} more unmet"), self.tr("{0}, with {1} fewer unmet")),
+        ):
+            if abs(units) >= 0.005:
+                outcome = (rise if units > 0 else fall).format(outcome, number(abs(units)))
+        return f"{outcome}."
 
     def spell_out(self, answer: Answer, row: int) -> str:
         return "\n".join(

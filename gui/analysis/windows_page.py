@@ -53,6 +53,8 @@ class WindowsPage(SheetsPage):
         prices, scenario = answer.result.prices, answer.result.scenario
         if not prices:
             return self.tr("There are no orders, so no window has a price.")
+        if not any(each.price.searches for each in prices):
+            return self.tr("The time ran out before any window was priced. Allow more time.")
         best = max((each for each in prices if each.step > 0), key=lambda each: each.price.amount or 0)
         words = self.tr("No wider window was found to save anything.")
         if best.price.amount:
@@ -72,7 +74,7 @@ class WindowsPage(SheetsPage):
             verb = self.tr("saves {0}, with {1}") if each.step > 0 else self.tr("costs {0}, with {1}")
             outcome = verb.format(money(each.price.amount, currency), each.price.how)
         else:
-            outcome = self.tr("makes no difference")
+            outcome = self.tr("makes no difference") if each.price.exact else self.tr("no difference was found")
         return f"{each.retailer}, {each.change}: {outcome}."
 
     def show_answer(self, answer: Answer | None) -> None:

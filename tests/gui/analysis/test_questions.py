@@ -1,8 +1,18 @@
+from dataclasses import replace
+
 import openpyxl
 import pytest
 from PySide6.QtCore import Qt
 
+from gui.analysis.page import Answer
+from solver.analysis.bottlenecks import price_limits
+from solver.analysis.comparison import BASE, Comparison, Side
+from solver.analysis.variants import Variation
+from solver.analysis.windows import price_windows
 from solver.excel.scenario_writer import write_scenario
+from solver.model import solve_exact
+from solver.scenario.check import build
+from solver.search.options import NoPlanFound
 from tests.gui.analysis.analyst import column, two_shops
 
 
@@ -20,6 +30,8 @@ def test_no_plan_leads_to_the_cell_and_to_either_way_out(analyst):
     analyst.click(page.serve_button)
     assert analyst.document.plan.unmet["quantity"].sum() == 4 and "Why no plan" in analyst.document.extra_sheets
     assert not page.fix_button.isEnabled()
+    told = analyst.window.plan_page.outcome.label.text()
+    assert told == "Units left unmet: 4. Without their Unmet penalty of 4,000, the plan costs 200."
     analyst.undo()
     assert analyst.document.tables == before
 
@@ -69,6 +81,7 @@ def test_windows_are_priced_in_a_table_and_a_chart_until_the_data_change(analyst
     assert page.solve_button.text() == "Replan"
     analyst.click(page.solve_button)
     assert not page.notice.isVisible() and "Window prices" not in analyst.document.extra_sheets
+    assert page.lapsed.label.text().endswith("It is left out of the exported workbook.")
 
 
 def test_variants_and_a_second_scenario_are_compared_and_one_adopted(analyst, tmp_path):
@@ -94,10 +107,59 @@ def test_a_second_scenario_that_cannot_be_read_is_named(analyst, tmp_path):
     assert analyst.ask(analyst.pages.what_if).notice.label.text().startswith("notes.xlsx: ")
 
 
+def show(page, result):
+    page.take(Answer(result, result.sheets(), page.document.tables, page.document.contents.held))
+    return page.summary.text()
+
+
+def test_a_variant_that_delivers_less_or_was_not_planned_says_so(analyst):
+    def side(name, tables):
+        scenario = build(tables)[0]
+        return Side(name, tables, scenario, solve_exact(scenario).plan)
+
+    analyst.load()
+    base, closed = side(BASE, two_shops()), side("Closed", Variation(close=("South",)).apply(two_shops()))
+    late = replace(base, name="Late", plan=None, note="The time ran out.")
+    sides = base, closed, side("Lax", two_shops(unmet_penalty=20)), late
+    assert show(analyst.pages.what_if, Comparison(sides)).split("   ") == [
+        "Closed: 100 less, with 2 fewer on order.",
+        "Lax: 60 less, with 2 more unmet.",
+        "Late: The time ran out.",
+    ]
+    assert show(analyst.pages.what_if, Comparison((late, closed))) == "Late: The time ran out.   Closed: 104."
+
+
+def test_what_was_never_tried_is_not_called_worthless(analyst):
+    analyst.load(two_shops(capacity=50))
+    document, pages = analyst.document, analyst.pages
+    for page, found in (
+        (pages.limits, price_limits(document.tables, document.plan, seconds=1e-9, workers=1)),
+        (pages.windows, price_windows(document.scenario, document.plan, seconds=1e-9, workers=1)),
+    ):
+        assert show(page, found).startswith("The time ran out before any")
+        assert page.detail.text().endswith("not reached in time.")
+    analyst.ask(pages.limits)
+    assert pages.limits.detail.text() == "Raising the Capacity of Plant for Crate to 55 saves nothing."
+
+
+def test_a_failure_goes_with_the_data_that_failed(analyst):
+    analyst.load()
+    page = analyst.pages.replan
+    analyst.document.edit("Change", two_shops(capacity=50))
+    page.fail(NoPlanFound("No plan was found."), analyst.document.tables)
+    assert page.notice.isVisibleTo(page)
+    analyst.undo()
+    assert not page.notice.isVisibleTo(page)
+
+
 def test_only_ticked_routes_join_the_scenario(analyst, qtbot):
     analyst.load()
     page = analyst.ask(analyst.pages.routes)
     assert len(analyst.planner.rows("Routes")) == 2 and not page.accept_button.isEnabled()
+    found = page.answer.result
+    assert "misses" not in page.summary.text()
+    rough = replace(found, tariffs={name: replace(each, error=0.3) for name, each in found.tariffs.items()})
+    assert show(page, rough).endswith("misses your listed costs by up to 30%.")
     qtbot.keyClick(page.table, Qt.Key.Key_Space)
     analyst.click(page.accept_button)
     assert [name for name, *_ in analyst.planner.rows("Routes")[2:]] == column(page.table, "Route")[:1]
