@@ -89,13 +89,6 @@ class Evolution:
                 self._polish(step)
         self._budget.count(moves=1)
         self._effort.note(step, self._commons.gained - gained, max(self._budget.now - began, 0.01))
-        import os
-
-        if os.environ.get("EV"):
-            print(
-                f"w{self._commons.channel.index} {began:.2f} {step} {self._budget.now - began:.2f}s gain {self._commons.gained - gained:.1f} best {self._commons.best_cost:.1f}",
-                file=open("/tmp/lead/log", "a"),
-            )
 
     def _polish(self, step: str) -> None:
         best = self._population.best
