@@ -73,7 +73,10 @@ class ReplanPage(SheetsPage):
         if abs(more) >= 0.005:
             words = self.tr("{0} ({1} more)") if more > 0 else self.tr("{0} ({1} less)")
             cost = words.format(cost, money(abs(more)))
-        return self.tr("The new plan costs {0}, and keeps {1} of the dispatches.").format(cost, kept)
+        words = self.tr("The new plan costs {0}, and keeps {1} of the dispatches.").format(cost, kept)
+        if not answer.result.searched:
+            words += " " + self.tr("The search had not begun, so a cheaper plan may exist. Allow more time.")
+        return words
 
     def fail(self, error: Exception, tables: Tables) -> None:
         super().fail(error, tables)
@@ -119,4 +122,4 @@ def _improve(
     from solver.analysis.replanning import Replanned, replan
 
     found = replan(tables, (start or old)(), keep=0, **effort)
-    return Replanned(found.scenario, found.plan, *dispatch_changes(old(), found.scenario, found.plan))
+    return Replanned(found.scenario, found.plan, *dispatch_changes(old(), found.scenario, found.plan), found.searched)

@@ -62,6 +62,10 @@ class LimitPrices:
             if each.price.amount
         ]
         tried = sum(each.price.searches > 0 for each in self.prices)
+        if not self.prices:
+            return "This scenario has no limits to raise."
+        if not tried:
+            return "The time ran out before any limit was tried. Allow more time."
         lines = ["Limits worth raising:", *bullets(found)] if found else ["No limit was found worth raising."]
         return "\n".join([*lines, f"Tried: {tried:,} of {counted(len(self.prices) + self.untried, 'limit')}."])
 

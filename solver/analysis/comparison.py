@@ -13,7 +13,7 @@ from solver.analysis.diagnosis import solve_or_diagnose
 from solver.analysis.differences import dispatch_changes
 from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped
 from solver.analysis.replanning import plan_near
-from solver.analysis.words import money
+from solver.analysis.words import figure, money
 from solver.plan.plan import Plan
 from solver.plan.reports import key_figures
 from solver.plan.sheets import plan_sheets
@@ -85,7 +85,9 @@ class Comparison:
             more = side.plan.cost - base.cost if base and side.plan is not base else None
             change = "" if more is None else f" ({money(side.scenario, abs(more))} {'less' if more < 0 else 'more'})"
             unmet = f", {side.plan.unmet['quantity'].sum():,.10g} unmet" if len(side.plan.unmet) else ""
-            lines.append(f"{side.name}: {money(side.scenario, side.plan.cost)}{change}{unmet}")
+            units = side.scenario.orders["quantity"].sum() - self.sides[0].scenario.orders["quantity"].sum()
+            ordered = f", {figure(abs(units))} {'more' if units > 0 else 'fewer'} on order" * int(abs(units) >= 0.005)
+            lines.append(f"{side.name}: {money(side.scenario, side.plan.cost)}{change}{ordered}{unmet}")
         return "\n".join(lines)
 
 

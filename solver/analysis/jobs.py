@@ -114,8 +114,11 @@ class Searched:
     def __call__(self, progress: Progress) -> None:
         self._began = self._began or progress.mean is not None
 
+    def backs(self, plan: Plan) -> bool:
+        return self._began or plan.status == "optimal"
+
     def confirm(self, plan: Plan) -> Plan:
-        if not self._began and plan.status != "optimal":
+        if not self.backs(plan):
             raise NoPlanFound("The time ran out before the search had begun. Allow more time.")
         return plan
 

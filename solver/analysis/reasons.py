@@ -16,6 +16,7 @@ from solver.analysis.diagnosis import Fix, as_fix
 from solver.analysis.jobs import Jobs, Report, Stop
 from solver.analysis.pricing import CENT, Price, Question, check_plan, find_prices
 from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, find_remedy
+from solver.analysis.rivals import shortage_moved
 from solver.analysis.words import counted, figure, listed, money, period_cell, span, when
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
@@ -116,7 +117,7 @@ def explain_orders(
             Place("Demand", row, "Quantity").problem(tables, _fate(scenario, service.iloc[line])), is_error=False
         )
         if pin := pin_of.get(line):
-            reasons.append(_reason(book, Reason(line, order, "", prices[pin]), pin, remedies.get(pin)))
+            reasons.append(_reason(book, plan, Reason(line, order, "", prices[pin]), pin, remedies.get(pin)))
         else:
             reasons.append(Reason(line, order, "There is nothing to explain."))
     return Reasons(scenario, tuple(reasons), int(amiss[asked[most:]].sum()))
@@ -155,15 +156,19 @@ def _fate(scenario: Scenario, line: pd.Series) -> str:
     return f"{order}{label}: {listed(parts) or line['Status']}."
 
 
-def _reason(book: Book, reason: Reason, pin: Pin, remedy: Remedy | None) -> Reason:
+def _reason(book: Book, plan: Plan, reason: Reason, pin: Pin, remedy: Remedy | None) -> Reason:
     scenario, price = book.scenario, reason.price or Price(None)
     aim, lead = "on time" if pin.on_time else "in full", ""
     if pin.on_time and scenario.orders["due"][pin.order] < 1:
         aim, lead = when(scenario, 1), "It was overdue before the plan began. "
     if price.amount is not None:
         cost = f"{'' if price.exact else 'about '}{money(scenario, price.amount)} more: {price.how}"
-        cost = cost if price.amount > CENT else "no more: a plan that does so is at least as good as this one"
-        return replace(reason, text=f"{lead}Delivering it {aim} would cost {cost}.")
+        # A local search shifts other orders' dates for reasons of its own, but seldom leaves them unmet.
+        telling = price.changed if price.exact or not pin.on_time else None
+        moved = shortage_moved(book, plan, telling, pin) if telling else ""
+        if price.amount <= CENT:
+            cost = "no more" if moved else "no more: a plan that does so is at least as good as this one"
+        return replace(reason, text=f"{lead}Delivering it {aim} would cost {cost}.{moved}")
     if remedy and remedy.changes:
         fix = as_fix(book.tables, remedy)
         verdict = "No plan can" if remedy.proven or price.exact else "No plan was found to"

@@ -9,7 +9,7 @@ import pandas as pd
 from solver.analysis.book import refusal
 from solver.analysis.diagnosis import solve_or_diagnose
 from solver.analysis.differences import OTHER_LOAD, dispatch_changes
-from solver.analysis.jobs import Report, Stop
+from solver.analysis.jobs import Report, Searched, Stop
 from solver.analysis.words import bullets, counted, money, when
 from solver.plan.costing import make_plan
 from solver.plan.loads import trip_table
@@ -30,6 +30,7 @@ class Replanned:
     plan: Plan
     changes: pd.DataFrame
     kept: float  # the share of the old dispatches that keep their trips
+    searched: bool = True  # if not, the old plan still fitted, and nothing else was tried
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         return {"What changed": self.changes}
@@ -44,7 +45,8 @@ class Replanned:
         ]
         kept = f"The new plan costs {money(self.scenario, self.plan.cost)} and keeps {self.kept:.0%} of the dispatches"
         other = f", {reloaded.sum():,} of them with another load" if reloaded.any() else ""
-        return "\n".join([f"{kept}{other}.", *bullets(lines)])
+        doubt = "" if self.searched else " The search had not begun, so a cheaper plan may exist. Allow more time."
+        return "\n".join([f"{kept}{other}.{doubt}", *bullets(lines)])
 
 
 def replan(
@@ -59,8 +61,10 @@ def replan(
     stop: Stop | None = None,
 ) -> Replanned:
     """`old` is the old plan's sheets. A dispatch that it lacks must save `keep` times its Trip cost to be chosen."""
+    searched = Searched()
 
     def report(state: Progress) -> None:
+        searched(state)
         if progress:
             progress(min(1.0, state.elapsed / seconds), "Preparing the search" if state.compiling else "Replanning")
 
@@ -70,7 +74,7 @@ def replan(
         raise refusal(str(error)) from None
     scenario = build(tables)[0]
     plan = plan_near(tables, scenario, old, options, keep, report, stop)
-    return Replanned(scenario, plan, *dispatch_changes(old, scenario, plan))
+    return Replanned(scenario, plan, *dispatch_changes(old, scenario, plan), searched.backs(plan))
 
 
 def plan_near(

@@ -71,8 +71,10 @@ class WindowPrices:
                 f"({each.price.certainty})"
                 for each in priced
             ]
-            if any(each.step == step and each.price.searches for each in self.prices):
-                lines += [f"{span(self.scenario, 1)} {title}{':' if found else ' nothing.'}", *bullets(found)]
+            asked = [each.price for each in self.prices if each.step == step]
+            if any(price.searches for price in asked):
+                nothing = " nothing." if all(price.exact for price in asked) else " nothing that the search could find."
+                lines += [f"{span(self.scenario, 1)} {title}{':' if found else nothing}", *bullets(found)]
         if missed := sum(not each.price.searches for each in self.prices):
             lines.append(f"Not reached in time: {missed:,} of {len(self.prices):,} prices.")
         return "\n".join(lines) or "There are no orders, so no window has a price."

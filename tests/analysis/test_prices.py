@@ -161,3 +161,33 @@ def test_a_plan_for_other_data_is_refused():
 def test_stopping_at_once_leaves_nothing_to_show(larger):
     with pytest.raises(Stopped):
         price_windows(*larger, stop=lambda: True)
+
+
+@pytest.mark.parametrize(
+    ("terms", "aim", "fate"),
+    [({"Unmet penalty": 50}, "in full", "unmet"), ({"Late window": 1, "Late penalty": 5}, "on time", "late")],
+)
+def test_an_order_that_can_only_gain_at_anothers_expense_names_it_and_the_limit(ample, terms, aim, fate):
+    tables = hand_tables(
+        {"Periods": 2, "Loading": "pooled"} | terms,
+        sites=[row(site=name) for name in ("Plant", "Ash", "Birch")],
+        routes=[route("Plant > Ash", 1), route("Plant > Birch", 1)],
+        supply=[row(factory="Plant", product="Crate", capacity=15)],
+        demand=[order(10, 1, "Ash"), order(8, 1, "Birch")],
+    )
+    reason = explain_orders(tables, optimum(tables), **ample).reasons[0]
+    other = "Birch" if reason.order.message.startswith("Ash") else "Ash"
+    assert reason.text == (
+        f"Delivering it {aim} would cost no more. That only moves the shortage: 3 more {fate} of {other}'s order "
+        "due in period 1. Used to the full: Capacity of Plant for Crate (Supply!D2)."
+    )
+
+
+def test_only_a_proof_says_that_a_change_is_worth_nothing(ample):
+    tables = hand_tables({"Periods": 2}, supply=[row(factory="Plant", product="Crate", capacity=50)], demand=[order(4)])
+    plan = optimum(tables)
+    assert price_limits(tables, plan, seconds=1e-9, workers=1).text.startswith("The time ran out before any limit")
+    found = price_windows(build(tables)[0], plan, **ample)
+    assert found.text == "1 period more would save nothing."
+    searched = tuple(replace(each, price=replace(each.price, exact=False)) for each in found.prices)
+    assert replace(found, prices=searched).text == "1 period more would save nothing that the search could find."

@@ -31,7 +31,7 @@ def test_a_replan_keeps_a_dispatch_that_is_nearly_as_good_and_lists_what_changed
         return hand_tables({"Periods": 2}, vehicles=vehicles, routes=routes, demand=[order(8), *more])
 
     found = replan(tables(99, order(1), order(5, 2)), sheets_of(tables(120)), seconds=AMPLE, workers=1)
-    assert (found.plan.cost, found.kept) == (199, 1)
+    assert (found.plan.cost, found.kept) == (199, 1) and found.searched
     assert found.plan.bound <= 198 and not audit(found.scenario, found.plan)
     assert found.changes[["Change", "Vehicle", "Period", "Units after"]].to_numpy().tolist() == [
         ["added", "Van", 2, 5],
@@ -94,3 +94,14 @@ def test_a_suggested_route_saves_what_it_claims_once_it_is_accepted(ample, two_n
     saving = plan.cost - solve_exact(accepted).plan.cost
     assert 0 < saving == pytest.approx(found.saving) == pytest.approx(suggestion.price.amount)
     assert not audit(accepted, plan_from_sheets(accepted, found.together))
+
+
+def test_a_replan_that_ends_before_its_search_begins_says_so():
+    tables, cheaper = (hand_tables(routes=[route("Plant > Shop", cost)], demand=[order(8)]) for cost in (100, 90))
+    assert "The search had not begun" in replan(cheaper, sheets_of(tables), seconds=0.001, workers=1).text
+
+
+def test_a_variant_that_saves_by_losing_orders_says_so():
+    tables = hand_tables(demand=[order(8)])
+    found = what_if(tables, {"Closed": Variation(close=("Shop",)).apply(tables)}, seconds=AMPLE, workers=1)
+    assert found.text.splitlines() == ["As it is: 100", "Closed: 0 (100 less), 8 fewer on order"]

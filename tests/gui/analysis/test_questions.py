@@ -7,10 +7,12 @@ from PySide6.QtCore import Qt
 from gui.analysis.page import Answer
 from solver.analysis.bottlenecks import price_limits
 from solver.analysis.comparison import BASE, Comparison, Side
+from solver.analysis.replanning import replan
 from solver.analysis.variants import Variation
 from solver.analysis.windows import price_windows
 from solver.excel.scenario_writer import write_scenario
 from solver.model import solve_exact
+from solver.plan.sheets import plan_sheets
 from solver.scenario.check import build
 from solver.search.options import NoPlanFound
 from tests.gui.analysis.analyst import column, two_shops
@@ -140,6 +142,13 @@ def test_what_was_never_tried_is_not_called_worthless(analyst):
         assert page.detail.text().endswith("not reached in time.")
     analyst.ask(pages.limits)
     assert pages.limits.detail.text() == "Raising the Capacity of Plant for Crate to 55 saves nothing."
+
+
+def test_a_replan_without_a_search_says_so(analyst):
+    analyst.load()
+    document = analyst.document
+    found = replan(two_shops(early_window=2), plan_sheets(document.scenario, document.plan), seconds=0.001, workers=1)
+    assert "The search had not begun" in show(analyst.pages.replan, found)
 
 
 def test_a_failure_goes_with_the_data_that_failed(analyst):

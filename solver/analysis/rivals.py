@@ -1,0 +1,64 @@
+"""Orders that compete: serving one better may only move the shortage to another."""
+
+from solver.analysis.book import Book
+from solver.analysis.changes import Obstacle
+from solver.analysis.checks import Pin
+from solver.analysis.limits import Limit, list_limits, usage
+from solver.analysis.words import figure, listed, when
+from solver.plan.plan import Plan
+from solver.plan.reports import order_service
+from solver.scenario.scenario import Scenario
+
+DUST = 1e-6
+
+
+def shortage_moved(book: Book, plan: Plan, changed: Plan, pin: Pin) -> str:
+    """Who suffers instead in `changed`, and which limits are full. Nothing, if it has less shortage than `plan`."""
+    scenario = book.scenario
+    product, lines = scenario.orders["product"][pin.order], scenario.order_lines
+    fates = ["Unmet", "Late"] if pin.on_time else ["Unmet"]
+    before, after = (order_service(scenario, each)[fates].to_numpy(float) for each in (plan, changed))
+    worse = (after - before) * (lines["product"] == product)[:, None]
+    total = worse.sum(axis=1)
+    if total.sum() < -DUST or total.min() > -DUST:
+        return ""
+    rivals = [
+        f"{figure(total[line])} more {fates[worse[line].argmax()].lower()} "
+        f"of {scenario.sites[lines['retailer'][line]]}'s order due {when(scenario, lines['due'][line])}"
+        for line in (-total).argsort(kind="stable").tolist()
+        if total[line] > DUST
+    ]
+    text = f" That only moves the shortage: {listed(rivals, 3)}."
+    if full := [
+        f"{limit.name(scenario)} ({limit.place.problem(book.tables, '').cell})" for limit in _full(book, changed, pin)
+    ]:
+        text += f" Used to the full: {listed(full, 3)}."
+    return text
+
+
+def _full(book: Book, plan: Plan, pin: Pin) -> list[Limit]:
+    """The limits on the order's way that the plan reaches while the order could still be served."""
+    scenario = book.scenario
+    retailer, product, due, _ = scenario.orders[pin.order].tolist()
+    last = max(due, 1) + (0 if pin.on_time else scenario.late_window[retailer, product])
+    used = usage(scenario, plan.dispatches, plan.shipments)
+    return [
+        limit
+        for limit in list_limits(book)
+        if limit.value
+        and _concerns(scenario, limit, retailer, product)
+        and any(used[limit.obstacle][limit.owner][at] >= limit.value - DUST for at in limit.periods if at <= last)
+    ]
+
+
+def _concerns(scenario: Scenario, limit: Limit, retailer: int, product: int) -> bool:
+    match limit.obstacle:
+        case Obstacle.SUPPLY:
+            return limit.owner[1] == product
+        case Obstacle.RECEIVING:
+            return limit.owner[0] == retailer
+        case Obstacle.FLEET:
+            return any(each.vehicle == limit.owner[0] and retailer in each.stops for each in scenario.services)
+        case Obstacle.MAX_TRIPS | Obstacle.FIRM:
+            return retailer in scenario.services[limit.owner[0]].stops
+    return False
