@@ -70,16 +70,21 @@ class Asides:
     def drop_from(self, layout: Layout, is_wide: bool) -> None:
         rows, table = _Rows(layout), layout.sheet.name
         dropped: dict[int, str] = {}
+        header = list(map(name_key, layout.header))
         for row in rows.suspects():
             if rows.repeats_header(row):
                 dropped[row] = "repeats the header"
+                if is_wide and (own := list(map(name_key, layout.grid.rows[row]))) != header:
+                    header = own
+                    layout.later_headers.append(row)
             elif self._is_total(rows, row, is_wide):
                 dropped[row] = "is a total"
         for row in self._footnotes(rows, [row for row in layout.rows[-30:] if row not in dropped]):
             dropped[row] = "is a note"
-        for count, row in enumerate(sorted(dropped)[:5], 1):
+        skipped = sorted(dropped.keys() - layout.later_headers)
+        for count, row in enumerate(skipped[:5], 1):
             at, cell = rows.filled(row)[0]
-            more = f" So are {len(dropped) - 5:,} more such rows." if count == 5 < len(dropped) else ""
+            more = f" So are {len(skipped) - 5:,} more such rows." if count == 5 < len(skipped) else ""
             message = f"The row with {quoted(cell)} {dropped[row]}, and is skipped.{more}"
             layout.findings.note(table, layout.grid.address(row, at), message, f"totals and notes in {table}")
         layout.rows = [row for row in layout.rows if row not in dropped]

@@ -10,7 +10,7 @@ from operator import itemgetter
 
 from solver.excel.formats.grid import Book, Grid
 from solver.scenario.cells import error_cell, is_error_text
-from solver.scenario.dates import date_readings
+from solver.scenario.dates import date_readings, is_partial
 from solver.scenario.names import label_key, name_key, nearest, quoted, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SETTINGS, Kind, Sheet
@@ -58,7 +58,7 @@ def counted_period(cell: Cell) -> tuple[str, int] | None:
 
 
 def is_period(cell: Cell) -> bool:
-    return isinstance(cell, date) or bool(counted_period(cell) or date_readings(text_of(cell)))
+    return isinstance(cell, date) or bool(counted_period(cell) or date_readings(text_of(cell))) or is_partial(cell)
 
 
 def fill_merged(grid: Grid, book: Book) -> dict[tuple[int, int], tuple[int, int, int, int]]:
@@ -128,6 +128,7 @@ class Layout:
         self.header_row = -1
         self.known: dict[str, int] = {}
         self.rows: list[int] = []
+        self.later_headers: list[int] = []  # of further blocks of wide demand, each with its own periods
         if (row := find_header(grid, sheet)) is not None:
             self.header_row, self.header = row, grid.rows[row]
             self._match_headers()
@@ -191,6 +192,8 @@ class Layout:
         if hidden := sorted(grid.hidden_rows.intersection(self.rows)):
             message = f"Hidden and filtered rows are read like any other. This sheet has {len(hidden):,}."
             self.findings.note(table, grid.address(hidden[0], 0), message)
+        if struck := sorted(grid.struck_rows.intersection(self.rows)):
+            self.findings.note(table, grid.address(struck[0], 0), struck_out(len(struck)), f"strikethrough in {table}")
         if self.merged:
             self.findings.extras.append(f"merged cells in {table}")
         if grid.separator and self.header:
@@ -241,6 +244,10 @@ class Layout:
             grid.name.strip(), [row + 1 for row in self.rows], letters, header_row=max(self.header_row + 1, 1)
         )
         return Table(name, columns, rows, origin)
+
+
+def struck_out(rows: int) -> str:
+    return f"Rows that are struck through are read like any other. This sheet has {rows:,}. Delete those that are void."
 
 
 def overlong_rows(grid: Grid, header_row: int) -> list[tuple[int, int]]:

@@ -11,13 +11,14 @@ from solver.excel.asides import Asides
 from solver.excel.formats.detect import open_book
 from solver.excel.formats.grid import Book, Grid, Unreadable
 from solver.excel.layout import Findings, Layout, filled_rows, find_header, mark_error_texts
+from solver.excel.statuses import FINISHED, is_status
 from solver.scenario.check import build, check, in_order
 from solver.scenario.names import label_key, name_key, nearest, quoted
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.schema import SHEETS
 from solver.scenario.spelling import Spelling
-from solver.scenario.tables import Cell, Tables, make_tables
+from solver.scenario.tables import Cell, Table, Tables, make_tables
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -135,6 +136,7 @@ def _read(book: Book, file: str) -> Reading:
             elif layout.header or layout.known:
                 layout.refuse_merged({at for name, at in layout.known.items() if name == "Quantity"})
                 tables[table] = layout.table(layout.other_columns())
+            _note_finished(tables[table], findings)
             mark_error_texts(tables[table].rows, len(SHEETS[table].columns))
         book.expect(sum(len(grid.rows) * len(grid.rows[0]) for grid in plan.values()))
     except Unreadable as error:
@@ -147,6 +149,18 @@ def _read(book: Book, file: str) -> Reading:
 
         reading.plan_sheets = {name: frame_of(grid) for name, grid in plan.items()}
     return reading
+
+
+def _note_finished(table: Table, findings: Findings) -> None:
+    for header in filter(is_status, table.columns) if table.name in FINISHED else ():
+        cells = table.values(header)
+        finished = {cell for cell in set(cells) if name_key(cell) in FINISHED[table.name]}
+        if rows := [row for row, cell in enumerate(cells) if cell in finished]:
+            message = (
+                f"Rows marked {quoted(cells[rows[0]])} or the like are planned like any other. This sheet has "
+                f"{len(rows):,}. Delete them, or import the list, which can leave them out."
+            )
+            findings.note(table.name, table.address(rows[0], header), message)
 
 
 def _plan_grids(book: Book) -> dict[str, Grid]:

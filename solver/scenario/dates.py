@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
+
+from solver.scenario.tables import Cell
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -96,6 +98,28 @@ def date_readings(text: str) -> dict[str, date]:
             if 1900 <= found.year < 2200 and weekday in (None, found.weekday()):
                 readings[order] = found
     return readings
+
+
+def from_serial(cell: Cell) -> date | None:
+    """The date that a spreadsheet shows as this number once its format is lost, in the 1900 system."""
+    if isinstance(cell, str) and re.fullmatch("[0-9]{5}", cell):
+        cell = int(cell)
+    return date(1899, 12, 30) + timedelta(int(cell)) if isinstance(cell, int | float) and 3e4 < cell < 8e4 else None
+
+
+def in_year(cell: Cell, year: int) -> date | None:
+    """The date of a text such as `3 Mar` or `Wed Mar 3`. `Mar 27` has none: it may as well be a month of 2027."""
+    if not isinstance(cell, str) or len(cell) > 40:
+        return None
+    words = re.findall(r"[a-z]+|[0-9]+", _plain(cell))
+    if not any(word in _MONTH_OF for word in words) or words[0] in _MONTH_OF:
+        return None
+    return date_readings(f"{cell} {year}").get(DAY_FIRST)
+
+
+def is_partial(cell: Cell) -> bool:
+    """Whether it may be a date that lacks its format or its year. In 28 years each date falls on each weekday."""
+    return bool(from_serial(cell)) or any(in_year(cell, year) for year in range(2000, 2028))
 
 
 def weekdays_in(text: str) -> set[int] | None:

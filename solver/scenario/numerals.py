@@ -13,6 +13,10 @@ _NUMBER = re.compile(
     rf"(?: *{_CURRENCY})?(-?)",
     re.IGNORECASE,
 )
+_SIGNS = (
+    "€ EUR, £ GBP, $ USD CAD AUD NZD SGD HKD MXN BRL, ¥ JPY CNY RMB 元 円, ₹ INR RS, KR SEK NOK DKK, FR CHF, ZŁ PLN"
+)
+_SIGN_OF = {mark: group.split()[0] for group in _SIGNS.split(",") for mark in group.split()}
 _LOOKALIKES = str.maketrans("−–’‘`٫٬", "--'''.'")
 
 
@@ -54,3 +58,10 @@ def number_readings(text: str) -> dict[str, int | float]:
             if math.isfinite(value):
                 readings[mark] = plain_number(value)
     return readings
+
+
+def currency_of(text: str) -> str:
+    """The currency that a number is written with, if any. A code counts as the sign that it may be written with."""
+    match = re.search(_CURRENCY, text, re.IGNORECASE) if number_readings(text) else None
+    mark = match[0].upper().rstrip(".") if match else ""
+    return _SIGN_OF.get(mark, "$" if mark.endswith("$") else mark)

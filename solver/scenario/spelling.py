@@ -11,7 +11,8 @@ from operator import itemgetter
 from types import NoneType
 
 from solver.scenario.cells import DATED, NUMERIC, as_value, readings, why_unusable
-from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, spelt_out
+from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, from_serial, in_year, is_plausible, spelt_out
+from solver.scenario.doubts import mixed_currencies, swapped_date
 from solver.scenario.names import label_key, name_key, quoted, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SETTINGS, SHEETS, Column, Kind
@@ -19,6 +20,7 @@ from solver.scenario.tables import BadCell, Cell, Table, Tables
 
 _MARKS, _ORDERS = {".", ","}, {DAY_FIRST, MONTH_FIRST}
 _OVERDUE_DAYS = 21  # an order may be this late and still count as fitting the horizon
+_LIKEWISE = " So were the cells like it in this column."
 _PLAIN = {NoneType, str, int, float, date, datetime, BadCell}
 _SETTING_OF = {label_key(name): setting for name, setting in SETTINGS.items()}
 
@@ -87,11 +89,18 @@ class Spelling:
                 self.settings.setdefault(setting.name, Typed(values.table, "Value", setting, [values.cells[row]], row))
         self.all = [*self.columns.values(), *self.settings.values()]
         for typed in self.all:
+            look = swapped_date if typed.column.kind in DATED else mixed_currencies
+            if typed.column.kind in (*DATED, Kind.NUMBER) and (doubt := look(typed.cells)):
+                self._note(typed, *doubt)
             typed.convert()
         self._follow_proofs(_MARKS)
         self._follow_proofs(_ORDERS)
         self._settle_numbers()
         self._settle_dates()
+        if isinstance(start := self.setting("Start date"), date) and is_plausible(start):
+            for typed in self.all:
+                if typed.column.kind is Kind.PERIOD:
+                    self._complete_dates(typed, start)
 
     def setting(self, name: str) -> Cell:
         return self.settings[name].cells[0] if name in self.settings else None
@@ -159,6 +168,25 @@ class Spelling:
             elif dotted:
                 self._assume(typed, DAY_FIRST, _ORDERS, "as is usual with dots")
 
+    def _complete_dates(self, typed: Typed, start: date) -> None:
+        """Dates that have lost their format or lack their year, where the Start date leaves one reading."""
+        distinct = set(typed.cells)
+        found: dict[Cell, date] = {cell: day for cell in distinct if (day := from_serial(cell))}
+        if not any(abs((day - start).days) <= 366 for day in found.values()):
+            found = {}  # numbers of the 1904 system come out four years early
+        periods, days = self.setting("Periods"), self.setting("Period days") or 1
+        length = periods * days if isinstance(periods, int) and isinstance(days, int) else 183
+        for text in (cell for cell in distinct if isinstance(cell, str)):
+            dates = (in_year(text, year) for year in range(start.year - 1, start.year + 3))
+            fitting = [day for day in dates if day and -_OVERDUE_DAYS <= (day - start).days < length]
+            if len(fitting) == 1:
+                found[text] = fitting[0]
+        if found:
+            row, cell = next((row, cell) for row, cell in enumerate(typed.cells) if cell in found)
+            message = f"{quoted(cell)} was read as {spelt_out(found[cell])}, which fits the Start date."
+            self._note(typed, row, message + _LIKEWISE * (len(found) > 1))
+            typed.replace(found)
+
     def _fits_horizon(self, order: str) -> bool:
         """Whether, read in this order, the orders fall due between the Start date and the horizon's end."""
         start = as_value(SETTINGS["Start date"], self.setting("Start date"), order=order)
@@ -185,11 +213,12 @@ class Spelling:
         texts = set(typed.doubts_between(options))
         if not texts:
             return
-        row, text = next((row, cell) for row, cell in enumerate(typed.cells, typed.first_row) if cell in texts)
+        row, text = next((row, cell) for row, cell in enumerate(typed.cells) if cell in texts)
         value = typed.doubts[str(text)][reading]
         meaning = spelt_out(value) if isinstance(value, date) else name_key(value)
-        message = f"{quoted(text)} was read as {meaning}, {why}."
-        message += " So were the cells like it in this column." if len(texts) > 1 else ""
-        table = typed.table
-        self.notes.append(Problem(message, table.address(row, typed.header), False, table.name, row, typed.header))
+        self._note(typed, row, f"{quoted(text)} was read as {meaning}, {why}." + _LIKEWISE * (len(texts) > 1))
         typed.choose(reading)
+
+    def _note(self, typed: Typed, row: int, message: str) -> None:
+        table, row = typed.table, row + typed.first_row
+        self.notes.append(Problem(message, table.address(row, typed.header), False, table.name, row, typed.header))

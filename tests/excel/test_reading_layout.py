@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from openpyxl.chart import BarChart
 from openpyxl.comments import Comment
-from openpyxl.styles import PatternFill
+from openpyxl.styles import Font, PatternFill
 
 from solver.excel.reader import read_scenario, tables_from_frames
 from solver.scenario.check import build
@@ -178,3 +178,63 @@ def test_pandas_tables():
         assert facts(build(tables_from_frames(frames | {"demand": shape}))[0]) == facts(build(tables_of(clean()))[0])
     with pytest.raises(InputError, match='Did you mean "Policies"'):
         tables_from_frames(frames | {"Polices": demand})
+
+
+@pytest.mark.parametrize(
+    "heads", [(1, 2, 3, 4), ("Week 1", "Week 2", "Week 3", "Week 4"), [date(2027, 3, day) for day in (1, 2, 3, 4)]]
+)
+def test_each_block_of_wide_demand_has_its_own_periods(book, heads):
+    first = [["Retailer", "Product", *heads[:2], "Total"], ["Köln", "Tea", None, 1234, 1234], []]
+    second = [["Retailer", "Product", *heads[2:]], ["Köln", "Café", 20], ["New Town", "Tea", 7]]
+    assert "repeats" not in assert_reads_as(book(Demand=first + second))
+
+
+def test_a_later_block_without_periods_is_an_error(book):
+    demand = [["Retailer", "Product", 1], ["Köln", "Tea", 5], ["Retailer", "Product", "Soon"], ["Köln", "Tea", 6]]
+    assert list(errors_in(book(Demand=demand))) == ["Demand!C3"]
+
+
+@pytest.mark.parametrize("heads", [("Mon 1 Mar", "2-Mar", "Wed, March 3"), (46447, "46448", 46449)])
+def test_wide_headers_without_a_year_or_a_format(book, heads):
+    assert "fits the Start date" in assert_reads_as(book(Demand=[["Retailer", "Product", *heads], *WIDE]))
+
+
+@pytest.mark.parametrize(
+    ("row", "told"),
+    [
+        (["Cancelled"], True),
+        (["Köln", "Tea", None, None, None, 50], True),
+        (["Köln", "Tea", None, None, None, 0], False),
+    ],
+)
+def test_a_wide_row_without_quantities_is_named_if_it_says_more(book, row, told):
+    warnings = assert_reads_as(book(Demand=[["Retailer", "Product", 1, 2, 3, "Total"], row, *WIDE]))
+    assert ("Demand!A2: This row has no quantity" in warnings) == told
+
+
+def test_orders_that_look_void_are_named(book):
+    def strike(workbook):
+        workbook["Demand"]["A3"].font = Font(strike=True)
+        workbook["Demand"]["A2"].font = Font(strike=False)
+
+    warnings = assert_reads_as(book(strike, Demand=with_column("Demand", "Status", "open", None, "Cancelled")))
+    assert "Demand!A3: Rows that are struck through are read like any other. This sheet has 1." in warnings
+    assert 'Demand!E4: Rows marked "Cancelled"' in warnings
+
+
+@pytest.mark.parametrize("cell", [44987, "Mar 2", "Mon 2 Mar", "2 Dec"])
+def test_a_partial_date_that_does_not_fit_is_an_error(book, cell):
+    assert list(errors_in(book(Demand=with_column("Demand", "Period", cell, 3, 3)))) == ["Demand!C2"]
+
+
+@pytest.mark.parametrize(("text", "told"), [("13/03/2027", True), ("2027-03-13", False)])
+def test_dates_that_a_spreadsheet_may_have_swapped(book, text, told):
+    path = book(Demand=with_column("Demand", "Period", date(2027, 4, 3), text, text))
+    warnings = str(list(map(str, read_scenario(path).problems)))
+    assert ("Demand!C2: This cell holds 3 April 2027, but 4 March 2027 may be meant" in warnings) == told
+
+
+@pytest.mark.parametrize(("cost", "told"), [("£80", True), ("80 EUR", False), ("80", False)])
+def test_mixed_currencies(book, cost, told):
+    warnings = assert_reads_as(book(Routes=with_column("Routes", "Trip cost", "€1200.50", cost)))
+    assert ("differ in currency" in warnings) == told

@@ -29,7 +29,7 @@ ERRORS = [
     (column("Demand", "Quantity", 1, date(2027, 1, 2), 3), "Demand!D3", "holds the date"),
     (column("Demand", "Period", 1, 7, 3), "Demand!C3", "beyond the horizon"),
     (column("Demand", "Period", 1, 1.5, 3), "Demand!C3", "period's number"),
-    (column("Demand", "Period", 1, 46447, 3), "Demand!C3", "lost its format"),
+    (column("Demand", "Period", 1, 44985, 3), "Demand!C3", "lost its format"),
     (column("Demand", "Period", 1, date(1900, 1, 3), 3), "Demand!C3", "format the cell as a number"),
     (column("Demand", "Retailer", "Köln", "Koln", "Köln"), "Demand!A3", 'Did you mean "Köln"'),
     (column("Demand", "Retailer", "Köln", "Depot", "Köln"), "Demand!A3", "is a warehouse"),

@@ -24,6 +24,7 @@ class Grid:
     rows: list[list[Cell]] = field(default_factory=list)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # top, left, bottom, right, inclusive
     hidden_rows: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)  # with a filled cell that is struck through
     has_formulas: bool = False
     separator: str = ""  # of a CSV file
     widths: list[int] = field(default_factory=list)  # of a CSV file: the fields in each row, empty ones too

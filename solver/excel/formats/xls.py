@@ -28,6 +28,8 @@ def read_xls(data: bytes, book: Book) -> None:
         raise
     codes = {number: each.format_str for number, each in workbook.format_map.items()}
     styles = [number_style(xf.format_key, codes.get(xf.format_key), bool(workbook.datemode)) for xf in workbook.xf_list]
+    fonts = {font.font_index for font in workbook.font_list if font.struck_out}
+    struck = {at for at, xf in enumerate(workbook.xf_list) if xf.font_index in fonts}
     for index, name in enumerate(workbook.sheet_names()):
         book.progress(index / workbook.nsheets)
         if not (grid := book.sheet(name)):
@@ -44,6 +46,8 @@ def read_xls(data: bytes, book: Book) -> None:
                     cell = error_cell(xlrd.error_text_from_code.get(value, "#N/A"))
                 if cell != "":
                     book.put(grid, row, column, cell)
+                    if struck and sheet.cell_xf_index(row, column) in struck:
+                        grid.struck_rows.add(row)
         grid.merged = [(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells]
         grid.hidden_rows = {row for row, layout in sheet.rowinfo_map.items() if layout.hidden}
         workbook.unload_sheet(index)

@@ -137,13 +137,18 @@ class _SheetReader:
                 book.expect(len(self.strings))
                 book.progress(0)
         self.styles: dict[str, NumberStyle] = {}
+        self.struck: set[str] = set()
         if parts.get("styles", "").lower() in package.parts:
             is_1904 = any(_is_true(each.get("date1904")) for each in workbook.iterfind("{*}workbookPr"))
             self._read_styles(package.tree(parts["styles"]), is_1904)
 
     def _read_styles(self, styles: Element, is_1904: bool) -> None:
         codes = {each.get("numFmtId"): each.get("formatCode") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+        strikes = enumerate(font.find("{*}strike") for font in styles.iterfind("{*}fonts/{*}font"))
+        struck = {str(at) for at, strike in strikes if strike is not None and _is_true(strike.get("val", "1"))}
         for at, each in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+            if each.get("fontId") in struck:
+                self.struck.add(str(at))
             number = each.get("numFmtId", "0")
             if style := number_style(int(number), codes.get(number), is_1904):
                 self.styles[str(at)] = style
@@ -228,6 +233,8 @@ class _SheetReader:
             else:
                 book.put(grid, int(number) - 1, _column(letters), cell)
         book.spend(appended)
+        if self.struck:
+            grid.struck_rows.update(int(each[1]) - 1 for each in cells if each[2] in self.struck and any(each[4:]))
 
 
 def _other(kind: str, value: str) -> Cell:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from solver.excel.formats.detect import open_book
 from solver.excel.formats.grid import Book, Grid, Unreadable
-from solver.excel.layout import fill_merged, filled_rows, is_blank, overlong, overlong_rows, own_headers
+from solver.excel.layout import fill_merged, filled_rows, is_blank, overlong, overlong_rows, own_headers, struck_out
 from solver.scenario.dates import date_readings
 from solver.scenario.names import name_key, text_of
 from solver.scenario.numerals import number_readings
@@ -96,6 +96,8 @@ def _export(grid: Grid, book: Book) -> Export | None:
     if hidden := sorted(grid.hidden_rows.intersection(numbers)):
         message = f"Hidden and filtered rows are read like any other. This sheet has {len(hidden):,}."
         problems.append(Problem(message, grid.address(hidden[0], 0), is_error=False))
+    if struck := sorted(grid.struck_rows.intersection(numbers)):
+        problems.append(Problem(struck_out(len(struck)), grid.address(struck[0], 0), is_error=False))
     spans = {(first + 1, column_letter(left)) for first, left, last, _ in merged.values() if last > first}
     headers, letters = own_headers(header, used, []), [column_letter(at) for at in used]
     return Export(name, headers, rows, [row + 1 for row in numbers], letters, problems, grid.separator, spans)

@@ -1,0 +1,37 @@
+"""Columns whose cells each read well, but together look wrong. Each test gives a row and a warning, or nothing."""
+
+from datetime import date
+
+from solver.scenario.dates import date_readings, spelt_out
+from solver.scenario.names import quoted
+from solver.scenario.numerals import currency_of
+from solver.scenario.tables import Cell
+
+
+def swapped_date(cells: list[Cell]) -> tuple[int, str] | None:
+    """A spreadsheet that expects the other order of day and month swaps 03/04, and leaves 13/04 as text."""
+    distinct = dict.fromkeys(cells)
+    days = [cell for cell in distinct if isinstance(cell, date)]
+    swappable = [day for day in days if day.day != day.month]
+    if not swappable or any(day.day > 12 for day in days):
+        return None
+    counts = {cell: len(found) for cell in distinct if isinstance(cell, str) and (found := date_readings(cell))}
+    if set(counts.values()) != {1}:
+        return None
+    day = swappable[0]
+    return cells.index(day), (
+        f"This cell holds {spelt_out(day)}, but {spelt_out(date(day.year, day.day, day.month))} may be meant. "
+        f"Dates such as {quoted(next(iter(counts)))} are text in this column, as happens when a spreadsheet swaps "
+        "day and month. Check the dates."
+    )
+
+
+def mixed_currencies(cells: list[Cell]) -> tuple[int, str] | None:
+    first: dict[str, str] = {}
+    for cell in dict.fromkeys(cells):
+        if isinstance(cell, str) and (currency := currency_of(cell)):
+            first.setdefault(currency, cell)
+            if len(first) > 1:
+                other = quoted(next(iter(first.values())))
+                return cells.index(cell), f"{quoted(cell)} and {other} differ in currency. Values are not converted."
+    return None
