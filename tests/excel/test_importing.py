@@ -51,7 +51,7 @@ def test_the_guess(export, tables):
         "Quantity": "Qty",
         "Order": "Doc no",
     }
-    assert matching.skip == {"Status": ("Closed",)}
+    assert {"Closed", "cancelled"} < set(matching.skip["Status"])
     assert export.values("ship-to") == {"KÖLN": 2, "Bonn": 1, "New Town": 1, "": 1}
 
 
@@ -174,3 +174,51 @@ def test_real_exports(file, headers, counts):
     imported = importing.apply(export, replace(matching, skip={}, add_names=True), tables)
     assert (len(imported.rows), len(imported.new_sites), len(imported.new_products)) == counts
     assert build(imported.tables)[0].orders["quantity"].sum() == sum(export.column(headers[3]))
+
+
+def exported(tmp_path, *rows):
+    return importing.open_export(save_csv(tmp_path / "a.csv", rows))["a"]
+
+
+def test_an_order_that_is_cancelled_next_week_is_left_out(tmp_path, tables):
+    header, order = (
+        ["Shop", "Item", "Due", "Qty", "Payment status", "Status", "State"],
+        ["Köln", "Tea", 46449, 5, "done"],
+    )
+    matching = importing.guess(exported(tmp_path, header, [*order, "Open", "Ohio"]), tables)
+    assert list(matching.skip) == ["Status"]
+    later = exported(tmp_path, header, [*order, "Open", "Ohio"], [*order, "CANCELLED", "Ohio"])
+    imported = importing.apply(later, replace(matching, from_start=True), tables)
+    assert imported.rows == [["Köln", "Tea", date(2027, 3, 3), 5, None]]
+
+
+def test_shipped_goods_are_arrivals(tmp_path, tables):
+    rows = [["Depot", "Tea", 2, 5, "Shipped"], ["Depot", "Tea", 2, 6, "Received"]]
+    export = exported(tmp_path, ["Depot", "Item", "ETA", "Qty", "Status"], *rows)
+    assert importing.apply(export, importing.guess(export, tables, "Arrivals"), tables).rows == [rows[0][:4]]
+
+
+@pytest.mark.parametrize(
+    "pair", [("Qty ordered", "Qty open"), ("Quantity", "Remaining quantity"), ("Qty", "Outstanding")]
+)
+def test_the_open_quantity_is_preferred(tmp_path, tables, pair):
+    export = exported(tmp_path, ["Shop", "Item", "Days open", *pair], ["Köln", "Tea", 3, 9, 4])
+    assert importing.guess(export, tables).columns["Quantity"] == pair[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('"day_first": "false"', '"day_first" must be true or false'),
+        ('"add names": true', 'Did you mean "add_names"'),
+        ('"skip": {"Status": "closed"}', "square brackets"),
+        ('"latest": "1.3.27"', '"latest" must be a date'),
+        ('"decimal": "comma"', '"decimal" must be'),
+        ('"table": "Orders"', '"table" must be one of'),
+        ("", "not valid JSON at line 1"),
+    ],
+)
+def test_a_matching_written_by_hand_names_its_fault(tmp_path, text, cause):
+    (tmp_path / "m.json").write_text(f'{{"format version": 1, {text}}}')
+    with pytest.raises(InputError, match=cause):
+        importing.recall(str(tmp_path / "m.json"))

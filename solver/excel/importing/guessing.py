@@ -1,14 +1,14 @@
 """A first Matching, from an export's headers and values."""
 
-import re
 from collections.abc import Mapping
 from datetime import date
 
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import Matching
 from solver.excel.layout import is_blank
+from solver.excel.statuses import FINISHED, header_words, is_status
 from solver.scenario.cells import DATED, NUMERIC, readings
-from solver.scenario.dates import date_readings
+from solver.scenario.dates import date_readings, is_partial
 from solver.scenario.names import label_key, name_key, text_of
 from solver.scenario.schema import SHEETS, Column, Kind
 from solver.scenario.tables import Cell, Tables
@@ -36,7 +36,8 @@ _SYNONYMS = {
     "Longitude": "lon, lng, long",
 }
 _OF_A_NAME = {"id", "code", "no", "nr", "number", "name"}
-_FINISHED = {"closed", "cancelled", "canceled", "completed", "complete", "done", "delivered", "shipped", "invoiced"}
+_STILL_DUE = {"open", "outstanding", "remaining", "unshipped", "offen", "offene"}
+_OF_THE_ORDER = {"status", "state", "order", "sales", "line", "item", "delivery", "shipment", "document", "so", "po"}
 _SAMPLE = 300
 
 
@@ -44,10 +45,15 @@ def guess(export: Export, tables: Tables, table: str = "Demand") -> Matching:
     """Matches what it can, and leaves out orders whose status says that they are finished."""
     columns = {column: header for column, (header, _) in _pairs(export, tables, table).items()}
     skip: dict[str, tuple[str, ...]] = {}
-    for header in export.headers if table in ("Demand", "Arrivals") else ():
-        if {"status", "state"} & set(_words(header)):
-            finished = tuple(value for value in export.values(header) if name_key(value) in _FINISHED)
-            skip |= {header: finished} if finished else {}
+    for header in filter(is_status, export.headers) if table in FINISHED else ():
+        # Also the words that this file lacks: the matching is used again, and next week an order may be cancelled.
+        spelt = {name_key(value): value for value in export.values(header)}
+        words = set(header_words(header))
+        # A State may be Ohio, and a Payment status says nothing of the goods.
+        if words <= _OF_THE_ORDER and ("status" in words or spelt.keys() & {"open", *FINISHED[table]}):
+            skip[header] = tuple(spelt.get(word, word) for word in FINISHED[table])
+        elif "payment" not in words and (seen := tuple(spelt[word] for word in FINISHED[table] if word in spelt)):
+            skip[header] = seen
     return Matching(table, export.sheet, columns, skip=skip)
 
 
@@ -73,10 +79,6 @@ def _pairs(export: Export, tables: Tables, table: str) -> dict[str, tuple[str, f
     return {column.name: pairs[column.name] for column in SHEETS[table].columns if column.name in pairs}
 
 
-def _words(header: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).casefold())
-
-
 def _merit(column: Column, header: str, sample: list[Cell], known: set[str]) -> float:
     merit = _header_merit(column, header)
     if not sample:
@@ -96,7 +98,7 @@ def _merit(column: Column, header: str, sample: list[Cell], known: set[str]) -> 
 
 
 def _header_merit(column: Column, header: str) -> float:
-    words = _words(header)
+    words = header_words(header)
     core = [word for word in words if word not in _OF_A_NAME]
     best = 0.0
     for rank, synonym in enumerate([column.name.casefold(), *_SYNONYMS.get(column.name, "").split(", ")]):
@@ -105,10 +107,11 @@ def _header_merit(column: Column, header: str) -> float:
             best = max(best, 1 - 0.02 * rank + 0.5 * (rank == 0))
         elif key and synonym != "name" and f" {synonym} " in f" {' '.join(words)} ":
             best = max(best, 0.85 - 0.02 * rank)
-    return best
+    # Beside the quantity ordered, the one still open is what is left to ship.
+    return best + 0.8 * bool(best and column.name == "Quantity" and _STILL_DUE & set(words))
 
 
 def _is_value(column: Column, cell: Cell) -> bool:
     if isinstance(cell, str):
-        return bool(readings(column, text_of(cell)))
+        return bool(readings(column, text_of(cell))) or (column.kind in DATED and is_partial(cell))
     return column.kind in DATED if isinstance(cell, date) else not isinstance(cell, bool)

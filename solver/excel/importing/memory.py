@@ -14,10 +14,12 @@ from solver.excel.importing.export import Export
 from solver.excel.importing.guessing import IMPORTABLE
 from solver.excel.importing.matching import Matching
 from solver.excel.saving import safe_save, save_error
-from solver.scenario.names import did_you_mean, name_key
+from solver.scenario.names import did_you_mean, name_key, quoted, text_of
 from solver.scenario.problems import InputError, Problem
 
 VERSION = 1
+_KINDS: dict[str, type] = {"earliest": str, "latest": str, "day_first": bool}  # of the keys whose default is null
+_WORDS = {str: "a text in quotation marks", bool: "true or false", dict: "pairs in curly brackets"}
 
 
 def folder() -> Path:
@@ -79,31 +81,58 @@ def recall_for(export: Export, table: str | None = None) -> tuple[str, Matching]
     return None
 
 
+class _Fault(Exception):
+    """What is wrong with a matching's file, which may have been written by hand."""
+
+
 def _load(path: Path) -> tuple[str, Matching]:
     try:
         with path.open("rb") as file:
             fields = json.loads(file.read(10_000_000))
-        if fields.pop("format version") > VERSION:
+        version = fields.pop("format version", None) if isinstance(fields, dict) else None
+        if not isinstance(version, int | float):
+            raise _Fault(f'It needs "format version": {VERSION}.')
+        if version > VERSION:
             raise InputError([Problem("A newer Freightplan saved this import. Install that version.", path.name)])
         return str(fields.pop("name", path.stem)), _matching(fields)
     except InputError:
         raise
-    except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
-        raise InputError([Problem("This remembered import is damaged. Match the columns again.", path.name)]) from error
+    except _Fault as fault:
+        cause = str(fault)
+    except json.JSONDecodeError as error:
+        cause = f"It is not valid JSON at line {error.lineno}, column {error.colno}."
+    except UnicodeDecodeError:
+        cause = "It is not UTF-8 text."
+    except (OSError, ValueError, RecursionError):
+        cause = "It cannot be read."
+    message = f"This remembered import is damaged. {cause} Mend the file, or match the columns again."
+    raise InputError([Problem(message, path.name)])
 
 
 def _matching(fields: dict[str, Any]) -> Matching:
-    for key, usual in asdict(Matching()).items():
-        if usual is not None and not isinstance(fields.setdefault(key, usual), type(usual)):
-            raise TypeError(key)
+    usual = asdict(Matching())
+    if unknown := sorted(fields.keys() - usual.keys()):
+        raise _Fault(f"{quoted(unknown[0])} is not one of its keys.{did_you_mean(unknown[0], usual)}")
+    fields = usual | fields
+    for key, value in fields.items():
+        kind = _KINDS.get(key, type(usual[key]))
+        if not isinstance(value, kind) and value is not usual[key]:
+            raise _Fault(f'"{key}" must be {_WORDS[kind]}.')
     for key in ("columns", "constants"):
-        fields[key] = {column: str(text) for column, text in fields[key].items()}
+        fields[key] = {column: str(text) for column, text in fields[key].items() if text is not None}
     for key in ("skip", "only"):
         if not all(isinstance(values, list) for values in fields[key].values()):
-            raise TypeError(key)
-        fields[key] = {header: tuple(map(str, values)) for header, values in fields[key].items()}
+            raise _Fault(f'"{key}" needs a list in square brackets for each header.')
+        fields[key] = {header: tuple(map(text_of, values)) for header, values in fields[key].items()}
     for key in ("earliest", "latest"):
-        fields[key] = date.fromisoformat(fields[key]) if fields.get(key) else None
-    if fields["table"] not in IMPORTABLE:
-        raise ValueError("table")
+        try:
+            fields[key] = date.fromisoformat(fields[key]) if fields[key] else None
+        except ValueError:
+            raise _Fault(f'"{key}" must be a date such as "2027-03-01".') from None
+    if fields["decimal"] not in ("", ".", ","):
+        raise _Fault('"decimal" must be "." or ",".')
+    table = next((name for name in IMPORTABLE if name_key(name) == name_key(fields["table"])), None)
+    if table is None:
+        raise _Fault(f'"table" must be one of {", ".join(IMPORTABLE)}.')
+    fields["table"] = table
     return Matching(**fields)
