@@ -8,39 +8,65 @@ import pandas as pd
 
 from solver.excel.bulk import MAX_ROWS
 from solver.excel.formats.detect import open_book
+from solver.excel.formats.grid import Grid
+from solver.excel.layout import best_row
 from solver.plan.sheets import PLAN_SHEETS, REQUIRED_COLUMNS
+from solver.scenario.cells import as_value, why_unusable
+from solver.scenario.names import label_key
 from solver.scenario.problems import InputError, Problem
-from solver.scenario.schema import FORMAT_VERSION
+from solver.scenario.schema import FORMAT_VERSION, Column, Kind
 from solver.scenario.tables import Cell
+
+_TABLE_OF = {label_key(name): name for name in PLAN_SHEETS}
+_NUMBERS = [Column(name, Kind.NUMBER, "") for name in ("Period", "Trips", "Trip", "Quantity")]
 
 
 def read_plan_sheets(path: str | os.PathLike[str]) -> dict[str, pd.DataFrame]:
     """From a plan workbook, or a folder of its CSV files. Raises InputError for anything else."""
     sheets: dict[str, pd.DataFrame] = {}
-    for name, grid in open_book(Path(path), lambda name: _table(name) in PLAN_SHEETS).grids.items():
+    problems: list[Problem] = []
+    for name, grid in open_book(Path(path), lambda name: bool(_table(name))).grids.items():
         table = _table(name)
-        if table not in PLAN_SHEETS or not grid.rows:
+        if not table or not grid.rows:
             continue
-        if name == table:
-            sheets[table] = _frame(grid.rows)
+        if label_key(name) == label_key(table):
+            sheets[table] = _frame(grid, table, problems)
         # Only a table that fills its sheet goes on in another; any other "Trips (2)" is somebody's copy.
         elif table in sheets and len(sheets[table]) >= MAX_ROWS - 1:
-            sheets[table] = pd.concat([sheets[table], _frame(grid.rows)], ignore_index=True)
+            sheets[table] = pd.concat([sheets[table], _frame(grid, table, problems)], ignore_index=True)
     if fault := _fault(sheets):
         raise InputError([Problem(fault, Path(path).name)])
+    if problems:
+        raise InputError(problems[:1000])
     return sheets
 
 
 def _table(sheet: str) -> str:
-    return re.sub(r" \(\d+\)$", "", sheet)
+    return _TABLE_OF.get(label_key(re.sub(r" \(\d+\)$", "", sheet)), "")
 
 
-def _frame(rows: list[list[Cell]]) -> pd.DataFrame:
-    header = rows[0]
-    frame = pd.DataFrame(
-        [(row + [None] * len(header))[: len(header)] for row in rows[1:]], columns=header, dtype=object
-    )
+def _frame(grid: Grid, table: str, problems: list[Problem]) -> pd.DataFrame:
+    """A planner may have put a title above the table, or retyped some of its cells."""
+    required = {label_key(column): column for column in REQUIRED_COLUMNS[table]}
+    top = best_row(grid, lambda cells: len(required.keys() & set(map(label_key, cells)))) or 0
+    header = [required.get(label_key(cell), cell) for cell in grid.rows[top]]
+    rows = [(row + [None] * len(header))[: len(header)] for row in grid.rows[top + 1 :]]
+    for column in _NUMBERS:
+        if column.name in header and column.name in required.values():
+            at = header.index(column.name)
+            for number, row in enumerate(rows, top + 1):
+                if not isinstance(row[at], int | float):
+                    row[at] = cell = _as_number(column, row[at], grid)
+                    if cell is not None and not isinstance(cell, int | float):
+                        problems.append(Problem(why_unusable(column, cell), grid.address(number, at)))
+    frame = pd.DataFrame(rows, columns=header, dtype=object)
     return frame.loc[:, ~frame.columns.duplicated()].dropna(how="all")
+
+
+def _as_number(column: Column, cell: Cell, grid: Grid) -> Cell:
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 16:
+        return int(cell)
+    return as_value(column, cell, "." if grid.separator == "," else None)
 
 
 def _fault(sheets: dict[str, pd.DataFrame]) -> str:

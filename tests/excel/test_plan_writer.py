@@ -186,3 +186,23 @@ def test_reading_refuses_what_it_cannot_understand(tmp_path, sheet, cell, value,
     book.save(tmp_path / "plan.xlsx")
     with pytest.raises(InputError, match=message):
         read_plan_sheets(tmp_path / "plan.xlsx")
+
+
+def test_a_plan_that_was_edited_by_hand(tmp_path):
+    scenario, plan = milk_round()
+    book = written(tmp_path, scenario, plan)
+    sheet = book["Shipments"]
+    quantity = sheet.cell(2, [cell.value for cell in sheet[1]].index("Quantity") + 1)
+    quantity.value = f"{quantity.value},0"
+    for cell in sheet[1]:
+        cell.value = f"{cell.value.upper()} "
+    sheet.insert_rows(1, 2)
+    sheet["A1"] = "Agreed with the carrier"
+    book.save(tmp_path / "plan.xlsx")
+    again = plan_from_sheets(scenario, read_plan_sheets(tmp_path / "plan.xlsx"))
+    assert again.shipments.tolist() == plan.shipments.tolist()
+    for text, cause in (("1.200", "ambiguous"), ("ten", "must be a number")):
+        quantity.value = text
+        book.save(tmp_path / "plan.xlsx")
+        with pytest.raises(InputError, match=f"Shipments!{quantity.coordinate}: .*{cause}"):
+            read_plan_sheets(tmp_path / "plan.xlsx")
