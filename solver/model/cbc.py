@@ -117,12 +117,6 @@ class Relaxation:
         cost = float(program.cost @ values)
         return Solution(values, cost, cost, True)
 
-    def reduced_costs(self) -> Floats:
-        """Of the last solve, which must have given values."""
-        if not len(self._program.entries[0]):
-            return self._program.cost
-        return _copy(cbclib.Cbc_getReducedCost(self._handle), len(self._program.cost))
-
 
 def _solve_without_rows(program: Program, lower: Floats, upper: Floats) -> Solution:
     """CBC aborts on an empty matrix. No cost is negative, so every column is best at its lower limit."""
