@@ -10,10 +10,10 @@ import numpy as np
 from solver.analysis.book import Book
 from solver.analysis.changes import plain
 from solver.plan.plan import Plan
+from solver.scenario.lanes import great_circle_km
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tables import Cell
 
-EARTH_RADIUS = 6371.0
 NEIGHBOURS = 6
 TOURS_A_SITE = 3  # of each length
 GUESSED_STOP_CHARGE = 0.1  # of the vehicle's usual trip cost
@@ -42,10 +42,7 @@ class Tour:
 
 def distances(scenario: Scenario) -> Floats:
     """[site, site]: kilometres along the great circle; NaN without coordinates."""
-    north, east = np.radians(scenario.coordinates).T
-    half = np.sin((north[:, None] - north) / 2) ** 2
-    half += np.cos(north[:, None]) * np.cos(north) * np.sin((east[:, None] - east) / 2) ** 2
-    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))
+    return np.array([great_circle_km(scenario.coordinates, site) for site in scenario.coordinates])
 
 
 def round_trip(distance: Floats, stops: Sequence[int]) -> float:
