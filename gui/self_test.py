@@ -18,7 +18,8 @@ from solver.analysis.diagnosis import diagnose
 from solver.cli.console import say
 from solver.excel.csv_writer import write_csv
 from solver.excel.papers import write_pdf
-from solver.excel.plan_writer import read_plan_sheets, write_plan
+from solver.excel.plan_reader import read_plan_sheets
+from solver.excel.plan_writer import write_plan
 from solver.excel.scenario_writer import write_scenario
 from solver.plan.audit import audit
 from solver.plan.plan import Plan

@@ -11,7 +11,7 @@ from pandas import DataFrame
 
 from resources import example_tables
 from solver.analysis.diagnosis import solve_or_diagnose
-from solver.excel import csv_writer, papers, plan_writer, reader, scenario_writer
+from solver.excel import csv_writer, papers, plan_reader, plan_writer, reader, scenario_writer
 from solver.plan import plan as indexed_plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario import check as checking
@@ -120,7 +120,7 @@ def solve(
     asked = options.Options(seconds, iterations, seed=seed, workers=workers, method=method, paper=paper)
     indexed, first = scenario._indexed, None
     if start is not None:
-        sheets = start.tables() if isinstance(start, Plan) else plan_writer.read_plan_sheets(Path(start))
+        sheets = start.tables() if isinstance(start, Plan) else plan_reader.read_plan_sheets(Path(start))
         first = plan_from_sheets(indexed, sheets)
 
     def report(state: options.Progress) -> None:

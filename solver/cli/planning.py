@@ -95,7 +95,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
 
 def _read_start(scenario: Scenario, path: Path) -> Plan:
-    from solver.excel.plan_writer import read_plan_sheets
+    from solver.excel.plan_reader import read_plan_sheets
     from solver.plan.sheets import plan_from_sheets
 
     return plan_from_sheets(scenario, read_plan_sheets(path))

@@ -17,7 +17,8 @@ from pathlib import Path
 import psutil
 
 from resources import example_tables
-from solver.excel.plan_writer import read_plan_sheets, write_plan
+from solver.excel.plan_reader import read_plan_sheets
+from solver.excel.plan_writer import write_plan
 from solver.excel.reader import read_scenario
 from solver.excel.scenario_writer import write_scenario
 from solver.plan.audit import audit

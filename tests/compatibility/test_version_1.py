@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from solver.excel.importing import import_file
-from solver.excel.plan_writer import read_plan_sheets
+from solver.excel.plan_reader import read_plan_sheets
 from solver.excel.reader import load_scenario, read_scenario
 from solver.plan.audit import audit
 from solver.plan.sheets import plan_from_sheets

@@ -4,7 +4,7 @@ import openpyxl
 import psutil
 import pytest
 
-from solver.excel.plan_writer import read_plan_sheets
+from solver.excel.plan_reader import read_plan_sheets
 from solver.search.options import Options
 from tests.gui.planner import small_tables
 from tests.processes import workers

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from solver.excel.plan_writer import read_plan_sheets, write_plan
+from solver.excel.plan_reader import read_plan_sheets
+from solver.excel.plan_writer import write_plan
 from solver.model import solve_exact
 from solver.plan.audit import audit
 from solver.plan.costing import make_plan
