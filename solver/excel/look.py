@@ -18,6 +18,7 @@ A4 = 9
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": ACCENT, "valign": "vcenter"}
 TITLE = {"bold": True, "font_size": 16, "font_color": ACCENT, "valign": "vcenter"}
 NOTE = {"font_color": MUTED}
+RULED = {"bottom": 1, "bottom_color": RULE}
 
 
 def text_width(text: str) -> float:

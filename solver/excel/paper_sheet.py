@@ -16,13 +16,12 @@ MOST_PAGES = 1000  # Excel allows 1,023 page breaks on a sheet
 LINE_HEIGHT, TALLEST = 13, 400
 _HEIGHTS = {Row.TITLE: 30, Row.NOTE: 16, Row.HEADER: 20, Row.BAND: 19, Row.LINE: 16, Row.TOTAL: 16, Row.SIGNATURE: 30}
 _LETTER_SIZE = {Row.TITLE: 1.6, Row.BAND: 1.1}
-_RULED = {"bottom": 1, "bottom_color": look.RULE}
 _STYLES: dict[Row, dict[str, Any]] = {
     Row.TITLE: look.TITLE,
     Row.NOTE: {},
     Row.HEADER: {"bold": True, "bottom": 2},
     Row.BAND: {"bold": True, "bg_color": look.PALE},
-    Row.LINE: _RULED,
+    Row.LINE: look.RULED,
     Row.TOTAL: {"bold": True},
     Row.SIGNATURE: {**look.NOTE, "valign": "vcenter"},
 }

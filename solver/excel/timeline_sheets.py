@@ -17,7 +17,6 @@ GANTT, STOCK = "Gantt", "Stock by warehouse"
 TOP = 4  # the rows of the title, the key and the header
 PAGE_WIDTH = 210  # of a printed page, in digits, at the smallest scale that is still easy to read
 FULL = 0.995  # the share of a warehouse that shows as 100%
-_RULED = {"bottom": 1, "bottom_color": look.RULE}
 _BAR = {"align": "center", "valign": "vcenter", "top": 1, "bottom": 1, "border_color": "#FFFFFF"}
 
 
@@ -50,14 +49,14 @@ def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
 
     def label(texts: Sequence[str], vehicle: int, total: float, **style: Any) -> None:
         for column, text in enumerate(texts):
-            sheet.write_string(row, column, text, book.style(**_RULED, **style, indent=1))
-        sheet.write_string(row, 2, scenario.vehicles[vehicle], book.style(**_RULED, **style, indent=1))
-        sheet.write_number(row, 3, total, book.style(**_RULED, **style, num_format=look.WHOLE, align="center"))
+            sheet.write_string(row, column, text, book.style(**look.RULED, **style, indent=1))
+        sheet.write_string(row, 2, scenario.vehicles[vehicle], book.style(**look.RULED, **style, indent=1))
+        sheet.write_number(row, 3, total, book.style(**look.RULED, **style, num_format=look.WHOLE, align="center"))
 
     for vehicle, counts in enumerate(trips_by_vehicle(scenario, plan)):
         if counts.any():
             label(["All sites", "All routes"], vehicle, counts.sum(), bold=True, bg_color=vehicle_colour(vehicle))
-            count = book.style(**_RULED, bold=True, align="center", num_format='#,##0;;""')
+            count = book.style(**look.RULED, bold=True, align="center", num_format='#,##0;;""')
             sheet.write_row(row, start + 1, counts[1:].tolist(), count)
             row += 1
     bars = [book.style(**_BAR, bg_color=vehicle_colour(vehicle)) for vehicle in range(len(scenario.vehicles))]
@@ -100,13 +99,13 @@ def add_stock(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
         if limited.any():
             lines.append((name, "Share of capacity", share, 2, share > FULL))
 
-    total, units = {**_RULED, "bold": True, "bg_color": look.PALE}, number_format(places)
+    total, units = {**look.RULED, "bold": True, "bg_color": look.PALE}, number_format(places)
     figures = (
-        ({**_RULED, "num_format": f'{units}_);-{units}_);"–"_)'}, look.BAD),
+        ({**look.RULED, "num_format": f'{units}_);-{units}_);"–"_)'}, look.BAD),
         ({**total, "num_format": f"{number_format(volume_places)}_)"}, look.WARNING),
         ({**total, "num_format": "0%_)"}, look.WARNING),
     )
-    styles = [book.style(**_RULED, indent=1), book.style(**total, indent=1)]
+    styles = [book.style(**look.RULED, indent=1), book.style(**total, indent=1)]
     styles += [book.style(**each) for style, mark in figures for each in (style, {**style, "bg_color": mark})]
     names, products, values, kinds, marks = zip(*lines, strict=True)
     kind, marked = np.array(kinds), np.array(marks)
@@ -136,7 +135,7 @@ def _timeline(
         column, day = len(labels) + period - 1, scenario.date_of(period)
         weekend = day is not None and scenario.period_days == 1 and day.weekday() >= 5
         shade = {"bg_color": "#F3F5F8"} if weekend else {}
-        sheet.set_column(column, column, period_width + (1 if day else 0), book.style(**_RULED, **shade))
+        sheet.set_column(column, column, period_width + (1 if day else 0), book.style(**look.RULED, **shade))
         sheet.write_blank(0, column, None, book.style())
         sheet.write_blank(1, column, None, book.style())
         heading = {**look.HEADER, "align": "center", "font_size": 10}
