@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.views.page import plain_label
 from gui.views.theme import RIGHT, sized
 from gui.views.words import tooltip
+from gui.widgets import Label
 
 
 class Details(QWidget):
@@ -25,7 +25,7 @@ class Details(QWidget):
 
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.title, self.facts = plain_label(), plain_label()
+        self.title, self.facts = Label(wrap=True), Label(wrap=True)
         self.title.setFont(sized(self.font(), 1.08, bold=True))
         self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         close = QToolButton(autoRaise=True)

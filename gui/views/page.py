@@ -8,7 +8,6 @@ from PySide6.QtGui import QImage, QShowEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
-    QLabel,
     QLineEdit,
     QScrollArea,
     QSplitter,
@@ -115,14 +114,6 @@ class Page(QWidget):
     def _show(self, prepared: Any) -> None:
         self.present(prepared)
         self._stack.setCurrentIndex(1)
-
-
-def plain_label(text: str = "", wrap: bool = True) -> QLabel:
-    """A label that never takes a planner's names for markup."""
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(wrap)
-    return label
 
 
 def choice(name: str, options: list[str]) -> QComboBox:

@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QGridLayout, QToolTip, QWidget
 
 from gui.views.bars import Card
 from gui.views.date_axis import draw_date_axis
-from gui.views.page import Page, choice, plain_label, refill, scrolling, tool_row
+from gui.views.page import Page, choice, refill, scrolling, tool_row
 from gui.views.pictures import picture_of
 from gui.views.plots import pen
 from gui.views.theme import BLUE, CENTRE, RED, RIGHT, Theme, draw_text, sized
 from gui.views.words import number, percent, tooltip, when
+from gui.widgets import Label
 from solver.plan.flows import stock_flows
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Scenario
@@ -126,8 +127,8 @@ class StockPage(Page):
         self.product = choice(self.tr("Product"), [])
         self.product.currentIndexChanged.connect(self._filter)
         self._wanted, self._columns = "", 0
-        self._caption = plain_label(wrap=False)
-        self._none = plain_label(self.tr("This scenario has no warehouses, so there is no stock to show."))
+        self._caption = Label()
+        self._none = Label(self.tr("This scenario has no warehouses, so there is no stock to show."), wrap=True)
         self._none.setAlignment(CENTRE)
         self._sheet = QWidget()
         self._grid = QGridLayout(self._sheet)

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QImage
 
 from gui.views.frame_table import FrameTable
-from gui.views.page import Page, choice, plain_label, search_box, tool_row
+from gui.views.page import Page, choice, search_box, tool_row
 from gui.views.pictures import picture_of
 from gui.views.words import number
+from gui.widgets import Label
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
@@ -49,7 +50,7 @@ class TablesPage(Page):
         self._wanted, self._total, self._pooled = "Dispatches", 0, False
         self.which = choice(self.tr("Table"), list(self._titles.values()))
         self.search = search_box(self.tr("Find a name or date"))
-        self.count = plain_label(wrap=False)
+        self.count = Label()
         self.table = FrameTable(self.tr("The plan's table"))
         self.lay_out(tool_row(self.which, self.search, None, self.count), self.table)
         self.which.currentIndexChanged.connect(self._choose)
