@@ -16,6 +16,7 @@ from solver.analysis.limits import TRIP_LIMITS, Limit
 from solver.model import cbc
 from solver.model.arrays import spread
 from solver.model.program import Program, Term
+from solver.plan.costing import DUST
 from solver.plan.plan import SHIPMENT
 from solver.plan.records import group, tally
 from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
@@ -37,7 +38,6 @@ SMALLEST_CHANGE = {
 # Giving up orders cannot fill or empty a warehouse, so those two rules must still be able to give way.
 FEWEST_UNSERVED = {Obstacle.ORDER: 1.0, Obstacle.STORAGE: 1000.0, Obstacle.STOCK_FLOOR: 1000.0}
 
-DUST = 1e-6
 TIE_BREAK = 5e-5
 SMALL_PROGRAM = 3000  # columns
 MOST_LIMITED_FLOWS = 20_000  # beyond this, even the relaxation takes too long with trips in it

@@ -18,6 +18,7 @@ from solver.analysis.pricing import CENT, Price, Question, check_plan, find_pric
 from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, find_remedy
 from solver.analysis.rivals import shortage_moved
 from solver.analysis.words import counted, figure, listed, money, period_cell, span, when
+from solver.plan.costing import DUST
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.scenario.names import name_key
@@ -28,7 +29,6 @@ from solver.scenario.tables import Tables
 SECONDS = 30.0
 MOST_ORDERS = 20
 SHARE_FOR_PRICES = 0.65
-DUST = 1e-6
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from solver.analysis.detours import find_detours
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
 from solver.analysis.trial import left_out, trips_needed, with_headroom
 from solver.analysis.words import figure, when
+from solver.plan.costing import DUST
 from solver.plan.flows import ends, stock_flows
 from solver.plan.loads import split, trip_table
 from solver.plan.records import tally
@@ -28,7 +29,6 @@ MOST_ROUNDS = 4  # one change can bring on another: a shorter Transit moves ever
 SECONDS_FOR_LOADING = SECONDS_FOR_UNSERVED = 2.5
 MANY_ORDERS = 2000
 SLOW_TO_SOLVE = (Obstacle.WINDOW, Obstacle.ORDER, Obstacle.OPENING_STOCK)  # with many orders they are tried last
-DUST = 1e-6
 
 
 @dataclass(frozen=True)
