@@ -9,7 +9,6 @@ import argparse
 import random
 import time
 from collections import Counter
-from pathlib import Path
 
 from resources import example_tables
 from resources.example import EUROS_A_FURTHER_STOP, ROUNDS
@@ -24,9 +23,7 @@ from solver.scenario.check import build
 from solver.scenario.tables import copy_tables
 from solver.search.options import NoPlanFound, Options
 from solver.search.solve import solve
-
-CASES = Path(__file__).parents[3] / "shared/cases/regional"
-THIRTY_SHOPS, EIGHTY_SHOPS = CASES / "10-3-3-30-12.xlsx", CASES / "20-4-5-80-14.xlsx"
+from tests.benchmarks.cases import CASES, EIGHTY_SHOPS, THIRTY_SHOPS
 
 
 def main():

@@ -8,8 +8,7 @@ from pathlib import Path
 from solver.excel.reader import load_scenario
 from solver.excel.scenario_writer import write_scenario
 from solver.scenario.check import check
-
-LARGEST_CASE = Path(__file__).parents[3] / "shared/cases/regional/40-5-8-200-28.xlsx"
+from tests.benchmarks.cases import LARGEST_CASE
 
 
 def timed(name, step, *arguments):
@@ -23,6 +22,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenario", nargs="?", type=Path, default=LARGEST_CASE)
     path = parser.parse_args().scenario
+    if not path.exists():
+        parser.error(f"{path} does not exist. Name a scenario workbook.")
     print("| Step | Wall time, s | CPU time, s |\n|---|--:|--:|")
     tables = timed("Read and check", load_scenario, path)[0]
     timed("Check again, as after an edit", check, tables)

@@ -10,6 +10,8 @@ from itertools import cycle
 from pathlib import Path
 from statistics import median
 
+from tests.benchmarks.cases import LARGEST_CASE
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from PySide6.QtCore import QTimer
@@ -20,7 +22,6 @@ from solver.excel.reader import load_scenario
 from solver.search.options import Options
 from solver.search.solve import solve
 
-LARGEST_CASE = Path(__file__).parents[3] / "shared/cases/regional/40-5-8-200-28.xlsx"
 REPEATS = 20
 
 

@@ -15,6 +15,8 @@ from itertools import count, cycle, pairwise
 from pathlib import Path
 from statistics import median
 
+from tests.benchmarks.cases import LARGEST_CASE
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
@@ -23,7 +25,6 @@ from PySide6.QtWidgets import QApplication
 from gui.app import make_application, make_window, share_threads
 
 ROOT = Path(__file__).parents[2]
-LARGEST_CASE = ROOT.parent / "shared/cases/regional/40-5-8-200-28.xlsx"
 REPEATS = 12
 PAUSES = (0.15, 0.15, 0.6)  # seconds between a planner's actions; the last ends just after a check has begun
 START = """

@@ -13,8 +13,7 @@ from solver.plan.audit import audit
 from solver.plan.costing import make_plan
 from solver.search.options import METHODS, Options
 from solver.search.solve import solve
-
-LARGEST_CASE = Path(__file__).parents[3] / "shared/cases/regional/40-5-8-200-28.xlsx"
+from tests.benchmarks.cases import LARGEST_CASE
 
 
 def measure(scenario, plan):
