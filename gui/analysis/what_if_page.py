@@ -95,7 +95,12 @@ class WhatIfPage(SheetsPage):
     def summarise(self, answer: Answer) -> str:
         base, *others = answer.result.sides
         shown = others if base.plan else answer.result.sides
-        return "   ".join(f"{side.name}: {self._outcome(side, base)}" for side in shown)
+        words = "   ".join(f"{side.name}: {self._outcome(side, base)}" for side in shown)
+        if answer.result.noisy:
+            words += "\n" + self.tr(
+                "These plans are not proven optimal, so a small difference may be the search's luck."
+            )
+        return words
 
     def _outcome(self, side: "Side", base: "Side") -> str:
         if side.plan is None:

@@ -25,6 +25,7 @@ from solver.search.options import NoPlanFound, Options
 SECONDS = 10.0
 BASE = "As it is"
 KEEP = 0.005  # just enough that dispatches do not change for nothing
+TELLING_GAP = 1.1 * KEEP  # that surcharge alone leaves a gap, even after a proof
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,12 @@ class Side:
 @dataclass(frozen=True)
 class Comparison:
     sides: tuple[Side, ...]  # the scenario as it is comes first
+
+    @property
+    def noisy(self) -> bool:
+        """Whether a difference in cost may owe something to the search's luck."""
+        plans = [side.plan for side in self.sides if side.plan]
+        return len(plans) > 1 and max(plan.gap for plan in plans) > TELLING_GAP
 
     def table(self) -> pd.DataFrame:
         """Cost by part and service: a row for each figure, and a column for each side."""
@@ -88,6 +95,8 @@ class Comparison:
             units = side.scenario.orders["quantity"].sum() - self.sides[0].scenario.orders["quantity"].sum()
             ordered = f", {figure(abs(units))} {'more' if units > 0 else 'fewer'} on order" * int(abs(units) >= 0.005)
             lines.append(f"{side.name}: {money(side.scenario, side.plan.cost)}{change}{ordered}{unmet}")
+        if self.noisy:
+            lines.append("These plans are not proven optimal, so a small difference may be the search's luck.")
         return "\n".join(lines)
 
 

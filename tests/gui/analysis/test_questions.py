@@ -129,6 +129,8 @@ def test_a_variant_that_delivers_less_or_was_not_planned_says_so(analyst):
         "Late: The time ran out.",
     ]
     assert show(analyst.pages.what_if, Comparison((late, closed))) == "Late: The time ran out.   Closed: 104."
+    unproven = Comparison((base, replace(closed, plan=replace(closed.plan, bound=90))))
+    assert show(analyst.pages.what_if, unproven).endswith("the search's luck.") and unproven.text.endswith("luck.")
 
 
 def test_what_was_never_tried_is_not_called_worthless(analyst):
