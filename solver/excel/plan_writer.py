@@ -11,7 +11,6 @@ from solver.excel.bulk import Book
 from solver.excel.dock import dock_papers
 from solver.excel.overview_sheet import OVERVIEW, fill_overview
 from solver.excel.paper_sheet import add_paper
-from solver.excel.plan_reader import read_plan_sheets
 from solver.excel.saving import safe_save
 from solver.excel.soundness import require_sound
 from solver.excel.table_sheet import add_items, add_table
@@ -22,8 +21,6 @@ from solver.plan.reports import order_service
 from solver.plan.sheets import plan_sheets
 from solver.scenario.scenario import Scenario
 from solver.scenario.schema import FORMAT_VERSION
-
-__all__ = ["read_plan_sheets", "write_plan"]
 
 SERVICE = "Service by order"
 _STATUS_COLOURS = {"early": look.WARNING, "late": look.BAD, "partly unmet": look.BAD, "unmet": look.BAD}

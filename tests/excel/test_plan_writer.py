@@ -12,7 +12,8 @@ from python_calamine import CalamineWorkbook
 
 from solver.excel.csv_writer import write_csv
 from solver.excel.papers import write_pdf
-from solver.excel.plan_writer import read_plan_sheets, write_plan
+from solver.excel.plan_reader import read_plan_sheets
+from solver.excel.plan_writer import write_plan
 from solver.excel.saving import SaveError
 from solver.plan.sheets import REQUIRED_COLUMNS, plan_from_sheets
 from solver.scenario.problems import InputError
