@@ -18,7 +18,7 @@ from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.schema import SHEETS
 from solver.scenario.spelling import Spelling
-from solver.scenario.tables import Cell, Table, Tables, make_tables
+from solver.scenario.tables import Table, Tables, make_tables
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,18 +33,6 @@ class Reading:
     problems: list[Problem] = field(default_factory=list)  # of reading; `check` finds those of the data
     extras: list[str] = field(default_factory=list)  # what a save over the file would lose
     plan_sheets: dict[str, "DataFrame"] = field(default_factory=dict)
-
-
-def read_sheets(path: str | Path) -> dict[str, list[list[Cell]]]:
-    """Every sheet's cells from A1 on, in rows of one length."""
-    book = open_book(path)
-    widths = {name: max(map(len, grid.rows), default=0) for name, grid in book.grids.items()}
-    try:
-        book.cells = 0
-        book.expect(sum(widths[name] * len(grid.rows) for name, grid in book.grids.items()))
-    except Unreadable as error:
-        raise InputError([Problem(str(error), Path(path).name)]) from error
-    return {name: [row + [None] * (widths[name] - len(row)) for row in grid.rows] for name, grid in book.grids.items()}
 
 
 def read_scenario(path: str | Path, progress: Callable[[float], None] | None = None) -> Reading:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from solver.excel.reader import load_scenario, read_scenario, read_sheets
+from solver.excel.formats.detect import open_book
+from solver.excel.reader import load_scenario, read_scenario
 from solver.excel.scenario_writer import write_scenario
 from solver.scenario import limits
 from solver.scenario.problems import InputError
@@ -28,6 +29,13 @@ from tests.workbooks import (
 
 FOREIGN = Path(__file__).parents[3] / "shared/cases/foreign"
 DEMAND = "xl/worksheets/sheet7.xml"
+
+
+def read_sheets(path):
+    """Every sheet's cells from A1 on, in rows of one length."""
+    grids = open_book(path).grids
+    widths = {name: max(map(len, grid.rows), default=0) for name, grid in grids.items()}
+    return {name: [row + [None] * (widths[name] - len(row)) for row in grid.rows] for name, grid in grids.items()}
 
 
 @pytest.fixture
