@@ -22,7 +22,7 @@ from solver.scenario.scenario import Scenario
 from solver.search.options import Options
 from solver.search.team import Team
 
-DEMO_SECONDS = 10.0
+DEMO = Options(iterations=100_000)  # not seconds: a slow or busy computer must get its plan too
 DEMO_PLAN = Path("freightplan-demo-plan.xlsx")
 
 
@@ -71,9 +71,9 @@ def run_demo(args: argparse.Namespace) -> int:
     output = args.output or DEMO_PLAN
     check_output(output)
     scenario, _ = build(example_tables())
-    say(f"Planning the example, {scenario.name}, for up to {DEMO_SECONDS:g} seconds.")
-    with Console(DEMO_SECONDS) as console:
-        plan = solve(scenario, Options(DEMO_SECONDS), progress=console.show_search, stop=console.stop)
+    say(f"Planning the example: {scenario.name}.")
+    with Console() as console:
+        plan = solve(scenario, DEMO, progress=console.show_search, stop=console.stop)
         console.clear()
         _hand_over(scenario, plan, output)
     return 0
