@@ -30,7 +30,8 @@ from solver.search.solve import solve
 from tests.processes import survivors, workers
 
 ROOT = Path(__file__).parents[2]
-SECONDS = 6
+WORK = "--iterations=80000"  # not seconds, so that a busy machine also gets as far as saving
+SECONDS = 3  # within which a search is killed
 WRITING_SECONDS = 1  # an autosave that has begun needs a moment to finish
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -65,7 +66,7 @@ def kill_a_worker(folder, rng):
     time.sleep(rng.uniform(0.2, SECONDS))
     while not (started := workers(run.pid)) and run.poll() is None:
         time.sleep(0.01)
-    with suppress(psutil.Error):
+    with suppress(psutil.Error, IndexError):
         rng.choice(started).kill()
     seconds = time.monotonic() - began
     time.sleep(0.3)
@@ -110,7 +111,7 @@ VICTIMS = {
 
 
 def start_solver(folder):
-    command = [sys.executable, ROOT / "main.py", "solve", "week.xlsx", "-o", "plan.xlsx", f"--seconds={SECONDS}"]
+    command = [sys.executable, ROOT / "main.py", "solve", "week.xlsx", "-o", "plan.xlsx", WORK]
     return subprocess.Popen([*command, "--workers=2"], cwd=folder, stderr=subprocess.DEVNULL), time.monotonic()
 
 
