@@ -124,6 +124,19 @@ def test_crates_are_not_cut_in_two(volumes, quantities, trucks):
     assert (plan.cost, audit(scenario, plan)) == (100 * trucks, [])
 
 
+def test_trucks_are_filled_exactly_where_largest_first_would_need_one_more():
+    volumes = {"A": 7, "B": 5, "C": 4}  # twice 7 + 4 + 4, and 5 + 5 + 5
+    tables = hand_tables(
+        products=[row(product=name, volume=volume) for name, volume in volumes.items()],
+        vehicles=[row(vehicle="Truck", volume_capacity=15, trips_per_period=3)],
+        supply=[row(factory="Plant", product=name) for name in volumes],
+        demand=[order(2, product="A"), order(3, product="B"), order(4, product="C")],
+    )
+    scenario = build(tables)[0]
+    plan = replan(scenario, None, moves=100)
+    assert (plan.cost, audit(scenario, plan)) == (300, [])
+
+
 def test_a_crate_too_big_for_the_cheap_vehicle_takes_the_dear_one():
     tables = hand_tables(
         products=[row(product="Crate", volume=12), row(product="Box", volume=1)],

@@ -77,16 +77,20 @@ def recreate(s: State, ceiling: float, bold: bool) -> bool:
         index = s.lists[at].waiting
         order = s.orders[index]
         failures = 0
+        # An order that has been stuck may be too much for the packer as a whole, and is then served bit by bit.
+        only_a_part = order.urgency > 1 and run.coarse and not run.eager and chance(run) < 0.3
         while order.open > DUST and run.free != NONE and failures < 2:
             worth = order.unmet - DUST if order.optional and not (bold and order.unmet > 0) else NEVER
             amount = order.open
-            if failures or (amount > 4 * run.least and not run.eager and chance(run) < PARTING):
+            if failures or only_a_part or (amount > 4 * run.least and not run.eager and chance(run) < PARTING):
                 amount *= chance(run)
                 amount = min(order.open, max(run.least, np.ceil(amount) if run.whole else amount))
             if not find_path(s, index, amount, worth):
                 break
             if not place(s, run.free):
                 failures += 1
+            elif only_a_part:
+                break
         gain -= order.key
         if run.cost - gain > ceiling + 1e-9 * gain and run.excess <= DUST:
             return False

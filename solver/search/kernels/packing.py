@@ -8,7 +8,9 @@ from solver.search.kernels.state import DUST, NEVER, NONE, Record, State
 
 # Each leg has three cells, one for each capacity, and each cell these three sums.
 GOODS, ROOM, LATER = 0, 1, 2  # not yet packed; free in this vehicle; free in the vehicles after it
-ATTEMPTS = 3
+# The attempts at packing, in order: small vehicles first, large ones first, a share of everything, and a search.
+SMALL_FIRST, LARGE_FIRST, EVENLY, TIGHTLY = range(4)
+MOST_UNITS, MOST_STEPS = 8, 2000  # in the search for one vehicle's tightest load
 SLIVER = 1e-5  # of a unit: no smaller part is split off
 
 
@@ -58,6 +60,60 @@ def put(s: State, departure: Record, item: Record, units: float, offer: int, tri
     run.loaded += 1
 
 
+@inlined
+def reserve(s: State, departure: Record, item: Record, units: float) -> bool:
+    """Take room for trying an item, or give it back. False if there was not enough."""
+    fits = True
+    item.left -= units
+    for cell in cells_of(s, departure, item):
+        s.cells[3 * cell + ROOM] -= units * size_in(s.products[item.product], cell)
+        fits &= s.cells[3 * cell + ROOM] >= -DUST
+    return fits
+
+
+@inner
+def fill_tightly(s: State, departure: Record, count: int, offer: int, trip: int) -> None:
+    """Load the largest unit, and the few others that waste least of the scarce capacities."""
+    first = NONE
+    for at in range(count):
+        item = s.items[at]
+        item.worth = 0.0
+        for cell in cells_of(s, departure, item):
+            room = max(s.cells[3 * cell + ROOM] + s.cells[3 * cell + LATER], DUST)
+            item.worth += size_in(s.products[item.product], cell) / room * (s.cells[3 * cell + GOODS] / room) ** 4
+        item.worth **= 1.05  # small units are kept for the gaps in later vehicles
+        if item.left > 0 and (first == NONE or item.worth > s.items[first].worth):
+            first = at if reserve(s, departure, item, 1.0) else first
+            reserve(s, departure, item, -1.0)
+    if first == NONE:
+        return
+    put(s, departure, s.items[first], 1.0, offer, trip)
+    depth = best_depth = at = steps = 0
+    worth = best = 0.0
+    while depth or (at < count and steps < MOST_STEPS):
+        steps += 1
+        if at == count or depth == MOST_UNITS or steps > MOST_STEPS:
+            depth -= 1
+            at = s.items[depth].stack
+            worth -= s.items[at].worth
+        elif s.items[at].left < 1:
+            at += 1
+            continue
+        elif reserve(s, departure, s.items[at], 1.0):
+            s.items[depth].stack = at
+            depth += 1
+            worth += s.items[at].worth
+            if worth > best:
+                best, best_depth = worth, depth
+                for level in range(depth):
+                    s.items[level].best = s.items[level].stack
+            continue
+        reserve(s, departure, s.items[at], -1.0)
+        at += 1
+    for level in range(best_depth):
+        put(s, departure, s.items[s.items[level].best], 1.0, offer, trip)
+
+
 @inner
 def fill_vehicle(s: State, departure: Record, count: int, cells: int, offer: int, trip: int, evenly: bool) -> None:
     """Load one vehicle, each time with the goods most like those that the later vehicles have no room for."""
@@ -104,7 +160,7 @@ def pack(s: State, departure: Record) -> float:
     count, start = gather(s, departure), run.loaded
     cells = 3 * max(1, departure.end_leg - departure.first_leg)
     least_left = 1.0
-    for attempt in range(ATTEMPTS):
+    for attempt in range(TIGHTLY + run.coarse):
         run.loaded = start
         for cell in range(cells):
             s.cells[3 * cell + GOODS] = s.cells[3 * cell + LATER] = 0.0
@@ -116,13 +172,15 @@ def pack(s: State, departure: Record) -> float:
             for cell in cells_of(s, departure, item):
                 s.cells[3 * cell + GOODS] += item.quantity * size_in(s.products[item.product], cell)
         for position in range(departure.end_offer - departure.first_offer):
-            index = departure.first_offer + position if attempt == 1 else departure.end_offer - 1 - position
+            index = departure.first_offer + position if attempt == LARGE_FIRST else departure.end_offer - 1 - position
             offer = s.offers[index]
             for trip in range(int(min(offer.trips, 1.0) if run.pooled else offer.trips)):
                 for cell in range(cells):
                     s.cells[3 * cell + ROOM] = size_in(offer, cell) * (offer.trips if run.pooled else 1.0)
                     s.cells[3 * cell + LATER] -= s.cells[3 * cell + ROOM]
-                fill_vehicle(s, departure, count, cells, index, trip + 1, attempt == 2)
+                if attempt == TIGHTLY:
+                    fill_tightly(s, departure, count, index, trip + 1)
+                fill_vehicle(s, departure, count, cells, index, trip + 1, attempt == EVENLY)
         left = total = 0.0
         for at in range(count):
             left += s.items[at].left if s.items[at].left > run.least / 2 else 0.0

@@ -30,7 +30,9 @@ RUN = _record(
     "safety_penalty "
     "excess",  # volume above Storage capacity, over all nodes
     longs="dice move search work",
-    ints="periods stride vehicles first_warehouse first_retailer longest_path whole pooled sums_fit bulky "
+    ints="periods stride vehicles first_warehouse first_retailer longest_path whole pooled sums_fit "
+    "bulky "  # some unit is too big for some vehicle
+    "coarse "  # even the largest vehicle holds only a few units of some product
     "short "  # orders with a forbidden unmet quantity
     "cursor "  # the last such order that was looked at
     "focus "  # how many orders the search may start a move from
@@ -80,7 +82,7 @@ ORDER = _record(
 PARCEL = _record(floats="quantity", ints="order source length next gone")
 HOP = _record(ints="ride next previous")  # parcel p's hops start at p * longest_path
 LISTS = _record(ints="touched removed added waiting frontier focus by_product by_origin stop")
-ITEM = _record(floats="quantity left", ints="ride product")
+ITEM = _record(floats="quantity left worth", ints="ride product stack best")  # the last two list items, by depth
 LOADED = _record(floats="quantity", ints="offer trip ride product")
 MOVE_KIND = _record(floats="odds work gain")  # the odds add up to 1
 

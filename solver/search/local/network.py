@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.scenario.scenario import Ints, Records, Scenario
 from solver.search.kernels import state as records
+from solver.search.kernels.packing import MOST_UNITS
 from solver.search.kernels.state import DUST, NEVER, NONE, State
 from solver.search.local.floors import Floors
 from solver.search.local.goods import idle_stock, make_orders, make_stocks, usable
@@ -55,7 +56,7 @@ def lay_out(scenario: Scenario) -> Network:
         parcels=parcels,
         hops=np.zeros(len(parcels) * run[0]["longest_path"], records.HOP),
         lists=lists,
-        items=np.zeros(min(len(parcels), most_rides * len(scenario.products)) + 1, records.ITEM),
+        items=np.zeros(min(len(parcels), most_rides * len(scenario.products)) + MOST_UNITS, records.ITEM),
         cells=np.zeros(9 * scenario.service_stops[0].shape[1]),
         loaded=np.zeros(0, records.LOADED),
     )
@@ -103,7 +104,8 @@ def _make_run(
     by_unit += stocks["price"].max(initial=0) + longest_path * transport.rides["unit_cost"].max(initial=0)
     by_trip = longest_path * transport.offers["price"].max(initial=0) + 1
     typical = float(np.median(orders["quantity"])) if len(orders) else 1.0
-    trips_a_unit = (sizes.product[:, None] * inverse(sizes.vehicle, 0)).max(initial=0)
+    fills = (sizes.product[:, None] * inverse(sizes.vehicle, 0)).max(axis=2, initial=0)
+    trips_a_unit, typical_fill = fills.max(initial=0), fills.min(axis=1, initial=1).max(initial=0)
     required = orders["optional"] == 0
     orders["unmet"][required] = 2 * (by_unit + by_trip * max(1 / typical, trips_a_unit))
 
@@ -112,6 +114,7 @@ def _make_run(
     run["first_warehouse"], run["first_retailer"] = scenario.first_warehouse * stride, scenario.first_retailer * stride
     run["whole"], run["pooled"], run["sums_fit"] = scenario.whole_units, scenario.pooled, sizes.sums_fit
     run["bulky"], run["least"] = sizes.too_big.any(), 1 if scenario.whole_units else DUST
+    run["coarse"] = scenario.whole_units and not scenario.pooled and typical_fill > 1 / MOST_UNITS
     run["safety_penalty"] = min(scenario.safety_penalty, NEVER)
     run["longest_path"], run["focus"], run["short"] = longest_path, len(orders), required.sum()
     run["fine"] = fine = by_trip + by_unit * typical
