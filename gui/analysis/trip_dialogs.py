@@ -33,6 +33,8 @@ class PeriodDialog(QDialog):
     def add_field(self, words: str, field: QWidget) -> None:
         field.setAccessibleName(words.replace("&", ""))
         self._form.insertRow(self._form.rowCount() - 1, words, field)
+        if self.focusWidget() is None:  # the buttons were made first, and would take the arrow keys
+            field.setFocus()
 
     def offer_periods(self, scenario: Scenario, periods: Iterable[int], chosen: int | None = None) -> None:
         self.periods.clear()

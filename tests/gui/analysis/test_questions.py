@@ -67,6 +67,7 @@ def test_a_limit_is_priced_and_raised(analyst):
     assert analyst.planner.rows("Supply")[0][3] == 8 and analyst.document.plan.cost == 204
     assert set(analyst.document.extra_sheets) == {"Limits worth raising", "What changed"}
     assert not page.raise_button.isEnabled()
+    assert analyst.pages.replan.isAncestorOf(analyst.window.focusWidget())
 
 
 def test_windows_are_priced_in_a_table_and_a_chart_until_the_data_change(analyst):

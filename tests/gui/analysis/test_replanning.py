@@ -7,6 +7,7 @@ from tests.gui.analysis.analyst import column, two_shops
 def answer(analyst, action, period, **names):
     action.trigger()
     dialog = next(each for each in analyst.window.findChildren(PeriodDialog) if each.isVisible())
+    assert dialog.focusWidget() is getattr(dialog, "route", dialog.periods)
     for field, name in names.items():
         getattr(dialog, field).setCurrentText(name)
     dialog.periods.setCurrentIndex(dialog.periods.findData(period))
