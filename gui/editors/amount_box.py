@@ -35,10 +35,11 @@ class AmountBox(QDoubleSpinBox):
         number = self._number(text)
         return self.value() if number is None else number
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[State, str, int]:
         if self._number(text) is not None:
-            return State.Acceptable
-        return State.Intermediate if re.fullmatch(r"[\d\s.,']*", text.removesuffix(self.suffix())) else State.Invalid
+            return State.Acceptable, text, position
+        may_become_one = re.fullmatch(r"[\d\s.,']*", text.removesuffix(self.suffix()))
+        return State.Intermediate if may_become_one else State.Invalid, text, position
 
     def fixup(self, text: str) -> str:
         return text

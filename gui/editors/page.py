@@ -229,7 +229,7 @@ class TablePage(QWidget):
             if self.name == "Settings":
                 view.verticalHeader().hide()
                 view.resizeColumnToContents(VALUE)
-                view.setColumnWidth(VALUE, min(view.columnWidth(VALUE) + 12, 440))
+                view.setColumnWidth(VALUE, min(max(view.columnWidth(VALUE) + 12, 260), 440))
                 view.horizontalHeader().setSectionResizeMode(MEANING, view.horizontalHeader().ResizeMode.Stretch)
         self._count()
 

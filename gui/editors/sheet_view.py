@@ -31,6 +31,8 @@ class SheetView(QTableView):
         self.setAccessibleName(grid.name)
         self.setEditTriggers(self.EditTrigger.DoubleClicked | self.EditTrigger.AnyKeyPressed)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        # Scrolling by rows, Qt shifts the cells but not their numbers when the table grows at its foot.
+        self.setVerticalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.setSelectionMode(self.SelectionMode.ExtendedSelection)
         rows, columns = self.verticalHeader(), self.horizontalHeader()
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
@@ -223,6 +225,7 @@ class FrozenColumns(QTableView):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFrameShape(self.Shape.NoFrame)
         self.setAutoScroll(False)
+        self.setVerticalScrollMode(view.verticalScrollMode())
         self.setSelectionMode(self.SelectionMode.NoSelection)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -154,6 +154,22 @@ def test_find_goes_round(planner):
     assert planner.view.current == (1, 0)
 
 
+def test_rows_stay_beside_their_numbers_when_a_paste_grows_the_table_at_its_foot(planner):
+    planner.load()
+    planner.paste("Shop\tCrate\t1\t2\n" * 100)
+    planner.settle()
+    view, row = planner.view, planner.view.rowHeight(0)
+    view.setFixedHeight(view.height() - view.viewport().height() + 10 * row + row // 2)  # so that a row is cut in half
+    planner.press("Ctrl+End", "Home")
+    planner.view.grab()  # Qt lays a table out as it paints
+    before = planner.view.rowViewportPosition(99)
+    planner.paste("Market\tCrate\t2\t3\n" * 50)
+    planner.settle()
+    planner.view.grab()
+    assert len(planner.rows("Demand")) == 150
+    assert planner.view.rowViewportPosition(99) == before
+
+
 def test_a_sum_typed_as_in_a_spreadsheet_is_worked_out(planner):
     sums = {"=12*48": 576, "=0.1*30": 3, "=(1,5 + 2)/-2": -1.75, "=5-5": 0}
     others = ["=1/0", "=9**9", "=A2*2", "=3+", "=1,2,3", "=()"]
