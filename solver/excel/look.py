@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 INK, MUTED, RULE, PALE, ACCENT = "#1B2733", "#5B6875", "#C5CDD6", "#E9EEF4", "#1F4E79"
-GOOD, WARNING, BAD = "#DDF0E0", "#FFF1C9", "#F9D9D6"
+WARNING, BAD = "#FFF1C9", "#F9D9D6"
 # Light enough for dark text, and distinct in the common kinds of colour blindness.
 VEHICLE_COLOURS = ("#9CC9EE", "#F7C873", "#8FD6BE", "#E7B3D0", "#F4EC8E", "#F0A582", "#BDB8E8", "#CDD3D8")
 

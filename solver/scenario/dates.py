@@ -8,7 +8,6 @@ from datetime import date, timedelta
 from solver.scenario.tables import Cell
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 _MONTHS = (
