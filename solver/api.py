@@ -117,7 +117,7 @@ def solve(
 ) -> Plan:
     """The cheapest plan found. Raises InputError for wrong data, and NoPlanFound when there is no plan."""
     paper = paper or options.PaperSettings()
-    asked = options.Options(seconds, iterations, seed=seed, workers=workers, method=method, paper=paper)
+    asked = options.Options(seconds, iterations, seed=seed, workers=workers, method=method, paper=paper, punctual=True)
     indexed, first = scenario._indexed, None
     if start is not None:
         sheets = start.tables() if isinstance(start, Plan) else plan_reader.read_plan_sheets(Path(start))

@@ -64,9 +64,8 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
 def options_from(args: argparse.Namespace) -> Options:
     try:
         paper = PaperSettings(**{name: getattr(args, name) for name in PAPER_HELP})
-        return Options(
-            args.seconds, args.iterations, seed=args.seed, workers=args.workers, method=args.method, paper=paper
-        )
+        choices = {"seed": args.seed, "workers": args.workers, "method": args.method, "paper": paper}
+        return Options(args.seconds, args.iterations, punctual=True, **choices)
     except ValueError as error:
         raise UsageError(str(error)) from error
 

@@ -38,6 +38,7 @@ class Options:
     workers: int | None = None  # None: one for each core
     method: str = "auto"
     paper: PaperSettings = field(default_factory=PaperSettings)
+    punctual: bool = False  # keep the time limit even if a busy computer has had no time for a first plan
     without: frozenset[str] = frozenset()  # PARTS of `auto` that the benchmark switches off
 
     def __post_init__(self) -> None:

@@ -25,7 +25,8 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.05
 REPORT_SECONDS = 0.2
 LAST_CALL_SECONDS = 0.3  # how long the workers get to hand in their last plans
-FIRST_PLAN_SECONDS = 0.5  # a very short limit is overrun by this much rather than end without a plan
+# Rather than end without a plan, the limit is overrun by this much while workers are still at their first attempt.
+PUNCTUAL_OVERTIME, PATIENT_OVERTIME = 0.5, 15.0
 MOST_RESTARTS = 3  # of each worker
 DEFAULTS = Options()
 
@@ -80,8 +81,9 @@ class _Run:
         return (self.paused_at or time.monotonic()) - self.started
 
     def is_out_of_time(self) -> bool:
-        overtime = FIRST_PLAN_SECONDS if self.best.cost == math.inf else 0.0
-        return self.elapsed() >= self.options.time_limit + overtime
+        patient = self.options.method == "auto" and not self.options.punctual
+        overtime = PATIENT_OVERTIME if patient else PUNCTUAL_OVERTIME
+        return self.elapsed() >= self.options.time_limit + (overtime if self.best.cost == math.inf else 0.0)
 
     def follow(self, until: Callable[[], bool]) -> None:
         while self.states and self.impossible is None and not self.best.is_optimal and not until():

@@ -38,6 +38,10 @@ def test_a_proven_plan_ends_the_run_and_is_reported_once():
     assert reports[-1].bound == pytest.approx(200)
 
 
+def test_a_limit_that_ends_before_the_workers_have_loaded_still_gives_a_first_plan():
+    assert solve(TWO_TRUCKS, Options(seconds=0.01, workers=1)).cost == 200
+
+
 def test_a_proof_that_no_plan_exists_reaches_the_caller():
     scenario, _ = build(hand_tables(demand=[order(15)], routes=[route("Plant > Shop", 100, max_trips=1)]))
     with pytest.raises(NoPlanExists):
