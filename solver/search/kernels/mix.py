@@ -73,7 +73,7 @@ def hire_best(run: Record, offers: Array, fleet: Array, departure: Record) -> No
     """Book the mix in the offers' `best`, and remember the one before this move."""
     first_change = departure.saved != run.move
     if first_change:
-        departure.saved, departure.old_cost = run.move, departure.cost
+        departure.saved = run.move
         departure.old_volume, departure.old_weight = departure.max_volume, departure.max_weight
         departure.old_value = departure.max_value
     cost = volume = weight = value = 0.0

@@ -62,7 +62,7 @@ DEPARTURE = _record(
     "step step_volume step_weight step_value "  # the next larger mix: its further cost, and what it holds
     "rate_volume rate_weight rate_value "  # the lowest price of room
     "firmness "  # the share of the vehicles' cost that counts; the rest is paid by the unit, at the lowest rate
-    "discount old_volume old_weight old_value old_cost",
+    "discount old_volume old_weight old_value",
     longs="favoured touched saved step_fleet banned old_banned",
     ints="parcels head period first_offer end_offer first_leg end_leg first_stop end_stop",
 )
