@@ -39,13 +39,15 @@ def main(arguments: list[str]) -> int:
 
 def install(extra: str) -> None:
     recipe = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
-    done = HOME / f"installed-{hashlib.sha256(recipe).hexdigest()[:12]}-{extra}"
+    plain = HOME / f"installed-{hashlib.sha256(recipe).hexdigest()[:12]}"
+    done = plain.with_name(plain.name + extra)
     if done.exists() and PYTHON.exists():
         return
     print(f"Installing into {HOME}. The first time takes a few minutes.", file=sys.stderr)
     pip = make_environment()
     if run(*pip, "install", "--quiet", "--disable-pip-version-check", "-e", f".[{extra}]" if extra else ".", cwd=ROOT):
         sys.exit("The installation failed. docs/install.md lists the systems that are supported.")
+    plain.touch()
     done.touch()
 
 
