@@ -1,5 +1,6 @@
 """A worker process: it loads one method, and runs it on the job that it is given."""
 
+import gc
 import importlib
 import pickle
 import sys
@@ -15,7 +16,7 @@ from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.channel import Channel
 from solver.search.options import NoPlanExists, NoPlanFound, Options
-from solver.search.process import Parent
+from solver.search.process import Child, Parent
 
 MODULES = {"auto": "memetic", "paper": "paper", "genetic": "paper", "exact": "exact"}
 MOST_UNREAD = 256  # a worker that is busy for minutes must not fill the memory with what the others share
@@ -95,7 +96,11 @@ class PipeChannel(Channel):
 def work(parent: Parent) -> None:
     try:
         _, method_name = parent.receive()
+        # What is loaded stays to the end, so the collector would only slow the loading down.
+        gc.disable()
         method = _load(method_name, parent)
+        gc.freeze()
+        gc.enable()
         parent.send((Say.READY, None))
         _, job = parent.receive()
         method.run(job.scenario, job.options, job.start, PipeChannel(job, parent))
@@ -116,7 +121,7 @@ def _load(method_name: str, parent: Parent) -> ModuleType:
         if not method.is_compiled():
             parent.send((Say.COMPILING, None))
             compile_once(method)
-        method.warm_up()  # loads the kernels now, while the supervisor may still be reading
+        method.warm_up_first_plan()  # now, while the supervisor may still be reading
     return method
 
 
@@ -135,4 +140,15 @@ def compile_once(method: ModuleType) -> None:
 
     with FileLock(cache_folder("kernels") / "compiling.lock"):
         if not method.is_compiled():
-            method.warm_up()
+            beside = Child(f"{__name__}:compile_later_steps", lambda _: None)
+            try:
+                method.warm_up()
+            finally:
+                beside.kill()
+
+
+def compile_later_steps(parent: Parent) -> None:
+    """On another core, so that they are in the cache by the time that the local search has been compiled."""
+    from solver.search import memetic
+
+    memetic.warm_up_later_steps()

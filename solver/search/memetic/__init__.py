@@ -15,9 +15,18 @@ def is_compiled() -> bool:
 
 
 def warm_up() -> None:
+    """Compile every kernel, or load it from the cache."""
+    warm_up_first_plan()
+    warm_up_later_steps()
+
+
+def warm_up_first_plan() -> None:
+    compiling.warm_up()
+
+
+def warm_up_later_steps() -> None:
     from solver.search import sourcing  # it loads CBC, which would delay the first plan
 
-    compiling.warm_up()
     bound.warm_up()
     sourcing.warm_up()
 
