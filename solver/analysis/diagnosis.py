@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SECONDS = 30.0
-SECONDS_FOR_EXTRAS = 6.0  # once one remedy is known, nothing more is waited for beyond this
+SECONDS_FOR_EXTRAS = 5.0  # once one remedy is known, nothing more is waited for beyond this
 SECONDS_BEFORE_DOUBT, ORDERS_A_SECOND = 1.0, 12_000  # a search usually has its first plan by then
 GRACE_SECONDS = 0.5
 MOST_REMEDIES = 3

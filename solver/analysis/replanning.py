@@ -21,7 +21,7 @@ from solver.scenario.tables import Tables
 from solver.search.options import Options, Progress
 
 SECONDS = 5.0
-KEEP = 0.1
+KEEP = 0.05
 
 
 @dataclass(frozen=True)

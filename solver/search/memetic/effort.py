@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 MEMORY = 0.8  # how much of a step's record outlasts its next turn
+FIRST_TURN = 0.3  # the seconds that an untried step is expected to take, so that small claims wait
 REWARD = 4.0  # how much more time goes by results than by the steps' own claims
 
 
@@ -27,7 +28,7 @@ class Effort:
         """The step whose turn it is. A claim is the share that a step gets while none pays."""
         level = min((self._records[step].debt for step in claims if step in self._records), default=0.0)
         for step, claim in claims.items():
-            self._records.setdefault(step, Record(claim, debt=level)).claim = claim
+            self._records.setdefault(step, Record(claim, debt=level + FIRST_TURN / claim)).claim = claim
         return min(claims, key=lambda step: self._records[step].debt)
 
     def note(self, step: str, gain: float, seconds: float) -> None:

@@ -71,7 +71,10 @@ class Evolution:
         if not self._uses_cbc or not self._population.plans:
             return {}
         steps, leading = self._polisher.steps, self._polisher.leading
-        return {step: 2.0 / len(leading) if step in leading else 0.3 / len(steps) for step in steps}
+        # With part loads annealing does better, and it is mainly the flows' LP that finds what it misses.
+        share = 0.3 if self._commons.gap < CLOSE * self._commons.best_cost else 0.1
+        claims = dict.fromkeys(steps, share / len(steps)) | {"flows": 0.1}
+        return claims | {step: 2.0 / len(leading) for step in leading}
 
     def _take_turn(self, claims: dict[str, float]) -> None:
         step = self._effort.choose(claims)
