@@ -101,7 +101,9 @@ class Diagnosis:
             yield f"{counted(len(self.orders), 'order')} cannot be served in full", self.orders
         if self.findings:
             yield "What does not add up", self.findings
-        for number, remedy in enumerate(self.remedies):
+        # Two searches may come to the same advice.
+        distinct = {tuple(map(str, remedy.problems)): remedy for remedy in self.remedies}
+        for number, remedy in enumerate(distinct.values()):
             title = f"Or instead (choice {number + 1})" if number else "The smallest change that helps"
             yield title + ("" if remedy.enough else " (more may be needed)"), remedy.problems
 

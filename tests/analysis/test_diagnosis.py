@@ -6,11 +6,12 @@ import pytest
 
 from solver.analysis.changes import Obstacle, apply_changes
 from solver.analysis.checks import cheap_checks
-from solver.analysis.diagnosis import Impossible, as_fix, diagnose, solve_or_diagnose
+from solver.analysis.diagnosis import Diagnosis, Fix, Impossible, as_fix, diagnose, solve_or_diagnose
 from solver.analysis.remedies import find_remedy, find_unserved, settle
 from solver.model import solve_exact
 from solver.plan.audit import audit
 from solver.scenario.check import build
+from solver.scenario.problems import Problem
 from solver.search.options import Options
 from tests.scenarios import hand_tables, order, random_tables, route, row
 
@@ -236,3 +237,9 @@ def test_a_run_ends_with_the_diagnosis_where_the_cheap_checks_see_nothing():
     assert not len(stranded) and not shortfalls
     with pytest.raises(Impossible, match=r"Sites!D3: Raise the Receiving capacity of Depot from 4 to 10"):
         solve_or_diagnose(tables, scenario, Options(120, workers=1, method="exact"))
+
+
+def test_the_same_advice_is_given_once():
+    fixes = tuple(Fix((), (Problem(words, "Vehicles!E2"),), True) for words in ("Hire two", "Hire two", "Hire a van"))
+    text = Diagnosis(True, remedies=fixes).text
+    assert (text.count("Hire two"), text.count("Hire a van"), text.count("Or instead")) == (1, 1, 1)
