@@ -1,5 +1,5 @@
 """Which factory serves which delivery, where supply is so tight that no order can change its source alone."""
 
-from solver.search.sourcing.sourcer import Sourcer, is_compiled, supply_can_bind, warm_up
+from solver.search.sourcing.sourcer import Sourcer, supply_can_bind, warm_up
 
-__all__ = ["Sourcer", "is_compiled", "supply_can_bind", "warm_up"]
+__all__ = ["Sourcer", "supply_can_bind", "warm_up"]

@@ -1,15 +1,13 @@
 """Anneals one product's transport problem from hot to cold. Each time that fails, the next run is longer."""
 
 import time
-from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Ints, Scenario
-from solver.search.jit import cache_folder
+from solver.search.jit import mark_cached
 from solver.search.sourcing.pivots import ARC, DUST, NODE, anneal, grow_tree
 from solver.search.sourcing.transport import Transport, from_factories
 
@@ -92,19 +90,10 @@ def _promise(transport: Transport) -> Floats:
     return odds / odds.sum()
 
 
-def is_compiled() -> bool:
-    return _marker().exists()
-
-
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
     arcs, nodes, first = np.zeros(1, ARC), np.zeros(2, NODE), np.zeros(1, np.int64)
     arcs["sink"] = 1
     grow_tree(arcs, nodes, first)
     anneal(arcs, nodes, 1, first, np.zeros(1), np.zeros(2), 0, 1, 1.0)
-    with suppress(OSError):
-        _marker().touch()
-
-
-def _marker() -> Path:
-    return cache_folder("sourcing") / "compiled"
+    mark_cached("sourcing")
