@@ -102,8 +102,15 @@ class _FinderOpens(QObject):
 
 
 def make_window(home: Path | None = None) -> MainWindow:
-    """The whole window, with the analysis pages."""
+    """The whole window, with the parts that plug into it."""
+
+    def import_rows() -> None:
+        from gui.importing import flow
+
+        flow.import_rows(window)
+
     window = MainWindow(home)
+    window.import_asked.connect(import_rows)
     analysis.install(window)
     return window
 

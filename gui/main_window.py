@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from platformdirs import user_data_path
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer, QUrl
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer, QUrl, Signal
 from PySide6.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QPushButton, QStackedWidget, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QToolButton, QVBoxLayout, QWidget
 
 from gui import theme
 from gui.autosave import Autosave
@@ -17,6 +17,7 @@ from gui.files import Files
 from gui.menus import Menus
 from gui.plan_page import PlanPage
 from gui.recovery import RecoveryBanner
+from gui.shell import Shell
 from gui.solve_options import AdvancedDialog, TimeLimit
 from gui.solving import Solver
 from gui.start_page import StartPage
@@ -28,7 +29,9 @@ from solver.scenario.problems import Problem
 MESSAGE_MS = 8000
 
 
-class MainWindow(QMainWindow):
+class MainWindow(Shell):
+    import_asked = Signal()
+
     def __init__(self, home: Path | None = None) -> None:
         """`home` holds the remembered layout, recent files and autosaves."""
         super().__init__()
@@ -142,10 +145,8 @@ class MainWindow(QMainWindow):
         dialog.deleteLater()
 
     def import_rows(self) -> None:
-        from gui.importing.flow import import_rows
-
         self.workspace.finish_editing()
-        import_rows(self)
+        self.import_asked.emit()
 
     def generate_routes(self) -> None:
         from gui.editors.lanes_dialog import LanesDialog

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -13,16 +13,14 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 from gui import help, theme
 from gui.editors import commands
 from gui.editors.page import TablePage
+from gui.shell import Shell
 from gui.widgets import Label, tooltip
-
-if TYPE_CHECKING:
-    from gui.main_window import MainWindow
 
 Standard = QKeySequence.StandardKey
 
 
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Shell) -> None:
         super().__init__(window)
         self._window = window
         self._table_actions: list[QAction] = []

@@ -20,6 +20,7 @@ HOME = ROOT / ".venv"
 PROGRAMS = HOME / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 EXTRAS = {"test": "test", "lint": "test", "build": "installer"}
+SOURCES = ("solver", "gui", "resources", "docs", "installer")
 LINTERS = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",))
 
 
@@ -38,17 +39,29 @@ def main(arguments: list[str]) -> int:
 
 
 def install(extra: str) -> None:
+    """A copy, not a link: the checkout's own top-level names would clash with files beside a planner's script."""
     recipe = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
     plain = HOME / f"installed-{hashlib.sha256(recipe).hexdigest()[:12]}"
     done = plain.with_name(plain.name + extra)
-    if done.exists() and PYTHON.exists():
+    copied, sources = HOME / "installed-sources", sources_digest()
+    if not (done.exists() and PYTHON.exists()):
+        print(f"Installing into {HOME}. The first time takes a few minutes.", file=sys.stderr)
+        what = ["hatchling", f".[{extra}]" if extra else "."]  # with hatchling here, a new copy needs no network
+    elif not copied.exists() or copied.read_text() != sources:
+        what = ["--no-deps", "--no-build-isolation", "--force-reinstall", "."]
+    else:
         return
-    print(f"Installing into {HOME}. The first time takes a few minutes.", file=sys.stderr)
-    pip = make_environment()
-    if run(*pip, "install", "--quiet", "--disable-pip-version-check", "-e", f".[{extra}]" if extra else ".", cwd=ROOT):
+    if run(*make_environment(), "install", "--quiet", "--disable-pip-version-check", *what, cwd=ROOT):
         sys.exit("The installation failed. docs/install.md lists the systems that are supported.")
     plain.touch()
     done.touch()
+    copied.write_text(sources)
+
+
+def sources_digest() -> str:
+    files = [*ROOT.glob("*.py"), *(file for folder in SOURCES for file in (ROOT / folder).rglob("*"))]
+    kept = sorted(file for file in files if file.is_file() and "__pycache__" not in file.parts)
+    return hashlib.sha256(repr([(file, file.stat().st_mtime_ns) for file in kept]).encode()).hexdigest()
 
 
 def make_environment() -> list[str | Path]:

@@ -1,6 +1,7 @@
 """Typing into a cell: a spreadsheet's keys, completion of names, and pick-lists."""
 
-from typing import TYPE_CHECKING, cast
+from collections.abc import Callable
+from typing import cast
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter, QPen, QPolygon
@@ -10,15 +11,13 @@ from PySide6.QtWidgets import (
     QListView,
     QStyledItemDelegate,
     QStyleOptionViewItem,
+    QTableView,
     QWidget,
 )
 
 from gui import theme
 from gui.editors.grid_model import EDIT, FOREGROUND, GridModel, Index
 from solver.scenario.schema import Kind
-
-if TYPE_CHECKING:
-    from gui.editors.sheet_view import SheetView
 
 Key = Qt.Key
 ARROW_WIDTH, PADDING = 18, 6
@@ -78,8 +77,17 @@ class CellEditor(QLineEdit):
             super().keyPressEvent(event)
 
 
+class GridView(QTableView):
+    """What the delegate asks of the view that it serves."""
+
+    grid: GridModel
+    current: tuple[int, int]
+    is_selected: Callable[..., bool]
+    finish_editing: Callable[..., None]
+
+
 class CellDelegate(QStyledItemDelegate):
-    def __init__(self, view: "SheetView") -> None:
+    def __init__(self, view: GridView) -> None:
         super().__init__(view)
         self._view = view
 

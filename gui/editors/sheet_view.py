@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView
 
 from gui import theme
-from gui.editors.cell_editor import ARROW_WIDTH, CellDelegate, CellEditor
+from gui.editors.cell_editor import ARROW_WIDTH, CellDelegate, CellEditor, GridView
 from gui.editors.grid_model import DISPLAY, GridModel
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
@@ -16,7 +16,7 @@ _TABS = (Key.Key_Tab, Key.Key_Backtab)
 _ARROWS = {Key.Key_Up: (-1, 0), Key.Key_Down: (1, 0), Key.Key_Left: (0, -1), Key.Key_Right: (0, 1)}
 
 
-class SheetView(QTableView):
+class SheetView(GridView):
     said = Signal(str)  # something that the planner should know about what was just done
 
     def __init__(self, grid: GridModel, empty_text: str = "") -> None:

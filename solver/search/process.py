@@ -110,7 +110,7 @@ def _spawn(target: str) -> subprocess.Popen[bytes]:
     else:
         # -P keeps files in the current folder from being imported in place of ours.
         code = f"import sys; sys.path.insert(0, sys.argv[1]); import {__name__} as it; it.child_main(sys.argv[2])"
-        command = [sys.executable, "-P", "-c", code, str(Path(__file__).parents[2]), target]
+        command = [sys.executable, "-P", "-c", code, str(Path(__file__).parents[__name__.count(".")]), target]
     # In a group of its own a child misses Ctrl-C, which is its parent's to answer.
     apart: dict[str, Any]
     if sys.platform == "win32":
