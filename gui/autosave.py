@@ -10,7 +10,7 @@ import shutil
 import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -183,6 +183,10 @@ def _encode(cell: Any) -> Any:
         return {"bad": [cell.shown, cell.reason]}
     if isinstance(cell, date):
         return {"time" if isinstance(cell, datetime) else "date": cell.isoformat()}
+    if isinstance(cell, time):
+        return {"time of day": cell.isoformat()}
+    if isinstance(cell, timedelta):
+        return {"seconds": cell.total_seconds()}
     return cell.item() if hasattr(cell, "item") else str(cell)
 
 
@@ -190,4 +194,8 @@ def _decode(tagged: dict[str, Any]) -> Any:
     ((tag, value),) = tagged.items()
     if tag == "bad":
         return BadCell(*value)
+    if tag == "time of day":
+        return time.fromisoformat(value)
+    if tag == "seconds":
+        return timedelta(seconds=value)
     return (datetime if tag == "time" else date).fromisoformat(value)

@@ -20,7 +20,7 @@ ICON = str(ROOT / "resources" / "icons" / "freightplan.png")
 UNUSED_MODULES = [
     *("IPython", "OpenGL", "highspy", "hypothesis", "matplotlib", "mypy", "psutil", "pygments", "pyscipopt"),
     *("pytest", "rich", "scipy", "setuptools", "tkinter", "sqlite3", "readline", "curses"),
-    *("openpyxl", "python_calamine", "pypdf"),  # pandas offers to read with these, and we never ask it to
+    *("python_calamine", "pypdf"),  # pandas offers to read with these, and we never ask it to
     *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtSql", "PySide6.QtUiTools"),
 ]
 # Dropping a plug-in before the analysis also drops the libraries that only it needs, such as all of GTK.

@@ -1,6 +1,6 @@
 """Between pandas tables and grids of cells."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from numbers import Real
 
@@ -16,6 +16,8 @@ from solver.scenario.tables import BadCell, Cell
 def cell_of(value: object) -> Cell:
     if isinstance(value, np.datetime64):
         value = pd.Timestamp(value)
+    elif isinstance(value, np.timedelta64):
+        value = pd.Timedelta(value)
     elif isinstance(value, np.generic):
         value = value.item()
     if value is None or value is pd.NaT or value is pd.NA:
@@ -30,7 +32,9 @@ def cell_of(value: object) -> Cell:
     if isinstance(value, datetime):
         moment = datetime(value.year, value.month, value.day, value.hour, value.minute, value.second)
         return moment if moment.hour or moment.minute or moment.second else moment.date()
-    return value if isinstance(value, date) else str(value)
+    if isinstance(value, pd.Timedelta):
+        return value.to_pytimedelta()
+    return value if isinstance(value, date | time | timedelta) else str(value)
 
 
 def grid_of(name: str, frame: pd.DataFrame) -> Grid:

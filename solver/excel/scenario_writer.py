@@ -1,15 +1,22 @@
 """Writes a scenario, finished or not, as a workbook that explains itself."""
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date, datetime
+from contextlib import closing, suppress
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from xlsxwriter import Workbook
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.comments import Comment
+from openpyxl.packaging.custom import IntProperty
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.properties import PageSetupProperties
 
 from solver.excel import guide
+from solver.excel.formats.xlsx_text import escaped
 from solver.excel.saving import SaveError, safe_save
 from solver.scenario import limits
 from solver.scenario.cells import DATED, NUMERIC
@@ -21,6 +28,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _WORDS = (Kind.NAME, Kind.STOPS, Kind.WEEKDAYS)
+_TEXT = "@"  # the number format under which a typed 0100 stays 0100
+_CELLS_KEPT = 20_000
 _SPARE_ROWS = 10_000  # below the data, with drop-downs too
 
 
@@ -53,8 +62,8 @@ def _write(
 
         plan = {name: grid_of(name, frame).rows for name, frame in plan_sheets.items()}
     total = sum(len(table.rows) for table in tables.values()) + sum(map(len, plan.values()))
-    with safe_save(path) as temporary:
-        writer = _Writer(temporary, path, lambda rows: progress(0.7 * rows / total) if progress else None)
+    writer = _Writer(path, lambda rows: progress(0.9 * rows / total) if progress else None)
+    with safe_save(path) as temporary, closing(writer):
         if guide_first:
             writer.add_guide()
         for name in SHEETS:
@@ -63,7 +72,8 @@ def _write(
             writer.add_plan(name, rows)
         if not guide_first:
             writer.add_guide()
-        writer.workbook.close()
+        with temporary.open("wb") as file:
+            writer.workbook.save(file)
 
 
 def _with_version(settings: Table) -> Table:
@@ -74,140 +84,201 @@ def _with_version(settings: Table) -> Table:
     return settings
 
 
-class _Exact(float):
-    """XlsxWriter formats numbers to 16 digits, and some floats need 17 to come back the same."""
-
-    def __format__(self, specification: str) -> str:
-        return repr(float(self))
-
-
 class _Writer:
-    def __init__(self, temporary: Path, path: str | Path, progress: Callable[[int], None]) -> None:
-        self.workbook = workbook = Workbook(temporary, {"in_memory": True})
+    """Rows go to openpyxl one by one, so a sheet's layout is set before its first row."""
+
+    def __init__(self, path: str | Path, progress: Callable[[int], None]) -> None:
+        self.workbook = workbook = Workbook(write_only=True)
         self.path, self.progress, self.written = path, progress, 0
-        workbook.set_custom_property("Freightplan format version", FORMAT_VERSION)
-        self.text = workbook.add_format({"num_format": "@"})  # so that a typed 0100 stays 0100
-        self.plain = workbook.add_format()
-        self.date = workbook.add_format({"num_format": "yyyy-mm-dd"})
-        self.moment = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+        workbook.custom_doc_props.append(IntProperty("Freightplan format version", FORMAT_VERSION))
+        workbook.properties.creator = "Freightplan"
+        workbook.calculation.fullCalcOnLoad = False
+
+    def close(self) -> None:
+        """openpyxl keeps each sheet in a temporary file, which a failed save would leave until the program ends."""
+        for sheet in self.workbook.worksheets:
+            with suppress(Exception):
+                sheet.close()
+            with suppress(Exception):
+                sheet._writer.cleanup()
 
     def add_table(self, table: Table) -> None:
-        schema, sheet = SHEETS[table.name], self.workbook.add_worksheet(table.name)
+        schema, sheet = SHEETS[table.name], self._add_sheet(table.name)
         rows = [row for row in table.rows if row.count(None) < len(row)]
-        self._fill(sheet, table.columns, rows, schema.columns)
         if schema.required:
-            sheet.set_tab_color(guide.REQUIRED_COLOUR)
-        last = min(len(rows) + _SPARE_ROWS, limits.ROWS - 1)
-        for at, column in enumerate(schema.columns):
-            sheet.write_comment(
-                0, at, guide.header_note(column), {"author": "Freightplan", "width": 280, "height": 110}
-            )
+            sheet.sheet_properties.tabColor = _argb(guide.REQUIRED_COLOUR)
+        last = min(len(rows) + _SPARE_ROWS, limits.ROWS - 1) + 1
+        for letter, column in zip(map(column_letter, range(len(table.columns))), schema.columns, strict=False):
             if rule := _drop_down(column):
-                sheet.data_validation(1, at, last, at, rule)
-        if table.name == "Settings":
-            sheet.set_column(0, 1, 28)
-            for row, cells in enumerate(rows, 1):
-                if isinstance(cells[0], str) and (setting := SETTINGS.get(cells[0])):
-                    prompt = {"input_title": setting.name, "input_message": guide.header_note(setting)[:255]}
-                    sheet.data_validation(row, 1, row, 1, (_drop_down(setting) or {"validate": "any"}) | prompt)
+                sheet.data_validations.append(DataValidation(sqref=f"{letter}2:{letter}{last}", **rule))
+        for row, cells in enumerate(rows, 2) if table.name == "Settings" else ():
+            if isinstance(cells[0], str) and (setting := SETTINGS.get(cells[0])):
+                prompt = {"promptTitle": setting.name, "prompt": guide.header_note(setting)[:255]}
+                sheet.data_validations.append(
+                    DataValidation(sqref=f"B{row}", showInputMessage=True, **prompt, **_drop_down(setting))
+                )
+        self._fill(sheet, table.columns, rows, schema.columns)
 
     def add_plan(self, name: str, rows: list[list[Cell]]) -> None:
         header, *body = rows or [[]]
-        self._fill(self.workbook.add_worksheet(name), [text_of(cell) for cell in header], body, ())
+        self._fill(self._add_sheet(name), [text_of(cell) for cell in header], body, ())
+
+    def _add_sheet(self, name: str) -> Any:
+        sheet = self.workbook.create_sheet(name)
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        return sheet
 
     def _fill(self, sheet: Any, header: list[str], rows: list[list[Cell]], columns: Sequence[Column]) -> None:
         if len(rows) >= limits.ROWS or len(header) > limits.COLUMNS:
-            raise SaveError(f"Cannot save {self.path}: {sheet.name} has more rows or columns than a sheet can hold.")
-        for at, name in enumerate(header):
-            column = columns[at] if at < len(columns) else None
-            is_text = column and (column.kind in _WORDS or column.name == "Order")
+            raise SaveError(f"Cannot save {self.path}: {sheet.title} has more rows or columns than a sheet can hold.")
+        known = [columns[at] if at < len(columns) else None for at in range(len(header))]
+        as_text = [bool(column and (column.kind in _WORDS or column.name == "Order")) for column in known]
+        for at, (name, column) in enumerate(zip(header, known, strict=True)):
             longest = max((len(text_of(row[at])) for row in rows[:: len(rows) // 300 + 1]), default=0)
-            least = 36 if column and column.kind is Kind.STOPS else 16 if is_text else 11
-            sheet.set_column(at, at, min(max(least, len(name) + 5, longest + 2), 60), self.text if is_text else None)
-            self._text(sheet, 0, at, name, self._header_style(column))
-        sheet.set_row(0, 20)
-        sheet.freeze_panes(1, 0)
-        sheet.repeat_rows(0)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
-        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+            least = 36 if column and column.kind is Kind.STOPS else 16 if as_text[at] else 11
+            layout = sheet.column_dimensions[column_letter(at)]
+            layout.width = min(max(28 if sheet.title == "Settings" else least, len(name) + 6, longest + 3), 60)
+            if as_text[at]:
+                layout.number_format = _TEXT
+        sheet.row_dimensions[1].height = 20
+        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         if header:
-            sheet.autofilter(0, 0, len(rows), len(header) - 1)
-        for row, cells in enumerate(rows, 1):
-            for at, cell in enumerate(cells):
-                if cell is not None:
-                    self._cell(sheet, row, at, cell)
-            if row % 2000 == 1:
-                self.progress(self.written + row)
+            sheet.auto_filter.ref = f"A1:{column_letter(len(header) - 1)}{len(rows) + 1}"
+        cells = _Cells(sheet)
+        row = 1
+        try:
+            sheet.append([_header(sheet, name, column) for name, column in zip(header, known, strict=True)])
+            for row, values in enumerate(rows, 2):
+                sheet.append(list(map(cells.of, values, as_text)))
+                if row % 500 == 2:
+                    self.progress(self.written + row - 2)
+        except _TooLong as error:
+            cell = f"{sheet.title}!{column_letter([header, *rows][row - 1].index(error.args[0]))}{row}"
+            raise SaveError(
+                f"Cannot save {self.path}: {cell} is longer than {limits.TEXT_LENGTH:,} characters."
+            ) from None
         self.written += len(rows)
 
-    def _header_style(self, column: Column | None) -> Any:
-        style = {"bold": True, "bottom": 1, "valign": "vcenter", "bg_color": guide.OWN_COLOUR}
-        if column:
-            style["bg_color"] = guide.REQUIRED_COLOUR if column.required else guide.OPTIONAL_COLOUR
-            style["font_color"] = "#FFFFFF" if column.required else "#000000"
-            if column.kind in (*NUMERIC, *DATED, Kind.TRANSIT):
-                style |= {"align": "right", "indent": 2}  # over its numbers, and clear of the filter's button
-        return self.workbook.add_format(style)
-
-    def _cell(self, sheet: Any, row: int, at: int, cell: Cell) -> None:
-        if isinstance(cell, str):
-            self._text(sheet, row, at, cell)
-        elif isinstance(cell, bool):
-            sheet.write_boolean(row, at, cell)
-        elif isinstance(cell, int) and abs(cell) < 10**15:
-            sheet.write_number(row, at, cell)
-        elif isinstance(cell, float) and math.isfinite(cell):
-            sheet.write_number(row, at, _Exact(cell))
-        elif isinstance(cell, date) and 1900 < cell.year < 9000:
-            sheet.write_datetime(row, at, cell, self.moment if isinstance(cell, datetime) else self.date)
-        elif hasattr(cell, "item"):  # one of NumPy's numbers
-            self._cell(sheet, row, at, cell.item())  # type: ignore[union-attr]
-        else:
-            self._text(sheet, row, at, str(cell))
-
-    def _text(self, sheet: Any, row: int, at: int, text: str, style: Any = None) -> None:
-        if not text.isascii():
-            text = re.sub("[\ud800-\udfff]", "\ufffd", text)  # half a character cannot be stored
-        if len(text) > limits.TEXT_LENGTH:
-            cell = f"{sheet.name}!{column_letter(at)}{row + 1}"
-            raise SaveError(f"Cannot save {self.path}: {cell} is longer than {limits.TEXT_LENGTH:,} characters.")
-        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own markup
-            sheet.write_rich_string(row, at, text[:1], self.plain, text[1:], *filter(None, [style]))
-        elif text:
-            sheet.write_string(row, at, text, style)
-
     def add_guide(self) -> None:
-        workbook, sheet = self.workbook, self.workbook.add_worksheet(guide.GUIDE)
-        ruled = workbook.add_format({"bottom": 1, "bottom_color": "#D9D9D9"})
-        heading = workbook.add_format({"bold": True, "font_size": 13, "font_color": guide.REQUIRED_COLOUR})
-        banner = workbook.add_format({"bold": True, "bg_color": guide.OPTIONAL_COLOUR})
-        sheet.hide_gridlines(2)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
-        for at, width in enumerate((24, 76, 27, 52)):
-            sheet.set_column(at, at, width)
-        sheet.write_string(0, 0, guide.TITLE, workbook.add_format({"bold": True, "font_size": 18}))
-        for row, sentence in enumerate(guide.INTRODUCTION, 1):
-            sheet.write_string(row, 0, sentence)
-        row = len(guide.INTRODUCTION) + 2
+        sheet = self._add_sheet(guide.GUIDE)
+        sheet.sheet_view.showGridLines = False
+        for letter, width in zip("ABCD", (24, 76, 27, 52), strict=True):
+            sheet.column_dimensions[letter].width = width
+        ruled = {
+            "border": Border(bottom=Side("thin", "FFD9D9D9")),
+            "alignment": Alignment(wrap_text=True, vertical="top"),
+        }
+        sheet.append([_text(sheet, guide.TITLE, font=_bold(18))])
+        for sentence in guide.INTRODUCTION:
+            sheet.append([sentence])
         for name, schema in SHEETS.items():
-            sheet.write_string(row, 0, name if schema.required else f"{name} (optional)", heading)
-            sheet.write_string(row, 1, schema.purpose)
+            sheet.append([])
+            heading = name if schema.required else f"{name} (optional)"
+            sheet.append([_text(sheet, heading, font=_bold(13, guide.REQUIRED_COLOUR)), schema.purpose])
             header = ("Setting" if name == "Settings" else "Column", "Meaning", "Unit or choices", "If blank")
-            sheet.write_row(row + 1, 0, header, banner)
-            columns = list(SETTINGS.values() if name == "Settings" else schema.columns)
-            for line, column in enumerate(columns, row + 2):
-                sheet.write_row(
-                    line, 0, (column.name, column.meaning, guide.allowed(column), guide.if_blank(column)), ruled
-                )
-            row += len(columns) + 3
+            sheet.append([_text(sheet, text, font=_bold(), fill=_shade(guide.OPTIONAL_COLOUR)) for text in header])
+            for column in SETTINGS.values() if name == "Settings" else schema.columns:
+                texts = (column.name, column.meaning, guide.allowed(column), guide.if_blank(column))
+                sheet.append([_text(sheet, text, **ruled) for text in texts])
 
 
-def _drop_down(column: Column) -> dict[str, Any] | None:
+class _TooLong(Exception):
+    """Holds a text that openpyxl would cut short without a word."""
+
+
+class _Cells:
+    """A sheet's values as openpyxl needs them in order to write them unchanged."""
+
+    def __init__(self, sheet: Any) -> None:
+        self.sheet = sheet
+        self.made: dict[tuple[Cell, type, str], Any] = {}  # styling a cell takes long, and one can be written again
+
+    def of(self, value: Any, as_text: bool) -> Any:
+        if value is None or isinstance(value, bool):
+            return value
+        if isinstance(value, str):
+            return self._formatted(value, _TEXT if as_text else "General") if value else None
+        if isinstance(value, int) and abs(value) < 10**15:
+            return self._formatted(value, _TEXT) if as_text else value
+        if isinstance(value, float) and math.isfinite(value):
+            if float(f"{value:.16g}") == value:
+                return float(value)
+            cell = WriteOnlyCell(self.sheet, repr(float(value)))  # openpyxl writes 16 digits, and this one needs 17
+            cell.data_type = "n"
+            return cell
+        if number_format := _calendar_format(value):
+            return self._formatted(
+                value if getattr(value, "tzinfo", None) is None else value.replace(tzinfo=None), number_format
+            )
+        return self.of(value.item() if hasattr(value, "item") else str(value), as_text)  # NumPy's numbers have `item`
+
+    def _formatted(self, value: Cell, number_format: str) -> Any:
+        key = (value, type(value), number_format)
+        if (cell := self.made.get(key)) is None:
+            cell = _text(self.sheet, value) if isinstance(value, str) else WriteOnlyCell(self.sheet, value)
+            if number_format == "General":
+                return cell  # openpyxl reuses a cell without a style for the row's next value
+            cell.number_format = number_format
+            if len(self.made) < _CELLS_KEPT:
+                self.made[key] = cell
+        return cell
+
+
+def _calendar_format(value: object) -> str:
+    """The number format of a date, a time or a duration; none if a sheet cannot hold it as one."""
+    if isinstance(value, date) and 1900 < value.year < 9000:
+        return "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
+    if isinstance(value, time):
+        return "hh:mm:ss" if value.second else "hh:mm"
+    if isinstance(value, timedelta) and value.days >= 0:
+        return "[h]:mm:ss" if value.seconds % 60 else "[h]:mm"
+    return ""
+
+
+def _text(sheet: Any, text: str, **style: Any) -> Any:
+    stored = escaped(text)
+    if len(stored) > limits.TEXT_LENGTH:
+        raise _TooLong(text)
+    cell = WriteOnlyCell(sheet, stored)
+    cell.data_type = "s"  # openpyxl takes =1+1 for a formula, and #N/A for an error
+    for name, value in style.items():
+        setattr(cell, name, value)
+    return cell
+
+
+def _header(sheet: Any, name: str, column: Column | None) -> Any:
+    required = bool(column and column.required)
+    colour = guide.REQUIRED_COLOUR if required else guide.OPTIONAL_COLOUR if column else guide.OWN_COLOUR
+    # Over its numbers, and clear of the filter's button.
+    side = {"horizontal": "right", "indent": 2} if column and column.kind in (*NUMERIC, *DATED, Kind.TRANSIT) else {}
+    return _text(
+        sheet,
+        name,
+        font=_bold(colour="#FFFFFF" if required else "#000000"),
+        fill=_shade(colour),
+        border=Border(bottom=Side("thin")),
+        alignment=Alignment(vertical="center", **side),
+        comment=Comment(guide.header_note(column), "Freightplan", height=110, width=280) if column else None,
+    )
+
+
+def _argb(colour: str) -> str:
+    return f"FF{colour[1:]}"
+
+
+def _bold(size: int = 11, colour: str = "#000000") -> Any:
+    return Font(name="Calibri", size=size, bold=True, color=_argb(colour))
+
+
+def _shade(colour: str) -> Any:
+    return PatternFill("solid", _argb(colour))
+
+
+def _drop_down(column: Column) -> dict[str, Any]:
     """It warns and does not refuse, since a name may be typed before its own row is."""
-    rule = {"validate": "list", "error_type": "warning"}
+    rule = {"type": "list", "allowBlank": True, "showErrorMessage": True, "errorStyle": "warning"}
     if column.refers_to and column.kind is Kind.NAME:
-        return rule | {"source": f"={column.refers_to}!$A$2:$A${_SPARE_ROWS * 10}"}
-    choices = ["yes", "no"] if column.kind is Kind.YES_NO else list(column.choices)
-    return rule | {"source": choices} if choices else None
+        return rule | {"formula1": f"{column.refers_to}!$A$2:$A${_SPARE_ROWS * 10}"}
+    choices = ",".join(("yes", "no") if column.kind is Kind.YES_NO else column.choices)
+    return rule | {"formula1": f'"{choices}"'} if choices else {}

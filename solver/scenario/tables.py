@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, time, timedelta
 from typing import TypeAlias
 
 from solver.scenario.schema import SHEETS
@@ -19,7 +19,7 @@ class BadCell:
         return self.shown
 
 
-Cell: TypeAlias = str | int | float | bool | date | BadCell | None
+Cell: TypeAlias = str | int | float | bool | date | time | timedelta | BadCell | None
 
 
 def column_letter(index: int) -> str:

@@ -2,6 +2,7 @@ import random
 import re
 import shutil
 import subprocess
+from datetime import date, time, timedelta
 from pathlib import Path
 
 import pytest
@@ -63,10 +64,70 @@ def test_the_content_decides_the_kind(xlsx, name):
         lambda xml: xml.replace(b"</row>", b'<!-- <c r="D2"><v>9</v></c> --></row>'),
         lambda xml: re.sub(rb'<dimension ref="[^"]*"', b'<dimension ref="A1"', xml),
         lambda xml: xml.decode().encode("utf-16"),
+        lambda xml: xml.replace(b"schemas.openxmlformats.org/spreadsheetml/2006", b"purl.oclc.org/ooxml/spreadsheetml"),
+        lambda xml: re.sub(rb' xmlns="[^"]*"', b"", xml),
+        lambda xml: xml.replace(b"<is><t>", b"<v>").replace(b"</t></is>", b"</v>"),
+        lambda xml: xml.replace(b'"inlineStr"', b'"str"'),
+        lambda xml: xml.replace(
+            b"<t>New Town</t>", b'<r><rPr><family val="99"/></rPr><t>New </t></r><r><t>Town</t></r>'
+        ),
+        lambda xml: xml.replace(b"</sheetData>", b'</sheetData><autoFilter ref="?"/><pageSetup orientation="any"/>'),
     ],
 )
 def test_other_programs_ways_to_write_a_sheet(xlsx, change):
     assert_reads_as(rewrite(xlsx, DEMAND, change))
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new"),
+    [
+        ("xl/workbook.xml", b"</sheets>", b'<sheet name="Module1" sheetId="9" state="veryHidden" r:id=""/></sheets>'),
+        ("xl/workbook.xml", b"<workbookView ", b'<workbookView WindowWidth="9" '),
+        ("xl/styles.xml", b'<family val="2"', b'<family val="34"'),
+        ("xl/styles.xml", b"<patternFill />", b'<patternFill patternType="solid"><fgColor rgb="red"/></patternFill>'),
+        ("xl/styles.xml", b"<xf ", b'<xf unheardOf="1" '),
+    ],
+)
+def test_a_flaw_outside_the_data_does_not_keep_a_workbook_shut(xlsx, part, old, new):
+    def flawed(xml):
+        xml = re.sub(rb" ?/>", b" />", xml).replace(b"<sheets>", b'<sheets xmlns:r="urn:r">')
+        assert old in xml
+        return xml.replace(old, new)
+
+    assert_reads_as(rewrite(xlsx, part, flawed))
+
+
+@pytest.mark.parametrize("layout", [b'hidden="1"', b'ht="0" customHeight="1"'])
+def test_a_hidden_row_is_known_and_warned_of(xlsx, layout):
+    rewrite(xlsx, DEMAND, lambda xml: xml.replace(b'<row r="3"', b'<row r="3" ' + layout))
+    assert open_book(xlsx).grids["Demand"].hidden_rows == {2}
+    assert "Hidden" in assert_reads_as(xlsx)
+
+
+@pytest.mark.parametrize(
+    ("number", "stored", "meant"),
+    [
+        (20, 0, time(0)),
+        (20, 0.5, time(12)),
+        (20, 1, timedelta(hours=24)),
+        (46, 0.25, timedelta(hours=6)),
+        *((number, 46447, date(2027, 3, 1)) for number in (34, 35, 55)),  # as in Japan
+        *((number, 0.75, time(18)) for number in (34, 35, 55)),  # as in China
+        (56, 1, timedelta(hours=24)),
+    ],
+)
+def test_built_in_formats_of_dates_and_times(tmp_path, number, stored, meant):
+    def formatted(workbook):
+        workbook["A"]["A1"].number_format = "0.00"
+
+    path = save_xlsx(tmp_path / "a.xlsx", {"A": [[stored]]}, formatted)
+    rewrite(path, "xl/styles.xml", lambda xml: xml.replace(b'numFmtId="2"', b'numFmtId="%d"' % number))
+    assert read_sheets(path) == {"A": [[meant]]}
+
+
+def test_a_long_sheet_loses_no_row_between_the_pieces_in_which_it_is_parsed(tmp_path):
+    rows = [[f"row {at}", at] for at in range(3000)]
+    assert read_sheets(save_xlsx(tmp_path / "a.xlsx", {"A": rows})) == {"A": rows}
 
 
 def test_xlsb(tmp_path):

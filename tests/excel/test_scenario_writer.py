@@ -1,5 +1,5 @@
 import random
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pandas as pd
@@ -17,7 +17,7 @@ from tests.workbooks import clean, tables_of
 NOTES = ["=1+1", "+49 30", "@x", "0100", " two\nlines ", "a\r\tb", "_x000D_", "<r>x</r>", "&amp;", "\x01\uffff",
     "😀", "Total",
          "http://example.org", "{=A1}", 0.1 + 0.2, 1e-300, -5, True, date(2027, 1, 31), datetime(2027, 1, 31, 8,
-         30), None]  # fmt: skip
+         30), None, "#N/A", "_x0041\r", time(0), time(6, 30, 15), timedelta(hours=24)]  # fmt: skip
 
 
 def versioned(tables):
@@ -44,6 +44,18 @@ def test_the_round_trip_changes_nothing(tmp_path, seed):
             for row in table.rows
         ]
     assert first.extras == []
+
+
+def test_every_kind_of_cell_comes_back_as_it_was(tmp_path):
+    tables = versioned(tables_of(clean()))
+    for at, note in enumerate(NOTES):
+        tables["Products"].columns.append(f"Note {at}")
+        for row in tables["Products"].rows:
+            row.append(note)
+    write_scenario(tables, tmp_path / "a.xlsx")
+    assert read_scenario(tmp_path / "a.xlsx").tables == tables
+    row = openpyxl.load_workbook(tmp_path / "a.xlsx")["Products"][2]
+    assert [cell.number_format for cell in (row[0], *row[-3:])] == ["@", "hh:mm", "hh:mm:ss", "[h]:mm"]
 
 
 def test_half_finished_and_wrong_data_is_kept(tmp_path):
@@ -86,7 +98,8 @@ def test_the_plan_is_kept_beside_its_scenario(tmp_path):
     assert reading.tables["Settings"].rows[-1] == ["Format version", 1]
 
 
-def test_a_cancelled_or_refused_save_leaves_the_old_file(tmp_path):
+def test_a_cancelled_or_refused_save_leaves_the_old_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))  # where openpyxl keeps unfinished sheets
     tables, path = tables_of(clean()), tmp_path / "a.xlsx"
     path.write_text("old")
     with pytest.raises(ZeroDivisionError):

@@ -11,7 +11,6 @@ from solver.excel.formats.grid import Book, Unreadable
 from solver.excel.formats.ods import read_ods
 from solver.excel.formats.package import PROTECTED, Package
 from solver.excel.formats.xlsb import read_xlsb
-from solver.excel.formats.xlsx import read_xlsx
 from solver.scenario import limits
 from solver.scenario.problems import InputError, Problem
 
@@ -141,6 +140,8 @@ def _read_package(package: Package, book: Book) -> None:
         book.kind = "xlsb"
         read_xlsb(package, main, book)
     elif main:
+        from solver.excel.formats.xlsx import read_xlsx  # openpyxl is slow to import
+
         book.kind = "xlsx"
         read_xlsx(package, main, book)
     else:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from functools import lru_cache
 
 from solver.scenario import limits
@@ -83,6 +83,10 @@ class Book:
         if not 0 <= column < limits.COLUMNS:
             raise Unreadable(f"{grid.name} has more than the limit of {limits.COLUMNS:,} columns.")
         cells = self.row(grid, row)
+        if column == len(cells) and self.cells < limits.CELLS:  # nearly always
+            self.cells += 1
+            cells.append(cell)
+            return
         if column >= len(cells):
             self.spend(column + 1 - len(cells))
             cells.extend([None] * (column + 1 - len(cells)))
@@ -96,20 +100,29 @@ def uncalculated(formula: str) -> BadCell:
 
 NumberStyle = Callable[[float], Cell]
 _NOT_CODES = re.compile(r'"[^"]*"|[\\_*].|\[(?!h+\]|m+\]|s+\])[^\]\[]*\]|general|standard', re.IGNORECASE)
-_BUILT_IN_DATES = {*range(14, 18), 22, *range(27, 32), 36, *range(50, 59), *range(71, 75), 77, 81}
-_BUILT_IN_TIMES = {*range(18, 22), *range(32, 36), 45, 46, 47, 75, 76, 78, 79, 80}
+_BUILT_IN_DATES = {*range(14, 18), 22, *range(27, 32), 36, 50, 51, 54, 57, 58, *range(71, 75), 77, 81}
+_BUILT_IN_TIMES = {*range(18, 22), 32, 33, 45, 47, 75, 76, 78, 80}
+_BUILT_IN_DURATIONS = {46, 79}
+# Dates in Japan and Korea, and times in China or Taiwan. A file does not say where it was made, so the value decides.
+_BUILT_IN_EITHER = {34, 35, 52, 53, 55, 56}
 
 
 def number_style(number: int, code: str | None, is_1904: bool) -> NumberStyle | None:
     """How to read a number under a format that changes its meaning: as a date, a time, or a code such as 0100."""
     if code is None:
+        if number in _BUILT_IN_EITHER:
+            return lambda value: _time(value) if value <= 1 else _moment(value, is_1904)
+        if number in _BUILT_IN_DURATIONS:
+            return _duration
         code = "d" if number in _BUILT_IN_DATES else "h" if number in _BUILT_IN_TIMES else ""
     letters = _NOT_CODES.sub("", code[:255]).lower().split(";")[0]
     if re.fullmatch("00+", code):
         return lambda value: _padded(value, len(code))
     if "d" in letters or "y" in letters or "mmm" in letters:
         return lambda value: _moment(value, is_1904)
-    return _duration if "h" in letters or "s" in letters else None
+    if "[" in letters:
+        return _duration
+    return _time if "h" in letters or "s" in letters else None
 
 
 def _padded(value: float, width: int) -> Cell:
@@ -122,7 +135,7 @@ def _moment(serial: float, is_1904: bool) -> Cell:
     if not 0 <= serial < 2_900_000:
         return plain_number(serial)
     if serial < 1:
-        return _duration(serial) if serial else 0
+        return _time(serial) if serial else 0
     # The 1900 system counts a 29 February 1900 that never was.
     epoch = datetime(1904, 1, 1) if is_1904 else datetime(1899, 12, 31 if serial < 60 else 30)
     seconds = round(serial * 86_400)
@@ -131,15 +144,19 @@ def _moment(serial: float, is_1904: bool) -> Cell:
 
 
 def _duration(days: float) -> Cell:
-    """As text, so that 12:00 is never taken for a half."""
-    if not 0 <= days < 1e6:
-        return plain_number(days)
-    minutes, seconds = divmod(round(days * 86_400), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return timedelta(seconds=round(days * 86_400)) if 0 <= days < 1e6 else plain_number(days)
+
+
+def _time(days: float) -> Cell:
+    """A time of day, so that 12:00 is never taken for a half. From 24:00 on, only a duration can hold it."""
+    since = _duration(days)
+    return (datetime.min + since).time() if isinstance(since, timedelta) and not since.days else since
 
 
 def iso_moment(text: str) -> Cell:
     try:
+        if text[2:3] == ":":
+            return time.fromisoformat(text).replace(tzinfo=None, microsecond=0)
         moment = datetime.fromisoformat(text).replace(tzinfo=None, microsecond=0)
     except ValueError:
         return text

@@ -3,6 +3,7 @@
 import codecs
 import posixpath
 import zipfile
+from collections.abc import Iterator
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
@@ -11,6 +12,7 @@ from solver.scenario import limits
 
 PROTECTED = "It is protected by a password. Open it in your spreadsheet program and save a copy without one."
 _TAGS_A_CELL = 6
+_PIECE = 100_000  # characters parsed at a time
 _LARGEST_TREE = 30_000_000  # characters; a tree takes about ten times the room of its text
 
 
@@ -42,7 +44,9 @@ class Package:
         return text
 
     def tree(self, name: str) -> ElementTree.Element:
-        return parse(self.text(name))
+        text = self.text(name)
+        _check_length(len(text))
+        return ElementTree.fromstring(text)
 
     def relations(self, name: str) -> dict[str, tuple[str, str]]:
         """The kind and the name of each part that this one refers to, by id."""
@@ -59,19 +63,53 @@ class Package:
         }
 
 
+class LongPart:
+    """An XML part whose long list, such as a sheet's rows, is given out in batches so that no tree grows large."""
+
+    def __init__(self, text: str, container: str, namespace: str) -> None:
+        self._text, self._container, self._namespace = text, container, f"{{{namespace}}}"
+        builder = ElementTree.TreeBuilder()
+        self._top = builder.start("top", {})  # a way into the tree while it is being built
+        self._parser = ElementTree.XMLParser(target=builder)
+
+    @property
+    def root(self) -> ElementTree.Element:
+        """In the end, all but the list's items."""
+        return self._top[0]
+
+    def __iter__(self) -> Iterator[tuple[list[ElementTree.Element], float]]:
+        """Each batch, with its tags in the given namespace, and the fraction of the text that has been read."""
+        kept = 0
+        for start in range(0, len(self._text), _PIECE):
+            self._parser.feed(self._text[start : start + _PIECE])
+            items = self._take(but_last=True)
+            kept = 0 if items else kept + _PIECE
+            _check_length(kept)
+            yield items, start / len(self._text)
+        self._parser.close()
+        yield self._take(but_last=False), 1
+
+    def _take(self, but_last: bool) -> list[ElementTree.Element]:
+        items = []
+        for container in self._top.findall(f"{{*}}{self._container}") or self._top.findall(f"*/{{*}}{self._container}"):
+            whole = slice(-1 if but_last else None)
+            items += container[whole]
+            del container[whole]
+        for item in items:
+            if not item.tag.startswith(self._namespace):
+                for each in item.iter():
+                    each.tag = self._namespace + local(each.tag)
+        return items
+
+
 def _check_size(size: int) -> None:
     if size > limits.UNPACKED_BYTES:
         raise Unreadable(f"Unpacked, it is larger than the limit of {limits.UNPACKED_BYTES // 10**6} MB.")
 
 
-def check_length(length: int) -> None:
+def _check_length(length: int) -> None:
     if length > _LARGEST_TREE:
         raise Unreadable(f"One row, text or list of styles in it is beyond the limit of {_LARGEST_TREE // 10**6} MB.")
-
-
-def parse(text: str) -> ElementTree.Element:
-    check_length(len(text))
-    return ElementTree.fromstring(text)
 
 
 def local(tag: str) -> str:

@@ -1,4 +1,8 @@
-"""Excel's binary workbooks: the parts of an xlsx, as numbered records ([MS-XLSB]) in place of XML."""
+"""Excel's binary workbooks: the parts of an xlsx, as numbered records ([MS-XLSB]) in place of XML.
+
+No sound library reads them: calamine gives error cells as blanks, which would mean "no limit", and one far-away cell
+can abort it; pyxlsb is not kept up, and knows no number formats, so that dates would be numbers.
+"""
 
 import struct
 from collections.abc import Iterator

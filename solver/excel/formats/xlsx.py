@@ -1,33 +1,33 @@
-"""xlsx and xlsm.
+"""xlsx and xlsm, through openpyxl.
 
-The sheets are read here, not by a library: calamine gives error cells and uncalculated formulas as blanks, which
-would mean "no limit", and can be made to abort by one far-away cell; openpyxl takes several times too long.
+`load_workbook` is not called. Read-only, it tells nothing of hidden rows, merged cells or formulas without a value. In
+full, it reads every sheet, with no limit and no progress. Either way it refuses a whole file for a flaw in a font or
+a filter, which other systems' exports often have. So openpyxl's parsers are given just the parts that hold data.
 """
 
 import re
-from collections.abc import Iterator
-from functools import cache
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
 from xml.etree.ElementTree import Element
 
+from openpyxl.cell.text import Text
+from openpyxl.packaging.workbook import WorkbookPackage
+from openpyxl.styles.cell_style import CellStyle
+from openpyxl.styles.fills import Fill
+from openpyxl.styles.fonts import Font
+from openpyxl.styles.numbers import NumberFormat
+from openpyxl.utils.cell import range_boundaries
+from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, VALUE_TAG, WorkSheetParser
+from openpyxl.xml.constants import REL_NS, SHEET_MAIN_NS
+
 from solver.excel.formats.grid import Book, Grid, NumberStyle, iso_moment, number_style, uncalculated
-from solver.excel.formats.package import Package, check_length, local, parse
+from solver.excel.formats.package import LongPart, Package, local
+from solver.excel.formats.xlsx_text import unescaped
 from solver.scenario.cells import error_cell
 from solver.scenario.numerals import plain_number
-from solver.scenario.tables import Cell, column_letter
+from solver.scenario.tables import Cell
 
-# Column letters, row number, style, type, value, inline text.
-RawCell = tuple[str, str, str, str, str, str]
-
-# The way in which nearly every program writes a constant. A run of rows with anything else goes to the XML parser.
-_PLAIN_CELL = re.compile(
-    r'<c r="([A-Z]{1,3})(\d+)"(?: s="(\d+)")?(?: t="(\w+)")?'
-    r'(?: ?/>|>(?:<v>([^<&]*)</v>|<is><t(?: xml:space="preserve")?>((?:[^<&\r]++|&(?:amp|lt|gt);)*+)</t></is>)?</c>)'
-)
-_HIDDEN_ROW = re.compile(r'<row r="(\d+)"[^<>]* hidden="(?:1|true)"')
-_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
-_ROOT = re.compile(r"<([\w:.-]+)[^<>]*>")
-_RANGE = re.compile(r"([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)")
-_NEAR_COLUMNS = {column_letter(at): at for at in range(400)}
 _PARTS = {
     "xl/charts/": "charts",
     "xl/media/": "pictures",
@@ -41,207 +41,193 @@ _PARTS = {
     "xl/ctrlprops/": "form controls",
 }
 _ELEMENTS = {"conditionalFormatting": "conditional formatting", "hyperlinks": "hyperlinks"}
+_NEEDED = {
+    "sheets": (),
+    "sheet": ("name", f"{{{REL_NS}}}id"),
+    "workbookPr": ("date1904",),
+    "calcPr": ("fullCalcOnLoad",),
+    "definedNames": (),
+    "definedName": ("name",),
+}
+_FLAWED = (TypeError, ValueError, LookupError)  # what openpyxl raises for an element that breaks the standard
+
+
+@dataclass
+class _Shared:
+    """What the sheets of a workbook have in common. Styles go by their index."""
+
+    is_stale: bool  # it asks to be recalculated on opening
+    strings: list[str] = field(default_factory=list)
+    number_styles: dict[int, NumberStyle] = field(default_factory=dict)
+    struck: set[int] = field(default_factory=set)
 
 
 def read_xlsx(package: Package, main: str, book: Book) -> None:
-    workbook, relations = package.tree(main), package.relations(main)
-    reader = _SheetReader(book, package, workbook, dict(relations.values()))
+    workbook, relations = _workbook(package.tree(main)), package.relations(main)
+    parts = {kind: part for kind, part in relations.values() if part.lower() in package.parts}
+    shared = _Shared(bool(workbook.calcPr and workbook.calcPr.fullCalcOnLoad))
+    if "styles" in parts:
+        is_1904 = bool(workbook.properties and workbook.properties.date1904)
+        _read_styles(package.tree(parts["styles"]), is_1904, shared, book)
+    if "sharedStrings" in parts:
+        for items, _ in LongPart(package.text(parts["sharedStrings"]), "sst", SHEET_MAIN_NS):
+            shared.strings += [_text(item) for item in items if local(item.tag) == "si"]
+            book.expect(len(shared.strings))
+            book.progress(0)
     sheets = []
-    for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
-        kind, part = relations[next(value for key, value in sheet.items() if local(key) == "id")]
-        if (grid := book.sheet(_unescaped(sheet.get("name", "")))) and kind == "worksheet":
-            sheets.append((grid, part))
-    reader.total = sum(package.parts[part.lower()].file_size for _, part in sheets)
-    for grid, part in sheets:
-        reader.read(grid, package.text(part))
+    for sheet in workbook.sheets:
+        if not sheet.id:  # a module of macros from Excel 5 is listed as a sheet, and has no part
+            book.features.add("macros")
+            continue
+        kind, part = relations[sheet.id]
+        if (grid := book.sheet(unescaped(sheet.name))) and kind == "worksheet":
+            sheets.append((grid, part, package.parts[part.lower()].file_size))
+    done, total = 0, sum(size for _, _, size in sheets)
+    for grid, part, size in sheets:
+        _Sheet(grid, book, shared).read(package.text(part), done / total, size / total)
+        done += size
     _note_features(package, workbook, book)
 
 
-def _note_features(package: Package, workbook: Element, book: Book) -> None:
+def _workbook(tree: Element) -> Any:
+    tree.attrib.clear()
+    tree[:] = [each for each in tree if local(each.tag) in _NEEDED]
+    for each in tree.iterfind(".//*"):
+        # The strict kind of xlsx has namespaces of its own.
+        named = {f"{{{REL_NS}}}id" if local(key) == "id" else key: value for key, value in each.items()}
+        each.attrib = {key: named[key] for key in _NEEDED.get(local(each.tag), ()) if key in named}
+        if local(each.tag) == "sheet":
+            each.set("sheetId", "0")
+        elif local(each.tag) == "calcPr":
+            each.attrib.setdefault("fullCalcOnLoad", "0")  # openpyxl's own default is the opposite
+    return WorkbookPackage.from_tree(tree)
+
+
+def _read_styles(styles: Element, is_1904: bool, shared: _Shared, book: Book) -> None:
+    formats = (_only(NumberFormat, each, "numFmtId", "formatCode") for each in styles.iterfind("{*}numFmts/{*}numFmt"))
+    codes = {each.numFmtId: each.formatCode for each in formats}
+    fonts, fills = styles.findall("{*}fonts/{*}font"), styles.findall("{*}fills/{*}fill")
+    for font in fonts:
+        font[:] = font.findall("{*}strike")
+    struck = {at for at, font in enumerate(fonts) if len(font) and Font.from_tree(font).strike}
+    used_fills = set()
+    for at, element in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+        style = _only(CellStyle, element, "numFmtId", "fontId", "fillId")
+        used_fills.add(style.fillId)
+        if style.fontId in struck:
+            shared.struck.add(at)
+        if reading := number_style(style.numFmtId, codes.get(style.numFmtId), is_1904):
+            shared.number_styles[at] = reading
+    for at in used_fills:
+        with suppress(*_FLAWED):
+            fill = Fill.from_tree(fills[at])
+            if getattr(fill, "patternType", None) == "solid":
+                book.colours.add(f"#{fill.fgColor.rgb[-6:]}" if fill.fgColor.type == "rgb" else fill.fgColor.type)
+
+
+def _only(kind: Any, element: Element, *names: str) -> Any:
+    """The element as one of openpyxl's objects, with just these attributes."""
+    return kind(**{name: value for name, value in element.items() if name in names})
+
+
+def _text(item: Element) -> str:
+    """Plain or rich text, without the phonetic guide that Japanese text may carry."""
+    if len(item) == 1 and item[0].tag.endswith("}t"):  # nearly always, and ten times as fast
+        return unescaped(item[0].text or "")
+    item[:] = [each for each in item if local(each.tag) in ("t", "r")]
+    for run in item:
+        run[:] = run.findall("{*}t")
+    return unescaped(Text.from_tree(item).content)
+
+
+def _note_features(package: Package, workbook: Any, book: Book) -> None:
     for name in package.parts:
         book.features.update(feature for start, feature in _PARTS.items() if name.startswith(start))
         if re.fullmatch(r"xl/drawings/drawing\d*\.xml", name) and re.search(rb"<(\w+:)?sp[ >]", package.read(name)):
             book.features.add("shapes")
         if re.fullmatch(r"xl/comments[\w/]*\.xml", name):
             book.comments += [_text(text) for text in package.tree(name).iterfind(".//{*}comment/{*}text")]
-    if any(not name.get("name", "").startswith("_xlnm") for name in workbook.iterfind(".//{*}definedName")):
+    if workbook.definedNames and any(not each.name.startswith("_xlnm") for each in workbook.definedNames.definedName):
         book.features.add("named ranges")
 
 
-def _unescaped(text: str) -> str:
-    if "_x" not in text:
-        return text
-    text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
-    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+class _Sheet(WorkSheetParser):
+    """openpyxl's parser of rows, made to give a formula's stored value and still to tell that there is a formula."""
 
+    def __init__(self, grid: Grid, book: Book, shared: _Shared) -> None:
+        super().__init__(None, shared.strings, data_only=True)
+        self.grid, self.book, self.shared = grid, book, shared
+        self.results: list[tuple[int, int, str]] = []  # of formulas, in a workbook that asks to be recalculated
+        self.texts: dict[str, str] = {}  # one object for each text saves memory, and hashing later
 
-def _without_entities(text: str) -> str:
-    return text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
-
-
-def _text(item: Element) -> str:
-    """Plain or rich text, without the phonetic guide that Japanese text may carry."""
-    runs = (run for child in item if local(child.tag) != "rPh" for run in child.iter())
-    return "".join(run.text or "" for run in runs if local(run.tag) == "t")
-
-
-@cache
-def _column(letters: str) -> int:
-    return (_column(letters[:-1]) + 1) * 26 + ord(letters[-1]) - 65 if letters else -1
-
-
-def _is_true(flag: str | None) -> bool:
-    return flag in ("1", "true")
-
-
-class _Part:
-    """A long XML part, cut into runs of whole items so that no tree grows large."""
-
-    def __init__(self, text: str, container: str, item: str) -> None:
-        root = _ROOT.search(text)
-        opening = re.search(rf"<([\w.-]+:)?{container}\b[^<>]*>", text)
-        if not root:
-            raise ValueError("no XML")
-        self.text, self.start, self.end = text, 0, 0
-        if opening and not opening[0].endswith("/>"):
-            self.prefix = opening[1] or ""
-            self.start, self.end = opening.end(), text.rindex(f"</{self.prefix}{container}")
-            self.item_end = f"</{self.prefix}{item}>"
-            self.around = f"{root[0]}{opening[0]}", f"</{self.prefix}{container}></{root[1]}>"
-
-    def runs(self) -> Iterator[str]:
-        at = self.start
-        while at < self.end:
-            cut = self.text.find(self.item_end, at + 200_000, self.end)
-            stop = self.end if cut < 0 else cut + len(self.item_end)
-            check_length(stop - at)
-            yield self.text[at:stop]
-            at = stop
-
-    def items(self, run: str) -> Element:
-        return parse(run.join(self.around))[0]
-
-    def rest(self) -> Element:
-        return parse(self.text[: self.start] + self.text[self.end :])
-
-
-class _SheetReader:
-    def __init__(self, book: Book, package: Package, workbook: Element, parts: dict[str, str]) -> None:
-        self.book, self.done, self.total = book, 0, 1
-        self.stale = any(_is_true(each.get("fullCalcOnLoad")) for each in workbook.iterfind("{*}calcPr"))
-        self.strings: list[str] = []
-        if parts.get("sharedStrings", "").lower() in package.parts:
-            part = _Part(package.text(parts["sharedStrings"]), "sst", "si")
-            for run in part.runs():
-                self.strings += [_unescaped(_text(item)) for item in part.items(run) if local(item.tag) == "si"]
-                book.expect(len(self.strings))
-                book.progress(0)
-        self.styles: dict[str, NumberStyle] = {}
-        self.struck: set[str] = set()
-        if parts.get("styles", "").lower() in package.parts:
-            is_1904 = any(_is_true(each.get("date1904")) for each in workbook.iterfind("{*}workbookPr"))
-            self._read_styles(package.tree(parts["styles"]), is_1904)
-
-    def _read_styles(self, styles: Element, is_1904: bool) -> None:
-        codes = {each.get("numFmtId"): each.get("formatCode") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-        strikes = enumerate(font.find("{*}strike") for font in styles.iterfind("{*}fonts/{*}font"))
-        struck = {str(at) for at, strike in strikes if strike is not None and _is_true(strike.get("val", "1"))}
-        for at, each in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
-            if each.get("fontId") in struck:
-                self.struck.add(str(at))
-            number = each.get("numFmtId", "0")
-            if style := number_style(int(number), codes.get(number), is_1904):
-                self.styles[str(at)] = style
-        if "0" in self.styles:
-            self.styles[""] = self.styles["0"]
-        fills = styles.findall("{*}fills/{*}fill")
-        for at in {int(each.get("fillId", 0)) for each in styles.iterfind("{*}cellXfs/{*}xf")} & {*range(len(fills))}:
-            colours = fills[at].iterfind("{*}patternFill[@patternType='solid']/{*}fgColor")
-            self.book.colours.update(f"#{colour.get('rgb', '')[-6:]}" for colour in colours)
-
-    def read(self, grid: Grid, text: str) -> None:
-        self.book.expect(text.count("</c>"))
-        part = _Part(text, "sheetData", "row")
-        self.last_row = 0
-        self.results: list[tuple[int, int, str]] = []
-        for run in part.runs():
-            cells = _PLAIN_CELL.findall(run)
-            if cells and len(cells) == run.count("<c") and "<!" not in run:
-                self.last_row = int(cells[-1][1])
-                if "hidden=" in run:
-                    grid.hidden_rows.update(int(row) - 1 for row in _HIDDEN_ROW.findall(run))
-                self._store(grid, cells)
-            else:
-                self._store(grid, list(self._parsed(grid, part.items(run))))
-            self.done += len(run)
-            self.book.progress(min(1, self.done / self.total))
-        if self.stale and all(grid.cell(row, column) in (0, None) for row, column, _ in self.results):
+    def read(self, text: str, done: float, share: float) -> None:
+        grid, book = self.grid, self.book
+        book.expect(text.count("</c>"))
+        part = LongPart(text, "sheetData", SHEET_MAIN_NS)
+        for rows, fraction in part:
+            for row in rows:
+                self._store(row)
+            book.progress(done + share * fraction)
+        if all(grid.cell(row, column) in (0, None) for row, column, _ in self.results):
             # Libraries that cannot calculate store 0 for every formula, and ask for a recalculation on opening.
             for row, column, formula in self.results:
-                self.book.put(grid, row, column, uncalculated(formula))
-        rest = part.rest()
-        for merge in rest.iterfind("{*}mergeCells/{*}mergeCell"):
-            if ends := _RANGE.fullmatch(merge.get("ref", "")):
-                grid.merged.append((int(ends[2]) - 1, _column(ends[1]), int(ends[4]) - 1, _column(ends[3])))
-        self.book.features.update(_ELEMENTS[tag] for each in rest if (tag := local(each.tag)) in _ELEMENTS)
+                book.put(grid, row, column, uncalculated(formula))
+        for merge in part.root.iterfind("{*}mergeCells/{*}mergeCell"):
+            with suppress(*_FLAWED):
+                left, top, right, bottom = range_boundaries(merge.get("ref"))
+                if (left, top) != (right, bottom):
+                    grid.merged.append((top - 1, left - 1, bottom - 1, right - 1))
+        book.features.update(_ELEMENTS[tag] for each in part.root if (tag := local(each.tag)) in _ELEMENTS)
 
-    def _parsed(self, grid: Grid, rows: Element) -> Iterator[RawCell]:
-        for row in rows:
-            self.last_row, column = int(row.get("r", self.last_row + 1)), -1
-            if _is_true(row.get("hidden")):
-                grid.hidden_rows.add(self.last_row - 1)
-            for cell in row:
-                letters = cell.get("r", "").rstrip("0123456789").upper()[:4]
-                column = _column(letters) if letters else column + 1
-                kind, children = cell.get("t", ""), {local(child.tag): child for child in cell}
-                value = children["v"].text or "" if "v" in children else ""
-                if "is" in children:
-                    kind, value = "str", _text(children["is"])
-                if "f" in children:
-                    grid.has_formulas, formula = True, children["f"].text or "..."
-                    if not value and not (kind == "str" and len(children) > 1):
-                        self.book.put(grid, self.last_row - 1, column, uncalculated(formula))
-                    elif self.stale and value:
-                        self.results.append((self.last_row - 1, column, formula))
-                yield letters or column_letter(column), str(self.last_row), cell.get("s", ""), kind, value, ""
+    def _store(self, element: Element) -> None:
+        grid, book, struck = self.grid, self.book, self.shared.struck
+        number, cells = self.parse_row(element)
+        if (layout := self.row_dimensions.pop(str(number), None)) and _is_hidden(layout):
+            grid.hidden_rows.add(number - 1)
+        for cell in cells:
+            if (value := cell["value"]) is not None and value != "":
+                book.put(grid, cell["row"] - 1, cell["column"] - 1, value)
+                if struck and cell["style_id"] in struck:
+                    grid.struck_rows.add(cell["row"] - 1)
 
-    def _store(self, grid: Grid, cells: list[RawCell]) -> None:
-        book, strings, styles = self.book, self.strings, self.styles
-        current, row, appended = "", list[Cell](), 0
-        texts: dict[str, str] = {}
-        cell: Cell
-        for letters, number, style, kind, value, inline in cells:
-            if inline:
-                if not (cell := texts.get(inline)):  # one object for each text saves memory, and hashing later
-                    cell = texts[inline] = _unescaped(_without_entities(inline))
-            elif not value:
-                continue
-            elif kind == "s":
-                if not (cell := strings[int(value)]):
-                    continue
-            elif kind and kind != "n":
-                cell = _other(kind, value)
-            elif style in styles:
-                cell = styles[style](float(value))
-            else:
-                cell = int(value) if value.isdigit() else plain_number(float(value))
-            if number != current:
-                current, row = number, book.row(grid, int(number) - 1)
-            if _NEAR_COLUMNS.get(letters) == len(row):
-                row.append(cell)
-                appended += 1
-            else:
-                book.put(grid, int(number) - 1, _column(letters), cell)
-        book.spend(appended)
-        if self.struck:
-            grid.struck_rows.update(int(each[1]) - 1 for each in cells if each[2] in self.struck and any(each[4:]))
+    def parse_cell(self, element: Element) -> dict[str, Any]:
+        kind, inline, formula = element.get("t") or "n", element.find(INLINE_STRING), element.find(FORMULA_TAG)
+        # openpyxl would read a text that is stored in the other of its two ways as a blank, and stop at a loose date.
+        if inline is not None or kind not in ("n", "s"):
+            element.set("t", "str")
+        try:
+            cell = super().parse_cell(element)
+        except ValueError:
+            if kind != "n" or element.get("t") == "str":
+                raise
+            element.set("t", "str")  # such as NaN: as text, it is refused wherever a number belongs
+            cell, kind = super().parse_cell(element), "str"
+        value = cell["value"]
+        if inline is not None:
+            value = _text(inline)
+            cell["value"] = self.texts.setdefault(value, value)
+        elif value is not None and kind != "s":
+            cell["value"] = self._meaning(value, kind, cell["style_id"] or 0)
+        if formula is not None:
+            self.grid.has_formulas = True
+            is_empty_text = inline is not None or (kind == "str" and element.find(VALUE_TAG) is not None)
+            if value is None and not is_empty_text:
+                cell["value"] = uncalculated(formula.text or "...")
+            elif self.shared.is_stale and value not in (None, ""):
+                self.results.append((cell["row"] - 1, cell["column"] - 1, formula.text or "..."))
+        return cell
+
+    def _meaning(self, value: Any, kind: str, style: int) -> Cell:
+        if kind == "n":
+            if reading := self.shared.number_styles.get(style):
+                return reading(float(value))
+            return value if type(value) is int else plain_number(value)
+        if kind == "e":
+            return error_cell(value[:20])
+        if kind == "b":
+            return value.strip().lower() in ("1", "true")
+        return iso_moment(value) if kind == "d" else unescaped(value)
 
 
-def _other(kind: str, value: str) -> Cell:
-    if kind == "e":
-        return error_cell(value[:20])
-    if kind == "b":
-        return _is_true(value.strip().lower())
-    if kind == "d":
-        return iso_moment(value)
-    return _unescaped(value)
+def _is_hidden(layout: dict[str, str]) -> bool:
+    return layout.get("hidden") in ("1", "true") or layout.get("ht") in ("0", "0.0")
