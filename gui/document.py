@@ -236,7 +236,8 @@ class _Edit(QUndoCommand):
             if self._swap and held is self._swap[0]:
                 other = self._swap[1]
             else:
-                other = replace(held, scenario=renamed(held.scenario, document.tables, tables), tables=tables)
+                scenario, plan = renamed(held.scenario, held.plan, document.tables, tables)
+                other = replace(held, scenario=scenario, plan=plan, tables=tables)
             self._swap, held = (other, held), other
             document.extra_sheets = {}  # they hold the old names
         document._set_tables(tables, held)

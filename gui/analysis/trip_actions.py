@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
 from gui.analysis.desk import Desk
 from gui.analysis.trip_dialogs import PeriodDialog, TripDialog
 from gui.views.words import when
+from solver.plan.routes import departures
 from solver.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -57,13 +57,12 @@ class TripActions(QObject):
     def _is_firm(self) -> bool:
         if self._chart.subject < 0:
             return False
-        service, period, _ = self._chart.schedule.plan.dispatches[self._chart.subject].tolist()
-        return bool(self._chart.schedule.scenario.firm_trips[service, period])
+        return bool(self._chart.schedule.plan.firm[self._chart.subject])
 
     def _selected(self) -> "Trip":
         scenario = self._chart.schedule.scenario
         index, leaves, _ = self._chart.schedule.plan.dispatches[self._chart.subject].tolist()
-        service = scenario.services[index]
+        service = self._chart.schedule.plan.routes[index]
         return self._planned(scenario, service.route, scenario.vehicles[service.vehicle], leaves)
 
     def _planned(self, scenario: Scenario, route: str, vehicle: str, period: int) -> "Trip":
@@ -72,7 +71,7 @@ class TripActions(QObject):
 
         moment, held = scenario.date_of(period) or period, self._document.contents.held
         assert held is not None
-        services, vehicles = held.scenario.services, held.scenario.vehicles
+        services, vehicles = held.plan.routes, held.scenario.vehicles
         trips = sum(
             count
             for at, leaves, count in held.plan.dispatches.tolist()
@@ -122,7 +121,8 @@ class TripActions(QObject):
         purpose = self.tr("{0} on {1} now leaves {2}.").format(trip.vehicle, trip.route, when(scenario, leaves))
         dialog = PeriodDialog(self._window, self.tr("Move the Dispatch"), purpose, self.tr("Move and Replan"))
         dialog.add_field(self.tr("&Leave instead"), dialog.periods)
-        others = [period for period in np.flatnonzero(scenario.runs[service]).tolist() if period != leaves]
+        route = self._chart.schedule.plan.routes[service]
+        others = [period for period in departures(scenario, route) if period != leaves]
         dialog.offer_periods(scenario, others, min(others, key=lambda period: abs(period - leaves - 0.1), default=None))
         dialog.ask(lambda: self._move(scenario, trip, dialog.period))
 

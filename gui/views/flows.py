@@ -54,11 +54,11 @@ def find_flows(
     scenario: Scenario, plan: Plan, geographic: bool, product: str = "", vehicle: str = "", period: int = 0
 ) -> Flows:
     """On a map goods follow the vehicle from stop to stop; between echelons they go straight to where they alight."""
-    goods, (stops, _), count = plan.shipments, scenario.service_stops, len(scenario.sites)
+    goods, stops, count = plan.shipments, plan.routes.stops, len(scenario.sites)
     if product in scenario.products:
         goods = goods[goods["product"] == scenario.products.index(product)]
     if vehicle in scenario.vehicles:
-        goods = goods[scenario.service_vehicle[goods["service"]] == scenario.vehicles.index(vehicle)]
+        goods = goods[plan.routes.vehicle[goods["service"]] == scenario.vehicles.index(vehicle)]
     if period:
         goods = goods[goods["period"] == period]
     service, board, alight, units = goods["service"], goods["board"], goods["alight"], goods["quantity"]
@@ -75,7 +75,7 @@ def find_flows(
         ends = (stops[every["service"], every[end]] for end in ("board", "alight"))
         places = by_echelon(scenario, next(ends), next(ends), every["quantity"])
     shape = (count, count, max(len(scenario.vehicles), 1))
-    codes = np.ravel_multi_index((origin, destination, scenario.service_vehicle[service]), shape)
+    codes = np.ravel_multi_index((origin, destination, plan.routes.vehicle[service]), shape)
     codes, leg_of = np.unique(codes, return_inverse=True)
     totals = np.bincount(leg_of, units, len(codes)).astype(float)
     order = np.argsort(-totals, kind="stable")

@@ -13,6 +13,7 @@ from gui.views.stamps import stamp
 from gui.views.theme import BLUE, CENTRE, RED, Theme, draw_mark, draw_text, series_shape
 from gui.views.timeline_input import SelectableTimeline
 from gui.views.words import percent, when
+from solver.plan.routes import departures
 
 
 class _Look(NamedTuple):
@@ -71,7 +72,7 @@ class Gantt(SelectableTimeline):
         awaited, self._awaited = self._awaited, None
         scenario, sent = schedule.scenario, schedule.plan.dispatches
         for item in np.flatnonzero(rows.start == awaited[2]).tolist() if awaited else ():
-            service = scenario.services[sent["service"][rows.subject[item]]]
+            service = schedule.plan.routes[sent["service"][rows.subject[item]]]
             if (service.route, scenario.vehicles[service.vehicle], rows.start[item]) == awaited:
                 self.select(self.row_of(item), item)
                 break
@@ -84,18 +85,18 @@ class Gantt(SelectableTimeline):
         assert self.content is not None
         scenario, dispatch = self.schedule.scenario, self.content.subject[item]
         index, period, trips = self.schedule.plan.dispatches[dispatch].tolist()
-        service = scenario.services[index]
+        service = self.schedule.plan.routes[index]
         lines = [
             f"{service.route}: {scenario.vehicles[service.vehicle]}",
             " → ".join(scenario.sites[stop] for stop in service.stops),
             self.tr("Leaves {0}, arrives {1}").format(when(scenario, period), when(scenario, self.content.end[item])),
             self.tr("{0}, {1} full").format(trips_words(trips), percent(self.schedule.fill[dispatch])),
         ]
-        return "\n".join(lines + [self.tr("Firm")] * bool(scenario.firm_trips[index, period]))
+        return "\n".join(lines + [self.tr("Firm")] * bool(self.schedule.plan.firm[dispatch]))
 
     def legend(self) -> list[tuple[str, int, str]]:
         scenario, sent = self.schedule.scenario, self.schedule.plan.dispatches
-        used = np.unique(scenario.service_vehicle[sent["service"]]).tolist()
+        used = np.unique(self.schedule.plan.routes.vehicle[sent["service"]]).tolist()
         entries = [(series_shape(vehicle), vehicle, scenario.vehicles[vehicle]) for vehicle in used]
         entries += [("", -1, self.tr("2× 85%: two trips, 85% full, as the underline shows"))]
         entries += [("", -1, self.tr("Heavy outline: firm"))] * bool(scenario.firm_trips.any())
@@ -104,10 +105,10 @@ class Gantt(SelectableTimeline):
     def draw_item(self, painter: QPainter, item: int, box: QRectF, theme: Theme) -> None:
         assert self.content is not None
         scenario, dispatch = self.schedule.scenario, self.content.subject[item]
-        service, period, trips = self.schedule.plan.dispatches[dispatch].tolist()
-        vehicle, fill = scenario.services[service].vehicle, min(1.0, float(self.schedule.fill[dispatch]))
+        service, _, trips = self.schedule.plan.dispatches[dispatch].tolist()
+        vehicle, fill = self.schedule.plan.routes[service].vehicle, min(1.0, float(self.schedule.fill[dispatch]))
         fill = min(max(round(fill, 2), 0.01), 0.99) if 1e-9 < fill < 1 - 1e-9 else round(fill)
-        look = _Look(vehicle, scenario.vehicles[vehicle], trips, fill, bool(scenario.firm_trips[service, period]))
+        look = _Look(vehicle, scenario.vehicles[vehicle], trips, fill, bool(self.schedule.plan.firm[dispatch]))
         stamp(painter, _draw_bar, look, box, theme)
 
     def draw_summary(self, painter: QPainter, heading: Row, box: QRectF, periods: range, theme: Theme) -> None:
@@ -122,8 +123,8 @@ class Gantt(SelectableTimeline):
                 draw_text(painter, cell, text, theme.muted, CENTRE)
 
     def can_leave(self, period: int) -> bool:
-        scenario, service = self.schedule.scenario, self.schedule.plan.dispatches["service"][self.subject]
-        return 1 <= period <= scenario.periods and bool(scenario.runs[service, period])
+        scenario, plan = self.schedule.scenario, self.schedule.plan
+        return period in departures(scenario, plan.routes[plan.dispatches["service"][self.subject]])
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         # The grip is taken first, so that whoever hears of the new selection knows that a drag may follow.

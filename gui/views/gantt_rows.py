@@ -8,7 +8,7 @@ from PySide6.QtCore import QCoreApplication
 
 from gui.views.rows import Row, Rows, matching, pack, runs
 from solver.plan.plan import Plan
-from solver.plan.records import tally
+from solver.plan.records import dispatch_rows, tally
 from solver.scenario.scenario import Floats, Ints, Scenario
 
 translate = QCoreApplication.translate
@@ -32,12 +32,12 @@ class Schedule:
 
 
 def make_schedule(scenario: Scenario, plan: Plan) -> Schedule:
-    from solver.plan.reports import dispatch_rows, dispatch_table  # they bring pandas, which would slow start-up
+    from solver.plan.reports import dispatch_table  # they bring pandas, which would slow start-up
 
     goods, table = plan.shipments, dispatch_table(scenario, plan)
     dispatch_of, shape = (
-        dispatch_rows(scenario, plan.dispatches, goods),
-        (len(table), scenario.service_stops[0].shape[1]),
+        dispatch_rows(plan.dispatches, goods),
+        (len(table), plan.routes.stops.shape[1]),
     )
     unloaded = tally(shape, (dispatch_of, goods["alight"]), goods["quantity"])
     fill, cost = table["Fill"].to_numpy(), table["Cost"].to_numpy()
@@ -48,10 +48,10 @@ def find_dispatches(schedule: Schedule, vehicle: str, search: str) -> Ints:
     """Those of the vehicle whose route, vehicle, stops or products match the search."""
     scenario, plan = schedule.scenario, schedule.plan
     service = plan.dispatches["service"]
-    kind = scenario.service_vehicle[service]
-    found = matching([each.route for each in scenario.services], search)[service]
+    kind = plan.routes.vehicle[service]
+    found = matching([each.route for each in plan.routes], search)[service]
     found |= matching(scenario.vehicles, search)[kind]
-    found |= np.append(matching(scenario.sites, search), False)[scenario.service_stops[0][service]].any(axis=1)
+    found |= np.append(matching(scenario.sites, search), False)[plan.routes.stops[service]].any(axis=1)
     found[schedule.dispatch_of[matching(scenario.products, search)[plan.shipments["product"]]]] = True
     if vehicle in scenario.vehicles:
         found &= kind == scenario.vehicles.index(vehicle)
@@ -60,7 +60,8 @@ def find_dispatches(schedule: Schedule, vehicle: str, search: str) -> Ints:
 
 def gantt_rows(schedule: Schedule, grouping: Grouping, vehicle: str = "", search: str = "") -> Rows:
     scenario, sent = schedule.scenario, schedule.plan.dispatches
-    stops, offsets = scenario.service_stops
+    routes = schedule.plan.routes
+    stops, offsets = routes.stops, routes.offsets
     dispatch = find_dispatches(schedule, vehicle, search)
     position = (stops[sent["service"][dispatch]] >= 0).sum(axis=1) - 1
     if grouping == Grouping.DESTINATION:
@@ -80,10 +81,10 @@ def gantt_rows(schedule: Schedule, grouping: Grouping, vehicle: str = "", search
         headings = [translate("Views", "To warehouses"), translate("Views", "To retailers")]
     else:
         places: dict[str, int] = {}
-        route = np.array([places.setdefault(each.route, len(places)) for each in scenario.services], dtype=np.int64)
+        route = np.array([places.setdefault(each.route, len(places)) for each in routes], dtype=np.int64)
         row, labels = route[service], list(places)
         if grouping == Grouping.VEHICLE:
-            group, headings = scenario.service_vehicle[service], list(scenario.vehicles)
+            group, headings = routes.vehicle[service], list(scenario.vehicles)
         else:
             group = stops[service, 0]
             headings = [translate("Views", "From {0}").format(site) for site in scenario.sites]
@@ -100,7 +101,9 @@ def gantt_rows(schedule: Schedule, grouping: Grouping, vehicle: str = "", search
         for begin, stop in runs(line[first:last]):
             begin, stop = first + begin, first + stop
             rows.append(Row(labels[row[begin]], "", begin, stop, int(lane[begin:stop].max()) + 1))
-    key = (service * (scenario.periods + 1) + start) * stops.shape[1] + position
+    # Each plan numbers its routes afresh, and a selection must outlast the plan.
+    identity = np.array([hash(route) % 2**32 for route in routes], np.int64)
+    key = (identity[service] * (scenario.periods + 1) + start) * stops.shape[1] + position
     return Rows(scenario, rows, start, end, lane, dispatch, key)
 
 

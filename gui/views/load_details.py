@@ -24,7 +24,7 @@ class LoadDetails(Details):
     def show_dispatch(self, schedule: Schedule, dispatch: int) -> None:
         self._schedule, self._dispatch, scenario = schedule, dispatch, schedule.scenario
         index, period, trips = schedule.plan.dispatches[dispatch].tolist()
-        service = scenario.services[index]
+        service = schedule.plan.routes[index]
         fills = {
             "Volume": self.tr("{0} full by volume"),
             "Weight": self.tr("{0} full by weight"),
@@ -36,7 +36,7 @@ class LoadDetails(Details):
             self.tr("Transport costs {0}").format(money(schedule.cost[dispatch], scenario.currency)),
         ]
         self.title.setText(service.route)
-        self.facts.setText("\n".join(facts + [self.tr("Firm")] * bool(scenario.firm_trips[index, period])))
+        self.facts.setText("\n".join(facts + [self.tr("Firm")] * bool(schedule.plan.firm[dispatch])))
         single = [self.tr("Trip {0}").format(trip + 1) for trip in range(0 if scenario.pooled else trips)]
         refill(self.trip, [self.tr("All trips together"), *single])
         self.trip.setVisible(len(single) > 1)
@@ -52,7 +52,7 @@ class LoadDetails(Details):
     def _list_stops(self) -> None:
         scenario = self._schedule.scenario
         index, period, _ = self._schedule.plan.dispatches[self._dispatch].tolist()
-        service, goods = scenario.services[index], self._goods(index, period)
+        service, goods = self._schedule.plan.routes[index], self._goods(index, period)
         self.tree.clear()
         for position, (site, offset) in enumerate(zip(service.stops, service.offsets, strict=True)):
             stop = self.add_line(None, f"{position + 1}. {scenario.sites[site]}, {when(scenario, period + offset)}")

@@ -62,8 +62,8 @@ def find_deliveries(scenario: Scenario, plan: Plan) -> Deliveries:
     from solver.plan.service import SLIVER, served, unmet_by_line  # brings pandas, which would slow start-up
 
     lines = scenario.order_lines
-    shipment, line, quantity = served(scenario, plan.shipments, plan.unmet)
-    arrives = ends(scenario, plan.shipments).arrives[shipment]
+    shipment, line, quantity = served(scenario, plan.routes, plan.shipments, plan.unmet)
+    arrives = ends(plan.routes, plan.shipments).arrives[shipment]
     order = np.lexsort((arrives, line))
     shipment, line, quantity, arrives = shipment[order], line[order], quantity[order], arrives[order]
     delay = arrives - lines["due"][line]

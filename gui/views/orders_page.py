@@ -69,7 +69,7 @@ class OrdersPage(Page):
         details.facts.setText("\n".join(self.chart.facts(line)))
         details.tree.clear()
         for part in deliveries.parts(line):
-            service = scenario.services[deliveries.plan.shipments["service"][deliveries.shipment[part]]]
+            service = deliveries.plan.routes[deliveries.plan.shipments["service"][deliveries.shipment[part]]]
             arrives = self.tr("Arrives {0}").format(when(scenario, deliveries.arrives[part]))
             delivery = details.add_line(None, arrives, number(deliveries.quantity[part]))
             for words in (service.route, scenario.vehicles[service.vehicle]):

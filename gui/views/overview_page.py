@@ -79,7 +79,7 @@ class OverviewPage(Page):
 
     def _show_vehicles(self, schedule: Schedule) -> None:
         scenario, sent = schedule.scenario, schedule.plan.dispatches
-        kind = scenario.service_vehicle[sent["service"]]
+        kind = schedule.plan.routes.vehicle[sent["service"]]
         trips, filled = (np.bincount(kind, weights) for weights in (sent["trips"], sent["trips"] * schedule.fill))
         total, counts, fills = trips.sum(), [], []
         self.trips.set_value(number(total), self.tr("Dispatches: {0}").format(number(len(sent))))

@@ -32,7 +32,7 @@ class Levels:
 
 
 def stock_levels(scenario: Scenario, plan: Plan, product: str = "") -> list[Levels]:
-    stocks, levels = stock_flows(scenario, plan.shipments)[2], []
+    stocks, levels = stock_flows(scenario, plan.routes, plan.shipments)[2], []
     for site, stock in zip(scenario.warehouses, stocks, strict=True):
         if product in scenario.products:
             at = scenario.products.index(product)

@@ -13,6 +13,7 @@ from solver.analysis.jobs import Jobs, Report, Stop
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
 from solver.analysis.pricing import Price, Question, check_plan, find_prices
 from solver.analysis.words import bullets, counted, money
+from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Scenario
@@ -86,7 +87,7 @@ def price_limits(
     book = Book(tables)
     scenario = book.scenario
     check_plan(scenario, plan)
-    used = usage(scenario, plan.dispatches, plan.shipments)
+    used = usage(scenario, *decisions(scenario, plan)[:2])
 
     def pressure(limit: Limit) -> float:
         """Periods at the limit count in full, and the others less and less."""

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from solver.analysis.words import counted, figure, listed, money, service_name, when
-from solver.plan.loads import trip_table
+from solver.plan.loads import planned_trips
 from solver.plan.plan import Plan
 from solver.plan.sheets import cost_parts, periods_moved, plan_sheets
 from solver.scenario.names import name_key
@@ -63,7 +63,7 @@ def _by_name(sheets: Mapping[str, pd.DataFrame], moved: int, names: dict[tuple, 
 
 def difference_in_words(scenario: Scenario, before: Plan, after: Plan) -> str:
     """Such as "one more Van on Dijon to Dole on 3 March". Both plans have the scenario's indices."""
-    more = trip_table(scenario, after.dispatches) - trip_table(scenario, before.dispatches)
+    more = planned_trips(scenario, after) - planned_trips(scenario, before)
     sign = 1 if after.cost >= before.cost else -1
     # First come the trips that do most to explain the difference in cost.
     changed = sorted(zip(*more.nonzero(), strict=True), key=lambda at: -sign * more[at] * scenario.trip_cost[at])

@@ -8,6 +8,7 @@ import pandas as pd
 
 from solver.analysis.book import Book, Draft, Key, refusal
 from solver.analysis.words import period_cell, when
+from solver.plan.decisions import decisions
 from solver.plan.sheets import plan_from_sheets
 from solver.scenario.check import build
 from solver.scenario.names import quoted
@@ -69,7 +70,7 @@ def freeze(tables: Tables, plan: Mapping[str, pd.DataFrame], until: int | date) 
     draft.put_setting("Frozen until", period_cell(book.scenario, last))
     planned = {
         (*book.service_key(service), period): trips
-        for service, period, trips in plan_from_sheets(book.scenario, plan).dispatches.tolist()
+        for service, period, trips in _dispatches(book, plan)
         if period <= last
     }
     # What the planner has made firm or forbidden since that plan was made stands.
@@ -79,8 +80,13 @@ def freeze(tables: Tables, plan: Mapping[str, pd.DataFrame], until: int | date) 
 def planned_trips(tables: Tables, plan: Mapping[str, pd.DataFrame], trip: Trip) -> int:
     """How many trips the plan, given as its sheets, sends on this dispatch."""
     book = Book(tables)
-    key, sent = _key(book, trip), plan_from_sheets(book.scenario, plan).dispatches.tolist()
+    key, sent = _key(book, trip), _dispatches(book, plan)
     return sum(trips for service, period, trips in sent if (*book.service_key(service), period) == key)
+
+
+def _dispatches(book: Book, plan: Mapping[str, pd.DataFrame]) -> list[tuple[int, int, int]]:
+    sent = decisions(book.scenario, plan_from_sheets(book.scenario, plan)).dispatches
+    return sent[sent["service"] < len(book.scenario.services)].tolist()
 
 
 def _key(book: Book, trip: Trip) -> tuple[int, int, int]:

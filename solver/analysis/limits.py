@@ -11,6 +11,7 @@ from solver.analysis.changes import Change, Obstacle, Place, plain, rows_of
 from solver.analysis.words import counted, figure, period_cell, service_name, when
 from solver.plan.flows import ends, stock_flows
 from solver.plan.records import tally
+from solver.plan.routes import routes_of
 from solver.scenario.scenario import Floats, Records, Scenario
 
 TRIP_LIMITS = (Obstacle.FLEET, Obstacle.MAX_TRIPS, Obstacle.FIRM)
@@ -76,11 +77,11 @@ def list_limits(book: Book) -> list[Limit]:
 
 def usage(scenario: Scenario, dispatches: Records, shipments: Records) -> dict[Obstacle, Floats]:
     """What is used of each kind of limit, by its owner and period. Arrivals count where they leave less room."""
-    where, quantity = ends(scenario, shipments), shipments["quantity"]
+    where, quantity = ends(routes_of(scenario), shipments), shipments["quantity"]
     bought = where.origin < scenario.first_warehouse
     at = (where.origin[bought], shipments["product"][bought], where.leaves[bought])
     stored = np.zeros(scenario.storage.shape)
-    stock = stock_flows(scenario, shipments)[2]
+    stock = stock_flows(scenario, routes_of(scenario), shipments)[2]
     stored[scenario.first_warehouse : scenario.first_retailer] = np.einsum("wpt,p->wt", stock, scenario.size[:, 0])
     received = tally(scenario.receiving.shape, (where.destination, where.arrives), quantity)
     stocking = received[: scenario.first_retailer]

@@ -32,7 +32,7 @@ def pinned(scenario: Scenario, plan: Plan, pin: Pin) -> tuple[Scenario, Records]
 
     narrow = replace(scenario, unmet_penalty=changed(scenario.unmet_penalty, np.inf))
     if pin.on_time:
-        where, period = ends(scenario, plan.shipments), max(due, 1)
+        where, period = ends(plan.routes, plan.shipments), max(due, 1)
         came = (where.destination == retailer) & (plan.shipments["product"] == product)
         so_far = np.bincount(where.arrives[came], plan.shipments["quantity"][came], scenario.periods + 1).cumsum()
         so_far = so_far.astype(np.float64)
@@ -63,7 +63,7 @@ def keeps_promise(scenario: Scenario, plan: Plan, pin: Pin) -> bool:
 
     if due_by(plan.unmet, due) > due_by(plan.unmet, due - 1) + DUST:
         return False
-    where, period = ends(scenario, plan.shipments), max(due, 1)
+    where, period = ends(plan.routes, plan.shipments), max(due, 1)
     came = (where.destination == retailer) & (plan.shipments["product"] == product)
     before, by = (plan.shipments["quantity"][came & (where.arrives <= last)].sum() for last in (period - 1, period))
     earlier, own = (due_by(scenario.orders, last) - due_by(plan.unmet, last) for last in (due - 1, due))

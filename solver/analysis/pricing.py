@@ -19,7 +19,7 @@ from solver.analysis.differences import difference_in_words
 from solver.analysis.jobs import Jobs, Stopped, compile_search
 from solver.analysis.pinning import keeps_promise, pinned
 from solver.plan.audit import audit
-from solver.plan.costing import make_plan
+from solver.plan.costing import recosted
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
@@ -207,7 +207,7 @@ def _search(scenario: Scenario, start: Plan, retailers: Sequence[int] | None, mo
 
 def _valid(scenario: Scenario, plan: Plan) -> Plan | None:
     """The plan at this scenario's costs, if it passes the audit there."""
-    costed = make_plan(scenario, plan.dispatches, plan.shipments, plan.loads, plan.unmet)
+    costed = recosted(scenario, plan)
     return None if audit(scenario, costed) else costed
 
 

@@ -18,6 +18,7 @@ from solver.plan.costing import DUST
 from solver.plan.flows import ends, stock_flows
 from solver.plan.loads import split, trip_table
 from solver.plan.records import tally
+from solver.plan.routes import routes_of
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tables import Tables
 
@@ -163,7 +164,7 @@ def _broken_rules(book: Book, limits: list[Limit], movement: "Movement") -> Iter
     for limit in limits:
         if (need := peak(limit, used)) > limit.value + DUST:
             yield limit.raise_to(book, _up(need, whole and limit.obstacle is not Obstacle.STORAGE))
-    where = ends(scenario, movement.shipments)
+    where = ends(routes_of(scenario), movement.shipments)
     calls = zip(
         np.append(where.origin, where.destination).tolist(),
         np.append(where.leaves, where.arrives).tolist(),
@@ -173,7 +174,10 @@ def _broken_rules(book: Book, limits: list[Limit], movement: "Movement") -> Iter
     for site, product in np.argwhere(movement.more_stock > DUST).tolist():
         yield set_stock(book, "Opening stock", site, product, _up(scenario.opening_stock[site, product], whole))
     if np.isinf(scenario.safety_penalty):
-        stock, first = stock_flows(scenario, movement.shipments)[2][:, :, 1:], scenario.first_warehouse
+        stock, first = (
+            stock_flows(scenario, routes_of(scenario), movement.shipments)[2][:, :, 1:],
+            scenario.first_warehouse,
+        )
         for column, floor, held in (
             ("Safety stock", scenario.safety_stock, stock.min(axis=2)),
             ("Closing stock", scenario.closing_stock, stock[:, :, -1]),
@@ -188,7 +192,7 @@ def _broken_rules(book: Book, limits: list[Limit], movement: "Movement") -> Iter
 def _windows_needed(scenario: Scenario, movement: "Movement") -> tuple[dict[tuple[int, int], int], ...]:
     """Where deliveries lie outside a window: the narrowest one that holds them."""
     orders, goods, horizon = scenario.orders, movement.shipments, scenario.periods
-    where, before = ends(scenario, goods), int(max(0, -orders["due"].min(initial=0))) + 1
+    where, before = ends(routes_of(scenario), goods), int(max(0, -orders["due"].min(initial=0))) + 1
     shape, now = (*scenario.late_window.shape, before + horizon + 1), before + np.arange(1, horizon + 1)
     wanted = np.nan_to_num(orders["quantity"] - movement.unmet)
     due = tally(shape, (orders["retailer"], orders["product"], before + orders["due"]), wanted)

@@ -11,8 +11,8 @@ from solver.analysis.diagnosis import solve_or_diagnose
 from solver.analysis.differences import OTHER_LOAD, dispatch_changes
 from solver.analysis.jobs import Report, Searched, Stop
 from solver.analysis.words import bullets, counted, money, when
-from solver.plan.costing import make_plan
-from solver.plan.loads import trip_table
+from solver.plan.costing import recosted
+from solver.plan.loads import planned_trips
 from solver.plan.plan import Plan
 from solver.plan.sheets import plan_from_sheets
 from solver.scenario.check import build
@@ -90,9 +90,9 @@ def plan_near(
     if not 0 <= keep <= 10:
         raise refusal(f"The surcharge on new dispatches must be between 0 and 10, not {keep}. For 5%, give 0.05.")
     start = plan_from_sheets(scenario, old)
-    surcharge = np.where(trip_table(scenario, start.dispatches) + scenario.firm_trips > 0, 0, keep)
+    surcharge = np.where(planned_trips(scenario, start) + scenario.firm_trips > 0, 0, keep)
     sticky = replace(scenario, trip_cost=scenario.trip_cost * (1 + surcharge))
     found = solve_or_diagnose(tables, sticky, options, start=start, progress=progress, stop=stop)
     # The surcharge raises no plan's cost by more than that share, so the bound still holds once it is scaled down.
     bound = max(found.bound / (1 + keep), start.bound)
-    return make_plan(scenario, found.dispatches, found.shipments, found.loads, found.unmet, bound)
+    return recosted(scenario, found, bound)

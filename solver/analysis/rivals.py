@@ -6,6 +6,7 @@ from solver.analysis.checks import Pin
 from solver.analysis.limits import Limit, list_limits, usage
 from solver.analysis.words import figure, listed, when
 from solver.plan.costing import DUST
+from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.scenario.scenario import Scenario
@@ -40,7 +41,7 @@ def _full(book: Book, plan: Plan, pin: Pin) -> list[Limit]:
     scenario = book.scenario
     retailer, product, due, _ = scenario.orders[pin.order].tolist()
     last = max(due, 1) + (0 if pin.on_time else scenario.late_window[retailer, product])
-    used = usage(scenario, plan.dispatches, plan.shipments)
+    used = usage(scenario, *decisions(scenario, plan)[:2])
     return [
         limit
         for limit in list_limits(book)

@@ -13,8 +13,10 @@ from solver.analysis.pricing import check_plan
 from solver.analysis.replanning import replan
 from solver.analysis.words import counted, period_name
 from solver.plan.audit import audit
+from solver.plan.decisions import decisions
 from solver.plan.flows import ends, stock_flows
 from solver.plan.plan import Plan
+from solver.plan.routes import routes_of
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
 from solver.scenario.scenario import DIMENSIONS, Records, Scenario
@@ -66,7 +68,7 @@ class _Roll:
     def __init__(self, book: Book, plan: Plan, done: int) -> None:
         self.book, self.old, self.plan, self.done = book, book.scenario, plan, done
         self.draft = Draft(book)
-        self.where = ends(self.old, plan.shipments)
+        self.where = ends(plan.routes, plan.shipments)
         self.shipped = self.where.leaves <= done
 
     def new_period(self, period: int) -> Cell:
@@ -97,7 +99,7 @@ class _Roll:
                 draft.put("Routes", row, {"Transit": passed[key[:2]]})
 
     def carry_stock(self) -> None:
-        stock = stock_flows(self.old, self.plan.shipments)[2][:, :, self.done]
+        stock = stock_flows(self.old, self.plan.routes, self.plan.shipments)[2][:, :, self.done]
         for (at, product), quantity in np.ndenumerate(stock):
             site = self.old.first_warehouse + at
             if abs(quantity - self.old.opening_stock[site, product]) > DUST:
@@ -181,8 +183,10 @@ class _Roll:
         Each collection becomes a route of its own, already paid for, with just the room that the plan kept for it.
         """
         old = self.old
-        goods = self.plan.shipments if old.pooled else self.plan.loads
-        goods = goods[(goods["period"] <= self.done) & (ends(old, goods).leaves > self.done)]
+        decided = decisions(old, self.plan)
+        goods = decided.shipments if old.pooled else decided.loads
+        goods = goods[goods["service"] < len(old.services)]  # a round or a consignment loads only where it starts
+        goods = goods[(goods["period"] <= self.done) & (ends(routes_of(old), goods).leaves > self.done)]
         fields = ["service", "period", "board", "alight", *([] if old.pooled else ["trip"])]
         numbers = count(1)
         rows: list[dict[str, Cell]] = []

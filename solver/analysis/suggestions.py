@@ -150,7 +150,7 @@ def suggest_routes(
             if found is None or control is None:
                 raise SolverCrashed("The solver failed while it was trying the new routes.")
             without, together = replace(control, bound=0.0), found
-            trips = _trips_by_route(wide, together)
+            trips = _trips_by_route(together)
             tours = sorted(
                 (tour for tour in tours if trips[tour.name]), key=lambda tour: -trips[tour.name] * len(tour.stops)
             )[:most]
@@ -174,7 +174,7 @@ def suggest_routes(
     without, together = max(pairs, key=lambda pair: pair[0].cost - pair[1].cost)
     if together.cost >= without.cost - CENT:
         return nothing
-    used = _trips_by_route(wide, together)
+    used = _trips_by_route(together)
     paying = [
         Suggestion(tour, trips[tour.name], price)
         for tour, price in zip(tours, prices, strict=True)
@@ -194,10 +194,10 @@ def _search(scenario: Scenario, start: Plan, options: Options) -> Plan:
     return searched.confirm(solve(scenario, options, start=start, progress=searched))
 
 
-def _trips_by_route(scenario: Scenario, plan: Plan) -> Counter[str]:
+def _trips_by_route(plan: Plan) -> Counter[str]:
     trips: Counter[str] = Counter()
     for service, _, count in plan.dispatches.tolist():
-        trips[scenario.services[service].route] += count
+        trips[plan.routes[service].route] += count
     return trips
 
 

@@ -92,11 +92,7 @@ def propose_tours(book: Book, plan: Plan, tariffs: Mapping[int, Tariff], most_dr
         usable = len(service.stops) == 2 and daily and downstream
         if usable and service.vehicle in tariffs and scenario.fleet[service.vehicle] and distance[origin, site] >= 0:
             direct[origin][site][service.vehicle] = at
-    visits = Counter(
-        (scenario.services[service].stops[0], site)
-        for service in plan.dispatches["service"].tolist()
-        for site in scenario.services[service].stops[1:]
-    )
+    visits = Counter((route.stops[0], site) for route in plan.routes for site in route.stops[1:])
     known = {(service.stops[0], frozenset(service.stops[1:])) for service in scenario.services}
     best: defaultdict[tuple[int, int], list[tuple[float, tuple[int, ...]]]] = defaultdict(list)
     terms = {}

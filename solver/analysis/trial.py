@@ -16,6 +16,7 @@ from solver.analysis.checks import duties
 from solver.analysis.jobs import compile_search
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
 from solver.plan.audit import audit
+from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
 from solver.scenario.check import build
 from solver.scenario.scenario import Floats, Scenario
@@ -52,14 +53,14 @@ def trips_needed(book: Book, allowed: Collection[Obstacle]) -> list[Change] | No
             break
     else:
         return None
-    used = usage(scenario, plan.dispatches, plan.shipments)
+    used = usage(scenario, *decisions(scenario, plan)[:2])
     too_few, enough = 0, int(max((peak(limit, used) - limit.value for limit in limits), default=0))
     for _ in range(HALVINGS):
         if (more := (too_few + enough) // 2) == too_few:
             break
         found = _search(_with_more_trips(scenario, limits, loose, more), plan)
         plan, too_few, enough = (found, too_few, more) if found else (plan, more, enough)
-    used = usage(scenario, plan.dispatches, plan.shipments)
+    used = usage(scenario, *decisions(scenario, plan)[:2])
     return [limit.raise_to(book, peak(limit, used)) for limit in limits if peak(limit, used) > limit.value]
 
 

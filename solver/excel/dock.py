@@ -27,9 +27,9 @@ class _Dock:
         self.scenario = scenario
         facts = manifest(scenario, plan)
         self.carriers, self.items, self.orders = facts.carriers, facts.items, facts.orders
-        self.runs = [scenario.services[service] for service in self.carriers["service"]]
+        self.runs = [plan.routes[service] for service in self.carriers["service"]]
         # [carrier, stop]
-        self.site, offset = (each[self.carriers["service"]] for each in scenario.service_stops)
+        self.site, offset = (each[self.carriers["service"]] for each in (plan.routes.stops, plan.routes.offsets))
         self.period = self.carriers["period"][:, None] + offset
         self.days = [period_name(scenario, period) for period in range(scenario.periods + 1)]
         self.vehicles = [

@@ -27,16 +27,16 @@ def vehicle_colour(vehicle: int) -> str:
 def trips_by_vehicle(scenario: Scenario, plan: Plan) -> Floats:
     """[vehicle, period]"""
     sent = plan.dispatches
-    index = (scenario.service_vehicle[sent["service"]], sent["period"])
+    index = (plan.routes.vehicle[sent["service"]], sent["period"])
     return tally((len(scenario.vehicles), scenario.periods + 1), index, sent["trips"])
 
 
 def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
     """The first rows under the header count the trips of each vehicle that is used; the Overview charts them."""
     sent = plan.dispatches
-    trips = tally(scenario.runs.shape, (sent["service"], sent["period"]), sent["trips"])
-    used = sorted(np.unique(sent["service"]).tolist(), key=lambda service: scenario.services[service].stops[0])
-    runs = [scenario.services[service] for service in used]
+    trips = tally((len(plan.routes), scenario.periods + 1), (sent["service"], sent["period"]), sent["trips"])
+    used = sorted(np.unique(sent["service"]).tolist(), key=lambda service: plan.routes[service].stops[0])
+    runs = [plan.routes[service] for service in used]
     labels = {
         "From": [scenario.sites[run.stops[0]] for run in runs],
         "Route": [run.route for run in runs],
@@ -72,7 +72,7 @@ def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
 
 
 def add_stock(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
-    received, _, stock = stock_flows(scenario, plan.shipments)
+    received, _, stock = stock_flows(scenario, plan.routes, plan.shipments)
     first = scenario.first_warehouse
     stock, floor = stock.round(7) + 0.0, scenario.stock_floor[first:]
     volume = np.einsum("wpt,p->wt", stock, scenario.size[:, 0])

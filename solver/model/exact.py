@@ -12,7 +12,7 @@ from solver.model.formulation import COMPACT, Formulation, best_formulation, bui
 from solver.model.scope import Scope, whole_scenario
 from solver.model.solving import solve_model
 from solver.model.variables import Model
-from solver.plan.loads import trip_table, unsplit
+from solver.plan.loads import planned_trips, trip_table, unsplit
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Ints, Scenario
 
@@ -99,7 +99,7 @@ def start_values(model: Model, plan: Plan | None) -> Floats | None:
         return None
     dispatches = model.scope.dispatches
     values = np.full(len(model.program.cost), np.nan)
-    trips = trip_table(model.scope.scenario, plan.dispatches)[dispatches["service"], dispatches["period"]]
+    trips = planned_trips(model.scope.scenario, plan)[dispatches["service"], dispatches["period"]]
     values[model.trips] = np.minimum(trips, model.program.upper[model.trips])
     return values
 

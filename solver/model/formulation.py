@@ -7,6 +7,7 @@ import numpy as np
 from solver.model import constraints, linking, packing
 from solver.model.scope import Scope
 from solver.model.variables import Model, add_variables
+from solver.plan.decisions import decisions
 from solver.plan.loads import load_vehicles
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Ints, Scenario
@@ -79,6 +80,6 @@ def plan_from(model: Model, values: Floats) -> Plan | None:
     if scope.plan is not None:
         modelled = np.zeros(scope.scenario.runs.shape, bool)
         modelled[known["service"], known["period"]] = True
-        before = scope.plan.loads
+        before = decisions(scope.scenario, scope.plan).loads
         known = np.concatenate([known, before[~modelled[before["service"], before["period"]]]])
     return load_vehicles(scope.scenario, model.shipments(values), model.unmet_orders(values), known)

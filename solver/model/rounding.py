@@ -8,7 +8,7 @@ import numpy as np
 from solver.model import cbc
 from solver.model.formulation import build_model, plan_from
 from solver.model.scope import whole_scenario
-from solver.plan.loads import trip_table
+from solver.plan.loads import planned_trips
 from solver.plan.plan import Plan
 from solver.plan.records import tally
 from solver.scenario.scenario import Floats, Ints, Scenario
@@ -40,7 +40,7 @@ class RelaxedModel:
 
     def trips_of(self, plan: Plan) -> Ints:
         dispatches = self._model.scope.dispatches
-        return trip_table(self._model.scope.scenario, plan.dispatches)[dispatches["service"], dispatches["period"]]
+        return planned_trips(self._model.scope.scenario, plan)[dispatches["service"], dispatches["period"]]
 
     def cut_to_limits(self, trips: Ints, rng: np.random.Generator) -> Ints:
         """Keeps firm trips and Max trips, and takes trips away at random from each fleet that is overdrawn."""

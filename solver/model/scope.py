@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.plan.decisions import decisions
 from solver.plan.plan import DISPATCH, SHIPMENT, Plan
 from solver.plan.records import group, tally
 from solver.scenario.scenario import ORDER, RIDE, Flags, Floats, Ints, Records, Scenario
@@ -109,7 +110,8 @@ def part_of_plan(scenario: Scenario, plan: Plan, flows: Records, narrow: bool = 
 
     `narrow` also drops the delivery periods that are unlikely to pay.
     """
-    shipped = as_flows(scenario, plan.shipments)
+    sent, shipments, *_ = decisions(scenario, plan)
+    shipped = as_flows(scenario, shipments)
     flows = flows.copy()
     _, in_plan, in_flows = np.intersect1d(_code(scenario, shipped), _code(scenario, flows), True, True)
     flows["quantity"] = 0
@@ -134,7 +136,6 @@ def part_of_plan(scenario: Scenario, plan: Plan, flows: Records, narrow: bool = 
 
     decided = np.zeros(scenario.runs.shape, bool)
     decided[flows["service"], flows["period"]] = True
-    sent = plan.dispatches
     trips = np.zeros(scenario.runs.shape, np.int64)
     trips[sent["service"], sent["period"]] = sent["trips"]
     others = sent[~decided[sent["service"], sent["period"]]]

@@ -5,7 +5,7 @@ Scenario's own data, none of the arrays derived from it.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ def audit(scenario: Scenario, plan: Plan) -> list[str]:
     """Every way in which the plan breaks a rule or misstates its cost. A sound plan gives an empty list."""
     replay = _Replay(scenario, plan)
     # Each stage looks things up by what the one before has checked.
-    for stage in (replay.references, replay.positions, replay.rules):
+    for stage in (replay.references, replay.routes, replay.positions, replay.rules):
         stage()
         if replay.faults:
             break
@@ -86,7 +86,7 @@ class _Replay:
     def references(self) -> None:
         scenario, plan = self.scenario, self.plan
         ranges = {
-            "service": (0, len(scenario.services)),
+            "service": (0, len(plan.routes)),
             "period": (1, scenario.periods + 1),
             "product": (0, len(scenario.products)),
             "retailer": (scenario.first_retailer, len(scenario.sites)),
@@ -101,6 +101,15 @@ class _Replay:
                 self.faults.append(f"The plan's {table} hold an amount that is not a number above 0")
             elif scenario.whole_units and np.any(np.abs(amount - np.rint(amount)) > 1e-7):
                 self.faults.append(f"The plan's {table} hold a fraction of a unit")
+
+    def routes(self) -> None:
+        plan, listed = self.plan, {service: at for at, service in enumerate(self.scenario.services)}
+        self.faults += [f"Routes does not list {route.route}" for route in plan.routes if route not in listed]
+        number = np.array([listed.get(route, 0) for route in plan.routes], np.int64)
+        sent, goods, loads = (records.copy() for records in (plan.dispatches, plan.shipments, plan.loads))
+        for records in (sent, goods, loads):
+            records["service"] = number[records["service"]]
+        self.plan = replace(plan, dispatches=sent, shipments=goods, loads=loads)
 
     def positions(self) -> None:
         scenario, sent = self.scenario, self.plan.dispatches

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solver.plan.routes import Routes
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
 
 
@@ -27,10 +28,10 @@ def dated(scenario: Scenario, column: str, period: Any) -> dict[str, Any]:
     return {column: np.array([*map(scenario.date_of, periods), None], dtype=object)[codes]}
 
 
-def dispatch_columns(scenario: Scenario, records: Records) -> dict[str, Any]:
+def dispatch_columns(scenario: Scenario, routes: Routes, records: Records) -> dict[str, Any]:
     return {
-        "Route": named([service.route for service in scenario.services], records["service"]),
-        "Vehicle": named(scenario.vehicles, scenario.service_vehicle[records["service"]]),
+        "Route": named([service.route for service in routes], records["service"]),
+        "Vehicle": named(scenario.vehicles, routes.vehicle[records["service"]]),
         "Period": records["period"],
     }
 

@@ -5,9 +5,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from solver.plan.decisions import decisions
 from solver.plan.flows import Ends, ends, stock_flows
-from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Costs, Plan
-from solver.plan.records import merged, tally
+from solver.plan.plan import DISPATCH, LOAD, PRICE, SHIPMENT, Costs, Plan
+from solver.plan.records import dispatch_rows, merged, tally
+from solver.plan.routes import Routes
 from solver.scenario.scenario import ORDER, Floats, Ints, Records, Scenario
 
 DUST = 1e-6  # what a linear program leaves where it means nothing
@@ -36,23 +38,40 @@ def make_plan(
     else:
         loaded = _single_loads(scenario, sent, goods) if loads is None else _tidy(scenario, loads, LOAD)
     missed = _tidy(scenario, [] if unmet is None else unmet, ORDER)
-    costs = count_costs(scenario, sent, goods, missed)
+    prices = np.zeros(len(sent), PRICE)
+    prices["trips"] = sent["trips"] * scenario.trip_cost[sent["service"], sent["period"]]
+    carriage = goods["quantity"] * scenario.unit_cost[goods["service"], goods["period"]]
+    prices["unit_costs"] = np.bincount(dispatch_rows(sent, goods) + 1, carriage, len(sent) + 1)[1:]
+    firm = scenario.firm_trips[sent["service"], sent["period"]]
+    used = np.flatnonzero(np.bincount(np.concatenate([each["service"] for each in (sent, goods, loaded)])))
+    routes = Routes(scenario.services[service] for service in used.tolist())
+    for records in (sent, goods, loaded):
+        records["service"] = np.searchsorted(used, records["service"])
+    costs = _costs(scenario, routes, goods, missed, prices["trips"].sum(), carriage.sum())
     bound = float(bound) if bound > 0 else 0.0
     if costs.total < bound <= costs.total * (1 + 1e-6) + 1e-4:  # rounding; a larger excess is for the audit to see
         bound = costs.total
-    return Plan(sent, goods, loaded, missed, costs, bound)
+    return Plan(routes, sent, prices, firm, goods, loaded, missed, costs, bound)
 
 
-def count_costs(scenario: Scenario, dispatches: Records, shipments: Records, unmet: Records) -> Costs:
+def recosted(scenario: Scenario, plan: Plan, bound: float = 0.0) -> Plan:
+    """The same decisions at this scenario's costs. It may be a variant of the plan's own."""
+    sent, goods, loads, unmet, _ = decisions(scenario, plan)
+    return make_plan(scenario, sent, goods, loads if len(loads) else None, unmet, bound)
+
+
+def _costs(
+    scenario: Scenario, routes: Routes, shipments: Records, unmet: Records, trips: float, unit_costs: float
+) -> Costs:
     """What a forbidden thing would cost is left out, so that the cost of a faulty plan is finite too."""
-    where = ends(scenario, shipments)
+    where = ends(routes, shipments)
     product, quantity = shipments["product"], shipments["quantity"]
     first, last = scenario.first_warehouse, scenario.first_retailer
 
     bought = (where.origin < first) & (where.leaves <= scenario.periods)
     purchases = quantity[bought] @ scenario.price[where.origin[bought], product[bought], where.leaves[bought]]
 
-    stock = stock_flows(scenario, shipments)[2][:, :, 1:]
+    stock = stock_flows(scenario, routes, shipments)[2][:, :, 1:]
     holding = (stock.sum(axis=2) * scenario.holding_cost[first:]).sum()
     moved = (where.origin >= first) & (where.origin < last) & (where.destination < last)
     on_the_road = (quantity * (where.arrives - where.leaves))[moved]
@@ -65,8 +84,6 @@ def count_costs(scenario: Scenario, dispatches: Records, shipments: Records, unm
     if np.isfinite(scenario.safety_penalty):
         penalties += scenario.safety_penalty * np.maximum(scenario.stock_floor[first:, :, 1:] - stock, 0).sum()
 
-    trips = dispatches["trips"] @ scenario.trip_cost[dispatches["service"], dispatches["period"]]
-    unit_costs = quantity @ scenario.unit_cost[shipments["service"], shipments["period"]]
     # Rounding keeps a sum that should be 0 from showing as -0.00.
     return Costs(*(round(float(part), 9) + 0.0 for part in (purchases, trips, unit_costs, holding, penalties)))
 

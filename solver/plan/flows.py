@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.plan.records import tally
+from solver.plan.routes import Routes
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
 
 
@@ -15,9 +16,9 @@ class Ends(NamedTuple):
     arrives: Ints
 
 
-def ends(scenario: Scenario, goods: Records) -> Ends:
+def ends(routes: Routes, goods: Records) -> Ends:
     """The sites and periods at which shipments, or loads, board and alight."""
-    sites, offsets = scenario.service_stops
+    sites, offsets = routes.stops, routes.offsets
     service, period, board, alight = goods["service"], goods["period"], goods["board"], goods["alight"]
     return Ends(
         sites[service, board],
@@ -27,7 +28,7 @@ def ends(scenario: Scenario, goods: Records) -> Ends:
     )
 
 
-def stock_flows(scenario: Scenario, shipments: Records) -> tuple[Floats, Floats, Floats]:
+def stock_flows(scenario: Scenario, routes: Routes, shipments: Records) -> tuple[Floats, Floats, Floats]:
     """[warehouse, product, period]: what the plan brings in, what it takes out, and the stock at the period's end."""
     first, last = scenario.first_warehouse, scenario.first_retailer
     shape = (last - first, len(scenario.products), scenario.periods + 1)
@@ -36,7 +37,7 @@ def stock_flows(scenario: Scenario, shipments: Records) -> tuple[Floats, Floats,
         here = (site >= first) & (site < last) & (period <= scenario.periods)
         return tally(shape, (site[here] - first, shipments["product"][here], period[here]), shipments["quantity"][here])
 
-    origin, leaves, destination, arrives = ends(scenario, shipments)
+    origin, leaves, destination, arrives = ends(routes, shipments)
     received, sent = at_warehouses(destination, arrives), at_warehouses(origin, leaves)
     change = received - sent + scenario.arrivals[first:]
     change[:, :, 0] = scenario.opening_stock[first:]

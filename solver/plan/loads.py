@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.plan.costing import DUST, make_plan
+from solver.plan.decisions import decisions
 from solver.plan.packing import pack
 from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
 from solver.plan.records import group, merged, tally
@@ -77,6 +78,12 @@ def trip_table(scenario: Scenario, dispatches: Records) -> Ints:
     trips = np.zeros(scenario.runs.shape, np.int64)
     trips[dispatches["service"], dispatches["period"]] = dispatches["trips"]
     return trips
+
+
+def planned_trips(scenario: Scenario, plan: Plan) -> Ints:
+    """[service, period]: the trips that a plan sends on the scenario's services."""
+    sent = decisions(scenario, plan).dispatches
+    return trip_table(scenario, sent[sent["service"] < len(scenario.services)])
 
 
 def within_trip_limits(scenario: Scenario, dispatches: Records) -> bool:

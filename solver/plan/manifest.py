@@ -7,8 +7,7 @@ import pandas as pd
 
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
-from solver.plan.records import merged
-from solver.plan.reports import dispatch_rows
+from solver.plan.records import dispatch_rows, merged
 from solver.plan.service import SLIVER, served
 from solver.scenario.scenario import Records, Scenario
 
@@ -27,7 +26,7 @@ class Manifest:
 
 def manifest(scenario: Scenario, plan: Plan) -> Manifest:
     sent = plan.dispatches
-    first_stop = scenario.service_stops[0][sent["service"], 0]
+    first_stop = plan.routes.stops[sent["service"], 0]
     sent = sent[np.lexsort((sent["service"], first_stop, sent["period"]))]
     count = np.ones(len(sent), np.int64) if scenario.pooled else sent["trips"]
     first = np.cumsum(count) - count
@@ -36,17 +35,17 @@ def manifest(scenario: Scenario, plan: Plan) -> Manifest:
         carriers[field] = np.repeat(sent[field], count)
     if scenario.pooled:
         goods = plan.shipments
-        carrier = dispatch_rows(scenario, sent, goods)
+        carrier = dispatch_rows(sent, goods)
     else:
         goods = plan.loads
         carriers["trip"] = np.arange(len(carriers)) - np.repeat(first, count) + 1
-        carrier = first[dispatch_rows(scenario, sent, goods)] + goods["trip"] - 1
+        carrier = first[dispatch_rows(sent, goods)] + goods["trip"] - 1
 
     listed = np.argsort(scenario.order_lines["row"])  # orders are printed in the planner's own sequence
     label, orders = pd.factorize(np.append("", np.array(scenario.order_labels, object)[listed]))
-    row, line, quantity = served(scenario, goods, plan.unmet)
+    row, line, quantity = served(scenario, plan.routes, goods, plan.unmet)
     rest = goods["quantity"] - np.bincount(row, quantity, len(goods))
-    unordered = np.flatnonzero((rest > 10 * SLIVER) | (ends(scenario, goods).destination < scenario.first_retailer))
+    unordered = np.flatnonzero((rest > 10 * SLIVER) | (ends(plan.routes, goods).destination < scenario.first_retailer))
     row = np.concatenate([row, unordered])
     items = np.zeros(len(row), ITEM)
     for field in ("board", "alight", "product"):

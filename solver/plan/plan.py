@@ -1,19 +1,22 @@
-"""A plan: the vehicles sent and the goods that they carry, in a Scenario's indices."""
+"""A plan: its routes, the vehicles sent on them and the goods that they carry, in a Scenario's indices."""
 
 from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from solver.scenario.scenario import Records
+from solver.plan.routes import Routes
+from solver.scenario.scenario import Ints, Records
 
 OPTIMAL_GAP = 1e-4
 
+# In a plan `service` counts its own routes.
 # `period` is always the one in which the dispatch leaves; `board` and `alight` are positions among its stops.
 DISPATCH = np.dtype([("service", "i8"), ("period", "i8"), ("trips", "i8")])
 SHIPMENT = np.dtype(
     [("service", "i8"), ("period", "i8"), ("board", "i8"), ("alight", "i8"), ("product", "i8"), ("quantity", "f8")]
 )
 LOAD = np.dtype([*SHIPMENT.descr, ("trip", "i8")])  # trips count from 1
+PRICE = np.dtype([("trips", "f8"), ("unit_costs", "f8")])  # of all the trips of one dispatch
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,10 @@ class Costs:
 class Plan:
     """Each array is sorted by its fields, has one record for each key, and no zero quantities."""
 
+    routes: Routes  # those in use, of any kind
     dispatches: Records  # DISPATCH
+    prices: Records  # PRICE [dispatch]
+    firm: Ints  # [dispatch]: the trips that must leave, even if idle
     shipments: Records  # SHIPMENT
     loads: Records  # LOAD; empty under pooled loading
     unmet: Records  # ORDER

@@ -33,3 +33,11 @@ def tally(shape: Sequence[int], index: tuple[Ints, ...], amounts: Floats) -> Flo
     """An array of the given shape, holding the sum of the amounts at each index."""
     sums = np.bincount(np.ravel_multi_index(index, shape), amounts, prod(shape))
     return sums.astype(np.float64, copy=False).reshape(shape)
+
+
+def dispatch_rows(dispatches: Records, goods: Records) -> Ints:
+    """The dispatch that carries each shipment or load; -1 where a faulty plan has none."""
+    shape = [max(each[field].max(initial=0) for each in (dispatches, goods)) + 1 for field in ("service", "period")]
+    rows = np.full(shape, -1)
+    rows[dispatches["service"], dispatches["period"]] = np.arange(len(dispatches))
+    return rows[goods["service"], goods["period"]]

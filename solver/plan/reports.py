@@ -9,24 +9,23 @@ import pandas as pd
 from solver.plan.columns import dated, dispatch_columns, named, units
 from solver.plan.flows import ends, stock_flows
 from solver.plan.plan import Plan
-from solver.plan.records import tally
+from solver.plan.records import dispatch_rows, tally
 from solver.plan.service import SLIVER, served, unmet_by_line
-from solver.scenario.scenario import DIMENSIONS, Floats, Ints, Records, Scenario
+from solver.scenario.scenario import DIMENSIONS, Floats, Scenario
 
 
 def dispatch_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     """One row for each of `plan.dispatches`, in their order. Fill is that of the fullest leg and capacity."""
     sent = plan.dispatches
     service, period = sent["service"], sent["period"]
-    runs = scenario.services
+    runs = plan.routes
     arrives = period + np.array([run.offsets[-1] for run in runs], np.int64)[service]
     loaded, _, on_board = _carried(scenario, plan)
-    fill = _fill(scenario, sent, on_board).max(axis=1)
+    fill = _fill(scenario, plan, on_board).max(axis=1)
     carried = loaded.sum(axis=1)
-    trip_cost = sent["trips"] * scenario.trip_cost[service, period]
-    unit_costs = carried * scenario.unit_cost[service, period]
+    trip_cost, unit_costs = plan.prices["trips"], plan.prices["unit_costs"]
     return pd.DataFrame({
-        **dispatch_columns(scenario, sent),
+        **dispatch_columns(scenario, plan.routes, sent),
         **dated(scenario, "Date", period),
         "Trips": sent["trips"],
         "From": named([scenario.sites[run.stops[0]] for run in runs], service),
@@ -40,18 +39,18 @@ def dispatch_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
         "Trip cost": trip_cost,
         "Unit costs": unit_costs,
         "Cost": trip_cost + unit_costs,
-        "Firm": scenario.firm_trips[service, period] > 0,
+        "Firm": plan.firm > 0,
     })  # fmt: skip
 
 
 def stop_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     """One row for each stop of each dispatch, indexed by the dispatch. Sizes and Fill are those on leaving the stop."""
-    sites, offsets = (each[plan.dispatches["service"]] for each in scenario.service_stops)
+    sites, offsets = (each[plan.dispatches["service"]] for each in (plan.routes.stops, plan.routes.offsets))
     loaded, unloaded, on_board = _carried(scenario, plan)
     at = row, stop = np.nonzero(sites >= 0)
     period = plan.dispatches["period"][row] + offsets[at]
     columns = {
-        **dispatch_columns(scenario, plan.dispatches[row]),
+        **dispatch_columns(scenario, plan.routes, plan.dispatches[row]),
         "Stop": stop + 1,
         "Site": named(scenario.sites, sites[at]),
         "Stop period": period,
@@ -60,7 +59,7 @@ def stop_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
         "Unloaded": units(scenario, unloaded[at]),
         "On board": units(scenario, _remaining(loaded - unloaded)[at]),
         **dict(zip(DIMENSIONS, on_board[at].T, strict=True)),
-        "Fill": _fill(scenario, plan.dispatches, on_board)[at].max(axis=1),
+        "Fill": _fill(scenario, plan, on_board)[at].max(axis=1),
     }
     return pd.DataFrame(columns, index=row)
 
@@ -68,7 +67,7 @@ def stop_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
 def stock_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     """One row for each period of each warehouse and product that is ever stocked, moved or required there."""
     first = scenario.first_warehouse
-    received, sent, stock = stock_flows(scenario, plan.shipments)
+    received, sent, stock = stock_flows(scenario, plan.routes, plan.shipments)
     arrivals, floor = scenario.arrivals[first:], scenario.stock_floor[first:]
     listed = np.zeros(stock.shape, bool)
     listed[:, :, 1:] = (received + sent + arrivals + floor + np.abs(stock)).any(axis=2, keepdims=True)
@@ -96,8 +95,8 @@ def order_service(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     From stock, On time, Early, Late and Unmet add up to Quantity. Status names the worst that befalls any unit.
     """
     lines = scenario.order_lines
-    shipment, line, quantity = served(scenario, plan.shipments, plan.unmet)
-    arrives = ends(scenario, plan.shipments).arrives[shipment]
+    shipment, line, quantity = served(scenario, plan.routes, plan.shipments, plan.unmet)
+    arrives = ends(plan.routes, plan.shipments).arrives[shipment]
     delay = arrives - lines["due"][line]
     on_time, early, late = (
         tally([len(lines)], (line[when],), quantity[when]) for when in (delay == 0, delay < 0, delay > 0)
@@ -140,8 +139,8 @@ def order_service(scenario: Scenario, plan: Plan) -> pd.DataFrame:
 def key_figures(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     """Item and Value. A figure that would divide by zero is None."""
     dispatches = dispatch_table(scenario, plan)
-    shipment, line, quantity = served(scenario, plan.shipments, plan.unmet)
-    delay = ends(scenario, plan.shipments).arrives[shipment] - scenario.order_lines["due"][line]
+    shipment, line, quantity = served(scenario, plan.routes, plan.shipments, plan.unmet)
+    delay = ends(plan.routes, plan.shipments).arrives[shipment] - scenario.order_lines["due"][line]
     ordered, delivered = float(scenario.orders["quantity"].sum()), float(quantity.sum())
     trips = int(dispatches["Trips"].sum())
     on_time = float(quantity[delay == 0].sum())
@@ -168,18 +167,11 @@ def cost_parts(plan: Plan) -> dict[str, float]:
     return {part.name.replace("_", " ").capitalize(): getattr(plan.costs, part.name) for part in fields(plan.costs)}
 
 
-def dispatch_rows(scenario: Scenario, dispatches: Records, goods: Records) -> Ints:
-    """The dispatch that carries each shipment or load; -1 where a faulty plan has none."""
-    rows = np.full(scenario.runs.shape, -1)
-    rows[dispatches["service"], dispatches["period"]] = np.arange(len(dispatches))
-    return rows[goods["service"], goods["period"]]
-
-
 def _carried(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats, Floats]:
     """[dispatch, stop]: units loaded and unloaded; and [dispatch, stop, dimension]: on board on leaving."""
-    row = dispatch_rows(scenario, plan.dispatches, plan.shipments)
+    row = dispatch_rows(plan.dispatches, plan.shipments)
     goods, row = plan.shipments[row >= 0], row[row >= 0]
-    shape = (len(plan.dispatches), scenario.service_stops[0].shape[1])
+    shape = (len(plan.dispatches), plan.routes.stops.shape[1])
 
     def at(end: str, amounts: Floats) -> Floats:
         return tally(shape, (row, goods[end]), amounts)
@@ -193,6 +185,7 @@ def _remaining(change: Floats) -> Floats:
     return np.maximum(np.cumsum(change, axis=1).round(7), 0)
 
 
-def _fill(scenario: Scenario, dispatches: Records, on_board: Floats) -> Floats:
-    room = scenario.capacity[scenario.service_vehicle[dispatches["service"]]] * dispatches["trips"][:, None]
+def _fill(scenario: Scenario, plan: Plan, on_board: Floats) -> Floats:
+    dispatches = plan.dispatches
+    room = scenario.capacity[plan.routes.vehicle[dispatches["service"]]] * dispatches["trips"][:, None]
     return np.divide(on_board, room[:, None, :], out=np.zeros_like(on_board), where=room[:, None, :] > 0)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from solver.plan.flows import ends
 from solver.plan.records import group
+from solver.plan.routes import Routes
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
 
 SLIVER = 1e-6
@@ -30,9 +31,9 @@ def unmet_by_line(scenario: Scenario, unmet: Records) -> Floats:
     return np.bincount(line, quantity, len(lines))[::-1].astype(np.float64)
 
 
-def served(scenario: Scenario, goods: Records, unmet: Records) -> Served:
+def served(scenario: Scenario, routes: Routes, goods: Records, unmet: Records) -> Served:
     lines, products = scenario.order_lines, len(scenario.products)
-    _, _, destination, arrives = ends(scenario, goods)
+    _, _, destination, arrives = ends(routes, goods)
     final = np.flatnonzero(destination >= scenario.first_retailer)
     final = final[np.argsort(arrives[final], kind="stable")]
     delivery, line, quantity = _first_come(

@@ -14,6 +14,7 @@ from solver.plan.costing import make_plan
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
 from solver.plan.reports import cost_parts, dispatch_table
+from solver.plan.routes import Routes
 from solver.scenario.names import name_key
 from solver.scenario.scenario import Records, Scenario
 from solver.scenario.schema import FORMAT_VERSION
@@ -41,8 +42,8 @@ def plan_sheets(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
     sheets = {
         "Summary": pd.DataFrame(list(summary(scenario, plan).items()), columns=["Item", "Value"], dtype=object),
         "Trips": dispatch_table(scenario, plan).drop(columns="To"),
-        "Shipments": _goods(scenario, plan.shipments),
-        "Loads": _goods(scenario, plan.loads),
+        "Shipments": _goods(scenario, plan.routes, plan.shipments),
+        "Loads": _goods(scenario, plan.routes, plan.loads),
         "Unmet": pd.DataFrame(missed),
     }
     if scenario.pooled:
@@ -78,9 +79,9 @@ def fingerprint(scenario: Scenario) -> str:
     return f"sha-{digest.hexdigest()[:16]}"
 
 
-def _goods(scenario: Scenario, goods: Records) -> pd.DataFrame:
-    origin, leaves, destination, arrives = ends(scenario, goods)
-    columns = dispatch_columns(scenario, goods) | {
+def _goods(scenario: Scenario, routes: Routes, goods: Records) -> pd.DataFrame:
+    origin, leaves, destination, arrives = ends(routes, goods)
+    columns = dispatch_columns(scenario, routes, goods) | {
         "From": named(scenario.sites, origin),
         "To": named(scenario.sites, destination),
         "Product": named(scenario.products, goods["product"]),

@@ -6,7 +6,7 @@ import time
 from dataclasses import replace
 
 from solver.plan.audit import audit
-from solver.plan.costing import make_plan
+from solver.plan.costing import recosted
 from solver.plan.plan import OPTIMAL_GAP, Plan
 from solver.scenario.scenario import Scenario
 
@@ -25,7 +25,7 @@ class Incumbent:
         self._bounds = [0.0]  # rising
         self._next_audit = 0.0
         # The start's cost and bound may be those of other data, and it is no fault if it no longer fits.
-        if start is not None and not audit(scenario, recounted := _recount(scenario, start)):
+        if start is not None and not audit(scenario, recounted := recosted(scenario, start)):
             self._best = recounted
 
     @property
@@ -81,7 +81,3 @@ class Incumbent:
     def _drop_false_bounds(self) -> None:
         while self._bounds[-1] > self.cost + BOUND_TOLERANCE * max(1.0, self.cost):
             log.warning("A lower bound was above a plan's cost and was set aside.\n%s", self._bounds.pop())
-
-
-def _recount(scenario: Scenario, plan: Plan) -> Plan:
-    return make_plan(scenario, plan.dispatches, plan.shipments, plan.loads if len(plan.loads) else None, plan.unmet)

@@ -10,7 +10,7 @@ from solver.excel.papers import write_pdf
 from solver.excel.plan_writer import write_plan
 from solver.excel.reader import load_scenario
 from solver.plan.audit import audit
-from solver.plan.costing import make_plan
+from solver.plan.costing import recosted
 from solver.search.options import METHODS, Options
 from solver.search.solve import solve
 from tests.benchmarks.cases import LARGEST_CASE
@@ -22,7 +22,7 @@ def measure(scenario, plan):
     )
     print("| Step | Wall time, s | CPU time, s | Size, MB |\n|---|--:|--:|--:|")
     steps = {
-        "Cost": lambda folder: make_plan(scenario, plan.dispatches, plan.shipments, plan.loads, plan.unmet),
+        "Cost": lambda folder: recosted(scenario, plan),
         "Audit": lambda folder: audit(scenario, plan),
         "Plan workbook": lambda folder: write_plan(scenario, plan, folder / "plan.xlsx"),
         "PDF": lambda folder: write_pdf(scenario, plan, folder / "papers.pdf"),

@@ -13,6 +13,7 @@ from solver.excel.plan_writer import write_plan
 from solver.model import solve_exact
 from solver.plan.audit import audit
 from solver.plan.costing import make_plan
+from solver.plan.decisions import decisions
 from solver.plan.loads import split
 from solver.plan.manifest import manifest
 from solver.plan.records import merged
@@ -57,7 +58,7 @@ def reference_scenario(reference, tables):
 
 def disturbed(scenario, plan, rng):
     """Goods added, dropped or moved in time, and now and then a trip more or less."""
-    goods = plan.shipments.tolist()
+    goods = decisions(scenario, plan).shipments.tolist()
     for _ in range(rng.randint(1, 2)):
         product, quantity = rng.randrange(len(scenario.products)), rng.randint(1, 3)
         rides = scenario.rides

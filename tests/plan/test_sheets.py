@@ -27,7 +27,7 @@ def test_what_no_longer_exists_is_skipped():
 
 def test_dispatches_keep_their_dates_when_the_start_moves():
     later, _ = milk_round(settings={"Start date": date(2027, 3, 2)})
-    assert plan_from_sheets(later, plan_sheets(*milk_round())).dispatches.tolist() == [(1, 1, 1)]
+    assert plan_from_sheets(later, plan_sheets(*milk_round())).dispatches.tolist() == [(0, 1, 1)]
 
 
 def test_rows_that_make_no_sense_are_skipped():

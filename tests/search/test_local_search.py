@@ -7,7 +7,8 @@ import pytest
 
 from resources import example_tables
 from solver.plan.audit import audit
-from solver.plan.costing import make_plan
+from solver.plan.costing import recosted
+from solver.plan.decisions import decisions
 from solver.scenario.check import build
 from solver.search.local import replan
 from solver.search.local.network import lay_out
@@ -100,11 +101,11 @@ def test_a_start_is_repaired_where_the_data_has_changed_and_kept_elsewhere():
     old = replan(scenario, None, moves=10_000)
     orders, max_trips = scenario.orders.copy(), scenario.max_trips.copy()
     orders["quantity"][::40] += 1
-    max_trips[old.dispatches["service"][0], old.dispatches["period"][0]] = 0
+    max_trips[decisions(scenario, old).dispatches[0].tolist()[:2]] = 0
     changed = replace(scenario, orders=orders, max_trips=max_trips)
     new = replan(changed, old, moves=200, heat=0)
     assert audit(changed, new) == []
-    assert np.isin(old.dispatches, new.dispatches).mean() > 0.75
+    assert np.isin(*(decisions(scenario, plan).dispatches for plan in (old, new))).mean() > 0.75
 
 
 @pytest.mark.parametrize(
@@ -152,6 +153,6 @@ def test_a_crate_too_big_for_the_cheap_vehicle_takes_the_dear_one():
 @pytest.mark.parametrize("seed", range(5))
 def test_a_plan_is_found_when_every_limit_is_within_five_percent_of_a_known_one(seed, by_period):
     scenario, known = tightened(build(example_tables())[0], seed, by_period=by_period)
-    assert audit(scenario, make_plan(scenario, known.dispatches, known.shipments, known.loads)) == []
+    assert audit(scenario, recosted(scenario, known)) == []
     plan = replan(scenario, None, moves=15_000, seed=seed)
     assert audit(scenario, plan) == []

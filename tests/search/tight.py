@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.plan.decisions import decisions
 from solver.plan.flows import ends, stock_flows
 from solver.search.local import replan
 
@@ -26,7 +27,7 @@ def tightened(scenario, seed, *, moves=3000, by_period=True):
     def limit(use):
         return np.floor(1.05 * (use if by_period else use.max(axis=-1, keepdims=True)) + 1e-9) + 0 * use
 
-    where, goods, sent = ends(hard, plan.shipments), plan.shipments, plan.dispatches
+    where, goods, sent = ends(plan.routes, plan.shipments), plan.shipments, decisions(hard, plan).dispatches
     bought = where.origin < hard.first_warehouse
     supply, received, trips = np.zeros(hard.supply.shape), np.zeros(hard.receiving.shape), np.zeros(hard.runs.shape)
     np.add.at(supply, (where.origin[bought], goods["product"][bought], where.leaves[bought]), goods["quantity"][bought])
@@ -35,7 +36,7 @@ def tightened(scenario, seed, *, moves=3000, by_period=True):
     trips[sent["service"], sent["period"]] = sent["trips"]
     fleet = np.zeros((len(hard.vehicles), hard.periods + 1))
     np.add.at(fleet, hard.service_vehicle, trips)
-    stored = np.einsum("wpt,p->wt", stock_flows(hard, goods)[2], hard.size[:, 0])
+    stored = np.einsum("wpt,p->wt", stock_flows(hard, plan.routes, goods)[2], hard.size[:, 0])
     storage = hard.storage.copy()
     storage[hard.warehouses] = 1.05 * (stored if by_period else stored.max(axis=1, keepdims=True))
     tight = replace(

@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Ints, Records
 from solver.search.kernels.state import DUST, NEVER, NONE, PARCEL
@@ -56,8 +57,9 @@ def trace(network: Network, plan: Plan) -> Draft:
         order, path, start, quantity = order[more], path[more], (onward[inflow] + offset)[more], quantity[more]
 
     trips = np.zeros(len(s.offers))
-    offer = network.transport.offer_of[plan.dispatches["service"], plan.dispatches["period"]]
-    trips[offer[offer != NONE]] = plan.dispatches["trips"][offer != NONE]
+    sent = decisions(network.scenario, plan).dispatches
+    offer = network.transport.offer_of[sent["service"], sent["period"]]
+    trips[offer[offer != NONE]] = sent["trips"][offer != NONE]
     parcels, rides = (np.concatenate(column) for column in zip(*found, strict=True))
     if network.scenario.whole_units:
         parcels["quantity"] = np.floor(parcels["quantity"] + DUST)
@@ -66,7 +68,7 @@ def trace(network: Network, plan: Plan) -> Draft:
 
 def _inflows(network: Network, plan: Plan) -> Records:
     """Shipments whose ride still exists, and lots, sorted by site, product and period."""
-    s, shipments = network.empty, plan.shipments
+    s, shipments = network.empty, decisions(network.scenario, plan).shipments
     offer = network.transport.offer_of[shipments["service"], shipments["period"]]
     shipments, offer = shipments[offer != NONE], offer[offer != NONE]
     stops = network.scenario.service_stops[0].shape[1]

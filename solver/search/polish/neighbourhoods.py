@@ -9,7 +9,8 @@ from numpy.random import Generator
 
 from solver.model.cuts import FULL_LOADS
 from solver.model.scope import as_flows, flows_on
-from solver.plan.loads import trip_table
+from solver.plan.decisions import decisions
+from solver.plan.loads import planned_trips
 from solver.plan.plan import Plan
 from solver.plan.records import tally
 from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
@@ -44,9 +45,9 @@ class Situation:
         """`focus` is a place in the layout's retailers: the one around which a neighbourhood is laid."""
         self.layout, self.plan, self.rng, self.focus = layout, plan, rng, focus
         self.scenario, self.rides, self.final = layout.scenario, layout.rides, layout.final
-        self.trips = trip_table(self.scenario, plan.dispatches)
+        self.trips = planned_trips(self.scenario, plan)
         self.sent: Flags = self.on_rides(self.trips) > 0
-        self.shipped = as_flows(self.scenario, plan.shipments)
+        self.shipped = as_flows(self.scenario, decisions(self.scenario, plan).shipments)
 
     def on_rides(self, table: Ints) -> Ints:
         return table[self.rides["service"], self.rides["period"]]
@@ -189,7 +190,7 @@ def fixed_trips(situation: Situation, elite: Sequence[Plan], size: float) -> Nei
 
 def elite_union(situation: Situation, elite: Sequence[Plan], size: float) -> Neighbourhood:
     """Each dispatch may take any number of trips between the fewest and the most that these plans give it."""
-    tables = [situation.trips, *(trip_table(situation.scenario, plan.dispatches) for plan in elite)]
+    tables = [situation.trips, *(planned_trips(situation.scenario, plan) for plan in elite)]
     least, most = np.min(tables, axis=0), np.max(tables, axis=0)
     disputed = situation.on_rides(most - least) > 0
     chosen, everything = _within(situation, situation.on_rides(most) > 0, disputed, size)

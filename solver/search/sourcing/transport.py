@@ -7,6 +7,7 @@ from a factory, so stock, windows and docks are as before. A last sink takes the
 import numpy as np
 
 from solver.model.scope import as_flows, flows_on
+from solver.plan.decisions import decisions
 from solver.plan.loads import load_vehicles, trip_table
 from solver.plan.plan import SHIPMENT, Plan
 from solver.plan.records import group, tally
@@ -22,10 +23,10 @@ def from_factories(scenario: Scenario, rides: Records) -> Flags:
 
 class Transport:
     def __init__(self, scenario: Scenario, plan: Plan, product: int) -> None:
-        self._scenario, self._plan = scenario, plan
-        shipped = as_flows(scenario, plan.shipments)
+        self._scenario, self._plan = scenario, decisions(scenario, plan)
+        shipped = as_flows(scenario, self._plan.shipments)
         moving = from_factories(scenario, shipped) & (shipped["product"] == product)
-        self._kept = plan.shipments[~moving]
+        self._kept = self._plan.shipments[~moving]
         moved, kept = shipped[moving], shipped[~moving]
 
         shape = scenario.closed.shape

@@ -61,7 +61,7 @@ class Analyst:
         self.chart.select(index, rows[index].first)
 
     def trips(self):
-        services = self.document.plan_scenario.services
+        services = self.document.plan.routes
         return [
             (services[service].route, period, trips)
             for service, period, trips in self.document.plan.dispatches.tolist()

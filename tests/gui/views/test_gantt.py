@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QTreeWidgetItemIterator
 
 from gui.views.rows import pack
 from solver.plan.costing import make_plan
+from solver.plan.decisions import decisions
 
 Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
 
@@ -100,7 +101,7 @@ def test_zoom_keeps_the_moment_under_the_pointer(pages):
 def test_the_selection_follows_its_dispatch_into_a_better_plan(pages, case):
     (scenario, plan), chart = case, pages.schedule.chart
     chart.select(chart.row_of(3), 3)
-    pages.show_plan(scenario, make_plan(scenario, plan.dispatches[2:], plan.shipments[2:]))
+    pages.show_plan(scenario, make_plan(scenario, *(records[2:] for records in decisions(scenario, plan)[:2])))
     assert chart.subject == 1 and "Leaves Fri 5 Mar" in chart.accessibleDescription()
     pages.show_plan(scenario, make_plan(scenario, [], []))
     assert chart.subject == -1 and not pages.schedule.details.isVisible()

@@ -12,6 +12,7 @@ from gui.views.order_rows import Status
 from gui.views.words import percent
 from solver.model import solve_exact
 from solver.plan.costing import make_plan
+from solver.plan.decisions import decisions
 from solver.plan.reports import order_service
 from solver.scenario.check import build
 from solver.search.options import Progress
@@ -96,7 +97,7 @@ def test_only_the_page_in_view_works_and_it_ends_on_the_latest_plan(pages, case,
     monkeypatch.setattr(page, "QUICK_RECORDS", 0)
     scenario, plan = case
     for count in (1, 2, 3):
-        latest = make_plan(scenario, plan.dispatches[:count], plan.shipments[:count])
+        latest = make_plan(scenario, *(records[:count] for records in decisions(scenario, plan)[:2]))
         pages.show_plan(scenario, latest)
     assert [each for each in pages.pages if each.busy] == [pages.schedule]
     qtbot.waitUntil(lambda: not pages.busy)
