@@ -23,6 +23,7 @@ from gui.tasks import Task
 from solver.excel.saving import safe_save
 from solver.scenario.schema import FORMAT_VERSION
 from solver.scenario.tables import BadCell, Table, make_tables
+from solver.scenario.versions import widened
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +41,9 @@ class Leftover:
     about: dict[str, Any]  # title, time, path, stamp and extras
 
     def read(self) -> Contents:
-        tables = make_tables() | {name: Table(name, *grid) for name, grid in _read(self.folder / TABLES).items()}
+        kept = [Table(name, *grid) for name, grid in _read(self.folder / TABLES).items()]
+        older = self.about["format version"] == 1
+        tables = make_tables() | {table.name: widened(table) if older else table for table in kept}
         if not (self.folder / PLAN).exists():
             return Contents(tables)
         from pandas import DataFrame

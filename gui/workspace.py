@@ -113,7 +113,8 @@ class Workspace(QWidget):
 
     def _annotate(self) -> None:
         signs = {p.table: "error" if p.is_error else "warning" for p in reversed(self.problem_list.problems)}
-        for name, table in self._document.tables.items():
+        for name in SHEETS:
+            table = self._document.tables[name]
             # An empty table is plain to see, and a new scenario should not greet the planner in red.
             size = QLocale().toString(len(table.rows)) if table.rows and name != "Settings" else ""
             self.sidebar.annotate(name, size, signs.get(name, "") if table.rows else "")

@@ -17,7 +17,9 @@ from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario import check as checking
 from solver.scenario import scenario as indexed_scenario
 from solver.scenario.problems import InputError, Problem
+from solver.scenario.schema import SHEETS
 from solver.scenario.tables import Tables
+from solver.scenario.versions import as_saved
 from solver.search import options
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -31,8 +33,9 @@ class Scenario:
         self._reading_problems = list(reading_problems)
 
     def tables(self) -> dict[str, DataFrame]:
-        """A copy of every sheet, by its name."""
-        return {name: _frame(table.columns, table.rows) for name, table in self._tables.items()}
+        """A copy of every sheet, by its name: those of the scenario's format version, with that version's columns."""
+        saved = as_saved({name: self._tables[name] for name in SHEETS})
+        return {name: _frame(table.columns, table.rows) for name, table in saved.items()}
 
     def write(self, path: FilePath) -> None:
         scenario_writer.write_scenario(self._tables, Path(path))

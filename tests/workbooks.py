@@ -3,7 +3,7 @@
 import csv
 import struct
 import zipfile
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from datetime import date
 
 import numpy as np
@@ -63,9 +63,22 @@ def tables_of(sheets):
 
 def facts(scenario):
     """All that a plan depends on, in a form that compares."""
-    values = {field.name: getattr(scenario, field.name) for field in fields(scenario)}
-    del values["order_lines"], values["order_labels"]
-    return {name: str(value.tolist()) if isinstance(value, np.ndarray) else value for name, value in values.items()}
+    return {name: _comparable(value) for name, value in _fields(scenario).items() if name not in _BOOKKEEPING}
+
+
+_BOOKKEEPING = ("order_lines", "order_labels", "row", "rows")
+
+
+def _fields(record):
+    return {field.name: getattr(record, field.name) for field in fields(record)}
+
+
+def _comparable(value):
+    if is_dataclass(value):
+        return facts(value)
+    if isinstance(value, tuple):
+        return tuple(map(_comparable, value))
+    return str(value.tolist()) if isinstance(value, np.ndarray) else value
 
 
 def assert_reads_as(path, sheets=None):

@@ -40,14 +40,8 @@ class Duties(NamedTuple):
 
 
 def duties(scenario: Scenario, pin: Pin | None = None) -> Duties:
-    orders, horizon = scenario.orders, scenario.periods
-    pair, due = (orders["retailer"], orders["product"]), orders["due"]
-    first, last = np.ones(len(orders), np.int64), np.full(len(orders), horizon)
-    if np.isinf(scenario.outside_penalty):
-        last = np.clip(due + scenario.late_window[pair] + scenario.paper_windows, 1, horizon)
-        if not scenario.paper_windows:  # that rule limits how much may be early, not how early
-            first = np.maximum(due - scenario.early_window[pair], 1)
-    must = np.isinf(scenario.unmet_penalty[pair])
+    due, must = scenario.orders["due"], np.isinf(scenario.order_unmet)
+    first, last = scenario.periods_of(scenario.orders)
     if pin:
         must[pin.order] = True
         if pin.on_time:

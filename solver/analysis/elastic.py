@@ -151,7 +151,7 @@ class _Elastic:
         volume = np.einsum("spt,p->st", own_stock(scenario), scenario.size[:, 0])
         if not (volume > scenario.storage[: scenario.first_retailer]).any():
             orders = orders[self.must]
-        wanted = np.zeros(scenario.unmet_penalty.shape, bool)
+        wanted = np.zeros(scenario.early_window.shape, bool)
         wanted[orders["retailer"], orders["product"]] = True
         return wanted
 

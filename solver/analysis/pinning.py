@@ -30,7 +30,7 @@ def pinned(scenario: Scenario, plan: Plan, pin: Pin) -> tuple[Scenario, Records]
         values[at] = value
         return values
 
-    narrow = replace(scenario, unmet_penalty=changed(scenario.unmet_penalty, np.inf))
+    narrow = scenario
     if pin.on_time:
         where, period = ends(plan.routes, plan.shipments), max(due, 1)
         came = (where.destination == retailer) & (plan.shipments["product"] == product)
@@ -51,7 +51,8 @@ def pinned(scenario: Scenario, plan: Plan, pin: Pin) -> tuple[Scenario, Records]
         )
     first = int(same.argmax())
     spliced = np.concatenate([orders[:first], own[own["quantity"] > DUST], orders[first + int(same.sum()) :]])
-    return replace(narrow, orders=spliced), unmet
+    penalty = np.insert(scenario.order_unmet[~same], first, np.full(len(spliced) - int((~same).sum()), np.inf))
+    return replace(narrow, orders=spliced, order_unmet=penalty), unmet
 
 
 def keeps_promise(scenario: Scenario, plan: Plan, pin: Pin) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from solver.analysis.book import Book
 from solver.analysis.changes import plain
 from solver.plan.plan import Plan
-from solver.scenario.lanes import great_circle_km
+from solver.scenario.roads import great_circle_km
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tables import Cell
 

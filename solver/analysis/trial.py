@@ -67,7 +67,7 @@ def trips_needed(book: Book, allowed: Collection[Obstacle]) -> list[Change] | No
 def left_out(scenario: Scenario) -> Floats | None:
     """For each order, the units that the search could not fit in."""
     free = _counting_trips(scenario)
-    plan = _search(replace(free, unmet_penalty=np.where(np.isinf(scenario.unmet_penalty), 1000.0, 0)), None)
+    plan = _search(replace(free, order_unmet=np.where(np.isinf(scenario.order_unmet), 1000.0, 0)), None)
     if plan is None:
         return None
     unmet = {order[:3]: order[3] for order in plan.unmet.tolist()}
@@ -78,7 +78,7 @@ def _counting_trips(scenario: Scenario) -> Scenario:
     """Nothing costs but trips, so that the search uses as few as it can."""
     costs = ("unit_cost", "price", "holding_cost", "early_penalty", "late_penalty")
     free = {name: 0 * getattr(scenario, name) for name in costs}
-    for name in ("unmet_penalty", "outside_penalty", "safety_penalty"):
+    for name in ("order_unmet", "outside_penalty", "safety_penalty"):
         free[name] = np.where(np.isinf(getattr(scenario, name)), np.inf, 0)[()]
     return replace(scenario, trip_cost=np.full(scenario.trip_cost.shape, 100.0), **free)
 

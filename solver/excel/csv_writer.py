@@ -16,7 +16,6 @@ from solver.plan.plan import Plan
 from solver.plan.reports import order_service, stock_table
 from solver.plan.sheets import REQUIRED_COLUMNS, plan_sheets
 from solver.scenario.scenario import Scenario
-from solver.scenario.schema import FORMAT_VERSION
 
 
 def write_csv(scenario: Scenario, plan: Plan, folder: str | os.PathLike[str]) -> None:
@@ -33,7 +32,7 @@ def write_csv(scenario: Scenario, plan: Plan, folder: str | os.PathLike[str]) ->
     with ExitStack() as saves:
         for name, table in tables.items():
             # The files travel singly, so each states its version.
-            versioned = table if name == "Summary" else table.assign(**{"Format version": FORMAT_VERSION})
+            versioned = table if name == "Summary" else table.assign(**{"Format version": scenario.version})
             _write(versioned, saves.enter_context(safe_save(Path(folder, f"{name}.csv"))))
 
 

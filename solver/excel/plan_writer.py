@@ -20,7 +20,6 @@ from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.plan.sheets import plan_sheets
 from solver.scenario.scenario import Scenario
-from solver.scenario.schema import FORMAT_VERSION
 
 SERVICE = "Service by order"
 _STATUS_COLOURS = {"early": look.WARNING, "late": look.BAD, "partly unmet": look.BAD, "unmet": look.BAD}
@@ -35,7 +34,7 @@ def write_plan(
     with safe_save(path) as temporary:
         book = Book()
         book.workbook.set_properties({"title": "".join(filter(str.isprintable, title))[:255]})
-        book.workbook.set_custom_property("Freightplan format version", FORMAT_VERSION)
+        book.workbook.set_custom_property("Freightplan format version", scenario.version)
         overview = book.add_sheet(OVERVIEW)
         add_gantt(book, scenario, plan, title)
         if scenario.warehouses:

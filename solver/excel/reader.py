@@ -1,7 +1,7 @@
 """Reads a scenario from a workbook, a folder of CSV files or pandas tables."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,15 +10,18 @@ from solver.excel import guide, wide_demand
 from solver.excel.asides import Asides
 from solver.excel.formats.detect import open_book
 from solver.excel.formats.grid import Book, Grid, Unreadable
-from solver.excel.layout import Findings, Layout, filled_rows, find_header, mark_error_texts
+from solver.excel.layout import Findings, Layout, filled_rows, mark_error_texts
+from solver.excel.older_version import has_header_of, kept_sheet, note_newer_names, version_to_read
+from solver.excel.square_distances import find_square, unfold_square
 from solver.excel.statuses import FINISHED, is_status
 from solver.scenario.check import build, check, in_order
 from solver.scenario.names import label_key, name_key, nearest, quoted
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
-from solver.scenario.schema import SHEETS
+from solver.scenario.schema import SHEETS, Sheet, sheets_of
 from solver.scenario.spelling import Spelling
 from solver.scenario.tables import Table, Tables, make_tables
+from solver.scenario.versions import OWN, widened
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -94,27 +97,40 @@ def _table_of(name: str, book: Book | None = None) -> str | None:
     return _TABLE_OF.get(label_key(name))
 
 
-def _resembles(name: str) -> str | None:
-    return nearest(name, SHEETS, 0.7) or next((table for table in SHEETS if label_key(table) in label_key(name)), None)
+def _resembles(name: str, tables: Collection[str] = SHEETS) -> str | None:
+    return nearest(name, tables, 0.7) or next((table for table in tables if label_key(table) in label_key(name)), None)
 
 
 def _is_wanted(name: str) -> bool:
     return bool(_resembles(name)) or name in (*_PLAN_SHEETS, guide.GUIDE)
 
 
-def _has_header_of(grid: Grid, table: str) -> bool:
-    row = find_header(grid, SHEETS[table])
-    required = {label_key(column.name) for column in SHEETS[table].columns if column.required}
-    return row is not None and required <= set(map(label_key, grid.rows[row]))
-
-
 def _read(book: Book, file: str) -> Reading:
     findings = Findings(list(book.problems))
     plan = _plan_grids(book)
-    grids = _assign_sheets(book, file, findings, set(plan))
+    grids, others = _assign_sheets(book, file, findings, set(plan))
     tables = make_tables()
     try:
-        layouts = {table: Layout(grid, SHEETS[table], book, findings) for table in SHEETS if (grid := grids.get(table))}
+        layouts = {}
+        if "Settings" in grids:
+            layouts["Settings"] = Layout(grids["Settings"], SHEETS["Settings"], book, findings)
+        settings = layouts["Settings"].table([]) if layouts else tables["Settings"]
+        version = version_to_read(settings, grids, any(nearest(name, ["Routes"], 0.8) for name in others))
+        sheets = sheets_of(version)
+        own = [
+            grids.pop(table)
+            for table, grid in list(grids.items())
+            if table not in sheets or (sheets[table].by_product and not has_header_of(grid, table))
+        ]
+        own += [book.grids[name] for name in others if name.endswith(OWN) and name in book.grids]
+        tables |= {kept.name: kept for kept in (kept_sheet(grid, book, findings) for grid in own if grid.rows)}
+        _report_absent(book, file, findings, grids, [name for name in others if name not in tables], sheets)
+        square = find_square(grids["Distances"]) if "Distances" in grids else None
+        if square:
+            tables["Distances"] = unfold_square(grids["Distances"], *square, findings)
+        for table, sheet in sheets.items():
+            if table in grids and table not in layouts and not (square and table == "Distances"):
+                layouts[table] = Layout(grids[table], sheet, book, findings)
         asides = Asides(layouts)
         for table, layout in layouts.items():
             is_wide = wide_demand.is_wide(layout)
@@ -124,11 +140,15 @@ def _read(book: Book, file: str) -> Reading:
             elif layout.header or layout.known:
                 layout.refuse_merged({at for name, at in layout.known.items() if name == "Quantity"})
                 tables[table] = layout.table(layout.other_columns())
+            if version == 1 and (layout.header or layout.known):
+                tables[table] = widened(tables[table])
             _note_finished(tables[table], findings)
             mark_error_texts(tables[table].rows, len(SHEETS[table].columns))
         book.expect(sum(len(grid.rows) * len(grid.rows[0]) for grid in plan.values()))
     except Unreadable as error:
         raise InputError([Problem(str(error), file)]) from error
+    if version == 1:
+        note_newer_names(tables, findings)
     spelling = Spelling(tables, points=[table for table, grid in grids.items() if grid.separator == ","])
     spelling.store()
     reading = Reading(tables, in_order(findings.problems + spelling.notes), _features(book, grids) + findings.extras)
@@ -163,13 +183,14 @@ def _plan_grids(book: Book) -> dict[str, Grid]:
     return {name: book.grids[name] for name in _PLAN_SHEETS if name in book.grids and book.grids[name].rows}
 
 
-def _assign_sheets(book: Book, file: str, findings: Findings, plan: set[str]) -> dict[str, Grid]:
+def _assign_sheets(book: Book, file: str, findings: Findings, plan: set[str]) -> tuple[dict[str, Grid], list[str]]:
+    """The sheets that have a table's name, and the names of the owner's other sheets."""
     grids: dict[str, Grid] = {}
     others = []
     for name in book.names:
         table, grid = _table_of(name, book), book.grids.get(name)
         if grid and not table and book.kind == "csv":
-            fitting = [table for table in SHEETS if _has_header_of(grid, table)]
+            fitting = [table for table in SHEETS if has_header_of(grid, table)]
             table = max(
                 fitting, key=lambda table: sum(column.required for column in SHEETS[table].columns), default=None
             )
@@ -185,21 +206,26 @@ def _assign_sheets(book: Book, file: str, findings: Findings, plan: set[str]) ->
         advice = "" if plan else " To take orders from another system's export, open a scenario and import the file."
         needed = ", ".join(name for name, sheet in SHEETS.items() if sheet.required)
         raise InputError([Problem(f"This {what}: it has none of the tables {needed}.{advice}", file)])
-    _report_absent(book, file, findings, grids, others)
-    return grids
+    return grids, others
 
 
-def _report_absent(book: Book, file: str, findings: Findings, grids: dict[str, Grid], others: list[str]) -> None:
+def _report_absent(
+    book: Book, file: str, findings: Findings, grids: dict[str, Grid], others: list[str], sheets: dict[str, Sheet]
+) -> None:
     word = "file" if book.kind in ("folder", "csv") else "table" if book.kind == "frames" else "sheet"
-    missing = [table for table, sheet in SHEETS.items() if sheet.required and table not in grids]
+    missing = [table for table, sheet in sheets.items() if sheet.required and table not in grids]
     for name in others:
-        meant, grid, lost = _resembles(name), book.grids.get(name), f"the {word} {quoted(name)}"
+        meant, grid, lost = (
+            _resembles(name, [table for table, sheet in sheets.items() if not sheet.by_product]),
+            book.grids.get(name),
+            f"the {word} {quoted(name)}",
+        )
         if not meant or meant in grids or not grid or next(filled_rows(grid), None) is None:
             findings.note("", name, f"This {word} is not part of a scenario, and is skipped.", lost)
             continue
         message = f"This {word} is not read. Did you mean {quoted(meant)}?"
         # Planning without a misspelt Policies would be a silent misread; "Policies 2026" may be put aside on purpose.
-        if meant in missing or (_has_header_of(grid, meant) and label_key(meant) not in label_key(name)[:-2]):
+        if meant in missing or (has_header_of(grid, meant) and label_key(meant) not in label_key(name)[:-2]):
             findings.error(meant, name, f"{message} Rename it.")
             findings.extras.append(lost)
             missing = [table for table in missing if table != meant]

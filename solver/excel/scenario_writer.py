@@ -20,15 +20,17 @@ from solver.excel.formats.xlsx_text import escaped
 from solver.excel.saving import SaveError, safe_save
 from solver.scenario import limits
 from solver.scenario.cells import DATED, NUMERIC
-from solver.scenario.names import label_key, text_of
-from solver.scenario.schema import FORMAT_VERSION, SETTINGS, SHEETS, Column, Kind
+from solver.scenario.names import text_of
+from solver.scenario.schema import FORMAT_VERSION, SETTINGS, Column, Kind, settings_of, sheets_of
 from solver.scenario.tables import Cell, Table, Tables, column_letter, make_tables
+from solver.scenario.versions import as_saved, version_of, with_version
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_WORDS = (Kind.NAME, Kind.STOPS, Kind.WEEKDAYS)
+_WORDS = (Kind.NAME, Kind.STOPS, Kind.WEEKDAYS, Kind.NAMES)
 _TEXT = "@"  # the number format under which a typed 0100 stays 0100
+_LONGEST_LIST = 255  # characters; Excel calls a file with a longer drop-down damaged
 _CELLS_KEPT = 20_000
 _SPARE_ROWS = 10_000  # below the data, with drop-downs too
 
@@ -55,19 +57,19 @@ def _write(
     progress: Callable[[float], None] | None,
     guide_first: bool,
 ) -> None:
-    tables = tables | {"Settings": _with_version(tables["Settings"])}
+    version, tables = version_of(tables), as_saved(with_version(tables))
     plan = {}
     if plan_sheets:
         from solver.excel.frames import grid_of  # pandas is slow to import
 
         plan = {name: grid_of(name, frame).rows for name, frame in plan_sheets.items()}
     total = sum(len(table.rows) for table in tables.values()) + sum(map(len, plan.values()))
-    writer = _Writer(path, lambda rows: progress(0.9 * rows / total) if progress else None)
+    writer = _Writer(path, version, lambda rows: progress(0.9 * rows / total) if progress else None)
     with safe_save(path) as temporary, closing(writer):
         if guide_first:
             writer.add_guide()
-        for name in SHEETS:
-            writer.add_table(tables[name])
+        for table in tables.values():
+            writer.add_table(table)
         for name, rows in plan.items():
             writer.add_plan(name, rows)
         if not guide_first:
@@ -76,21 +78,14 @@ def _write(
             writer.workbook.save(file)
 
 
-def _with_version(settings: Table) -> Table:
-    if any(label_key(name) == label_key("Format version") for name in settings.values("Setting")):
-        return settings
-    settings = settings.copy()
-    settings.append({"Setting": "Format version", "Value": FORMAT_VERSION})
-    return settings
-
-
 class _Writer:
     """Rows go to openpyxl one by one, so a sheet's layout is set before its first row."""
 
-    def __init__(self, path: str | Path, progress: Callable[[int], None]) -> None:
+    def __init__(self, path: str | Path, version: int, progress: Callable[[int], None]) -> None:
+        self.version, self.sheets = version, sheets_of(version)
         self.workbook = workbook = Workbook(write_only=True)
         self.path, self.progress, self.written = path, progress, 0
-        workbook.custom_doc_props.append(IntProperty("Freightplan format version", FORMAT_VERSION))
+        workbook.custom_doc_props.append(IntProperty("Freightplan format version", version))
         workbook.properties.creator = "Freightplan"
         workbook.calculation.fullCalcOnLoad = False
 
@@ -103,7 +98,10 @@ class _Writer:
                 sheet._writer.cleanup()
 
     def add_table(self, table: Table) -> None:
-        schema, sheet = SHEETS[table.name], self._add_sheet(table.name)
+        schema, sheet = self.sheets.get(table.name), self._add_sheet(table.name)
+        if not schema or table.columns[0] != schema.columns[0].name:
+            self._add_values(sheet, table)
+            return
         rows = [row for row in table.rows if row.count(None) < len(row)]
         if schema.required:
             sheet.sheet_properties.tabColor = _argb(guide.REQUIRED_COLOUR)
@@ -112,12 +110,19 @@ class _Writer:
             if rule := _drop_down(column):
                 sheet.data_validations.append(DataValidation(sqref=f"{letter}2:{letter}{last}", **rule))
         for row, cells in enumerate(rows, 2) if table.name == "Settings" else ():
-            if isinstance(cells[0], str) and (setting := SETTINGS.get(cells[0])):
+            if isinstance(cells[0], str) and (setting := settings_of(self.version).get(cells[0])):
                 prompt = {"promptTitle": setting.name, "prompt": guide.header_note(setting)[:255]}
                 sheet.data_validations.append(
                     DataValidation(sqref=f"B{row}", showInputMessage=True, **prompt, **_drop_down(setting))
                 )
         self._fill(sheet, table.columns, rows, schema.columns)
+
+    def _add_values(self, sheet: Any, table: Table) -> None:
+        """A sheet of the owner's, with each value where it stood."""
+        cells = _Cells(sheet)
+        for row in table.rows:
+            sheet.append([cells.of(value, False) for value in row])
+        self.written += len(table.rows)
 
     def add_plan(self, name: str, rows: list[list[Cell]]) -> None:
         header, *body = rows or [[]]
@@ -170,15 +175,17 @@ class _Writer:
             "alignment": Alignment(wrap_text=True, vertical="top"),
         }
         sheet.append([_text(sheet, guide.TITLE, font=_bold(18))])
-        for sentence in guide.INTRODUCTION:
+        for sentence in guide.introduction(self.version):
             sheet.append([sentence])
-        for name, schema in SHEETS.items():
+        for name, schema in self.sheets.items():
+            if schema.by_product and name not in self.workbook.sheetnames:
+                continue
             sheet.append([])
             heading = name if schema.required else f"{name} (optional)"
             sheet.append([_text(sheet, heading, font=_bold(13, guide.REQUIRED_COLOUR)), schema.purpose])
             header = ("Setting" if name == "Settings" else "Column", "Meaning", "Unit or choices", "If blank")
             sheet.append([_text(sheet, text, font=_bold(), fill=_shade(guide.OPTIONAL_COLOUR)) for text in header])
-            for column in SETTINGS.values() if name == "Settings" else schema.columns:
+            for column in settings_of(self.version).values() if name == "Settings" else schema.columns:
                 texts = (column.name, column.meaning, guide.allowed(column), guide.if_blank(column))
                 sheet.append([_text(sheet, text, **ruled) for text in texts])
 
@@ -281,4 +288,4 @@ def _drop_down(column: Column) -> dict[str, Any]:
     if column.refers_to and column.kind is Kind.NAME:
         return rule | {"formula1": f"{column.refers_to}!$A$2:$A${_SPARE_ROWS * 10}"}
     choices = ",".join(("yes", "no") if column.kind is Kind.YES_NO else column.choices)
-    return rule | {"formula1": f'"{choices}"'} if choices else {}
+    return rule | {"formula1": f'"{choices}"'} if 0 < len(choices) <= _LONGEST_LIST else {}

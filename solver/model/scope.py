@@ -96,7 +96,7 @@ class Scope:
 
 
 def whole_scenario(scenario: Scenario) -> Scope:
-    earliest, latest = delivery_periods(scenario, scenario.orders)
+    earliest, latest = scenario.order_periods
     flows = _reaching_orders(scenario, flows_on(scenario, scenario.rides), scenario.orders, earliest, latest)
     decided = scenario.firm_trips > 0
     decided[flows["service"], flows["period"]] = True
@@ -124,10 +124,10 @@ def part_of_plan(scenario: Scenario, plan: Plan, flows: Records, narrow: bool = 
     reopened = touched[plan.unmet["retailer"], plan.unmet["product"]]
     if scenario.paper_windows:
         # That rule is about running totals, not orders, so the model counts the kept deliveries in.
-        earliest, latest = delivery_periods(scenario, orders)
+        earliest, latest = scenario.periods_of(orders)
     else:
         orders, first, last = _orders_left(scenario, orders, plan.unmet[reopened], flows, kept)
-        earliest, latest = delivery_periods(scenario, orders)
+        earliest, latest = scenario.periods_of(orders)
         if narrow:
             likely_first, likely_last = _likely_periods(scenario, orders, flows)
             earliest, latest = np.maximum(earliest, likely_first), np.minimum(latest, likely_last)
@@ -188,18 +188,6 @@ def as_flows(scenario: Scenario, shipments: Records) -> Records:
         at = shipments["service"], shipments[stop]
         flows[site], flows[when] = sites[at], shipments["period"] + offsets[at]
     return flows
-
-
-def delivery_periods(scenario: Scenario, orders: Records) -> tuple[Ints, Ints]:
-    """For each order, the first and last period in which the rules let it arrive."""
-    earliest, latest = np.ones(len(orders), np.int64), np.full(len(orders), scenario.periods)
-    if np.isfinite(scenario.outside_penalty):
-        return earliest, latest
-    terms = orders["retailer"], orders["product"]
-    latest = np.clip(orders["due"] + scenario.late_window[terms] + scenario.paper_windows, 1, latest)
-    if not scenario.paper_windows:  # the paper's rule lets a period's demand stand for that of any later one
-        earliest = np.maximum(orders["due"] - scenario.early_window[terms], 1)
-    return earliest, latest
 
 
 def timing_cost(scenario: Scenario, orders: Records, arrives: Ints) -> Floats:

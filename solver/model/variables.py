@@ -59,7 +59,7 @@ def add_variables(scope: Scope, whole_units: bool) -> Model:
 
     flow = program.add_columns(_unit_costs(scope), integer=whole_units)
 
-    penalty = scenario.unmet_penalty[orders["retailer"], orders["product"]]
+    penalty = scenario.unmet_penalties(orders)
     allowed = np.isfinite(penalty)
     unmet = program.add_columns(np.where(allowed, penalty, 0), upper=orders["quantity"] * allowed, integer=whole_units)
     return Model(scope, program, trips, flow, unmet)

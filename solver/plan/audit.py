@@ -263,7 +263,7 @@ class _Replay:
 
         if not len(unmet):
             return scenario.orders
-        price = scenario.unmet_penalty[unmet["retailer"], unmet["product"]]
+        price = scenario.unmet_penalties(unmet)
         self.forbid(np.isinf(price), about(unmet, "Demand is unmet without an Unmet penalty"))
         self.costs["penalties"] += unmet["quantity"] @ np.where(np.isinf(price), 0, price)
         both = np.concatenate([scenario.orders, unmet])

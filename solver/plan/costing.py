@@ -78,9 +78,7 @@ def _costs(
     holding += on_the_road @ scenario.holding_cost[where.origin[moved], product[moved]]
 
     penalties = _timing_penalties(scenario, shipments, where, unmet)
-    penalties += unmet["quantity"] @ np.nan_to_num(
-        scenario.unmet_penalty[unmet["retailer"], unmet["product"]], posinf=0
-    )
+    penalties += unmet["quantity"] @ np.nan_to_num(scenario.unmet_penalties(unmet), posinf=0)
     if np.isfinite(scenario.safety_penalty):
         penalties += scenario.safety_penalty * np.maximum(scenario.stock_floor[first:, :, 1:] - stock, 0).sum()
 

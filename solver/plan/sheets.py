@@ -17,7 +17,6 @@ from solver.plan.reports import cost_parts, dispatch_table
 from solver.plan.routes import Routes
 from solver.scenario.names import name_key
 from solver.scenario.scenario import Records, Scenario
-from solver.scenario.schema import FORMAT_VERSION
 
 _RIDE = ("Route", "Vehicle", "Period", "From", "To", "Product")
 REQUIRED_COLUMNS = {
@@ -53,7 +52,7 @@ def plan_sheets(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
 
 def summary(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     items = {
-        "Format version": FORMAT_VERSION,
+        "Format version": scenario.version,
         "Status": plan.status,
         "Total cost": plan.cost,
         **cost_parts(plan),

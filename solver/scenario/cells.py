@@ -10,6 +10,7 @@ from solver.scenario.names import did_you_mean, label_key, name_key, quoted, tex
 from solver.scenario.numerals import number_readings, plain_number
 from solver.scenario.schema import Column, Kind
 from solver.scenario.tables import BadCell, Cell
+from solver.scenario.times import seconds_of, time_cell
 
 NUMERIC = (Kind.NUMBER, Kind.WHOLE, Kind.QUANTITY)
 DATED = (Kind.PERIOD, Kind.DATE)
@@ -69,6 +70,8 @@ def as_value(column: Column, cell: Cell, decimal: str | None = None, order: str 
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         return found.get(decimal or "", found.get(order or "", cell))
+    if kind is Kind.TIME:
+        return cell if (seconds := seconds_of(cell)) is None else time_cell(seconds)
     if kind is Kind.YES_NO:
         answer = _YES_NO.get(name_key(cell))
         return cell if answer is None else "yes" if answer else "no"
@@ -95,6 +98,8 @@ def why_unusable(column: Column, cell: Cell) -> str:
     shown = quoted(cell)
     if column.kind is Kind.YES_NO:
         return f"{column.name} must be yes or no, not {shown}."
+    if column.kind is Kind.TIME:
+        return f"{column.name} must be a time of day from 00:00 to 24:00, such as 08:30, not {shown}."
     if column.kind is Kind.CHOICE:
         choices = f"{', '.join(column.choices[:-1])} or {column.choices[-1]}"
         return f"{column.name} must be {choices}, not {shown}.{did_you_mean(cell, column.choices)}"

@@ -1,20 +1,28 @@
 """From tables to a Scenario, listing every problem on the way."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver.scenario import limits
-from solver.scenario.goods import Arrivals, Demand, Policies, Supply
+from solver.scenario.firm_rounds import with_firm_rounds
+from solver.scenario.goods import Arrivals, Demand, Policies, Supply, shelf_opening, with_unlimited_stock
+from solver.scenario.locks import read_locks
 from solver.scenario.names import name_key, nearest, quoted
 from solver.scenario.network import Products, Sites, Vehicles
 from solver.scenario.opening_hours import Calendar
 from solver.scenario.problems import InputError, Problem
+from solver.scenario.rates import Rates
+from solver.scenario.rounds import Distances, read_rounds
 from solver.scenario.routes import FirmTrips, Routes
 from solver.scenario.rows import Rows
-from solver.scenario.scenario import Scenario
-from solver.scenario.schema import SHEETS, Kind
+from solver.scenario.scenario import LOCK, Scenario
+from solver.scenario.schema import SHEETS, Kind, sheets_of
 from solver.scenario.settings import Settings
 from solver.scenario.spelling import Spelling
+from solver.scenario.stranded import report_stranded_orders
 from solver.scenario.tables import Tables
+from solver.scenario.versions import OWN, version_of
 
 
 def check(tables: Tables) -> list[Problem]:
@@ -47,29 +55,46 @@ def in_order(problems: list[Problem]) -> list[Problem]:
 
 
 def _assemble(tables: Tables) -> tuple[Scenario | None, list[Problem]]:
-    spelling = Spelling(tables)
+    refused: list[Problem] = []
+    for name, most in limits.TABLE_ROWS.items():
+        _too_large(f"the number of rows in {name}", len(tables[name].rows), most, name, refused)
+    if refused:
+        return None, refused
+    spelling, version = Spelling(tables), version_of(tables)
     problems, rows = list(spelling.notes), {}
     for name, sheet in SHEETS.items():
         if name != "Settings":
             columns = {column.name: spelling.columns[name, column.name] for column in sheet.columns}
             rows[name] = Rows(tables[name], columns, problems)
-            _check_shape(rows[name])
-    scenario = _scenario(rows, Settings(tables["Settings"], spelling, problems), problems)
-    if scenario and not any(problem.is_error for problem in problems):
-        _warn_of_stranded_orders(scenario, rows["Demand"])
-    return scenario, in_order(problems)
+            _check_shape(rows[name], version)
+    settings = Settings(tables["Settings"], spelling, problems, version)
+    _check_transport(rows, settings, problems)
+    return _scenario(rows, settings, problems), in_order(problems)
 
 
-def _check_shape(rows: Rows) -> None:
+def _check_transport(rows: dict[str, Rows], settings: Settings, problems: list[Problem]) -> None:
+    made = [name for name in ("Rounds", "Rates") if rows[name].used.any()]
+    if made and settings.pooled:
+        settings.report("Loading", f"Loading cannot be pooled with {made[0]}, where each trip has its own load.")
+    if not made and not rows["Routes"].used.any():
+        message = "Routes has no rows, and nor have Rounds and Rates. Fill in at least one of the three."
+        origin = rows["Routes"].table.origin
+        problems.append(Problem(message, origin.sheet if origin else "Routes", True, "Routes"))
+
+
+def _check_shape(rows: Rows, version: int) -> None:
     table, sheet = rows.table, SHEETS[rows.table.name]
+    known = sheets_of(version).get(table.name, sheet)
     place = table.origin.sheet if table.origin else table.name
-    if sheet.required and not rows.used.any():
+    if known.required and table.name != "Routes" and not rows.used.any():
         # Stock alone may serve the orders, and a quiet week may have none.
         is_error = table.name not in ("Supply", "Demand")
         rows.problems.append(Problem(f"{table.name} has no rows. {sheet.purpose}", place, is_error, table.name))
     rows.require()
-    empty = [name for name, filled in rows.filled.items() if not filled.any()]
+    empty = [column.name for column in known.columns if not rows.filled[column.name].any()]
     for own in table.columns[len(sheet.columns) :][:200]:
+        if own.endswith(OWN):
+            continue
         words = set(name_key(own).split())
         overlapping = (name for name in empty if (theirs := set(name_key(name).split())) > words or theirs < words)
         meant = nearest(own, empty) or next((name for name in overlapping if not sheet.column(name).required), None)
@@ -92,15 +117,24 @@ def _too_large(what: str, size: int, limit: int, table: str, problems: list[Prob
 def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]) -> Scenario | None:
     """Checks every table. Rows at fault are left out, so that the rest can still be checked against each other."""
     settings.guess_start(rows["Demand"])
-    products, sites = Products(rows["Products"]), Sites(rows["Sites"], settings)
-    vehicles = Vehicles(rows["Vehicles"], products)
+    pairs = rows["Vehicles"].count * max(rows["Sites"].count, rows["Products"].count)
+    if _too_large("vehicles × sites or products", pairs, limits.VEHICLE_PAIRS, "Vehicles", problems):
+        return None
+    products = Products(rows["Products"])
+    vehicles = Vehicles(rows["Vehicles"], products, rows["Rates"])
+    sites = Sites(rows["Sites"], settings, vehicles)
+    rounds, distances = read_rounds(rows["Rounds"], sites, vehicles), Distances(rows["Distances"], sites)
+    on_rounds = len({terms.base for terms in rounds}) + len(sites.row) - sites.first_retailer if rounds else 0
+    if _too_large("the number of retailers and bases for rounds", on_rounds, limits.ROUND_SITES, "Sites", problems):
+        return None
+    tariffs, lanes = Rates(rows["Rates"], sites, vehicles).lanes()
     routes = Routes(rows["Routes"], settings, sites, vehicles)
     firm = FirmTrips(rows["Firm trips"], settings, routes, vehicles)
     supply = Supply(rows["Supply"], settings, sites, products)
     policies = Policies(rows["Policies"], settings, sites, products)
     calendar = Calendar(rows["Calendar"], settings, sites)
     arrivals = Arrivals(rows["Arrivals"], "Warehouse", settings, sites, products)
-    demand = Demand(rows["Demand"], "Retailer", settings, sites, products)
+    demand = Demand(rows["Demand"], settings, sites, products)
     demand.check_periods(settings.periods)
     labels = rows["Demand"].texts("Order")
 
@@ -113,10 +147,10 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
         settings.periods > limits.PERIODS
         or _too_large("the last due period plus the Late window", periods, limits.PERIODS, "Demand", problems)
         or _too_large("sites × products × periods", pairs * periods, limits.SITE_PRODUCT_PERIODS, "Sites", problems)
-        or _too_many_routes(routes, len(vehicles.row), periods, problems)
+        or _too_many_routes(routes, len(vehicles.row) + rows["Firm rounds"].count, periods, problems)
     ):
         return None
-    runs, trip_cost, unit_cost, max_trips = routes.timetable(periods)
+    runs, costs, max_trips = routes.timetable(periods)
     firm_trips = firm.fix(runs, max_trips)
     closed, storage, receiving = calendar.arrays(periods)
     if (sites.kind < 0).any() or not pairs:
@@ -126,7 +160,8 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
     opening_stock = policies.array("Opening stock")
     orders, lines = demand.orders(opening_stock)
     longest_window = 2 * limits.PERIODS + 1  # any longer one allows no more
-    return Scenario(
+    scenario = Scenario(
+        version=settings.version,
         name=settings.name,
         currency=settings.currency,
         periods=periods,
@@ -137,8 +172,12 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
         paper_windows=settings.paper_windows,
         outside_penalty=settings.outside_penalty,
         safety_penalty=settings.safety_penalty,
+        frozen_until=firm.frozen_until,
+        unlimited_stock=settings.unlimited_stock,
         products=tuple(products.names.spelt),
         size=products.size,
+        descriptions=products.descriptions,
+        classes=products.classes,
         sites=tuple(sites.names.spelt),
         first_warehouse=sites.first_warehouse,
         first_retailer=sites.first_retailer,
@@ -146,13 +185,31 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
         closed=closed,
         storage=storage,
         receiving=receiving,
+        site_details=sites.details,
+        opens=sites.opens,
+        closes=sites.closes,
+        stop_minutes=sites.stop_minutes,
+        most_deliveries=sites.most_deliveries,
+        shelf=sites.shelf,
+        shelf_opening=shelf_opening(opening_stock, lines, products.size[:, 0], stocking, periods),
+        handling_cost=sites.handling_cost,
+        whole_orders=sites.whole_orders,
+        admits=sites.admits,
         vehicles=tuple(vehicles.names.spelt),
         capacity=vehicles.capacity,
         fleet=vehicles.fleet,
+        carries=vehicles.carries,
+        rounds=rounds,
+        roads=distances.roads(settings.road_factor, rounds),
+        carriers=vehicles.carriers,
+        tariffs=tariffs,
+        lanes=lanes,
         services=routes.services,
         runs=runs,
-        trip_cost=trip_cost,
-        unit_cost=unit_cost,
+        trip_cost=costs["Trip cost"],
+        unit_cost=costs["Unit cost"],
+        volume_cost=costs["Volume cost"],
+        weight_cost=costs["Weight cost"],
         max_trips=max_trips,
         firm_trips=firm_trips,
         supply=capacity,
@@ -166,11 +223,19 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
         late_window=np.minimum(late_window, longest_window).astype(np.int64),
         early_penalty=policies.array("Early penalty"),
         late_penalty=policies.array("Late penalty"),
-        unmet_penalty=policies.array("Unmet penalty"),
         orders=orders,
+        order_unmet=demand.unmet_penalties(policies.array("Unmet penalty"), lines),
         order_lines=lines,
         order_labels=tuple(map(labels.__getitem__, lines["row"].tolist())),
+        locks=np.zeros(0, LOCK),
     )
+    if settings.unlimited_stock:
+        scenario = with_unlimited_stock(scenario)
+    scenario = with_firm_rounds(scenario, rows["Firm rounds"], settings, sites, vehicles)
+    scenario = replace(scenario, locks=read_locks(scenario, rows["Locks"], settings, sites, products, vehicles))
+    if not any(problem.is_error for problem in problems):
+        report_stranded_orders(scenario, rows["Demand"], sites)
+    return scenario
 
 
 def _too_many_routes(routes: Routes, vehicles: int, periods: int, problems: list[Problem]) -> bool:
@@ -180,20 +245,3 @@ def _too_many_routes(routes: Routes, vehicles: int, periods: int, problems: list
     return _too_large(
         "routes with their vehicles × periods", services * periods, limits.SERVICE_PERIODS, "Routes", problems
     ) or _too_large("pairs of stops on all routes × periods", rides * periods, limits.RIDES, "Routes", problems)
-
-
-def _warn_of_stranded_orders(scenario: Scenario, demand: Rows) -> None:
-    """The two commonest reasons why no plan exists, which can be seen without solving."""
-    lines = scenario.order_lines[scenario.order_lines["quantity"] > scenario.order_lines["covered"]]
-    reached = np.zeros(len(scenario.sites), dtype=bool)
-    reached[list({stop for service in scenario.services for stop in service.stops[1:]})] = True
-    available = (
-        scenario.supply.any(axis=(0, 2)) | scenario.opening_stock.any(axis=0) | scenario.arrivals.any(axis=(0, 2))
-    )
-    for column, served, message in (
-        ("Retailer", reached, "No route leads to this retailer, so its orders cannot be delivered. Add one in Routes."),
-        ("Product", available, "No factory supplies this product and no warehouse has it. Add a row in Supply."),
-    ):
-        stranded = lines[~np.asarray(served)[lines[column.lower()]]]
-        first = np.unique(stranded[column.lower()], return_index=True)[1]
-        demand.warn(sorted(stranded["row"][first].tolist()), column, message)

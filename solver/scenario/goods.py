@@ -1,5 +1,7 @@
 """Where goods come from and who wants them: Supply, Arrivals, Policies and Demand."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver.scenario import limits
@@ -7,9 +9,11 @@ from solver.scenario.names import text_of
 from solver.scenario.network import Products, Sites, for_site_types
 from solver.scenario.overlay import overlay, within_horizon
 from solver.scenario.rows import BLANK, Rows
-from solver.scenario.scenario import ORDER, ORDER_LINE, Floats, Records
+from solver.scenario.scenario import ORDER, ORDER_LINE, Flags, Floats, Records, Scenario
 from solver.scenario.schema import SHEETS
 from solver.scenario.settings import Settings
+
+_ORDER_KEY = ("retailer", "product", "due")
 
 
 class Supply:
@@ -71,6 +75,10 @@ class Arrivals(Quantities):
 
 
 class Demand(Quantities):
+    def __init__(self, rows: Rows, settings: Settings, sites: Sites, products: Products) -> None:
+        super().__init__(rows, "Retailer", settings, sites, products)
+        self.unmet = rows.numbers("Unmet penalty")
+
     def check_periods(self, stated: int) -> None:
         rows, period, cells = self.rows, self.period, self.rows.cells("Period")
         due = (period > BLANK) & (self.quantity != 0)
@@ -113,10 +121,54 @@ class Demand(Quantities):
             covered.append(quantity if left >= quantity * (1 - 1e-12) else left if left > 1e-12 else 0.0)
             left -= covered[-1]
         lines["covered"][stocked] = covered
-        keys, new = ("retailer", "product", "due"), np.ones(len(lines), dtype=bool)
-        new[1:] = np.logical_or.reduce([lines[key][1:] != lines[key][:-1] for key in keys])
+        new = _starts_order(lines)
         orders = np.zeros(int(new.sum()), ORDER)
-        for key in keys:
+        for key in _ORDER_KEY:
             orders[key] = lines[key][new]
         orders["quantity"] = np.bincount(np.cumsum(new) - 1, lines["quantity"] - lines["covered"])
         return orders[orders["quantity"] > 0], lines
+
+    def unmet_penalties(self, usual: Floats, lines: Records) -> Floats:
+        """By order: the strictest of its rows' own penalties, where a blank stands for the `usual` one."""
+        stated = self.unmet[lines["row"]]
+        penalty = np.where(np.isnan(stated), usual[lines["retailer"], lines["product"]], stated)
+        new = _starts_order(lines)
+        strictest = np.zeros(int(new.sum()))
+        np.maximum.at(strictest, np.cumsum(new) - 1, penalty)
+        return strictest[np.bincount(np.cumsum(new) - 1, lines["quantity"] - lines["covered"]) > 0]
+
+
+def _starts_order(lines: Records) -> Flags:
+    new = np.ones(len(lines), dtype=bool)
+    new[1:] = np.logical_or.reduce([lines[key][1:] != lines[key][:-1] for key in _ORDER_KEY])
+    return new
+
+
+def shelf_opening(opening_stock: Floats, lines: Records, volume: Floats, first_retailer: int, periods: int) -> Floats:
+    """[site, period]: the volume of a retailer's Opening stock that orders due in earlier periods have not used."""
+    used = np.zeros((len(opening_stock), periods + 2))
+    after = np.clip(lines["due"] + 1, 0, periods + 1)
+    np.add.at(used, (lines["retailer"], after), lines["covered"] * volume[lines["product"]])
+    left = np.maximum((opening_stock @ volume)[:, None] - used.cumsum(axis=1)[:, :-1], 0)
+    left[:first_retailer] = 0
+    return left
+
+
+def with_unlimited_stock(scenario: Scenario) -> Scenario:
+    """Stock and supply that bind nothing and cost nothing. Arrivals still take their share of the dock."""
+    ample = np.ceil(np.bincount(scenario.orders["product"], scenario.orders["quantity"], len(scenario.products)))
+    none, supply = np.zeros_like(scenario.opening_stock), np.full_like(scenario.supply, np.inf)
+    opening, supply[:, :, 0] = none.copy(), 0
+    opening[scenario.first_warehouse :] = ample
+    return replace(
+        scenario,
+        supply=supply,
+        price=np.zeros_like(scenario.price),
+        opening_stock=opening,
+        holding_cost=none,
+        safety_stock=none,
+        closing_stock=none,
+        arrivals=np.zeros_like(scenario.arrivals),
+        storage=np.full_like(scenario.storage, np.inf),
+        receiving=scenario.dock,
+    )

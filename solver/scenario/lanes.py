@@ -7,11 +7,9 @@ import numpy as np
 
 from solver.scenario.cells import as_value
 from solver.scenario.names import name_key, split_stops, text_of
-from solver.scenario.scenario import Floats
+from solver.scenario.roads import great_circle_km
 from solver.scenario.schema import SHEETS, SITE_TYPES
 from solver.scenario.tables import Cell, Table, Tables
-
-EARTH_RADIUS_KM = 6371.0
 
 
 @dataclass(frozen=True)
@@ -44,13 +42,6 @@ class Lanes:
     km: list[float]  # by road and one way, for each of `rows`
     existing: int  # lanes that Routes already had
     unplaced: list[str]  # sites left out for want of a type or coordinates
-
-
-def great_circle_km(points: Floats, point: Floats) -> Floats:
-    """From each (latitude, longitude) in `points` to `point`."""
-    (lat, lon), (own_lat, own_lon) = np.radians(points).T, np.radians(point)
-    chord = np.sin((lat - own_lat) / 2) ** 2 + np.cos(lat) * np.cos(own_lat) * np.sin((lon - own_lon) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1)))
 
 
 def generate_lanes(tables: Tables, tariffs: Sequence[Tariff], rules: LaneRules) -> Lanes:

@@ -13,6 +13,8 @@ from solver.scenario.rows import BLANK, FAULTY, Names, Rows
 from solver.scenario.scenario import Flags, Floats, Ints, Service
 from solver.scenario.settings import Settings
 
+COSTS = ("Trip cost", "Unit cost", "Volume cost", "Weight cost")
+
 
 class Routes:
     def __init__(self, rows: Rows, settings: Settings, sites: Sites, vehicles: Vehicles) -> None:
@@ -21,9 +23,10 @@ class Routes:
         codes = {text: self.names.add(text) if text else BLANK for text in dict.fromkeys(texts)}
         route = np.array([codes[text] for text in texts], dtype=np.int64)
         vehicle = rows.references("Vehicle", vehicles.names)
+        vehicles.refuse_carriers(rows, vehicle)
         self.period = settings.periods_of(rows)
         self.sound = rows.unique({"Route": route, "Vehicle": vehicle, "Period": self.period})
-        self.values = {name: rows.numbers(name) for name in ("Trip cost", "Unit cost", "Max trips")}
+        self.values = {name: rows.numbers(name) for name in (*COSTS, "Max trips")}
         stops = self._stops(route.tolist())
         self.index: dict[tuple[int, int], int] = {}
         self.service = np.full(rows.count, FAULTY, dtype=np.int64)
@@ -38,7 +41,7 @@ class Routes:
 
     def _stops(self, route: list[int]) -> dict[int, tuple[int, ...]]:
         rows, texts = self.rows, self.rows.texts("Stops")
-        parsed = {text: self._parse_stops(text) for text in dict.fromkeys(texts) if text}
+        parsed = {text: parse_stops(text, self.sites.names, limits.STOPS) for text in dict.fromkeys(texts) if text}
         stops: dict[int, tuple[int, ...]] = {}
         first: dict[int, int] = {}
         faults: dict[int, str] = {}
@@ -60,22 +63,6 @@ class Routes:
         message = "This route can carry nothing: no factory or warehouse comes before a warehouse or retailer."
         rows.warn(useless, "Stops", message)
         return stops
-
-    def _parse_stops(self, text: str) -> tuple[int, ...] | str:
-        """The sites, or what is wrong."""
-        names, known = split_stops(text if ">" in text else text.replace("→", ">")), self.sites.names
-        if len(names) < 2 or not all(names):
-            return f'Stops must be two or more sites with ">" between them, not {quoted(text)}.'
-        if len(names) > limits.STOPS:
-            return f"This route has more than the limit of {limits.STOPS} stops."
-        # The second spelling is that of an arrow typed as ->.
-        sites = [at if (at := known.find(name)) >= 0 else known.find(name.removesuffix("-")) for name in names]
-        if FAULTY in sites:
-            return " ".join(known.unknown(name) for name, at in zip(names, sites, strict=True) if at == FAULTY)
-        if len(set(sites)) < len(sites):
-            again = next(name for name, at in zip(names, sites, strict=True) if sites.count(at) > 1)
-            return f"{quoted(again)} comes twice. List each stop once: Trip cost includes the way back."
-        return tuple(sites)
 
     def _transit(self, legs: list[int]) -> dict[int, tuple[int, ...]]:
         """The offsets of each service that has a Transit."""
@@ -100,18 +87,34 @@ class Routes:
         rows.report(list(faults), "Transit", faults.__getitem__)
         return offsets
 
-    def timetable(self, periods: int) -> tuple[Flags, Floats, Floats, Floats]:
-        """By service and period: whether it runs, its trip cost, its unit cost and its most trips."""
+    def timetable(self, periods: int) -> tuple[Flags, dict[str, Floats], Floats]:
+        """By service and period: whether it runs, each of its COSTS, and its most trips."""
         kept = within_horizon(self.rows, self.sound, self.period, periods)
         shape, at, period = (len(self.services), periods + 1), (self.service[kept],), self.period[kept]
         runs = overlay(shape, at, period, np.ones(len(period)), 0) > 0
         duration = np.array([service.offsets[-1] for service in self.services], dtype=np.int64)
         runs &= np.arange(periods + 1) + duration[:, None] <= periods
         runs[:, 0] = False
-        trip_cost = overlay(shape, at, period, self.values["Trip cost"][kept], 0)
-        unit_cost = overlay(shape, at, period, self.values["Unit cost"][kept], 0)
+        costs = {name: overlay(shape, at, period, self.values[name][kept], 0) for name in COSTS}
         max_trips = np.where(runs, overlay(shape, at, period, self.values["Max trips"][kept], np.inf), 0)
-        return runs, trip_cost, unit_cost, max_trips
+        return runs, costs, max_trips
+
+
+def parse_stops(text: str, known: Names, most: int) -> tuple[int, ...] | str:
+    """The sites, or what is wrong."""
+    names = split_stops(text if ">" in text else text.replace("→", ">"))
+    if len(names) < 2 or not all(names):
+        return f'Stops must be two or more sites with ">" between them, not {quoted(text)}.'
+    if len(names) > most:
+        return f"This route has more than the limit of {most:,} stops."
+    # The second spelling is that of an arrow typed as ->.
+    sites = [at if (at := known.find(name)) >= 0 else known.find(name.removesuffix("-")) for name in names]
+    if FAULTY in sites:
+        return " ".join(known.unknown(name) for name, at in zip(names, sites, strict=True) if at == FAULTY)
+    if len(set(sites)) < len(sites):
+        again = next(name for name, at in zip(names, sites, strict=True) if sites.count(at) > 1)
+        return f"{quoted(again)} comes twice. List each stop once: Trip cost includes the way back."
+    return tuple(sites)
 
 
 def _can_carry(kinds: list[int]) -> bool:

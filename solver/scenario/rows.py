@@ -18,6 +18,7 @@ from solver.scenario.scenario import Flags, Floats, Ints
 from solver.scenario.schema import Column, Kind
 from solver.scenario.spelling import Typed
 from solver.scenario.tables import BadCell, Cell, Origin, Table
+from solver.scenario.times import seconds_of
 
 # In arrays of indices and periods. Both lie below every real value.
 BLANK, FAULTY = -(10**9), -(10**9) - 1
@@ -58,6 +59,16 @@ class Names:
                 continue
             found[number] = FAULTY if number in found else at
         return found
+
+    def listed_in(self, text: str) -> list[str]:
+        """The items of a list with commas. A name that holds commas itself stays in one piece."""
+        parts, items = [part for part in text.split(",") if part.strip()], list[str]()
+        while parts:
+            joined = (",".join(parts[:count]) for count in range(min(len(parts), 5), 1, -1))
+            item = next((each for each in joined if name_key(each) in self.index), parts[0])
+            items.append(item.strip())
+            del parts[: item.count(",") + 1]
+        return items
 
     def unknown(self, cell: Cell) -> str:
         key = name_key(cell)
@@ -109,7 +120,7 @@ class Rows:
             missing = self.used & ~self.filled[name]
             if typed.column.required and missing.any():
                 origin = self.table.origin
-                if origin and name not in origin.letters and not self.filled[name].any():
+                if origin and not origin.across and name not in origin.letters and not self.filled[name].any():
                     self._report_no_column(name, origin)
                 elif self.filled[name].any() or missing.sum() == 1:
                     self.report(missing, name, f"{name} is blank. Fill it in, or delete the row.")
@@ -172,7 +183,9 @@ class Rows:
         least = "negative" if column.minimum == 0 else f"below {column.minimum:g}"
         self.report(low, name, lambda row: f"{name} cannot be {least}, but is {text_of(cells[row])}.")
         self.report(high, name, _too_large(column))
-        values[low | high] = np.nan
+        zero = (values == 0) & column.positive
+        self.report(zero, name, f"{name} must be above 0.")
+        values[low | high | zero] = np.nan
         if column.kind is Kind.WHOLE or (column.kind is Kind.QUANTITY and whole_units):
             # A formula's result may miss a whole number by a rounding error.
             broken = np.abs(values - np.rint(values)) > 1e-9
@@ -180,6 +193,12 @@ class Rows:
             self.report(broken, name, lambda row: f"{name} must be a whole number, not {text_of(cells[row])}.{advice}")
             values = np.where(broken, np.nan, np.rint(values))
         return values
+
+    def minutes(self, name: str) -> Floats:
+        """Times of day, as minutes after midnight. NaN where blank or at fault."""
+        seconds = self._coded(name, lambda cell: FAULTY if (found := seconds_of(cell)) is None else found)
+        self._unusable(seconds == FAULTY, name)
+        return np.where(seconds >= 0, seconds / 60, np.nan)
 
     def references(self, name: str, names: Names) -> Ints:
         column, cells = self.columns[name].column, self.cells(name)

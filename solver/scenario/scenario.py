@@ -2,22 +2,44 @@
 
 Periods count from 1, so every period axis has `periods + 1` entries and entry 0 is unused. Sites are ordered
 factories, warehouses, retailers. No limit, and a penalty that means "forbidden", are both infinity.
+Times of day are minutes after midnight.
 Nobody writes to these arrays: `dataclasses.replace` makes a variant.
 """
 
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
-from itertools import combinations
-from typing import Any, TypeAlias
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
-Flags: TypeAlias = NDArray[np.bool_]
-Records: TypeAlias = NDArray[Any]
+from solver.scenario.arrays import Flags, Floats, Ints, Records
+from solver.scenario.roads import Roads
+from solver.scenario.transport import LANE, Carrier, RoundTerms, RouteKind, Service, Tariff
+
+__all__ = [
+    "DIMENSIONS",
+    "LANE",
+    "LOCK",
+    "ORDER",
+    "ORDER_LINE",
+    "RIDE",
+    "Carrier",
+    "Flags",
+    "Floats",
+    "Ints",
+    "Records",
+    "Roads",
+    "RoundTerms",
+    "RouteKind",
+    "Scenario",
+    "Service",
+    "SiteDetails",
+    "Tariff",
+]
 
 DIMENSIONS = ("Volume", "Weight", "Value")
 
@@ -29,20 +51,27 @@ ORDER_LINE = np.dtype([*ORDER.descr, ("covered", "f8"), ("row", "i8")])
 RIDE = np.dtype(
     [(name, "i8") for name in ("service", "period", "board", "alight", "origin", "leaves", "destination", "arrives")]
 )
+# At least `quantity` of the order's product is unloaded at its retailer in the period `arrives`, by that vehicle and on
+# that service unless they are -1. Locks add up. A lock with a service has that service's vehicle.
+LOCK = np.dtype(
+    [("order", "i8"), ("quantity", "f8"), ("arrives", "i8"), ("vehicle", "i8"), ("service", "i8"), ("row", "i8")]
+)
 
 
-@dataclass(frozen=True)
-class Service:
-    """One vehicle on one route."""
+class SiteDetails(NamedTuple):
+    """For the screen and the driver. Empty where not given."""
 
-    route: str
-    vehicle: int
-    stops: tuple[int, ...]
-    offsets: tuple[int, ...]  # periods from departure to each stop; the first is 0
+    name: str
+    address: str
+    town: str
+    country: str
+    postcode: str
+    note: str
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    version: int  # of the format
     name: str
     currency: str
     periods: int
@@ -53,9 +82,13 @@ class Scenario:
     paper_windows: bool
     outside_penalty: float
     safety_penalty: float
+    frozen_until: int  # up to this period nothing leaves that is not firm
+    unlimited_stock: bool  # the arrays already say so: free supply, ample Opening stock, and no rule on stock
 
     products: tuple[str, ...]
     size: Floats  # [product, dimension]
+    descriptions: tuple[str, ...]
+    classes: tuple[str, ...]  # empty for a product without one
 
     sites: tuple[str, ...]
     first_warehouse: int
@@ -64,15 +97,34 @@ class Scenario:
     closed: Flags  # [site, period]
     storage: Floats  # [site, period]
     receiving: Floats  # [site, period], before Arrivals take their share
+    site_details: tuple[SiteDetails, ...]
+    opens: Floats  # [site]
+    closes: Floats  # [site]
+    stop_minutes: Floats  # [site]; 0 but for retailers
+    most_deliveries: Floats  # [site]: Deliveries per period
+    shelf: Floats  # [site]
+    shelf_opening: Floats  # [site, period]: the volume of a retailer's Opening stock that is left at the period's start
+    handling_cost: Floats  # [site]; 0 but for warehouses
+    whole_orders: Flags  # [site]
+    admits: Flags  # [site, vehicle]
 
     vehicles: tuple[str, ...]
     capacity: Floats  # [vehicle, dimension]
     fleet: Floats  # [vehicle]: Trips per period
+    carries: Flags  # [vehicle, product]
 
-    services: tuple[Service, ...]
+    rounds: tuple[RoundTerms, ...]
+    roads: Roads
+    carriers: dict[int, Carrier]  # by vehicle
+    tariffs: tuple[Tariff, ...]
+    lanes: Records  # LANE
+
+    services: tuple[Service, ...]  # the listed routes, and then any firm rounds and consignments
     runs: Flags  # [service, period]: Routes offers it, and it reaches its last stop within the horizon
     trip_cost: Floats  # [service, period]
     unit_cost: Floats  # [service, period]
+    volume_cost: Floats  # [service, period]
+    weight_cost: Floats  # [service, period]
     max_trips: Floats  # [service, period]: 0 where it does not run or is frozen out; the firm number where firm
     firm_trips: Ints  # [service, period]: trips that must leave, even if idle
 
@@ -91,11 +143,12 @@ class Scenario:
     late_window: Ints
     early_penalty: Floats
     late_penalty: Floats
-    unmet_penalty: Floats
 
     orders: Records  # ORDER; every quantity is above 0
+    order_unmet: Floats  # [order]: its Unmet penalty
     order_lines: Records  # ORDER_LINE
     order_labels: tuple[str, ...]  # one for each order line
+    locks: Records  # LOCK
 
     @property
     def factories(self) -> range:
@@ -112,6 +165,93 @@ class Scenario:
     def date_of(self, period: int) -> date | None:
         """The first day of a period, if the scenario has dates."""
         return self.start_date and self.start_date + timedelta((int(period) - 1) * self.period_days)
+
+    @property
+    def makes_routes(self) -> bool:
+        return bool(self.rounds or len(self.lanes))
+
+    def order_index(self, records: Records) -> Ints:
+        """For records with a retailer, product and due period: the index of that order, or -1."""
+
+        def keys(of: Records) -> Ints:
+            return (of["retailer"] * len(self.products) + of["product"]) * 2**32 + of["due"]
+
+        return _positions(keys(self.orders), keys(records))
+
+    def unmet_penalties(self, records: Records) -> Floats:
+        """The Unmet penalty of each record's order; infinite where there is no such order."""
+        return np.append(self.order_unmet, np.inf)[self.order_index(records)]
+
+    def windows_of(self, orders: Records) -> tuple[Ints, Ints]:
+        """The first and last period in which each order, or order line, arrives within its window.
+
+        Both lie in the horizon, so an overdue order's window is at least period 1. The paper's Window rule adds a
+        period at the end. It also lets a further amount come earlier, which is no rule about single orders.
+        """
+        terms, due = (orders["retailer"], orders["product"]), orders["due"]
+        latest = due + self.late_window[terms] + self.paper_windows
+        return np.maximum(due - self.early_window[terms], 1), np.clip(latest, 1, self.periods)
+
+    def periods_of(self, orders: Records) -> tuple[Ints, Ints]:
+        """The first and last period in which each order may arrive at all, if need be at a price."""
+        earliest, latest = self.windows_of(orders)
+        if np.isfinite(self.outside_penalty):
+            return np.ones_like(earliest), np.full_like(latest, self.periods)
+        return np.ones_like(earliest) if self.paper_windows else earliest, latest
+
+    @cached_property
+    def order_windows(self) -> tuple[Ints, Ints]:
+        return self.windows_of(self.orders)
+
+    @cached_property
+    def order_periods(self) -> tuple[Ints, Ints]:
+        return self.periods_of(self.orders)
+
+    @cached_property
+    def round_of(self) -> dict[tuple[int, int], int]:
+        """The index in `rounds`, by base and vehicle."""
+        return {(terms.base, terms.vehicle): at for at, terms in enumerate(self.rounds)}
+
+    def lane_of(self, vehicle: int, origin: int, destination: int) -> int:
+        """The index in `lanes`, or -1."""
+        key = vehicle, origin, destination
+        at = bisect_left(self.lanes, key, key=lambda lane: lane.tolist()[:3])
+        return at if at < len(self.lanes) and self.lanes[at].tolist()[:3] == key else -1
+
+    def shared_max_trips(self, service: Service) -> float:
+        """The Max trips of a round or lane, which all services of its kind and terms share."""
+        if service.kind is RouteKind.ROUND:
+            return self.rounds[service.terms].max_trips
+        return self.tariffs[self.lanes["tariff"][service.terms]].max_trips
+
+    def listing(self, services: Iterable[Service]) -> "Scenario":
+        """The scenario with these rounds and lanes after its own services. A consignment's trip cost is left at 0."""
+        made = tuple(services)
+        if not made:
+            return self
+        periods = np.arange(self.periods + 1)
+        runs = (periods > 0) & (periods + np.array([[service.offsets[-1]] for service in made]) <= self.periods)
+        most = np.array([[self.shared_max_trips(service)] for service in made])
+        none = np.zeros(runs.shape)
+        return replace(
+            self,
+            services=self.services + made,
+            runs=np.vstack([self.runs, runs]),
+            trip_cost=np.vstack([self.trip_cost, none + self._trip_costs(made)[:, None]]),
+            unit_cost=np.vstack([self.unit_cost, none]),
+            volume_cost=np.vstack([self.volume_cost, none]),
+            weight_cost=np.vstack([self.weight_cost, none]),
+            max_trips=np.vstack([self.max_trips, np.where(runs & (periods > self.frozen_until), most, 0)]),
+            firm_trips=np.vstack([self.firm_trips, none.astype(np.int64)]),
+        )
+
+    def _trip_costs(self, made: tuple[Service, ...]) -> Floats:
+        rounds = {at: self.rounds[each.terms] for at, each in enumerate(made) if each.kind is RouteKind.ROUND}
+        legs = [(at, *leg) for at, terms in rounds.items() for leg in pairwise(terms.path(made[at].stops))]
+        owner, origin, destination = np.array(legs, dtype=np.int64).reshape(-1, 3).T
+        km, costs = np.bincount(owner, self.roads.legs(origin, destination)[0], len(made)), np.zeros(len(made))
+        costs[list(rounds)] = [terms.price(km[at], len(made[at].stops) - 1) for at, terms in rounds.items()]
+        return costs
 
     @cached_property
     def dock(self) -> Floats:
@@ -148,8 +288,10 @@ class Scenario:
         pairs = [
             (index, board, alight)
             for index, service in enumerate(self.services)
-            for board, alight in combinations(range(len(service.stops)), 2)
-            if service.stops[board] < self.first_retailer and service.stops[alight] >= self.first_warehouse
+            for board, origin in enumerate(service.stops)
+            if origin < self.first_retailer
+            for alight in range(board + 1, len(service.stops))
+            if service.stops[alight] >= self.first_warehouse
         ]
         service, board, alight = np.array(pairs, dtype=np.int64).reshape(-1, 3).T
         pair, period = np.nonzero(self.max_trips[service] > 0)
@@ -160,4 +302,10 @@ class Scenario:
         rides["origin"], rides["leaves"] = sites[service, board], period + offsets[service, board]
         rides["destination"], rides["arrives"] = sites[service, alight], period + offsets[service, alight]
         shut = self.closed[rides["origin"], rides["leaves"]] | self.closed[rides["destination"], rides["arrives"]]
-        return rides[~shut]
+        vehicle = self.service_vehicle[service]
+        return rides[~shut & self.admits[rides["origin"], vehicle] & self.admits[rides["destination"], vehicle]]
+
+
+def _positions(rising: Ints, keys: Ints) -> Ints:
+    at = np.searchsorted(rising, keys)
+    return np.where(np.append(rising, np.iinfo(np.int64).max)[at] == keys, at, -1)

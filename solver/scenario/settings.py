@@ -12,28 +12,34 @@ from solver.scenario.names import did_you_mean, nearest, quoted
 from solver.scenario.problems import Problem
 from solver.scenario.rows import BLANK, FAULTY, Rows
 from solver.scenario.scenario import Ints
-from solver.scenario.schema import FORMAT_VERSION, SETTINGS
+from solver.scenario.schema import FORMAT_VERSION, SETTINGS, settings_of
 from solver.scenario.spelling import Spelling, Typed
 from solver.scenario.tables import Table
+from solver.scenario.versions import OWN
 
 DELIVERY_TERMS = {"Early window": 0, "Late window": 0, "Early penalty": 0, "Late penalty": 0, "Unmet penalty": math.inf}
 
 
 class Settings:
-    def __init__(self, table: Table, spelling: Spelling, problems: list[Problem]) -> None:
+    def __init__(self, table: Table, spelling: Spelling, problems: list[Problem], version: int) -> None:
+        self.version = version
         self._cells = {
             name: Rows(table, {name: spelling.settings.get(name) or Typed(table, "Value", setting, [None])}, problems)
             for name, setting in SETTINGS.items()
         }
-        _check_names(Rows(table, {"Setting": spelling.columns["Settings", "Setting"]}, problems))
-        if (version := self._number("Format version", 1)) > FORMAT_VERSION:
-            message = f"This workbook has format version {version:.0f}, and this Freightplan reads up to version "
+        _check_names(Rows(table, {"Setting": spelling.columns["Settings", "Setting"]}, problems), version)
+        if (stated := self._number("Format version", 1)) > FORMAT_VERSION:
+            message = f"This workbook has format version {stated:.0f}, and this Freightplan reads up to version "
             self.report("Format version", f"{message}{FORMAT_VERSION}. Install a newer Freightplan.")
         self.name = self._cells["Name"].texts("Name")[0]
         self.currency = self._cells["Currency"].texts("Currency")[0]
         self.whole_units = self._choice("Whole units") != 0
         self.pooled = self._choice("Loading") == 1
         self.paper_windows = self._choice("Window rule") == 1
+        self.whole_orders = self._choice("Whole orders") == 1
+        self.unlimited_stock = self._choice("Unlimited stock") == 1
+        self.road_factor = self._number("Road factor", 1.3)
+        self.stop_minutes = self._number("Stop minutes", 0)
         self.outside_penalty = self._number("Outside window penalty", math.inf)
         self.safety_penalty = self._number("Safety penalty", math.inf)
         self.terms = {name: self._number(name, default) for name, default in DELIVERY_TERMS.items()}
@@ -75,8 +81,8 @@ class Settings:
         return max(0, int(self.periods_of(self._cells["Frozen until"], "Frozen until")[0]))
 
 
-def _check_names(rows: Rows) -> None:
-    names, order = rows.cells("Setting"), list(SETTINGS)
+def _check_names(rows: Rows, version: int) -> None:
+    names, order, known = rows.cells("Setting"), list(SETTINGS), settings_of(version)
     codes = np.array(
         [order.index(str(name)) if name in SETTINGS else FAULTY if name else BLANK for name in names], np.int64
     )
@@ -85,9 +91,9 @@ def _check_names(rows: Rows) -> None:
     unnamed = [row for row, name in enumerate(names) if name is None and values[row] not in (None, "")]
     rows.report(unnamed, "Setting", "Setting is blank. Name the setting that this value is for, or delete the row.")
     for row in np.flatnonzero(codes == FAULTY)[:100].tolist():
+        if str(names[row]).endswith(OWN):
+            continue
         # Skipping a misspelt setting would plan with its default, which is not what was asked for.
-        misspelt = values[row] is not None and nearest(names[row], SETTINGS, 0.8) is not None
-        advice = (
-            did_you_mean(names[row], SETTINGS) if misspelt else f" It is skipped.{did_you_mean(names[row], SETTINGS)}"
-        )
+        misspelt = values[row] is not None and nearest(names[row], known, 0.8) is not None
+        advice = did_you_mean(names[row], known) if misspelt else f" It is skipped.{did_you_mean(names[row], known)}"
         rows.report([row], "Setting", f"{quoted(names[row])} is not a setting.{advice}", misspelt)

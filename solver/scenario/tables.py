@@ -37,6 +37,7 @@ class Origin:
     letters: dict[str, str]
     exceptions: dict[tuple[int, str], str] = field(default_factory=dict)  # (row, column) -> "F7", for wide demand
     header_row: int = 1
+    across: list[str] = field(default_factory=list)  # in a square table of distances, the letter of each row's Km
 
 
 @dataclass
@@ -62,6 +63,8 @@ class Table:
         if origin is None:
             return f"{self.name}!{column_letter(self.columns.index(column))}{row + 2}"
         number = origin.row_numbers[row]
+        if origin.across and column not in origin.letters:
+            return f"{origin.sheet}!{origin.across[row]}{origin.header_row if column == 'To' else number}"
         in_file = f"{origin.letters[column]}{number}" if column in origin.letters else f"{number}:{number}"
         return f"{origin.sheet}!{origin.exceptions.get((row, column), in_file)}"
 
@@ -77,7 +80,7 @@ class Table:
         return Table(self.name, list(self.columns), [row[:] for row in self.rows], self.origin)
 
 
-Tables: TypeAlias = dict[str, Table]  # always holds every sheet of the schema
+Tables: TypeAlias = dict[str, Table]  # every sheet of the schema, then any that versions.py has set aside
 
 
 def make_tables(records: Mapping[str, Iterable[Mapping[str, Cell]]] | None = None) -> Tables:

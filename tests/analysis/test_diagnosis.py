@@ -99,7 +99,7 @@ def has_plan(tables):
     scenario = build(tables)[0]
     costs = ("trip_cost", "unit_cost", "price", "holding_cost", "early_penalty", "late_penalty")
     free = {name: 0 * getattr(scenario, name) for name in costs}
-    for name in ("unmet_penalty", "outside_penalty", "safety_penalty"):
+    for name in ("order_unmet", "outside_penalty", "safety_penalty"):
         free[name] = np.where(np.isinf(getattr(scenario, name)), np.inf, 0)[()]
     scenario = replace(scenario, **free)
     plan = solve_exact(scenario).plan

@@ -45,11 +45,13 @@ def with_extras(scenario):
         fleet=np.minimum(scenario.fleet, 5 * len(scenario.sites)),
         receiving=np.minimum(scenario.receiving, scenario.orders["quantity"].sum()),
         outside_penalty=min(scenario.outside_penalty, dear),
-        unmet_penalty=np.minimum(scenario.unmet_penalty, dear),
+        order_unmet=np.minimum(scenario.order_unmet, dear),
         services=(*scenario.services, *tours),
         runs=scenario.runs[rows],
         trip_cost=trip_cost,
         unit_cost=scenario.unit_cost[rows],
+        volume_cost=scenario.volume_cost[rows],
+        weight_cost=scenario.weight_cost[rows],
         max_trips=np.minimum(scenario.max_trips[rows], 50),
         firm_trips=scenario.firm_trips[rows],
     )
@@ -60,13 +62,16 @@ def tenfold(scenario):
     count = len(scenario.products)
     orders = np.concatenate([scenario.orders] * 10)
     orders["product"] += np.repeat(np.arange(10) * count, len(scenario.orders))
+    sequence = np.argsort(orders, order=["retailer", "product", "due"])
     by_product = "supply price opening_stock holding_cost safety_stock closing_stock arrivals early_window late_window"
-    by_product += " early_penalty late_penalty unmet_penalty"
+    by_product += " early_penalty late_penalty"
     return replace(
         scenario,
         products=tuple(f"{name} {copy}" for copy in range(10) for name in scenario.products),
         size=np.tile(scenario.size, (10, 1)),
-        orders=np.sort(orders, order=["retailer", "product", "due"]),
+        carries=np.tile(scenario.carries, 10),
+        orders=orders[sequence],
+        order_unmet=np.tile(scenario.order_unmet, 10)[sequence],
         **{name: np.concatenate([getattr(scenario, name)] * 10, axis=1) for name in by_product.split()},
         **{name: 10 * getattr(scenario, name) for name in ("storage", "receiving", "fleet", "max_trips")},
     )

@@ -136,7 +136,7 @@ def edit_for_ever(folder, saving):
 
     def edit():
         tables, number = copy_tables(window.document.tables), next(numbers)
-        tables["Demand"].rows.append([*tables["Demand"].rows[0][:3], 0, f"edit {number}"])
+        tables["Demand"].rows.append([*tables["Demand"].rows[0][:3], 0, f"edit {number}", None])
         window.document.edit("Add an order", tables)
         print(time.monotonic())
         if saving and number % 8 == 0:

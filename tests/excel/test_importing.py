@@ -66,8 +66,8 @@ def test_filter_replace_and_add_names(export, tables):
         export, replace(importing.guess(export, tables), to_horizon=True, add_names=True), tables
     )
     assert imported.tables["Demand"].rows == [
-        ["Köln", "Tea", date(2027, 2, 26), 3, "0072"],
-        ["Bonn", "0100", date(2027, 3, 4), 1200, "0073"],
+        ["Köln", "Tea", date(2027, 2, 26), 3, "0072", None],
+        ["Bonn", "0100", date(2027, 3, 4), 1200, "0073", None],
     ]
     assert imported.left_out == {"totals": 1, 'Status is "Closed"': 1, "Delivery date is after 2027-03-06": 1}
     assert build(imported.tables)[0].sites[-1] == "Bonn"
@@ -123,7 +123,7 @@ def test_the_planner_may_settle_what_the_file_does_not(tmp_path):
         True,
     ]
     told = importing.apply(export, replace(matching, day_first=False, decimal="."), tables)
-    assert told.rows == [["Köln", "Tea", date(2027, 3, 4), 1000, None]]
+    assert told.rows == [["Köln", "Tea", date(2027, 3, 4), 1000, None, None]]
 
 
 def test_next_weeks_file_needs_only_the_remembered_matching(tmp_path, export, tables):
@@ -189,7 +189,7 @@ def test_an_order_that_is_cancelled_next_week_is_left_out(tmp_path, tables):
     assert list(matching.skip) == ["Status"]
     later = exported(tmp_path, header, [*order, "Open", "Ohio"], [*order, "CANCELLED", "Ohio"])
     imported = importing.apply(later, replace(matching, from_start=True), tables)
-    assert imported.rows == [["Köln", "Tea", date(2027, 3, 3), 5, None]]
+    assert imported.rows == [["Köln", "Tea", date(2027, 3, 3), 5, None, None]]
 
 
 def test_shipped_goods_are_arrivals(tmp_path, tables):

@@ -173,7 +173,7 @@ def test_csv_files_are_plain_and_state_their_version(tmp_path):
 @pytest.mark.parametrize(
     ("sheet", "cell", "value", "message"),
     [
-        ("Summary", "B2", 2, "newer Freightplan"),
+        ("Summary", "B2", 3, "newer Freightplan"),
         ("Loads", "A1", "Road", "no Route column"),
         ("Trips", "", "", "not a plan"),
     ],

@@ -305,7 +305,7 @@ def test_other_peoples_files_are_read_and_are_no_scenarios():
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
 def test_libreoffice_saves_the_same_data(tmp_path, tmp_path_factory, kind):
     tables = random_tables(3)
-    tables["Products"].rows += [[name, 0.125, 1, 1] for name in ("0100", "=1+1", "a  b", "東京")]
+    tables["Products"].rows += [[name, 0.125, 1, 1, None, None, None] for name in ("0100", "=1+1", "a  b", "東京")]
     tables["Settings"].append({"Setting": "Frozen until", "Value": clean()["Settings"][1][1]})
     write_scenario(tables, tmp_path / "ours.xlsx")
     faulty = clean(Routes=with_column("Routes", "Max trips", "=1/0", "=1+1"))

@@ -61,9 +61,9 @@ def test_every_kind_of_cell_comes_back_as_it_was(tmp_path):
 def test_half_finished_and_wrong_data_is_kept(tmp_path):
     tables = versioned(tables_of(clean()))
     tables["Demand"].rows += [
-        ["Köln", None, None, None, None],
-        [None, "Tea", "soon", "1,2,3", None],
-        ["Total Wine", None, None, 3, None],
+        ["Köln", None, None, None, None, None],
+        [None, "Tea", "soon", "1,2,3", None, None],
+        ["Total Wine", None, None, 3, None, None],
     ]
     tables["Sites"].append({"Site": "Total Wine"})
     tables["Vehicles"].append({"Vehicle": "A big red truck", "Weight capacity": error_cell("#REF!")})
@@ -114,11 +114,12 @@ def test_a_cancelled_or_refused_save_leaves_the_old_file(tmp_path, monkeypatch):
 def test_the_template_explains_itself(tmp_path):
     write_template(tmp_path / "a.xlsx")
     workbook = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert workbook.sheetnames == ["Guide", *SHEETS]
-    assert all(cell.comment for name in SHEETS for cell in workbook[name][1])
-    lists = {name: [rule.formula1 for rule in workbook[name].data_validations.dataValidation] for name in SHEETS}
+    sheets = [name for name, sheet in SHEETS.items() if not sheet.by_product]
+    assert workbook.sheetnames == ["Guide", *sheets]
+    assert all(cell.comment for name in sheets for cell in workbook[name][1])
+    lists = {name: [rule.formula1 for rule in workbook[name].data_validations.dataValidation] for name in sheets}
     assert [source.split("!")[0] for source in lists["Demand"]] == ["Sites", "Products"]
-    assert lists["Sites"] == ['"factory,warehouse,retailer"']
+    assert lists["Sites"] == ['"factory,warehouse,retailer"', '"yes,no"']
     assert '"per vehicle,pooled"' in lists["Settings"]
     reading = read_scenario(tmp_path / "a.xlsx")
     assert (reading.tables["Settings"].values("Setting"), reading.problems, reading.extras) == (list(SETTINGS), [], [])

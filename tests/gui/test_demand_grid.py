@@ -9,7 +9,7 @@ from tests.gui.planner import small_tables
 @pytest.fixture
 def grid(planner):
     tables = small_tables()
-    tables["Demand"].rows.append(["SHOP", "Crate", 2, 5, "SO-2"])
+    tables["Demand"].rows.append(["SHOP", "Crate", 2, 5, "SO-2", None])
     planner.load(tables).show_form(1)
     return planner.view.grid
 
@@ -65,7 +65,7 @@ def test_copying_the_grid_and_pasting_it_back_changes_nothing(planner):
 
 def test_pasting_the_grid_back_keeps_single_orders_with_no_quantity_or_zero(planner):
     tables = small_tables()
-    tables["Demand"].rows += [["Shop", "Crate", 3, 0, "SO-3"], ["Shop", "Crate", 4, None, "SO-4"]]
+    tables["Demand"].rows += [["Shop", "Crate", 3, 0, "SO-3", None], ["Shop", "Crate", 4, None, "SO-4", None]]
     planner.load(tables).show_form(1)
     planner.press("Ctrl+A", "Ctrl+C", "Ctrl+V")
     assert not planner.document.modified

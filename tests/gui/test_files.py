@@ -215,7 +215,7 @@ def test_work_comes_back_after_a_crash(planner, path):
 def test_autosave_keeps_every_kind_of_cell_and_is_not_offered_while_its_window_lives(planner):
     planner.load()
     tables = small_tables()
-    tables["Demand"].rows += [["0100", 100, date(2027, 3, 1), BadCell("#REF!", "why"), 0.1 + 0.2]] * 1500
+    tables["Demand"].rows += [["0100", 100, date(2027, 3, 1), BadCell("#REF!", "why"), 0.1 + 0.2, None]] * 1500
     planner.document.edit("Test", tables)
     first = planner.window
     first.autosave.write()

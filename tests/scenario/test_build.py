@@ -68,7 +68,7 @@ def test_policies_go_from_settings_to_site_to_product():
     scenario = built(Settings=[*clean()["Settings"], ["Late penalty", 1]], Policies=policies)
     assert scenario.late_penalty[2:].tolist() == [[5, 0], [1, 1]]
     assert scenario.holding_cost.tolist() == [[0, 0], [2, 0]]
-    assert np.isinf(scenario.unmet_penalty).all()
+    assert np.isinf(scenario.order_unmet).all()
 
 
 def test_rows_add_up_and_opening_stock_covers_the_earliest():

@@ -45,7 +45,7 @@ ERRORS = [
     (plus("Routes", ["Trunk", "Mill > Köln", "Semi"]) | plus("Vehicles", ["Semi", 9]), "Routes!B4", "other stops"),
     (column("Routes", "Transit", "1 > 1", None), "Routes!G2", "2 legs"),
     (column("Routes", "Transit", 0.5, None), "Routes!G2", "whole periods"),
-    (plus("Settings", ["Format version", 2]), "Settings!B4", "newer Freightplan"),
+    (plus("Settings", ["Format version", 3]), "Settings!B4", "newer Freightplan"),
     (plus("Settings", ["Late windw", 2]), "Settings!A4", 'Did you mean "Late window"'),
     (plus("Settings", ["Periods", 9]), "Settings!A4", "Duplicate"),
     (plus("Settings", ["Loading", "mixed"]), "Settings!B4", "per vehicle or pooled"),

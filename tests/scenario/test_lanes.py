@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from solver.scenario.check import build
-from solver.scenario.lanes import LaneRules, Tariff, generate_lanes, great_circle_km
+from solver.scenario.lanes import LaneRules, Tariff, generate_lanes
+from solver.scenario.roads import great_circle_km
 from solver.scenario.tables import copy_tables, make_tables
 
 DEGREE_KM = 111.195

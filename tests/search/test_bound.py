@@ -45,7 +45,7 @@ def test_with_free_trips_the_bound_is_the_optimum(seed):
         trip_cost=0 * scenario.trip_cost,
         fleet=scenario.fleet + inf,
         paper_windows=False,
-        unmet_penalty=np.minimum(scenario.unmet_penalty, 300),
+        order_unmet=np.minimum(scenario.order_unmet, 300),
         safety_penalty=min(scenario.safety_penalty, 300),
     )
     optimum = cbc.Relaxation(build_model(whole_scenario(scenario)).program).solve().cost
@@ -177,8 +177,9 @@ def best_mix(corners, options, room):
 
 def test_nothing_to_plan_costs_nothing():
     scenario = by_hand()
-    assert final_bound(replace(scenario, orders=scenario.orders[:0])) == 0
-    assert final_bound(replace(scenario, orders=scenario.orders[:0], max_trips=0 * scenario.trip_cost)) == 0
+    scenario = replace(scenario, orders=scenario.orders[:0], order_unmet=scenario.order_unmet[:0])
+    assert final_bound(scenario) == 0
+    assert final_bound(replace(scenario, max_trips=0 * scenario.trip_cost)) == 0
 
 
 def test_with_no_way_to_deliver_all_goes_unmet():

@@ -63,8 +63,7 @@ def recount(searcher):
             outside = max(0, early - scenario.early_window[site, product], arrives - latest)
             total += units * outside * scenario.outside_penalty if outside else 0
     at_shops = network.origin >= 0
-    terms = s.orders["node"][at_shops] // stride, s.orders["product"][at_shops]
-    total += (s.orders["quantity"] - served)[at_shops] @ scenario.unmet_penalty[terms]
+    total += (s.orders["quantity"] - served)[at_shops] @ scenario.order_unmet[network.origin[at_shops]]
     return total + (stock[:, :, 1:].sum(axis=2) * scenario.holding_cost).sum()
 
 

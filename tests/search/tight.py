@@ -16,7 +16,7 @@ def tightened(scenario, seed, *, moves=3000, by_period=True):
         scenario,
         outside_penalty=np.inf,
         safety_penalty=np.inf,
-        unmet_penalty=np.full_like(scenario.unmet_penalty, np.inf),
+        order_unmet=np.full_like(scenario.order_unmet, np.inf),
     )
     fares = random.uniform(0.6, 1.6, (len(hard.services), 1))
     other = replace(hard, trip_cost=hard.trip_cost * fares, price=hard.price * random.uniform(0.5, 2, hard.price.shape))

@@ -11,12 +11,12 @@ from solver.search.bound.network import Network
 # One product at one retailer. Its orders run from `first` up to `end`; its node in period t is `door` + t.
 PAIR = np.dtype(
     [(name, "i8") for name in ("first", "end", "door", "early_window", "late_window")]
-    + [(name, "f8") for name in ("early_penalty", "late_penalty", "outside_penalty", "unmet_penalty")]
+    + [(name, "f8") for name in ("early_penalty", "late_penalty", "outside_penalty")]
 )
 # An order may be delivered from `earliest` to `latest`. It pays fares from `near_from` to `near_to`.
 TERMS = np.dtype(
     [(name, "i8") for name in ("pair", "product", "door", "due", "earliest", "latest", "near_from", "near_to")]
-    + [("quantity", "f8")]
+    + [("quantity", "f8"), ("unmet_penalty", "f8")]
 )
 
 
@@ -40,17 +40,16 @@ def build_orders(scenario: Scenario, network: Network, depth: int) -> Orders:
     pairs["early_window"] = scenario.early_window[policy]
     pairs["late_window"] = scenario.late_window[policy] + scenario.paper_windows
     pairs["early_penalty"], pairs["late_penalty"] = scenario.early_penalty[policy], scenario.late_penalty[policy]
-    pairs["outside_penalty"], pairs["unmet_penalty"] = scenario.outside_penalty, scenario.unmet_penalty[policy]
+    pairs["outside_penalty"] = scenario.outside_penalty
 
     terms = np.zeros(len(orders), TERMS)
     terms["pair"], terms["door"] = pair, pairs["door"][pair]
     for name in ("product", "due", "quantity"):
         terms[name] = orders[name]
     due, early, late = orders["due"], pairs["early_window"][pair], pairs["late_window"][pair]
-    hard = np.isinf(scenario.outside_penalty)
+    terms["unmet_penalty"] = scenario.unmet_penalties(orders)
     # The paper's early window is no rule about single orders: it gets a price of its own.
-    terms["earliest"] = np.maximum(due - early, 1) if hard and not scenario.paper_windows else 1
-    terms["latest"] = np.clip(due + late, 1, scenario.periods) if hard else scenario.periods
+    terms["earliest"], terms["latest"] = scenario.periods_of(orders)
     reach, beyond = 3 + 2 * depth, 1 + depth // 2
     terms["near_from"] = np.maximum(terms["earliest"], due - np.minimum(early + beyond, reach))
     terms["near_to"] = np.minimum(terms["latest"], np.maximum(due, 1) + np.minimum(late + beyond, reach))

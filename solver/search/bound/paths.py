@@ -118,7 +118,7 @@ def route_orders(
                 base, sink = first_vertex[index] - shared, shared + first_vertex[index + 1] - first_vertex[index] - 1
                 offset = first_edge[base + shared]
                 for vertex in range(shared, sink + 1):
-                    best = min(far, pair.unmet_penalty) if vertex == sink else np.inf
+                    best = min(far, order.unmet_penalty) if vertex == sink else np.inf
                     for place in range(first_edge[base + vertex], first_edge[base + vertex + 1]):
                         edge = edges[place]
                         price = nodes[edge.source].reach + (cost[edge.arc] + seats[FARE, edge.seat])
@@ -138,7 +138,7 @@ def route_orders(
                     far_appeal = weight = 0.0
                     if vertex == sink:
                         far_appeal = _appeal(far - best, sharpness)
-                        weight = far_appeal + _appeal(pair.unmet_penalty - best, sharpness)
+                        weight = far_appeal + _appeal(order.unmet_penalty - best, sharpness)
                     for place in range(begin, end):
                         length[place - offset] = _appeal(length[place - offset] - best, sharpness)
                         weight += length[place - offset]

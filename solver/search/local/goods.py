@@ -55,7 +55,7 @@ def make_orders(scenario: Scenario) -> tuple[Records, Ints]:
 def _retailers_orders(scenario: Scenario) -> tuple[Records, Ints]:
     given = scenario.orders
     origin, quantity = np.arange(len(given)), given["quantity"]
-    earliest = given["due"] - scenario.early_window[given["retailer"], given["product"]]
+    earliest, latest = scenario.order_windows
     if scenario.paper_windows and len(given):
         origin, quantity, earliest = _split_by_paper_rule(scenario)
     given = given[origin]
@@ -65,12 +65,11 @@ def _retailers_orders(scenario: Scenario) -> tuple[Records, Ints]:
     orders["node"] = given["retailer"] * (scenario.periods + 2) + orders["due"]
     orders["product"], orders["quantity"] = given["product"], quantity
     orders["earliest"] = np.maximum(earliest, 1)
-    latest = given["due"] + scenario.late_window[terms] + scenario.paper_windows
-    orders["latest"] = np.clip(latest, 1, scenario.periods)
+    orders["latest"] = latest[origin]
     orders["early"], orders["late"] = scenario.early_penalty[terms], scenario.late_penalty[terms]
     orders["outside"] = min(scenario.outside_penalty, NEVER)
-    orders["optional"] = np.isfinite(scenario.unmet_penalty[terms])
-    orders["unmet"] = np.where(orders["optional"], scenario.unmet_penalty[terms], 0)
+    orders["optional"] = np.isfinite(scenario.order_unmet[origin])
+    orders["unmet"] = np.where(orders["optional"], scenario.order_unmet[origin], 0)
     return orders, origin
 
 
@@ -88,7 +87,7 @@ def _split_by_paper_rule(scenario: Scenario) -> tuple[Ints, Floats, Ints]:
         terms = given["retailer"][start], given["product"][start]
         totals = np.concatenate([[0], quantity.cumsum()])
         allowed = totals[np.searchsorted(due, periods + scenario.early_window[terms], "right")]
-        if np.isinf(scenario.unmet_penalty[terms]):
+        if np.isinf(scenario.order_unmet[start:end]).all():
             allowed = allowed + np.bincount(np.maximum(due, 0), quantity, len(periods) + 1)[1:]
         allowed = np.minimum(np.minimum.accumulate(allowed[::-1])[::-1], totals[-1])
         cuts = np.union1d(totals, allowed)
