@@ -20,7 +20,7 @@ from gui.solving import Solver
 from gui.views import Curves, PlanPages
 from gui.views.words import money, number
 from gui.widgets import Banner, Label, action_button
-from solver.plan.plan import OPTIMAL_GAP
+from solver.plan.plan import Plan
 from solver.search.options import Progress
 
 REDRAW_MS = 1000  # better plans can arrive far faster than anyone can read them
@@ -142,7 +142,7 @@ class PlanPage(QWidget):
         if held:
             self.cost.setText(self.tr("Total cost {}").format(money(held.plan.cost, held.scenario.currency)))
             bound = held.plan.bound if stale else max(held.plan.bound, progress.bound or 0)
-            self.verdict.setText("" if stale else self._gap_in_words(held.plan.cost, bound))
+            self.verdict.setText("" if stale else self._gap_in_words(held.plan, bound))
         else:
             self.cost.setText(self.tr("Looking for a first plan…") if running else self.tr("No plan yet"))
             is_first = not running and not document.contents.kept_sheets
@@ -166,11 +166,11 @@ class PlanPage(QWidget):
             self._bar.setMaximum(STEPS)
             self._bar.setValue(round(STEPS * min(1, progress.elapsed / self._limit)))
 
-    def _gap_in_words(self, cost: float, bound: float) -> str:
-        if cost - bound <= OPTIMAL_GAP * cost:
+    def _gap_in_words(self, plan: Plan, bound: float) -> str:
+        if plan.is_proven_by(bound):
             return self.tr("Proven optimal: no plan is cheaper.")
         if bound <= 0:
             return self.tr("It is not known yet how much cheaper a plan could be.")
         # Rounded up, so that the sentence stays true.
-        gap = math.ceil(1000 * (cost - bound) / cost) / 10
+        gap = math.ceil(1000 * (plan.cost - bound) / plan.cost) / 10
         return self.tr("No plan can be more than {}% cheaper.").format(number(gap, 1))

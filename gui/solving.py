@@ -1,6 +1,7 @@
 """A run of the solver, supervised by a thread so that the window never waits for it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -68,17 +69,13 @@ class Solver(QObject):
             self._task.cancel()
 
     def _search(self, run: _Run, task: Task) -> Plan:
-        from solver.analysis.diagnosis import solve_or_diagnose
+        from solver.analysis.watch import Watch
+        from solver.search.solve import solve
 
         start = _starting_plan(run) if run.improve else None
-        return solve_or_diagnose(
-            run.contents.tables,
-            run.scenario,
-            run.options,
-            start=start,
-            progress=lambda progress: self._reported.emit(run, progress),
-            stop=task.stop_asked,
-        )
+        report = partial(self._reported.emit, run)
+        with Watch(run.contents.tables, run.scenario, run.options, report, task.stop_asked) as watch:
+            return solve(run.scenario, run.options, start=start, progress=watch.progress, stop=watch.stop)
 
     def _take_progress(self, run: _Run, progress: Progress) -> None:
         if run is self._run:
@@ -95,8 +92,9 @@ class Solver(QObject):
         elif plan.cost < held.plan.cost or plan.bound > held.plan.bound:
             best = min(held.plan, plan, key=lambda each: each.cost)
             self.improved |= best is plan
-            bound = min(best.cost, max(held.plan.bound, plan.bound))
-            document.set_plan(held.tables or run.contents.tables, held.scenario, replace(best, bound=bound))
+            document.set_plan(
+                held.tables or run.contents.tables, held.scenario, best.with_bound(held.plan.bound, plan.bound)
+            )
         self._rival = document.contents.held and document.contents.held.identity
 
     def _succeed(self, plan: Plan) -> None:

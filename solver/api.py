@@ -10,7 +10,7 @@ from typing import TypeAlias
 from pandas import DataFrame
 
 from resources import example_tables
-from solver.analysis.diagnosis import solve_or_diagnose
+from solver.analysis.watch import Watch
 from solver.excel import csv_writer, papers, plan_reader, plan_writer, reader, scenario_writer
 from solver.plan import plan as indexed_plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets
@@ -21,6 +21,7 @@ from solver.scenario.schema import SHEETS
 from solver.scenario.tables import Tables
 from solver.scenario.versions import as_saved
 from solver.search import options
+from solver.search.solve import solve as search
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -130,4 +131,5 @@ def solve(
         if progress:
             progress(Progress(state.elapsed, state.best, state.bound))
 
-    return Plan(scenario, solve_or_diagnose(scenario._tables, indexed, asked, start=first, progress=report, stop=stop))
+    with Watch(scenario._tables, indexed, asked, report, stop) as watch:
+        return Plan(scenario, search(indexed, asked, start=first, progress=watch.progress, stop=watch.stop))

@@ -1,7 +1,6 @@
 """The planner's decisions about trips, as work for `Desk.edit`. All of it runs in a thread."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from gui.document import HeldPlan, Sheets
 from solver.analysis import firm
@@ -53,5 +52,6 @@ def _keeping_plan(tables: Tables, held: HeldPlan | None, tighter: bool) -> Edite
         return tables, None, ""
     scenario = build(tables)[0]
     plan = plan_from_sheets(scenario, plan_sheets(held.scenario, held.plan))
-    plan = replace(plan, bound=min(held.plan.bound, plan.cost) if tighter else 0.0)
-    return tables, None if audit(scenario, plan) else HeldPlan(plan, scenario, None), ""
+    if audit(scenario, plan):
+        return tables, None, ""
+    return tables, HeldPlan(plan.with_bound(held.plan.bound if tighter else 0.0), scenario, None), ""

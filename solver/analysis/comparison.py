@@ -9,10 +9,10 @@ from functools import partial
 import pandas as pd
 
 from solver.analysis.book import refusal
-from solver.analysis.diagnosis import solve_or_diagnose
 from solver.analysis.differences import dispatch_changes
 from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped
 from solver.analysis.replanning import plan_near
+from solver.analysis.watch import Watch
 from solver.analysis.words import figure, money
 from solver.plan.plan import Plan
 from solver.plan.reports import key_figures
@@ -21,6 +21,7 @@ from solver.scenario.check import build
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
 from solver.search.options import NoPlanFound, Options
+from solver.search.solve import solve
 
 SECONDS = 10.0
 BASE = "As it is"
@@ -146,7 +147,8 @@ def _plan(tables: Tables, start: Mapping[str, pd.DataFrame] | None, options: Opt
     scenario = build(tables)[0]
     try:
         if start is None:
-            return solve_or_diagnose(tables, scenario, options)
+            with Watch(tables, scenario, options) as watch:
+                return solve(scenario, options, progress=watch.progress, stop=watch.stop)
         searched = Searched()
         return searched.confirm(plan_near(tables, scenario, start, options, KEEP, searched))
     except NoPlanFound as failure:

@@ -1,11 +1,8 @@
 """Why is there no plan? The orders that cannot be served, the cells in the way, and the smallest change that helps."""
 
 import math
-import threading
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -25,21 +22,16 @@ from solver.analysis.remedies import (
     settle,
 )
 from solver.analysis.words import bullets, counted, figure, when
-from solver.plan.plan import Plan
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tables import Tables
-from solver.search.options import NoPlanExists, NoPlanFound, Options, Progress
-from solver.search.solve import DEFAULTS, solve
-from solver.search.team import Team
+from solver.search.options import NoPlanExists
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SECONDS = 30.0
 SECONDS_FOR_EXTRAS = 5.0  # once one remedy is known, nothing more is waited for beyond this
-SECONDS_BEFORE_DOUBT, ORDERS_A_SECOND = 1.0, 12_000  # a search usually has its first plan by then
-GRACE_SECONDS = 0.5
 MOST_REMEDIES = 3
 COUNTING = "Counting whole units and trips"
 LAST_RESORTS = {Obstacle.ORDER, Obstacle.NO_ROUTE, Obstacle.NOT_MADE, Obstacle.OPENING_STOCK}
@@ -166,7 +158,7 @@ def diagnose(
         orders=tuple(_unserved_orders(book, quantities)),
         findings=tuple(_place(book, each).problem(tables, each.text) for each in shortfalls),
         remedies=tuple(as_fix(tables, each) for each in remedies),
-        servable=apply_changes(_allow_unmet(book), lost.remedy.changes if lost else ()),
+        servable=apply_changes(allow_unmet(book), lost.remedy.changes if lost else ()),
         complete=first is not None,
     )
 
@@ -188,69 +180,6 @@ def _other_remedies(jobs: Jobs, tables: Tables, known: list[Remedy]) -> list[Rem
 
 def as_fix(tables: Tables, remedy: Remedy) -> Fix:
     return Fix(remedy.changes, tuple(each.blames.problem(tables, each.text) for each in remedy.changes), remedy.enough)
-
-
-def solve_or_diagnose(
-    tables: Tables,
-    scenario: Scenario,
-    options: Options = DEFAULTS,
-    *,
-    start: Plan | None = None,
-    progress: Callable[[Progress], None] | None = None,
-    stop: Stop | None = None,
-    team: Team | None = None,
-) -> Plan:
-    """`solve`, but it raises Impossible, with the reasons, where no plan exists.
-
-    A local search cannot prove that, so the elastic model starts beside it once a first plan is overdue.
-    """
-    cut_off, shortfalls = cheap_checks(scenario)
-    if len(cut_off) or shortfalls:
-        if team:
-            team.close()
-        raise Impossible(diagnose(tables, scenario, workers=options.workers, stop=stop))
-    proven, needless = threading.Event(), threading.Event()
-    look = partial(diagnose, tables, scenario, workers=options.workers, stop=needless.is_set, on_proof=proven.set)
-    doubt, began, overdue = None, 0.0, max(SECONDS_BEFORE_DOUBT, len(scenario.orders) / ORDERS_A_SECOND)
-
-    def watch(report: Progress) -> None:
-        nonlocal doubt, began
-        if report.loading:  # on a busy machine that takes long, and a further process would only make it longer
-            began = report.elapsed
-        if report.best is not None:
-            needless.set()
-        elif doubt is None and (report.compiling or report.elapsed >= began + overdue):
-            doubt = thread.submit(look, seconds=max(SECONDS, min(options.time_limit, 3600)))
-        if progress:
-            progress(report)
-
-    def ended() -> bool:
-        return bool(stop and stop()) or (proven.is_set() and not needless.is_set())
-
-    with ThreadPoolExecutor(1) as thread:
-        try:
-            return solve(scenario, options, start=start, progress=watch, stop=ended, team=team)
-        except NoPlanFound as failure:
-            certain = isinstance(failure, NoPlanExists)
-            if doubt is None and not certain:
-                raise
-            doubt, patience = doubt or thread.submit(look), time.monotonic() + GRACE_SECONDS
-            while (
-                not doubt.done()
-                and not (stop and stop())
-                and (certain or proven.is_set() or time.monotonic() < patience)
-            ):
-                time.sleep(0.02)
-            needless.set()
-            found = Diagnosis(False, complete=False) if isinstance(doubt.exception(), Stopped) else doubt.result()
-            if certain or found.impossible:
-                servable = found.servable or _allow_unmet(Book(tables, scenario))
-                raise Impossible(replace(found, impossible=True, servable=servable)) from None
-            if found.remedies:
-                raise NoPlanFound(found.text) from None
-            raise
-        finally:
-            needless.set()
 
 
 def _unserved_orders(book: Book, quantities: Floats) -> Iterator[Problem]:
@@ -286,7 +215,7 @@ def _place(book: Book, shortfall: Shortfall) -> Place:
     return Place(table, book.row(table, site), column) if book.number(*special) is None else special
 
 
-def _allow_unmet(book: Book) -> Tables:
+def allow_unmet(book: Book) -> Tables:
     """With an Unmet penalty above what any unit could cost to deliver, even alone on three trips."""
     scenario, draft = book.scenario, Draft(book)
     if book.setting("Unmet penalty") is None:

@@ -16,10 +16,10 @@ from solver.analysis.limits import TRIP_LIMITS, Limit
 from solver.model import cbc
 from solver.model.arrays import spread
 from solver.model.program import Program, Term
-from solver.plan.costing import DUST
 from solver.plan.plan import SHIPMENT
 from solver.plan.records import group, tally
 from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
+from solver.scenario.tolerances import DUST
 
 # For one more unit, or trip, in a cell. Closed days and windows are priced by the units that pass.
 SMALLEST_CHANGE = {

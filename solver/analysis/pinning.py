@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from solver.analysis.checks import Pin
-from solver.plan.costing import DUST
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
 from solver.scenario.scenario import ORDER, Records, Scenario
+from solver.scenario.tolerances import DUST
 
 
 def pinned(scenario: Scenario, plan: Plan, pin: Pin) -> tuple[Scenario, Records]:

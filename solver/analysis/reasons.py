@@ -18,13 +18,13 @@ from solver.analysis.pricing import CENT, Price, Question, check_plan, find_pric
 from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, find_remedy
 from solver.analysis.rivals import shortage_moved
 from solver.analysis.words import counted, figure, listed, money, period_cell, span, when
-from solver.plan.costing import DUST
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.scenario.names import name_key
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
+from solver.scenario.tolerances import DUST
 
 SECONDS = 30.0
 MOST_ORDERS = 20

@@ -14,13 +14,13 @@ from solver.analysis.detours import find_detours
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
 from solver.analysis.trial import left_out, trips_needed, with_headroom
 from solver.analysis.words import figure, when
-from solver.plan.costing import DUST
 from solver.plan.flows import ends, stock_flows
 from solver.plan.loads import split, trip_table
 from solver.plan.records import tally
 from solver.plan.routes import routes_of
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tables import Tables
+from solver.scenario.tolerances import DUST
 
 if TYPE_CHECKING:
     from solver.analysis.elastic import Movement

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from solver.analysis.book import refusal
-from solver.analysis.diagnosis import solve_or_diagnose
 from solver.analysis.differences import OTHER_LOAD, dispatch_changes
 from solver.analysis.jobs import Report, Searched, Stop
+from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money, when
 from solver.plan.costing import recosted
 from solver.plan.loads import planned_trips
@@ -19,6 +19,7 @@ from solver.scenario.check import build
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
 from solver.search.options import Options, Progress
+from solver.search.solve import solve
 
 SECONDS = 5.0
 KEEP = 0.05
@@ -92,7 +93,8 @@ def plan_near(
     start = plan_from_sheets(scenario, old)
     surcharge = np.where(planned_trips(scenario, start) + scenario.firm_trips > 0, 0, keep)
     sticky = replace(scenario, trip_cost=scenario.trip_cost * (1 + surcharge))
-    found = solve_or_diagnose(tables, sticky, options, start=start, progress=progress, stop=stop)
+    with Watch(tables, sticky, options, progress, stop) as watch:
+        found = solve(sticky, options, start=start, progress=watch.progress, stop=watch.stop)
     # The surcharge raises no plan's cost by more than that share, so the bound still holds once it is scaled down.
     bound = max(found.bound / (1 + keep), start.bound)
     return recosted(scenario, found, bound)

@@ -5,11 +5,11 @@ from solver.analysis.changes import Obstacle
 from solver.analysis.checks import Pin
 from solver.analysis.limits import Limit, list_limits, usage
 from solver.analysis.words import figure, listed, when
-from solver.plan.costing import DUST
 from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.scenario.scenario import Scenario
+from solver.scenario.tolerances import DUST
 
 
 def shortage_moved(book: Book, plan: Plan, changed: Plan, pin: Pin) -> str:

@@ -21,8 +21,8 @@ from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
 from solver.scenario.scenario import DIMENSIONS, Records, Scenario
 from solver.scenario.tables import Cell, Tables
+from solver.scenario.tolerances import DUST
 
-DUST = 1e-7
 DATED_TABLES = ("Routes", "Supply", "Calendar", "Arrivals", "Firm trips")
 
 

@@ -46,14 +46,14 @@ def run_solve(args: argparse.Namespace) -> int:
     options = options_from(args)
     _check_outputs(args)
     with Team(options) as team:  # the workers load the search while this process reads
-        from solver.analysis.diagnosis import solve_or_diagnose
+        from solver.analysis.watch import Watch
+        from solver.search.solve import solve
 
         tables, scenario = load_with_imports(args)
         start = _read_start(scenario, args.start) if args.start else None
         with Console(options.time_limit) as console:
-            plan = solve_or_diagnose(
-                tables, scenario, options, start=start, progress=console.show_search, stop=console.stop, team=team
-            )
+            with Watch(tables, scenario, options, console.show_search, console.stop) as watch:
+                plan = solve(scenario, options, start=start, progress=watch.progress, stop=watch.stop, team=team)
             console.clear()
             _hand_over(scenario, plan, args.output, args.pdf, args.csv)
     return 0

@@ -7,7 +7,7 @@ sub-problems. Here the whole matrix crosses in one call.
 import time
 import weakref
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 from mip.cbc import cbclib, ffi
 
 from solver.model.program import Program
+from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Ints
 
 ffi.cdef(
@@ -42,10 +43,14 @@ class Effort:
 
     seconds: float = inf
     nodes: int | None = None
-    gap: float = 1e-6  # as a share of the cost
+    gap: float = 1e-6  # as a share of the cost; see `against`
     seed: int = 0
     settings: Mapping[str, str] = field(default_factory=dict)  # by their names on CBC's command line
     stop: Callable[[], bool] | None = None  # asked many times a second
+
+    def against(self, plan: Plan | None) -> "Effort":
+        """With the gap as a share of what is at stake in this plan. Without one, that may be next to nothing."""
+        return replace(self, gap=self.gap * plan.at_stake / plan.cost if plan and plan.cost else 0.0)
 
 
 @dataclass(frozen=True)

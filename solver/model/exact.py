@@ -70,7 +70,7 @@ def solve_whole(
         model = build_model(scope, formulation, singles)
         if adjust:
             adjust(model)
-        left = replace(effort, seconds=deadline - time.monotonic())
+        left = replace(effort.against(best), seconds=deadline - time.monotonic())
         solution = solve_model(model, formulation, left, start_values(model, best))
         if solution.bound == inf:
             return Outcome(None, inf, infeasible=True) if best is None else Outcome(best, bound)
@@ -79,11 +79,11 @@ def solve_whole(
         if plan is not None and (best is None or plan.cost < best.cost):
             best = plan
         if best is not None:
-            bound = min(bound, best.cost)
-            best = replace(best, bound=bound)
+            best = best.with_bound(bound)
+            bound = best.bound
         if report:
             report(Outcome(best, bound))
-        if solution.values is None or (best is not None and best.cost <= solution.cost * (1 + 1e-9) + 1e-6):
+        if solution.values is None or (best is not None and best.cost <= solution.cost + 1e-9 * best.at_stake + 1e-6):
             return Outcome(best, bound)
         sent = _trips_sent(scope, model, solution.values)
         failed = unsplit(scenario, model.shipments(solution.values), sent, model.single_loads(solution.values))

@@ -44,7 +44,8 @@ def improve_part(
 
     now = np.concatenate([scope.dispatches["trips"], scope.flows["quantity"]])
     present = cbc.solve_fixed(program, np.concatenate([model.trips, model.flow]), now).cost
-    target = present * (1 - LEAST_SAVING) - 1e-6
+    effort = effort.against(scope.plan)
+    target = present - LEAST_SAVING * min(present, scope.plan.at_stake) - 1e-6
     start = np.full(len(program.cost), np.nan)
     start[model.trips] = scope.dispatches["trips"]
     solution = solve_model(model, formulation, replace(effort, seconds=deadline - time.monotonic()), start, target)

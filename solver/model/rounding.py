@@ -23,6 +23,7 @@ class RelaxedModel:
     def __init__(self, scenario: Scenario, seconds_left: Callable[[], float]) -> None:
         self._model = model = build_model(whole_scenario(scenario))
         self._seconds_left = seconds_left
+        self._repaired: Plan | None = None  # the last one, which tells how much is at stake
         # Two copies, since each kind of solve starts best from the last of its kind.
         self._free, self._fixed = cbc.Relaxation(model.program), cbc.Relaxation(model.program)
         self._least, self._most = model.program.lower[model.trips], model.program.upper[model.trips]
@@ -76,7 +77,8 @@ class RelaxedModel:
         program = copy(self._model.program)
         program.lower, program.upper = program.lower.copy(), program.upper.copy()
         program.lower[self._model.trips], program.upper[self._model.trips] = least, most
-        values = cbc.solve(
-            program, cbc.Effort(self._seconds_left(), REPAIR_NODES, REPAIR_GAP, settings=cbc.QUICK)
-        ).values
-        return None if values is None else plan_from(self._model, values)
+        effort = cbc.Effort(self._seconds_left(), REPAIR_NODES, REPAIR_GAP, settings=cbc.QUICK)
+        values = cbc.solve(program, effort.against(self._repaired)).values
+        plan = None if values is None else plan_from(self._model, values)
+        self._repaired = plan or self._repaired
+        return plan

@@ -9,10 +9,11 @@ from solver.plan.decisions import decisions
 from solver.plan.plan import DISPATCH, SHIPMENT, Plan
 from solver.plan.records import group, tally
 from solver.scenario.scenario import ORDER, RIDE, Flags, Floats, Ints, Records, Scenario
+from solver.scenario.tolerances import FINE_DUST
 
 # One product on one ride. `quantity` is what the present plan carries there.
 FLOW = np.dtype([*RIDE.descr, ("product", "i8"), ("quantity", "f8")])
-DUST = 1e-7
+DUST = FINE_DUST
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,7 @@ from solver.plan.plan import DISPATCH, LOAD, PRICE, SHIPMENT, Costs, Plan
 from solver.plan.records import dispatch_rows, merged, tally
 from solver.plan.routes import Routes
 from solver.scenario.scenario import ORDER, Floats, Ints, Records, Scenario
-
-DUST = 1e-6  # what a linear program leaves where it means nothing
-NEARLY_WHOLE = 1e-4
+from solver.scenario.tolerances import DUST, LAST_DIGITS, NEARLY_WHOLE
 
 Rows: TypeAlias = Records | Sequence[tuple[Any, ...]]
 
@@ -48,10 +46,8 @@ def make_plan(
     for records in (sent, goods, loaded):
         records["service"] = np.searchsorted(used, records["service"])
     costs = _costs(scenario, routes, goods, missed, prices["trips"].sum(), carriage.sum())
-    bound = float(bound) if bound > 0 else 0.0
-    if costs.total < bound <= costs.total * (1 + 1e-6) + 1e-4:  # rounding; a larger excess is for the audit to see
-        bound = costs.total
-    return Plan(routes, sent, prices, firm, goods, loaded, missed, costs, bound)
+    plan = Plan(routes, sent, prices, firm, goods, loaded, missed, costs, unmet_cost=unmet_cost(scenario, missed))
+    return plan.with_bound(bound)
 
 
 def recosted(scenario: Scenario, plan: Plan, bound: float = 0.0) -> Plan:
@@ -78,12 +74,18 @@ def _costs(
     holding += on_the_road @ scenario.holding_cost[where.origin[moved], product[moved]]
 
     penalties = _timing_penalties(scenario, shipments, where, unmet)
-    penalties += unmet["quantity"] @ np.nan_to_num(scenario.unmet_penalties(unmet), posinf=0)
+    penalties += unmet_cost(scenario, unmet)
     if np.isfinite(scenario.safety_penalty):
         penalties += scenario.safety_penalty * np.maximum(scenario.stock_floor[first:, :, 1:] - stock, 0).sum()
 
-    # Rounding keeps a sum that should be 0 from showing as -0.00.
-    return Costs(*(round(float(part), 9) + 0.0 for part in (purchases, trips, unit_costs, holding, penalties)))
+    parts = purchases, trips, unit_costs, holding, penalties
+    # A sum that should be 0 must not show as a sliver, and the others keep their digits whatever the unit of money.
+    noise = LAST_DIGITS * sum(map(abs, parts))
+    return Costs(*(float(f"{part:.15g}") if abs(part) > noise else 0.0 for part in parts))
+
+
+def unmet_cost(scenario: Scenario, unmet: Records) -> float:
+    return float(unmet["quantity"] @ np.nan_to_num(scenario.unmet_penalties(unmet), posinf=0))
 
 
 def _tidy(scenario: Scenario, rows: Rows, dtype: np.dtype[Any]) -> Records:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from solver.plan.costing import DUST, make_plan
+from solver.plan.costing import make_plan
 from solver.plan.decisions import decisions
 from solver.plan.packing import pack
 from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
 from solver.plan.records import group, merged, tally
 from solver.scenario.scenario import Flags, Ints, Records, Scenario
+from solver.scenario.tolerances import DUST
 
 _KEY = ("service", "period", "board", "alight", "product")
 

@@ -1,13 +1,17 @@
 """A plan: its routes, the vehicles sent on them and the goods that they carry, in a Scenario's indices."""
 
-from dataclasses import astuple, dataclass
+import logging
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from solver.plan.routes import Routes
 from solver.scenario.scenario import Ints, Records
+from solver.scenario.tolerances import LAST_DIGITS, OPTIMAL_GAP, ROUNDING, SOLVER_ERROR
 
-OPTIMAL_GAP = 1e-4
+log = logging.getLogger(__name__)
+
+FALSE_BOUND = "The lower bound %r is above a plan's cost of %r, and was dropped."
 
 # In a plan `service` counts its own routes.
 # `period` is always the one in which the dispatch leaves; `board` and `alight` are positions among its stops.
@@ -45,6 +49,7 @@ class Plan:
     unmet: Records  # ORDER
     costs: Costs
     bound: float = 0.0  # no plan for the scenario costs less
+    unmet_cost: float = 0.0  # the Unmet penalties among `costs.penalties`
 
     @property
     def cost(self) -> float:
@@ -56,4 +61,28 @@ class Plan:
 
     @property
     def status(self) -> str:
-        return "optimal" if self.gap <= OPTIMAL_GAP else "feasible"
+        return "optimal" if self.is_proven_by(self.bound) else "feasible"
+
+    @property
+    def at_stake(self) -> float:
+        """The cost without Purchases and Unmet penalties, which may be huge in every plan and so hide any waste.
+
+        Stop rules, temperatures and gaps are shares of this, never of the whole cost.
+        """
+        return max(0.0, self.cost - self.costs.purchases - self.unmet_cost)
+
+    def is_proven_by(self, bound: float) -> bool:
+        return self.cost - bound <= OPTIMAL_GAP * self.at_stake + LAST_DIGITS * self.cost
+
+    def refutes(self, bound: float) -> bool:
+        """Whether the bound is above this plan's cost by more than rounding. For a sound plan that is a fault."""
+        excess = bound - self.cost
+        if excess <= (SOLVER_ERROR * self.at_stake + ROUNDING * self.cost if self.cost else ROUNDING):
+            return False
+        log.error(FALSE_BOUND, bound, self.cost)
+        return True
+
+    def with_bound(self, *bounds: float) -> "Plan":
+        """With the best of these bounds that it does not refute. Cutting a false one down would make it a proof."""
+        best = max((bound for bound in bounds if bound > 0 and not self.refutes(bound)), default=0.0)
+        return replace(self, bound=min(float(best), self.cost))

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import fields
 from math import isfinite
 from typing import Any
 
@@ -17,6 +17,7 @@ from solver.plan.reports import cost_parts, dispatch_table
 from solver.plan.routes import Routes
 from solver.scenario.names import name_key
 from solver.scenario.scenario import Records, Scenario
+from solver.scenario.tolerances import ROUNDING
 
 _RIDE = ("Route", "Vehicle", "Period", "From", "To", "Product")
 REQUIRED_COLUMNS = {
@@ -123,8 +124,9 @@ def plan_from_sheets(scenario: Scenario, sheets: Mapping[str, pd.DataFrame]) -> 
     ]
     plan = make_plan(scenario, dispatches, shipments, loads or None, unmet)
     bound = _number(stated.get("Lower bound")) or 0.0
-    if stated.get(FINGERPRINT) == fingerprint(scenario) and 0 < bound <= plan.cost * (1 + 1e-9):
-        return replace(plan, bound=min(bound, plan.cost))
+    # Sheets that someone has edited may break rules, and then cost less than any plan.
+    if stated.get(FINGERPRINT) == fingerprint(scenario) and bound <= plan.cost * (1 + ROUNDING):
+        return plan.with_bound(bound)
     return plan
 
 

@@ -3,18 +3,16 @@
 import logging
 import math
 import time
-from dataclasses import replace
 
 from solver.plan.audit import audit
 from solver.plan.costing import recosted
-from solver.plan.plan import OPTIMAL_GAP, Plan
+from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
 log = logging.getLogger(__name__)
 
 MOST_WAITING = 8
 AUDIT_SHARE = 0.05  # of one core: the workers need the rest
-BOUND_TOLERANCE = 1e-6
 
 
 class Incumbent:
@@ -34,15 +32,15 @@ class Incumbent:
 
     @property
     def bound(self) -> float:
-        return min(self._bounds[-1], self.cost)
+        return self._bounds[-1]
 
     @property
     def plan(self) -> Plan | None:
-        return self._best and replace(self._best, bound=self.bound)
+        return self._best and self._best.with_bound(self.bound)
 
     @property
     def is_optimal(self) -> bool:
-        return self._best is not None and self._is_proven(self.cost)
+        return self._best is not None and self._best.is_proven_by(self.bound)
 
     def offer_plan(self, plan: Plan) -> None:
         if plan.cost < self.cost:
@@ -70,14 +68,11 @@ class Incumbent:
         self._waiting = []
         self._next_audit = time.monotonic() + min(1.0, (time.thread_time() - began) / AUDIT_SHARE)
 
-    def _is_proven(self, cost: float) -> bool:
-        return cost - self._bounds[-1] <= OPTIMAL_GAP * cost
-
     def _audit_if_proven(self) -> None:
         """A run that ends on a proof then ends on the same message every time, however fast the machine."""
-        if self._waiting and self._is_proven(self._waiting[0].cost):
+        if self._waiting and self._waiting[0].is_proven_by(self.bound):
             self.audit_now()
 
     def _drop_false_bounds(self) -> None:
-        while self._bounds[-1] > self.cost + BOUND_TOLERANCE * max(1.0, self.cost):
-            log.warning("A lower bound was above a plan's cost and was set aside.\n%s", self._bounds.pop())
+        while self._best and self._best.refutes(self.bound):
+            self._bounds.pop()

@@ -14,6 +14,8 @@ import numba
 from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
+from solver.scenario import tolerances
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PACKAGES: set[str] = set()  # those whose kernels have been imported
@@ -29,7 +31,7 @@ def cache_folder(package: str) -> Path:
     processor = cpu_target.target_context.codegen().magic_tuple()
     digest = hashlib.sha256(repr((numba.__version__, sys.implementation.cache_tag, processor)).encode())
     here = Path(__file__)
-    for source in [here, *sorted((here.parent / package).glob("*.py"))]:
+    for source in [here, Path(tolerances.__file__), *sorted((here.parent / package).glob("*.py"))]:
         digest.update(source.read_bytes())
     name = f"{package}-{digest.hexdigest()[:16]}"
     try:

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from solver.model import solve_exact
 from solver.model.rounding import RelaxedModel
-from solver.plan.plan import OPTIMAL_GAP, Plan
+from solver.plan.plan import Plan
 from solver.scenario.scenario import Flags, Floats, Ints, Scenario
 from solver.search.channel import Channel
 from solver.search.options import NoPlanExists, Options, PaperSettings
@@ -43,12 +43,12 @@ def run(scenario: Scenario, options: Options, start: Plan | None, channel: Chann
     for _ in range(options.iterations or settings.generations):
         if costs := [member.cost for member in population if member.cost < inf]:
             channel.send_mean(float(np.mean(costs)))
-        if channel.seconds_left() <= 0 or judge.best * (1 - OPTIMAL_GAP) <= channel.bound:
+        if channel.seconds_left() <= 0 or (judge.best and judge.best.is_proven_by(channel.bound)):
             break
         children = [judge.member(genes) for genes in breed(population, first, settings, rng)]
         population = select(population + children, settings, rng)
 
-    if judge.best == inf and channel.index == 0 and channel.seconds_left() > 0:
+    if judge.best is None and channel.index == 0 and channel.seconds_left() > 0:
         # That no rounding gave a plan proves nothing, so the whole model has the last word.
         outcome = solve_exact(scenario, 0.9 * channel.seconds_left())
         if outcome.infeasible:
@@ -61,7 +61,7 @@ class Judge:
     """Gives chromosomes their real cost, and sends each plan that is the best so far."""
 
     def __init__(self, model: RelaxedModel, channel: Channel, rng: Generator, improves: bool) -> None:
-        self.best = inf
+        self.best: Plan | None = None
         self._model, self._channel, self._rng, self._improves = model, channel, rng, improves
 
     def member(self, genes: Ints) -> Member:
@@ -78,8 +78,8 @@ class Judge:
         genes = self._model.cut_to_limits(genes, self._rng)
         trips = self._model.relax(genes).values
         plan = None if trips is None else self._model.round_up(trips)
-        if plan is not None and plan.cost < self.best:
-            self.best = plan.cost
+        if plan is not None and (self.best is None or plan.cost < self.best.cost):
+            self.best = plan
             self._channel.send_plan(plan)
         return Member(genes, inf if plan is None else plan.cost), trips
 

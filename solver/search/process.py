@@ -3,6 +3,7 @@
 These are plain subprocesses that exchange pickles. `multiprocessing` would import the user's script again in each.
 """
 
+import logging
 import os
 import pickle
 import pkgutil
@@ -12,6 +13,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from logging.handlers import QueueHandler
 from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any, NoReturn
@@ -51,7 +53,10 @@ class Child:
         assert self._process.stdout
         try:
             for message in _read(self._process.stdout):
-                on_message(message)
+                if isinstance(message, logging.LogRecord):
+                    logging.getLogger(message.name).handle(message)
+                else:
+                    on_message(message)
         finally:
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)  # its pipe closes just before it exits, and its own status says more than ours
@@ -93,8 +98,20 @@ class Parent:
             os._exit(1)
 
 
+class _ToParent(QueueHandler):
+    """A child's warnings go to its parent's log."""
+
+    def __init__(self, parent: Parent) -> None:
+        super().__init__(SimpleQueue())
+        self._parent = parent
+
+    def enqueue(self, record: logging.LogRecord) -> None:
+        self._parent.send(record)
+
+
 def child_main(target: str) -> NoReturn:
     parent, status = Parent(), 1
+    logging.getLogger().addHandler(_ToParent(parent))
     try:
         pkgutil.resolve_name(target)(parent)
         status = 0

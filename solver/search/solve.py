@@ -106,7 +106,7 @@ class _Run:
         self.best.audit_now()
         self._show()
         if plan := self.best.plan:
-            log.info("Ended after %.1f s at cost %.2f, with bound %.2f.", self.elapsed(), plan.cost, plan.bound)
+            log.info("Ended after %.1f s at cost %.10g, with bound %.10g.", self.elapsed(), plan.cost, plan.bound)
             return plan
         if self.impossible is not None:
             raise NoPlanExists(self.impossible or "No plan can keep every rule.")
@@ -191,7 +191,7 @@ class _Run:
                     compiling=self.paused_at is not None,
                     best=plan.cost if plan else None,
                     mean=fmean(self.means.values()) if self.means else None,
-                    bound=self.best.bound or None,
+                    bound=(plan.bound if plan else self.best.bound) or None,
                     plan=plan if is_new else None,
                     loading="loading" in self.states.values() and "working" not in self.states.values(),
                 )

@@ -6,13 +6,15 @@ import pytest
 
 from solver.analysis.changes import Obstacle, apply_changes
 from solver.analysis.checks import cheap_checks
-from solver.analysis.diagnosis import Diagnosis, Fix, Impossible, as_fix, diagnose, solve_or_diagnose
+from solver.analysis.diagnosis import Diagnosis, Fix, Impossible, as_fix, diagnose
 from solver.analysis.remedies import find_remedy, find_unserved, settle
+from solver.analysis.watch import Watch
 from solver.model import solve_exact
 from solver.plan.audit import audit
 from solver.scenario.check import build
 from solver.scenario.problems import Problem
 from solver.search.options import Options
+from solver.search.solve import solve
 from tests.scenarios import hand_tables, order, random_tables, route, row
 
 VIA_DEPOT = [route("Plant > Depot", 100), route("Depot > Shop", 50)]
@@ -236,7 +238,9 @@ def test_a_run_ends_with_the_diagnosis_where_the_cheap_checks_see_nothing():
     stranded, shortfalls = cheap_checks(scenario)
     assert not len(stranded) and not shortfalls
     with pytest.raises(Impossible, match=r"Sites!D3: Raise the Receiving capacity of Depot from 4 to 10"):
-        solve_or_diagnose(tables, scenario, Options(120, workers=1, method="exact"))
+        options = Options(120, workers=1, method="exact")
+        with Watch(tables, scenario, options) as watch:
+            solve(scenario, options, progress=watch.progress, stop=watch.stop)
 
 
 def test_the_same_advice_is_given_once():

@@ -13,9 +13,10 @@ from collections import Counter
 from resources import example_tables
 from resources.example import EUROS_A_FURTHER_STOP, ROUNDS
 from solver.analysis import suggestions, windows
-from solver.analysis.diagnosis import Impossible, solve_or_diagnose
+from solver.analysis.diagnosis import Impossible
 from solver.analysis.jobs import compile_search
 from solver.analysis.replanning import replan
+from solver.analysis.watch import Watch
 from solver.excel.reader import load_scenario
 from solver.plan.audit import audit
 from solver.plan.sheets import plan_from_sheets, plan_sheets
@@ -71,7 +72,9 @@ def diagnosis(share, seed):
     for way, broken in ways.items():
         began = time.monotonic()
         try:
-            solve_or_diagnose(broken, build(broken)[0], Options(30, seed=seed))
+            scenario, options = build(broken)[0], Options(30, seed=seed)
+            with Watch(broken, scenario, options) as watch:
+                solve(scenario, options, progress=watch.progress, stop=watch.stop)
             result = "a plan exists"
         except Impossible as proof:
             fixes = proof.diagnosis.remedies

@@ -14,6 +14,7 @@ from queue import Empty, SimpleQueue
 import numpy as np
 import psutil
 
+from solver.scenario.tolerances import OPTIMAL_GAP
 from solver.search.process import Child, Exited
 
 PRODUCT = "freightplan"
@@ -160,7 +161,6 @@ def _ending(optimal):
 
 def _cbc(job, reporter):
     from solver.model.cbc import cbclib, ffi
-    from solver.plan.plan import OPTIMAL_GAP
 
     @ffi.callback("int(void *, Freightplan_Progress *, void *)")
     def progress(_model, now, _data):
@@ -190,8 +190,6 @@ def _cbc(job, reporter):
 def _highs(job, reporter):
     import highspy
 
-    from solver.plan.plan import OPTIMAL_GAP
-
     highs = highspy.Highs()
     highs.readModel(str(Path(job["folder"], "model.mps")))
     settings = {"time_limit": float(job["seconds"]), "threads": job["workers"], "random_seed": job["seed"]}
@@ -208,8 +206,6 @@ def _highs(job, reporter):
 
 def _scip(job, reporter):
     import pyscipopt
-
-    from solver.plan.plan import OPTIMAL_GAP
 
     def tell(model, _event=None, end=None):
         cost = model.getSolObjVal(model.getBestSol()) if model.getNSols() else None

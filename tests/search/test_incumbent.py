@@ -36,12 +36,13 @@ def test_a_plan_that_understates_its_cost_is_refused(best):
     assert best.plan is None
 
 
-def test_a_bound_above_a_sound_plan_proves_nothing(best):
+def test_a_bound_above_a_sound_plan_proves_nothing(best, false_bounds):
     best.offer_bound(90)
     best.offer_bound(170)
     best.offer_plan(plan_on("Toll"))
     assert (best.plan.bound, best.plan.status) == (90, "feasible")
     assert not best.is_optimal
+    assert false_bounds.pop().startswith("The lower bound 170 is above a plan's cost of 150")
 
 
 def test_a_bound_that_meets_the_plan_proves_it(best):

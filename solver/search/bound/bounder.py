@@ -2,8 +2,8 @@
 
 import math
 
-from solver.plan.plan import OPTIMAL_GAP
 from solver.scenario.scenario import Scenario
+from solver.scenario.tolerances import OPTIMAL_GAP
 from solver.search.bound.relaxation import Relaxation
 
 FIRST_STEP = 0.03
@@ -28,21 +28,24 @@ class Bounder:
         self.bound = 0.0
         self.converged = self._relaxation.is_impossible
 
-    def improve(self, upper: float, work: int = 1) -> float:
-        """The best bound after `work` more units of about 0.1 s. `upper` is the cost of a known plan, or infinity."""
+    def improve(self, upper: float, work: int = 1, at_stake: float = math.inf) -> float:
+        """The best bound after `work` more units of about 0.1 s. `upper` is the cost of a known plan, or infinity.
+
+        `at_stake` is that plan's, and says how close is close enough.
+        """
         budget = work * WORK
         while budget > 0 and not self.converged:
             budget -= self._relaxation.size + OVERHEAD
-            self._step(upper)
+            self._step(upper, min(upper, at_stake))
         return self.bound
 
-    def _step(self, upper: float) -> None:
+    def _step(self, upper: float, at_stake: float) -> None:
         length = FIRST_STEP / (1 + self._age / 100) ** 1.5
         value = self._relaxation.step(length)
         if not abs(value) < ABSURD:
             self.converged = True
             return
-        self.bound = max(self.bound, value * (1 - 1e-9))
+        self.bound = max(self.bound, value * (1 - 1e-11))
         self._history.append(self.bound)
         # Steps that lose ground are too long. Prices often swing to and fro, so each is set against the last but one.
         self._age += 0.4 if value > self._last_two[0] else 7 * (1 + self._age / 1000)
@@ -52,7 +55,7 @@ class Bounder:
         if steps % REVIEW == 0 and self._relaxation.astray > TOO_MANY_ASTRAY and self._relaxation.deepen():
             self._age /= 2
         # Stalled: the last third of the work closed less than a 200th of the gap.
-        gain, gap = self.bound - self._history[steps * 2 // 3], min(upper - self.bound, 0.1 * self.bound)
+        gain, gap = self.bound - self._history[steps * 2 // 3], min(upper - self.bound, 0.1 * min(self.bound, at_stake))
         stalled = length < FINE_STEP and gain <= 0.005 * gap
         spent = length < LAST_STEP or steps >= MOST_STEPS
-        self.converged = stalled or spent or self.bound >= upper * (1 - OPTIMAL_GAP / 2)
+        self.converged = stalled or spent or upper - self.bound <= at_stake * OPTIMAL_GAP / 2 < math.inf

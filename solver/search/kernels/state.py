@@ -10,11 +10,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from solver.scenario.tolerances import FINE_DUST
+
 Record: TypeAlias = Any
 Array: TypeAlias = Any
 
 NONE = -1
-DUST = 1e-7  # loads and quantities closer than this are equal
+DUST = FINE_DUST
 NEVER = 1e30  # stands for infinity, which would give NaN when multiplied by 0
 
 

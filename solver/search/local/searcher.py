@@ -100,7 +100,8 @@ class Searcher:
         paid = offers["price"][(offers["trips"] > 0) & (offers["price"] > 0)]
         if len(paid):
             return float(np.median(paid))
-        return max(abs(self.cost) / max(1, len(self.state.orders)), 1e-6)
+        plan = self.plan()
+        return max((plan.at_stake if plan else abs(self.cost)) / max(1, len(self.state.orders)), 1e-6)
 
     def plan(self) -> Plan | None:
         """None while a rule is broken."""

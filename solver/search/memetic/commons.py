@@ -2,7 +2,7 @@
 
 import math
 
-from solver.plan.plan import OPTIMAL_GAP, Plan
+from solver.plan.plan import Plan
 from solver.search.channel import Channel
 from solver.search.memetic.budget import Budget
 from solver.search.memetic.population import Member, Population
@@ -16,8 +16,16 @@ class Commons:
         self.channel, self.budget = channel, Budget(options, channel)
         self._alone = "population" in options.without
         self.population = Population(1 if self._alone else POPULATION)
-        self.best_cost = math.inf
+        self.best: Plan | None = None
         self.gained = 0.0  # by how much this worker's own plans have lowered it
+
+    @property
+    def best_cost(self) -> float:
+        return self.best.cost if self.best else math.inf
+
+    @property
+    def at_stake(self) -> float:
+        return self.best.at_stake if self.best else math.inf
 
     @property
     def gap(self) -> float:
@@ -28,14 +36,15 @@ class Commons:
         """Take in the other workers' news, and say whether there is still time and something to gain."""
         for member in self.channel.received():
             self.population.add(member)
-            self.best_cost = min(self.best_cost, member.plan.cost if member.plan else math.inf)
-        return self.budget.left > 0 and self.best_cost * (1 - OPTIMAL_GAP) > self.channel.bound
+            if member.plan and member.plan.cost < self.best_cost:
+                self.best = member.plan
+        return self.budget.left > 0 and not (self.best and self.best.is_proven_by(self.channel.bound))
 
     def show(self, plan: Plan | None) -> None:
         """Hand a plan to the planner, if it is the best so far."""
         if plan and plan.cost < self.best_cost:
             self.gained += self.best_cost - plan.cost if self.best_cost < math.inf else 0.0
-            self.best_cost = plan.cost
+            self.best = plan
             self.channel.send_plan(plan)
 
     def admit(self, member: Member, replacing: Member | None = None) -> None:

@@ -72,7 +72,7 @@ class Evolution:
             return {}
         steps, leading = self._polisher.steps, self._polisher.leading
         # With part loads annealing does better, and it is mainly the flows' LP that finds what it misses.
-        share = 0.3 if self._commons.gap < CLOSE * self._commons.best_cost else 0.1
+        share = 0.3 if self._commons.gap < CLOSE * self._commons.at_stake else 0.1
         claims = dict.fromkeys(steps, share / len(steps)) | {"flows": 0.1}
         return claims | {step: 2.0 / len(leading) for step in leading}
 
@@ -116,7 +116,7 @@ class Evolution:
         trial_ends = self._budget.now + TRIAL * self._budget.total
         while self._uses_cbc and self._commons.goes_on() and self._population.plans:
             gap = self._commons.gap
-            on_trial = self._budget.now < trial_ends and gap < CLOSE * self._commons.best_cost
+            on_trial = self._budget.now < trial_ends and gap < CLOSE * self._commons.at_stake
             if not on_trial and self._effort.best_rate() * self._budget.left / 2 <= HEADROOM * gap:
                 return
             self._take_turn(self._cbc_claims())
@@ -125,7 +125,9 @@ class Evolution:
         """For so long, and at least once."""
         end = self._budget.now + seconds
         while self._bounds and self._commons.goes_on() and not self._bounder.converged:
-            self._commons.channel.send_bound(self._bounder.improve(self._commons.best_cost))
+            self._commons.channel.send_bound(
+                self._bounder.improve(self._commons.best_cost, at_stake=self._commons.at_stake)
+            )
             self._budget.count(seconds=BOUND_CALL)
             if self._budget.now >= end:
                 return

@@ -10,8 +10,9 @@ from solver.model.exact import solve_whole
 from solver.model.formulation import TRACED, best_formulation
 from solver.model.improving import improve_part
 from solver.model.scope import flows_on, part_of_plan
-from solver.plan.plan import OPTIMAL_GAP, Plan
+from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
+from solver.scenario.tolerances import OPTIMAL_GAP
 
 SMALL_DISPATCHES = 400
 SMALL_FLOWS = 5000

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from solver.scenario.scenario import Floats, Ints, Records
+from solver.scenario.tolerances import FINE_DUST
 from solver.search.jit import inlined, inner, kernel
 
 # Up to `free` units ride on trips that other goods pay for. Each further `holds` units cost `fare`, up to `most`.
@@ -19,7 +20,7 @@ ARC = np.dtype(
 )
 # `arc` leads to `parent`; both are -1 at a root. `seen` is the last move whose path went through the node.
 NODE = np.dtype([("parent", "i8"), ("arc", "i8"), ("seen", "i8")])
-DUST = 1e-7
+DUST = FINE_DUST
 
 Arc: TypeAlias = Any  # one record of ARC
 

@@ -69,7 +69,7 @@ class Sourcer:
         endings += arcs["flow"] > DUST
         better = transport.plan(best) if costs[1] < 0 else None
         saving = 0.0 if better is None else plan.cost - better.cost
-        if saving < 0.01 * plan.cost:
+        if saving < 0.01 * plan.at_stake:
             self._moves = min(2 * self._moves, MOST_MOVES)
         return better if saving > 1e-6 else None
 
