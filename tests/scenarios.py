@@ -3,15 +3,33 @@
 import random
 from datetime import date
 
+from solver.scenario.check import build
+from solver.scenario.firm_rounds import made_route
 from solver.scenario.tables import make_tables
+from tests.version_2_rules import Drawing
 
 
 def random_tables(
-    seed, *, products=2, factories=2, warehouses=2, retailers=3, periods=4, pooled=None, whole=None, solvable=False
+    seed,
+    *,
+    products=2,
+    factories=2,
+    warehouses=2,
+    retailers=3,
+    periods=4,
+    pooled=None,
+    whole=None,
+    solvable=False,
+    rounds=False,
+    carriers=False,
+    rules=False,
+    listed=1.0,
 ):
     """Each rule of the format appears in a good share of the seeds. `pooled` and `whole` are drawn unless given.
 
     Some seeds have no plan. With `solvable` every order may go unmet and every stock run low, so all seeds have one.
+    `rounds`, `carriers` and `rules` add the three parts of version 2. `listed` is the share of the routes to retailers
+    that is kept.
     """
     rng = random.Random(seed)
 
@@ -26,6 +44,7 @@ def random_tables(
     horizon = range(1, periods + 1)
     drawn_pooled, drawn_whole = rng.random() < 0.5, rng.random() < 0.7
     pooled, whole = drawn_pooled if pooled is None else pooled, drawn_whole if whole is None else whole
+    pooled = pooled and not rounds and not carriers
     start = sometimes(0.3, date(2027, 5, 7))
     settings = {
         "Periods": periods,
@@ -141,32 +160,37 @@ def random_tables(
         if rng.random() < 0.2:
             calendar.append({"Site": site, "Period": rng.choice(horizon)} | rng.choice(changes))
 
-    return make_tables(
-        {
-            "Settings": [{"Setting": name, "Value": value} for name, value in settings.items() if value is not None],
-            "Products": [
-                {
-                    "Product": name,
-                    "Volume": rng.choice([0.5, 1, 1, 2, 3]),
-                    "Weight": rng.randint(2, 20),
-                    "Value": rng.randint(10, 150),
-                }
-                for name in goods
-            ],
-            "Sites": sites,
-            "Vehicles": vehicles,
-            "Routes": routes,
-            "Supply": supply,
-            "Demand": demand,
-            "Policies": policies,
-            "Calendar": calendar,
-            "Arrivals": [
-                {"Warehouse": depot, "Product": rng.choice(goods), "Period": rng.choice(horizon), "Quantity": 3}
-                for depot in depots
-                if rng.random() < 0.3
-            ],
-        }
-    )
+    records = {
+        "Settings": [{"Setting": name, "Value": value} for name, value in settings.items() if value is not None],
+        "Products": [
+            {
+                "Product": name,
+                "Volume": rng.choice([0.5, 1, 1, 2, 3]),
+                "Weight": rng.randint(2, 20),
+                "Value": rng.randint(10, 150),
+            }
+            for name in goods
+        ],
+        "Sites": sites,
+        "Vehicles": vehicles,
+        "Routes": routes,
+        "Supply": supply,
+        "Demand": demand,
+        "Policies": policies,
+        "Calendar": calendar,
+        "Arrivals": [
+            {"Warehouse": depot, "Product": rng.choice(goods), "Period": rng.choice(horizon), "Quantity": 3}
+            for depot in depots
+            if rng.random() < 0.3
+        ],
+    }
+    kept = {" > ".join(stops) for stops in tours if stops[-1] not in shops or rng.random() < listed}
+    records["Routes"] = [row for row in routes if row["Stops"] in kept]
+    drawing = Drawing(rng, records)
+    for wanted, draw in ((rounds, drawing.rounds), (carriers, drawing.carriers), (rules, drawing.rules)):
+        if wanted:
+            draw()
+    return make_tables(records)
 
 
 def with_firm_trips(tables, seed):
@@ -176,6 +200,34 @@ def with_firm_trips(tables, seed):
     direct = [cells for cells in rows if cells["Transit"] == "0"]
     for trips, cells in zip((1, 0), rng.sample(direct, min(2, len(direct))), strict=False):
         tables["Firm trips"].append(row(route=cells["Route"], vehicle=cells["Vehicle"], period=1, trips=trips))
+    return tables
+
+
+def with_firm_rounds(tables, seed):
+    """Books a round and a consignment, as far as the scenario allows them. There may then be no plan."""
+    rng, scenario = random.Random(seed), build(tables)[0]
+    drops = rng.sample(scenario.retailers, min(2, len(scenario.retailers)))
+    rounds = [(terms.vehicle, (terms.base, *drops)) for terms in scenario.rounds]
+    lanes = [(vehicle, (origin, to)) for vehicle, origin, to, _ in scenario.lanes.tolist()]
+    for offered in (rounds, lanes):
+        routes = [each for each in (made_route(scenario, *trip) for trip in offered) if not isinstance(each, str)]
+        if routes := [each for each in routes if each.offsets[-1] < scenario.periods]:
+            chosen = rng.choice(routes)
+            stops = " > ".join(scenario.sites[site] for site in chosen.stops)
+            period = rng.randint(1, scenario.periods - chosen.offsets[-1])
+            tables["Firm rounds"].append(row(vehicle=scenario.vehicles[chosen.vehicle], period=period, stops=stops))
+    return tables
+
+
+def with_locks(tables, seed):
+    """Locks two orders within their windows, one of them to a vehicle. There may then be no plan."""
+    rng, scenario = random.Random(seed), build(tables)[0]
+    first, last = scenario.order_windows
+    chosen = rng.sample(range(len(scenario.orders)), min(2, len(scenario.orders)))
+    for at, vehicle in zip(chosen, (None, rng.choice(scenario.vehicles)), strict=False):
+        retailer, product, due, _ = scenario.orders[at].tolist()
+        names = row(retailer=scenario.sites[retailer], product=scenario.products[product], vehicle=vehicle)
+        tables["Locks"].append(names | row(due=due, period=rng.randint(int(first[at]), int(last[at]))))
     return tables
 
 
