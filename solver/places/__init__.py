@@ -1,0 +1,1 @@
+"""Where sites are: towns found offline, the outlines of the land, and road distances from a server."""

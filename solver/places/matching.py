@@ -1,0 +1,230 @@
+"""Finds each site's town in the gazetteer, and says how sure that is.
+
+Each town of the right name gets a weight from its size, the site's country and postcode, and its nearness to the other
+sites. One more weight stands for a village that the gazetteer lacks. A town's confidence is its share of them all.
+"""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
+from enum import Enum
+
+import numpy as np
+
+from solver.places.gazetteer import Town, gazetteer
+from solver.places.sites import Site, sites_of
+from solver.places.spelling import place_key, postcode_area
+from solver.scenario.roads import great_circle_km
+from solver.scenario.scenario import Floats, Ints
+from solver.scenario.tables import Tables
+
+SURE = 0.9
+GUESSED = 0.6  # the most confidence in a town that the Town column does not spell out
+MOST_CHOICES = 12
+SAME_PLACE_KM = 6  # GeoNames often lists a town and its old centre apart
+POSTCODE_KM, LEAST_REACH_KM = 60, 30
+SIZE_POWER, LEAST_PEOPLE = 0.7, 500
+UNLISTED = 3.0  # a town of 1,000 people with the right name, among the other sites, weighs 126
+# Factors on a town's weight.
+LONGER_NAME, OTHER_NAME = 0.4, 0.1
+NAMED_REGION, OTHER_REGION = 10.0, 0.02
+OTHER_POSTCODE_FORM, OTHER_COUNTRY = 0.02, 0.04
+
+
+class Doubt(Enum):
+    NONE = ""
+    NO_TOWN = "It has no Town."
+    NOT_FOUND = "No town of that name is listed. Name a larger one nearby."
+    UNKNOWN_COUNTRY = "Its Country is not known."
+    GUESSED = "No town is spelt just so, and this is a guess."
+    NAMESAKES = "Several towns have that name."
+    FAR = "The town of that name is far from the other sites, or from the postcode."
+
+
+@dataclass(frozen=True)
+class Choice:
+    town: Town
+    confidence: float  # an estimate from 0 to 1
+
+
+@dataclass(frozen=True)
+class Match:
+    site: Site
+    choices: tuple[Choice, ...]  # the likeliest first
+    doubt: Doubt
+
+    @property
+    def is_sure(self) -> bool:
+        return self.doubt is Doubt.NONE
+
+    @property
+    def town(self) -> Town | None:
+        return self.choices[0].town if self.choices else None
+
+
+@dataclass(eq=False)
+class _Query:
+    """The sites that give the same town, country and postcode area."""
+
+    sites: list[Site]
+    country: str
+    towns: Ints = field(default_factory=lambda: np.zeros(0, int))
+    prior: Floats = field(default_factory=lambda: np.zeros(0))  # [town]: its weight before the other sites count
+    shares: Floats = field(default_factory=lambda: np.zeros(0))
+    is_guess: bool = False
+
+    @property
+    def best(self) -> int:
+        return int(self.towns[self.shares.argmax()])
+
+
+def match_sites(tables: Tables, country: str = "") -> list[Match]:
+    """A match for each site without coordinates, in the order of Sites. `country` serves where a site names none."""
+    sites = sites_of(tables)
+    return match([site for site in sites if site.is_blank], [site for site in sites if site.point], country)
+
+
+def match(sites: list[Site], placed: list[Site], country: str = "") -> list[Match]:
+    groups = defaultdict(list)
+    for site in sites:
+        groups[tuple(_spellings(site)), site.country or country, postcode_area(site.postcode)].append(site)
+    queries = [_Query(group, gazetteer().country_code(key[1])) for key, group in groups.items()]
+    named = gazetteer().named([key for query in queries for key, _, _ in _spellings(query.sites[0])])
+    for query in queries:
+        _look_up(query, named)
+    if usual := _countries(queries).most_common(3):
+        for query in queries:
+            _widen(query, [query.country] if query.country else [code for code, _ in usual])
+    placed = [replace(site, country=_country_at(site)) for site in placed] if queries else []
+    for _ in range(3):  # each town that is settled helps to settle the others
+        _weigh([query for query in queries if len(query.towns)], placed)
+    matches = [_answer(query, site, site.country or country) for query in queries for site in query.sites]
+    return sorted(matches, key=lambda found: found.site.row)
+
+
+def _spellings(site: Site) -> list[tuple[str, str, bool]]:
+    """(a key to look for, words that may name its region, whether it is a guess), in the order to try them."""
+    bare = re.sub(r"\b\S*\d\S*|\bcedex\b", "", site.town, flags=re.IGNORECASE)
+    head, *rest = re.split(r"[,(/]", bare)
+    spellings = [(site.town, "", False), (bare, "", False), (head, " ".join(rest[:1]), False)]
+    if state := re.fullmatch(r"(.+) ([A-Z]{2,3})", head.strip()):
+        spellings.append((state[1], state[2], False))
+    words = re.split(r"[\s-]+", head.strip())
+    guesses = [*rest, *(" ".join(words[:count]) for count in range(len(words) - 1, 0, -1))]
+    if not site.town:
+        guesses = [
+            *reversed(re.sub(r"\b\S*\d\S*", "", site.address).replace("\n", ",").split(",")),
+            site.name,
+            site.site,
+        ]
+    spellings += [(guess, "", True) for guess in guesses]
+    return [(key, region, guess) for text, region, guess in spellings if (key := place_key(text))]
+
+
+def _look_up(query: _Query, named: dict[str, list[int]]) -> None:
+    for key, region, is_guess in _spellings(query.sites[0]):
+        towns = [town for town in named.get(key, []) if query.country in ("", gazetteer().country[town])]
+        if towns:
+            query.is_guess = is_guess
+            _add_towns(query, towns, key, region)
+            return
+
+
+def _widen(query: _Query, countries: list[str]) -> None:
+    """A slip of the pen is likelier than a name that is found only abroad."""
+    key = place_key(query.sites[0].town)
+    if len(key) > 3 and (query.is_guess or not np.isin(gazetteer().country[query.towns], countries).any()):
+        query.is_guess |= not len(query.towns)
+        _add_towns(query, [town for town in gazetteer().spelt_like(key, countries) if town not in query.towns], key, "")
+        query.is_guess |= bool(np.isin(gazetteer().country[query.towns], countries).any())
+
+
+def _add_towns(query: _Query, towns: list[int], key: str, region: str) -> None:
+    known, postcode = gazetteer(), query.sites[0].postcode
+    weights = np.maximum(known.population[towns], LEAST_PEOPLE) ** SIZE_POWER
+    writing = known.countries_writing(postcode) if postcode else []
+    for at, town in enumerate(towns):
+        country = str(known.country[town])
+        if (own := place_key(known.names[town])) != key:
+            weights[at] *= LONGER_NAME if own.startswith(key) else OTHER_NAME
+        if writing and not query.country and country not in writing:
+            weights[at] *= OTHER_POSTCODE_FORM
+        if centre := postcode and known.postcode_centre(country, postcode):
+            weights[at] /= 1 + (great_circle_km(known.points[[town]], np.array(centre))[0] / POSTCODE_KM) ** 6
+    inside = [known.is_in_region(town, region) or known.country_code(region) == known.country[town] for town in towns]
+    if any(inside):
+        weights *= np.where(inside, NAMED_REGION, OTHER_REGION)
+    query.towns, query.prior = np.append(query.towns, towns).astype(int), np.append(query.prior, weights)
+    query.shares = query.prior / (query.prior.sum() + UNLISTED)
+
+
+def _countries(queries: list[_Query]) -> Counter[str]:
+    """How many of the towns are likely to lie in each country. Those with under a tenth of the first's are left out."""
+    votes: Counter[str] = Counter()
+    for query in queries:
+        votes.update(dict.fromkeys([query.country] if query.country and not len(query.towns) else [], 1))
+        for country, share in zip(gazetteer().country[query.towns].tolist(), query.shares.tolist(), strict=True):
+            votes[country] += share
+    return Counter({country: count for country, count in votes.items() if 10 * count >= max(votes.values())})
+
+
+def _weigh(queries: list[_Query], placed: list[Site]) -> None:
+    if not queries:
+        return
+    known = gazetteer()
+    points = np.array([*(known.points[query.best] for query in queries), *(site.point for site in placed)])
+    trust = np.array([*(query.shares.max() for query in queries), *(1.0 for _ in placed)])
+    areas = np.array([postcode_area(site.postcode) for site in (*(query.sites[0] for query in queries), *placed)])
+    names = np.array([*(place_key(query.sites[0].town) for query in queries), *("?" for _ in placed)])
+    countries = np.array([*(known.country[query.best] for query in queries), *(site.country for site in placed)])
+    for at, query in enumerate(queries):
+        # A town does not vouch for itself, and sites in other countries say nothing of where in this one it lies.
+        others = ((names != names[at]) | (names == "")) & (np.arange(len(names)) != at)
+        others &= (countries == query.country) | (not query.country)
+        weights, spots = query.prior.copy(), known.points[query.towns]
+        if others.any():
+            weights *= _nearness(spots, points[others], trust[others])
+            if not query.country:
+                weights *= np.where(np.isin(known.country[query.towns], countries[others]), 1, OTHER_COUNTRY)
+        if areas[at] and (neighbours := others & (areas == areas[at]) & (trust >= SURE)).any():
+            km = np.array([great_circle_km(points[neighbours], spot).min() for spot in spots])
+            weights /= 1 + (km / (2 * POSTCODE_KM)) ** 4
+        query.shares = weights / (weights.sum() + UNLISTED)
+
+
+def _country_at(site: Site) -> str:
+    known = gazetteer()
+    assert site.point
+    if code := known.country_code(site.country):
+        return code
+    near = np.flatnonzero(np.abs(known.points[:, 0] - site.point[0]) < 1)
+    return known.country[near[np.abs(known.points[near] - site.point).sum(axis=1).argmin()]] if len(near) else ""
+
+
+def _nearness(spots: Floats, others: Floats, trust: Floats) -> Floats:
+    """1 among the other sites, and falling with the square of the distance beyond the reach that they span."""
+    reach = max(LEAST_REACH_KM, float(np.median(great_circle_km(others, np.median(others, axis=0)))))
+    reach *= 1 + 2 / len(others)  # a few sites say little of how far the firm goes
+    pull = [np.average(1 / (1 + (great_circle_km(others, spot) / reach) ** 2), weights=trust + 1e-9) for spot in spots]
+    return np.minimum(3 * np.array(pull), 1)
+
+
+def _answer(query: _Query, site: Site, country: str) -> Match:
+    if not len(query.towns):
+        return Match(site, (), Doubt.NOT_FOUND if site.town else Doubt.NO_TOWN)
+    known, shares = gazetteer(), dict[int, float]()
+    for at in np.argsort(-query.shares, kind="stable").tolist():
+        town = int(query.towns[at])
+        km = great_circle_km(known.points[list(shares)], known.points[town])
+        same = next((other for other, apart in zip(shares, km, strict=True) if apart < SAME_PLACE_KM), town)
+        shares[same] = shares.get(same, 0) + float(query.shares[at])
+    ranked = sorted(shares, key=lambda town: -shares[town])[:MOST_CHOICES]
+    is_lost = bool(country and not query.country)
+    scale = GUESSED if query.is_guess or is_lost else 1
+    choices = tuple(Choice(known.town(town), scale * shares[town]) for town in ranked)
+    if query.is_guess or is_lost:
+        return Match(site, choices, Doubt.UNKNOWN_COUNTRY if is_lost else Doubt.GUESSED)
+    if choices[0].confidence >= SURE:
+        return Match(site, choices, Doubt.NONE)
+    has_rivals = sum(shares.values()) - choices[0].confidence > 1 - sum(shares.values())
+    return Match(site, choices, Doubt.NAMESAKES if has_rivals else Doubt.FAR)
