@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 import resources
 from gui import analysis, theme
 from gui.main_window import MainWindow
+from gui.places.menu import Places
 from gui.widgets import tell
 from solver import __version__
 from solver.cli.logs import start_log
@@ -111,6 +112,7 @@ def make_window(home: Path | None = None) -> MainWindow:
 
     window = MainWindow(home)
     window.import_asked.connect(import_rows)
+    Places(window)
     analysis.install(window)
     return window
 

@@ -27,15 +27,16 @@ class Sidebar(QListWidget):
     def add_heading(self, title: str) -> None:
         QListWidgetItem(title, self).setFlags(Qt.ItemFlag.NoItemFlags)
 
-    def add_page(self, key: str, title: str) -> None:
-        self._items[key] = QListWidgetItem(title, self)
+    def add_page(self, key: str, title: str, after: str = "") -> None:
+        self._items[key] = QListWidgetItem(title)
+        self.insertItem(self.row(self._items[after]) + 1 if after else self.count(), self._items[key])
         self._items[key].setData(KEY, key)
 
     def select(self, key: str) -> None:
         self.setCurrentItem(self._items[key])
 
     def step(self, by: int) -> None:
-        keys = list(self._items)
+        keys = sorted(self._items, key=lambda key: self.row(self._items[key]))
         self.select(keys[(keys.index(self.currentItem().data(KEY)) + by) % len(keys)])
 
     def annotate(self, key: str, note: str, sign: str = "") -> None:

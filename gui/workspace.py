@@ -68,10 +68,10 @@ class Workspace(QWidget):
             return "note", self.tr("Still to fill in: {}").format(", ".join(empty))
         return "ok" if not problems else "error" if problems[0].is_error else "warning", self.problem_list.summary()
 
-    def add_page(self, title: str, page: QWidget) -> None:
+    def add_page(self, title: str, page: QWidget, after: str = "") -> None:
         self._pages[title] = page
         self._stack.addWidget(page)
-        self.sidebar.add_page(title, title)
+        self.sidebar.add_page(title, title, after)
 
     def show_page(self, page: QWidget) -> None:
         self.sidebar.select(next(key for key, each in self._pages.items() if each is page))

@@ -1,37 +1,51 @@
-"""Where a map puts each site, and how much travels on each leg."""
+"""Where a map puts each site, how much travels on each leg, and where the rounds and consignments go."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from gui.views.map_view import Projection
 from solver.plan.plan import Plan
-from solver.scenario.scenario import Floats, Ints, Scenario
+from solver.plan.records import dispatch_rows
+from solver.scenario.scenario import Floats, Ints, RouteKind, Scenario, Service
+
+
+@dataclass(frozen=True)
+class Tour:
+    """A dispatch of a round or a consignment, which is drawn by itself and not summed with others."""
+
+    dispatch: int
+    route: Service
+    period: int
+    trips: int
+    path: tuple[int, ...]  # its sites, with the way back
+
+    @property
+    def is_round(self) -> bool:
+        return self.route.kind is RouteKind.ROUND
 
 
 @dataclass(frozen=True, eq=False)
 class Flows:
     scenario: Scenario
-    geographic: bool
+    plan: Plan
+    projection: Projection | None  # none by echelon
     places: Floats  # [site, (x, y)]: km east and south, or the unit square by echelon; NaN for a site left out
-    legs: Ints  # [leg, (from, to, vehicle)], the busiest first
+    legs: Ints  # [leg, (from, to, vehicle)], the busiest first; on a map, only of listed routes
     units: Floats  # [leg]
     received: Floats  # [site]
     sent: Floats  # [site]
+    tours: list[Tour]
+
+    @property
+    def geographic(self) -> bool:
+        return self.projection is not None
 
 
 def has_map(scenario: Scenario) -> bool:
     """Most sites have coordinates, and not all the same ones."""
     known = scenario.coordinates[np.isfinite(scenario.coordinates).all(axis=1)]
     return 2 * len(known) > len(scenario.sites) and bool(np.ptp(known, axis=0).any())
-
-
-def project(coordinates: Floats) -> Floats:
-    """A flat map in km, true at the middle latitude, and in one piece across the date line."""
-    latitude, longitude = coordinates.T
-    longitude = (longitude - longitude[np.isfinite(longitude)][0] + 180) % 360 - 180
-    places = 111.2 * np.column_stack([longitude * np.cos(np.radians(np.nanmean(latitude))), -latitude])
-    places[np.isnan(places).any(axis=1)] = np.nan
-    return places
 
 
 def by_echelon(scenario: Scenario, origin: Ints, destination: Ints, units: Floats) -> Floats:
@@ -64,10 +78,21 @@ def find_flows(
     service, board, alight, units = goods["service"], goods["board"], goods["alight"], goods["quantity"]
     origin, destination = stops[service, board], stops[service, alight]
     received, sent = (np.bincount(sites, units, count).astype(float) for sites in (destination, origin))
-    if geographic := geographic and has_map(scenario):
-        places = project(scenario.coordinates)
+    projection, tours = None, []
+    if geographic and has_map(scenario):
+        projection = Projection.around(scenario.coordinates)
+        places = projection.places(scenario.coordinates)
+        sending = np.ones(len(plan.dispatches), bool)  # a firm trip may run empty
+        if product in scenario.products:
+            sending = np.isin(np.arange(len(sending)), dispatch_rows(plan.dispatches, goods))
+        if vehicle in scenario.vehicles:
+            sending &= plan.routes.vehicle[plan.dispatches["service"]] == scenario.vehicles.index(vehicle)
+        tours = find_tours(
+            scenario, plan, np.flatnonzero(sending & ((plan.dispatches["period"] == period) | (not period)))
+        )
+        is_listed = np.array([route.kind is RouteKind.LISTED for route in plan.routes], bool)[service, None]
         positions = np.arange(stops.shape[1] - 1)
-        riding, leg = np.nonzero((board[:, None] <= positions) & (positions < alight[:, None]))
+        riding, leg = np.nonzero(is_listed & (board[:, None] <= positions) & (positions < alight[:, None]))
         service, units = service[riding], units[riding]
         origin, destination = stops[service, leg], stops[service, leg + 1]
     else:
@@ -80,4 +105,17 @@ def find_flows(
     totals = np.bincount(leg_of, units, len(codes)).astype(float)
     order = np.argsort(-totals, kind="stable")
     legs = np.column_stack(np.unravel_index(codes[order], shape))
-    return Flows(scenario, geographic, places, legs, totals[order], received, sent)
+    return Flows(scenario, plan, projection, places, legs, totals[order], received, sent, tours)
+
+
+def find_tours(scenario: Scenario, plan: Plan, dispatches: Ints) -> list[Tour]:
+    """Of those that are not listed: by day, and each day's rounds before its consignments."""
+    tours = []
+    for dispatch, (service, period, trips) in zip(
+        dispatches.tolist(), plan.dispatches[dispatches].tolist(), strict=True
+    ):
+        route = plan.routes[service]
+        if route.kind is not RouteKind.LISTED:
+            returns = route.kind is RouteKind.ROUND and scenario.rounds[route.terms].returns
+            tours.append(Tour(dispatch, route, period, trips, (*route.stops, *route.stops[: bool(returns)])))
+    return sorted(tours, key=lambda tour: (tour.period, not tour.is_round))

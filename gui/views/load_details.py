@@ -3,10 +3,11 @@
 import numpy as np
 
 from gui.views.details import Details
-from gui.views.gantt_rows import Schedule
+from gui.views.gantt_rows import Schedule, round_words
 from gui.views.page import choice, refill
-from gui.views.words import money, number, percent, when
-from solver.scenario.scenario import Records
+from gui.views.words import money, number, percent, site_name, when
+from solver.scenario.scenario import Records, RouteKind
+from solver.scenario.times import clock
 
 MOST_LINES_UNFOLDED = 60
 
@@ -35,6 +36,9 @@ class LoadDetails(Details):
             fills.get(schedule.limit[dispatch], self.tr("Empty")).format(percent(schedule.fill[dispatch])),
             self.tr("Transport costs {0}").format(money(schedule.cost[dispatch], scenario.currency)),
         ]
+        if service.kind is RouteKind.CARRIER:
+            del facts[1]
+        facts[1:1] = filter(None, [round_words(schedule, index, "\n")])
         self.title.setText(service.route)
         self.facts.setText("\n".join(facts + [self.tr("Firm")] * bool(schedule.plan.firm[dispatch])))
         single = [self.tr("Trip {0}").format(trip + 1) for trip in range(0 if scenario.pooled else trips)]
@@ -53,9 +57,13 @@ class LoadDetails(Details):
         scenario = self._schedule.scenario
         index, period, _ = self._schedule.plan.dispatches[self._dispatch].tolist()
         service, goods = self._schedule.plan.routes[index], self._goods(index, period)
+        times = self._schedule.times(index)
         self.tree.clear()
         for position, (site, offset) in enumerate(zip(service.stops, service.offsets, strict=True)):
-            stop = self.add_line(None, f"{position + 1}. {scenario.sites[site]}, {when(scenario, period + offset)}")
+            moment = clock(times.arrives[position]) if times else when(scenario, period + offset)
+            # A round's stops are numbered as on the map and the driver's page, where the base has no number.
+            rank = position + (service.kind is not RouteKind.ROUND)
+            stop = self.add_line(None, f"{rank}. " * bool(rank) + f"{site_name(scenario, site)}, {moment}")
             for end, words in (("alight", self.tr("Unload")), ("board", self.tr("Load"))):
                 here = goods[goods[end] == position]
                 if len(here):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.scenario.scenario import Ints, Scenario
+from solver.scenario.scenario import Floats, Ints, Scenario
 
 
 class Row(NamedTuple):
@@ -28,6 +28,7 @@ class Rows:
     lane: Ints
     subject: Ints  # which dispatch or order the item shows
     key: Ints  # the same in the next plan, so that the selection lasts
+    minutes: Floats | None = None  # [item, (from, to)] within its period; NaN for one that has no time of day
 
 
 def runs(values: Ints) -> list[tuple[int, int]]:

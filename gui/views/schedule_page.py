@@ -7,6 +7,7 @@ from gui.views.gantt_rows import Grouping, Schedule, gantt_rows, make_schedule
 from gui.views.load_details import LoadDetails
 from gui.views.page import Page, choice, refill, search_box, tool_row, zoom_buttons
 from gui.views.rows import Rows
+from gui.views.words import when
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
@@ -18,15 +19,17 @@ class SchedulePage(Page):
         groupings = [self.tr("By route"), self.tr("By vehicle"), self.tr("By destination")]
         self.grouping = choice(self.tr("Group the rows"), groupings)
         self.vehicle = choice(self.tr("Vehicle"), [])
+        self.period = choice(self.tr("Period of departure"), [])
         self.search = search_box(self.tr("Find a route, site or product"))
-        self._wanted = (Grouping.ROUTE, "", "")
+        self._wanted = (Grouping.ROUTE, "", "", 0)
         self.lay_out(
-            tool_row(self.grouping, self.vehicle, self.search, None, *zoom_buttons(self.chart)),
+            tool_row(self.grouping, self.vehicle, self.period, self.search, None, *zoom_buttons(self.chart)),
             self.chart,
             self.details,
         )
-        for changed in (self.grouping.currentIndexChanged, self.vehicle.currentIndexChanged, self.search.textChanged):
-            changed.connect(self._filter)
+        for box in (self.grouping, self.vehicle, self.period):
+            box.currentIndexChanged.connect(self._filter)
+        self.search.textChanged.connect(self._filter)
         self.chart.selection_changed.connect(self._show_details)
         self.chart.activated.connect(self.details.tree.setFocus)
         self.details.closed.connect(self.chart.let_go)
@@ -43,9 +46,13 @@ class SchedulePage(Page):
     def present(self, prepared: tuple[Schedule, Rows]) -> None:
         schedule, rows = prepared
         refill(self.vehicle, [self.tr("All vehicles"), *schedule.scenario.vehicles])
+        scenario = schedule.scenario
+        departures = [self.tr("Leaving {0}").format(when(scenario, at)) for at in range(1, scenario.periods + 1)]
+        refill(self.period, [self.tr("All periods"), *departures])
         sends = len(schedule.plan.dispatches)
         self.chart.empty_text = self.tr("No dispatch matches.") if sends else self.tr("This plan sends no vehicles.")
         self.chart.set_schedule(schedule, rows)
+        self.chart.fit_period(self._wanted[-1])
         self._filter()
 
     def picture(self) -> QImage:
@@ -53,7 +60,7 @@ class SchedulePage(Page):
 
     def _filter(self) -> None:
         vehicle = self.vehicle.currentText() if self.vehicle.currentIndex() > 0 else ""
-        wanted = (Grouping(self.grouping.currentIndex()), vehicle, self.search.text())
+        wanted = (Grouping(self.grouping.currentIndex()), vehicle, self.search.text(), self.period.currentIndex())
         if wanted != self._wanted:
             self._wanted = wanted
             self.refresh()

@@ -6,12 +6,14 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from gui.views.date_axis import draw_date_axis, is_weekend
+from gui.views.hours import Hours
 from gui.views.pictures import MOST_PIXELS, blank_picture
 from gui.views.rows import Row, Rows
 from gui.views.theme import CENTRE, RIGHT, Theme, draw_legend, draw_mark, draw_text, sized
 
 PAD = 3  # above and below a row's lanes
 NARROWEST, WIDEST = 8.0, 400.0  # a period, in pixels
+WIDEST_WITH_HOURS = 3000.0
 TALLEST_PICTURE = 16_000
 
 
@@ -24,13 +26,14 @@ class Timeline(QAbstractScrollArea):
     def __init__(self) -> None:
         super().__init__()
         self.content: Rows | None = None
+        self.hours: Hours | None = None  # shown within each period
         self.empty_text = ""
         self.folded: set[str] = set()
         self.current_row = self.current_item = -1
         self.shown: list[int] = []
         self.tops = np.zeros(1, np.int64)
         self._zoomed_width: float | None = None
-        self._wanted_label_width = 0
+        self._wanted_label_width = self._only_period = 0
         # Every item is placed by these, so they are kept and not worked out each time.
         self.line_height = self.fontMetrics().height()
         self.lane_height = round(self.line_height * self.lane_scale)
@@ -49,7 +52,7 @@ class Timeline(QAbstractScrollArea):
 
     @property
     def axis_height(self) -> int:
-        return 2 * self.line_height + 10
+        return (3 if self.hours else 2) * self.line_height + 10
 
     @property
     def legend_height(self) -> int:
@@ -58,6 +61,10 @@ class Timeline(QAbstractScrollArea):
     @property
     def label_width(self) -> int:
         return max(120, min(self._wanted_label_width, self.width() * 3 // 10))
+
+    @property
+    def _widest(self) -> float:
+        return WIDEST_WITH_HOURS if self.hours else WIDEST
 
     def body(self, size: QSize | None = None) -> QRectF:
         whole = QRectF(QPointF(), size or self.viewport().size())
@@ -91,13 +98,19 @@ class Timeline(QAbstractScrollArea):
         """Stretch the axis, keeping in place the moment at x = `anchor`."""
         anchor = self.body().left() if anchor is None else max(anchor, self.body().left())
         moment = (anchor - self.origin().x()) / self.period_width
-        self._zoomed_width = min(max(self.period_width * factor, NARROWEST), WIDEST)
+        self._zoomed_width = min(max(self.period_width * factor, NARROWEST), self._widest)
         self._set_ranges()
         self.horizontalScrollBar().setValue(round(moment * self.period_width - anchor + self.body().left()))
 
     def fit(self) -> None:
         self._zoomed_width = None
         self._set_ranges()
+
+    def fit_period(self, period: int) -> None:
+        """Make one period fill the view whenever it is fitted, or for 0 all."""
+        if period != self._only_period:
+            self._only_period = period
+            self.fit()
 
     def item_box(self, position: int, item: int, origin: QPointF | None = None) -> QRectF:
         assert self.content is not None
@@ -143,7 +156,7 @@ class Timeline(QAbstractScrollArea):
 
     def _set_ranges(self) -> None:
         body, periods = self.body(), self.content.scenario.periods if self.content else 0
-        fitted = min(max(body.width() / max(periods, 1), self.least_fitted), WIDEST)
+        fitted = min(max(body.width() / (1 if self._only_period else max(periods, 1)), self.least_fitted), self._widest)
         self.period_width = self._zoomed_width or fitted
         for bar, length, room in (
             (self.horizontalScrollBar(), periods * self.period_width, body.width()),
@@ -152,6 +165,8 @@ class Timeline(QAbstractScrollArea):
             bar.setRange(0, max(0, round(length - room)))
             bar.setPageStep(max(1, int(room)))
             bar.setSingleStep(self.lane_height)
+        if self._only_period and not self._zoomed_width:
+            self.horizontalScrollBar().setValue(round((self._only_period - 1) * self.period_width))
         self.viewport().update()
 
     def _items(self, row: Row, periods: range, lanes: range) -> list[int]:
@@ -173,18 +188,27 @@ class Timeline(QAbstractScrollArea):
         first, last = (int((x - origin.x()) // width) + 1 for x in (body.left(), body.right()))
         periods = range(max(first, 1), min(last, scenario.periods) + 1)
         painter.setClipRect(body)
-        painter.setPen(theme.line)
+        painter.setFont(sized(self.font(), 0.82))
         for period in periods:
             left = origin.x() + (period - 1) * width
             if is_weekend(scenario, period):
                 painter.fillRect(QRectF(left, body.top(), width, body.height()), theme.band)
+            painter.setPen(theme.line)
             painter.drawLine(QLineF(left + width, body.top(), left + width, body.bottom()))
+            if self.hours:
+                self.hours.draw_grid(painter, QRectF(left, body.top(), width, body.height()), theme)
         above, below = np.searchsorted(self.tops, [body.top() - origin.y(), body.bottom() - origin.y()], side="right")
         for position in range(max(above - 1, 0), min(below, len(self.shown))):
             self._draw_row(painter, position, body, origin, periods, theme, with_cursor)
 
         axis = QRectF(body.left(), 0, body.width(), body.top())
         painter.setClipRect(axis)
+        if self.hours:
+            axis.adjust(0, 0, 0, -self.line_height)
+            painter.setFont(sized(self.font(), 0.82))
+            for period in periods:
+                cell = QRectF(origin.x() + (period - 1) * width, axis.bottom(), width, self.line_height)
+                self.hours.draw_axis(painter, cell, theme)
         painter.setFont(sized(self.font(), 0.92))
         draw_date_axis(painter, scenario, periods, axis, origin.x(), width, theme)
         painter.setClipping(False)

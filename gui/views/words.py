@@ -60,6 +60,11 @@ def when(scenario: Scenario, period: int) -> str:
     return translate("Views", "period {0}").format(period) if day is None else locale().toString(day, "ddd d MMM")
 
 
+def site_name(scenario: Scenario, site: int) -> str:
+    """The name on its door, where Sites gives one beside its code."""
+    return scenario.site_details[site].name or scenario.sites[site]
+
+
 def tooltip(text: str) -> str:
     """Qt guesses whether a tooltip is rich text, so names are escaped and the guess is settled."""
     return f"<p style='white-space:pre'>{html.escape(text)}</p>" if text else ""

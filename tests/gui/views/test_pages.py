@@ -7,7 +7,8 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QAbstractButton, QFileDialog, QMessageBox, QWidget
 
 from gui.views import Curves, page
-from gui.views.flows import find_flows, project
+from gui.views.flows import find_flows
+from gui.views.map_view import Projection
 from gui.views.order_rows import Status
 from gui.views.words import percent
 from solver.model import solve_exact
@@ -70,7 +71,8 @@ def test_the_map_follows_the_stops_and_falls_back_on_echelons(case):
 
 
 def test_the_map_is_in_one_piece_across_the_date_line():
-    assert np.ptp(project(np.array([[0, 179.5], [0, -179.5]]))[:, 0]) == pytest.approx(111.2)
+    sites = np.array([[0, 179.5], [0, -179.5]])
+    assert np.ptp(Projection.around(sites).places(sites)[:, 0]) == pytest.approx(111.2)
 
 
 def test_a_site_is_chosen_on_the_map_or_in_its_list(pages, qtbot):

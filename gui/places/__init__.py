@@ -1,0 +1,1 @@
+"""Putting sites on the map, and fetching the distances between them."""
