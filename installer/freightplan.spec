@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import cbcbox
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+from PyInstaller.utils.hooks import collect_submodules
 
 ROOT = Path(SPECPATH).parent
 sys.path.insert(0, str(ROOT))
@@ -61,7 +61,6 @@ analysis = Analysis(
     binaries=cbc(),
     datas=[
         *resources(),
-        *collect_data_files("noto_cjk_sans_jp_regular"),
         (str(ROOT / "docs"), "resources/manual"),
         (str(STAGE / "compiled"), "resources/compiled"),
     ],

@@ -14,15 +14,16 @@ class Row(IntEnum):
     """In the order in which they are printed. All but HEADER, LINE and TOTAL are one text across the page."""
 
     TITLE = 0  # starts a document, on a new page
-    NOTE = 1
-    HEADER = 2
-    BAND = 3  # starts a block within the document: a day, or a stop
-    LINE = 4
-    TOTAL = 5
-    SIGNATURE = 6
+    WARNING = 1
+    NOTE = 2
+    HEADER = 3
+    BAND = 4  # starts a block within the document: a day, or a stop
+    LINE = 5
+    TOTAL = 6
+    SIGNATURE = 7
 
 
-ACROSS = (Row.TITLE, Row.NOTE, Row.BAND, Row.SIGNATURE)
+ACROSS = (Row.TITLE, Row.WARNING, Row.NOTE, Row.BAND, Row.SIGNATURE)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Field:
     label: str
     places: int | None = None  # decimal places of a number; None for text
     by_hand: bool = False  # left empty, for a tick or a time
+    to_sign: bool = False  # by hand, with room for a signature
+    is_headed: bool = False  # the first line of each cell is bold
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,7 @@ class Page:
 
 
 def paginate(kinds: Ints, heights: Floats, room: float) -> Iterator[Page]:
-    """A further page of a document repeats its title, header and band.
+    """A further page of a document repeats its title, warnings, header and band.
 
     A short block is never split. No band ends a page, and no total starts one.
     """
@@ -111,7 +114,7 @@ def paginate(kinds: Ints, heights: Floats, room: float) -> Iterator[Page]:
     for start, end, needed in zip(starts.tolist(), [*starts[1:].tolist(), len(kind)], tall, strict=False):
         if kind[start] == Row.TITLE:
             yield from _numbered(pages)
-            head = [row for row in range(start, end) if kind[row] in (Row.TITLE, Row.HEADER)]
+            head = [row for row in range(start, end) if kind[row] in (Row.TITLE, Row.WARNING, Row.HEADER)]
             pages, used = [[]], 0.0
         elif used + needed > room:
             pages.append(head + [bands[start]] * (bands[start] != start))

@@ -14,10 +14,11 @@ from solver.scenario.scenario import Floats, Ints
 SCALE, WIDTH, HEIGHT = 88, 99, 790
 MOST_PAGES = 1000  # Excel allows 1,023 page breaks on a sheet
 LINE_HEIGHT, TALLEST = 13, 400
-_HEIGHTS = {Row.TITLE: 30, Row.NOTE: 16, Row.HEADER: 20, Row.BAND: 19, Row.LINE: 16, Row.TOTAL: 16, Row.SIGNATURE: 30}
+_HEIGHTS = dict.fromkeys(Row, 16) | {Row.TITLE: 30, Row.HEADER: 20, Row.BAND: 19, Row.SIGNATURE: 30}
 _LETTER_SIZE = {Row.TITLE: 1.6, Row.BAND: 1.1}
 _STYLES: dict[Row, dict[str, Any]] = {
     Row.TITLE: look.TITLE,
+    Row.WARNING: {"bold": True},
     Row.NOTE: {},
     Row.HEADER: {"bold": True, "bottom": 2},
     Row.BAND: {"bold": True, "bg_color": look.PALE},

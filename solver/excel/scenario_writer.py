@@ -1,5 +1,6 @@
 """Writes a scenario, finished or not, as a workbook that explains itself."""
 
+import io
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
@@ -74,8 +75,8 @@ def _write(
             writer.add_plan(name, rows)
         if not guide_first:
             writer.add_guide()
-        with temporary.open("wb") as file:
-            writer.workbook.save(file)
+        writer.workbook.save(packed := io.BytesIO())  # on a full disk, openpyxl would leave its file open
+        temporary.write_bytes(packed.getbuffer())
 
 
 class _Writer:

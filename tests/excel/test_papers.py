@@ -7,24 +7,13 @@ from pypdf import PdfReader
 
 from solver.excel.paper import Row, paginate
 from solver.excel.papers import write_pdf
-from solver.excel.pdf.shaping import shape
+from solver.excel.pdf import fonts
+from solver.excel.pdf.document import Document, directed_runs
 from solver.excel.plan_writer import write_plan
 from tests.plan.plans import milk_round
 
-SCRIPTS = [
-    "Łódź",
-    "Hà Nội",
-    "Αθήνα",
-    "Київ",
-    "北京仓库",
-    "とうきょう",
-    "서울",
-    "กรุงเทพ",
-    "दिल्ली",
-    "თბილისი",
-    "חיפה",
-    "دبي",
-]
+SCRIPTS = ["Łódź", "Hà Nội", "Αθήνα", "Київ", "กรุงเทพ", "दिल्ली", "თბილისი", "חיפה", "دبي"]
+EAST_ASIAN = ["北京仓库", "とうきょう", "서울"]
 
 
 def printed(tmp_path, scenario, plan):
@@ -56,21 +45,33 @@ def test_a_long_name_wraps_and_loses_nothing(tmp_path):
     assert name.replace(" ", "") in text_of(page).replace(" ", "")
 
 
-def test_names_in_other_scripts_can_be_searched_for(tmp_path):
-    page = printed(tmp_path, *milk_round(north="北京仓库", south="Київ", crate="दिल्ली")).pages[-1]
-    assert all(name in text_of(page) for name in ("北京仓库", "Київ", "दिल्ली"))
+def assert_prints(tmp_path, names):
+    assert write_pdf(*milk_round(crate=" / ".join(names)), tmp_path / "papers.pdf") == []
+    assert set("".join(names)) <= set(text_of(PdfReader(tmp_path / "papers.pdf").pages[-1]))
 
 
-@pytest.mark.parametrize("name", SCRIPTS)
-@pytest.mark.parametrize("bold", [False, True])
-def test_every_character_has_a_glyph(name, bold):
-    clusters = shape(name, bold)
-    assert sorted("".join(cluster.text for cluster in clusters)) == sorted(name)
-    assert all(glyph for cluster in clusters for glyph, _, _ in cluster.glyphs)
+def test_many_scripts_print_on_a_computer_without_fonts(tmp_path, monkeypatch):
+    monkeypatch.setattr(fonts, "system_fonts", list)
+    assert_prints(tmp_path, SCRIPTS)
 
 
-def test_arabic_letters_are_joined():
-    assert len({cluster.glyphs[0][0] for cluster in shape("ببب ب", False) if cluster.text == "ب"}) == 4
+@pytest.mark.skipif(not any(font.has("서") for font in fonts.other_fonts()), reason="needs an East Asian font")
+def test_east_asian_names_print_in_the_computers_fonts_and_can_be_searched_for(tmp_path):
+    assert_prints(tmp_path, EAST_ASIAN)
+    assert "北京仓库" in text_of(PdfReader(tmp_path / "papers.pdf").pages[-1])
+
+
+def test_a_character_that_no_font_has_prints_as_its_number_with_a_warning(tmp_path, monkeypatch):
+    (tmp_path / "damaged.ttf").write_bytes(b"no font")
+    monkeypatch.setattr(fonts, "system_fonts", lambda: [str(tmp_path / "damaged.ttf")])
+    (warning,) = write_pdf(*milk_round(crate="北 {nb}\x01box"), tmp_path / "papers.pdf")
+    assert "Install a font" in warning
+    assert "[U+5317] {nb} box" in text_of(PdfReader(tmp_path / "papers.pdf").pages[-1])
+
+
+def test_arabic_letters_are_joined(tmp_path):
+    document = Document(tmp_path)
+    assert document.width("ببب") < 0.8 * 3 * document.width("ب")
 
 
 @pytest.mark.parametrize(
@@ -82,11 +83,10 @@ def test_arabic_letters_are_joined():
         ("אב DC 7 גד", "דג DC 7 בא"),
         ("\u200eאב > \u200eגד", "\u200eבא > \u200eדג"),
         ("אב 1.5%", "1.5% בא"),
-        ("a\nb\U0010fffe", "a b[U+10FFFE]"),
     ],
 )
 def test_the_order_in_which_text_is_printed(text, left_to_right):
-    assert "".join(cluster.text for cluster in shape(text, False)) == left_to_right
+    assert "".join(part[::-1] if backwards else part for part, backwards in directed_runs(text)) == left_to_right
 
 
 def test_further_pages_repeat_the_headings_and_keep_short_blocks_whole():

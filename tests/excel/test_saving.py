@@ -56,7 +56,7 @@ with safe_save(sys.argv[1]) as temporary:
 @posix
 def test_a_disk_that_fills_up_gets_a_message_from_every_writer(old):
     code = """import os, resource, sys
-from solver.excel import csv_writer, papers, plan_writer, saving
+from solver.excel import csv_writer, papers, plan_writer, saving, scenario_writer
 from tests.plan.plans import milk_round
 resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))
 path = sys.argv[1]
@@ -65,9 +65,13 @@ for write, to in (plan_writer.write_plan, path), (papers.write_pdf, path), (csv_
     try:
         write(*milk_round(), to)
     except saving.SaveError as error:
-        print(error)"""
+        print(error)
+try:
+    scenario_writer.write_template(path)
+except saving.SaveError as error:
+    print(error)"""
     result = run(code, old)
-    assert (result.stdout.count("the disk is full"), result.stderr) == (3, "")
+    assert (result.stdout.count("the disk is full"), result.stderr) == (4, "")
     assert contents(old.parent) == {"plan.xlsx": "old"}
 
 

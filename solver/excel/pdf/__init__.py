@@ -1,1 +1,1 @@
-"""Just enough PDF for tables: text in any script, rules and shading, on thousands of pages in seconds."""
+"""Papers as PDF pages, through fpdf2."""

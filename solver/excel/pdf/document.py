@@ -1,146 +1,237 @@
-"""The PDF file: its pages, bookmarks and fonts.
+"""Text in any script on A4 pages. fpdf2 shapes it, orders it from right to left where due, and embeds the fonts.
 
-Each cluster that is printed becomes one glyph of a Type 3 font, drawn from its outlines. That works alike for every
-kind of font file, needs nothing on the reader's machine, and leaves the text searchable.
+Measures are in points, from the top left corner.
 """
 
+import logging
+import re
 import unicodedata
-import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import groupby
-from typing import BinaryIO, NamedTuple
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
-from solver.excel.pdf.fonts import EM, outline
-from solver.excel.pdf.shaping import Cluster, shape
+from fpdf import FPDF
+from fpdf.bidi import BidiParagraph
+from fpdf.output import OutputProducer
+from fpdf.syntax import PDFString
 
-WIDTH, HEIGHT = 595, 842  # A4, in points
-_CATALOGUE, _PAGES, _RESOURCES, _INFO, _BOOKMARKS = range(1, 6)
-_GLYPHS_IN_FONT = 256
-_BOX = "-1500 -1000 4000 2000"
+from solver.excel.pdf.fonts import Font, main_font, other_fonts
+from solver.excel.saving import safe_save
+from solver.scenario.schema import FORMAT_VERSION
+
+WIDTH, HEIGHT = 595, 842
+# Latin, Greek and Cyrillic letters stand side by side as they are. Shaping them would take many times as long.
+_NEEDS_NO_SHAPING = re.compile("[ -~\u00a1-\u00ac\u00ae-\u024f\u0370-\u0482\u1e00-\u1eff\u2010-\u2027\u20ac]*")
+_JOINERS = "\u200c\u200d"  # unseen, but they change the letters beside them
+
+logging.getLogger("fontTools").setLevel(logging.ERROR)  # it warns of each table that it leaves out of a font
 
 
-class Text(NamedTuple):
+@contextmanager
+def new_document(path: Path, title: str) -> Iterator["Document"]:
+    """Saves it at the end of the block. Raises SaveError, and then any old file is untouched."""
+    with safe_save(path) as temporary, TemporaryDirectory(prefix="freightplan-", ignore_cleanup_errors=True) as folder:
+        document = Document(Path(folder))
+        document.pdf.set_title("".join(filter(str.isprintable, title)))
+        document.pdf.set_creator("Freightplan")
+        yield document
+        temporary.write_bytes(document.pdf.output(output_producer_class=_Versioned))
+
+
+class _Versioned(OutputProducer):
+    def _add_info(self) -> Any:
+        properties: Any = super()._add_info()
+        properties.format_version = PDFString(str(FORMAT_VERSION))
+        return properties
+
+
+class _Run(NamedTuple):
+    """A stretch of a line that runs one way."""
+
+    text: str
+    direction: str  # ltr or rtl; blank if it needs no shaping
     width: float  # at size 1
-    operators: str
-
-
-class Bookmark(NamedTuple):
-    title: str
-    page: int  # from 0
-    children: "list[Bookmark]"
-
-
-def colour(code: str) -> str:
-    return " ".join(f"{int(code[at : at + 2], 16) / 255:.2f}" for at in (1, 3, 5))
 
 
 class Document:
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self._offsets = [0] * _BOOKMARKS
-        self._pages: list[int] = []
-        self._glyphs: dict[Cluster, int] = {}
-        self._texts: dict[tuple[str, bool], Text] = {}
-        file.write(b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n")
+    def __init__(self, font_folder: Path) -> None:
+        self.pdf = pdf = FPDF(unit="pt", format=(WIDTH, HEIGHT))
+        pdf.set_auto_page_break(False)
+        pdf.alias_nb_pages(None)  # or a name with {nb} in it would change
+        pdf.c_margin = 0
+        self._unprintable: set[str] = set()  # the characters that no font has
+        self._folder = font_folder
+        self._families: dict[Font, str] = {}
+        self._fallbacks: list[Font] = []
+        self._found: dict[str, bool] = {}
+        self._texts: dict[tuple[str, bool], list[_Run]] = {}
+        self._font: tuple[bool, float] | None = None
+        self._ink = ""
+        self._main = {bold: self._add(main_font(bold)) for bold in (False, True)}
 
-    def text(self, text: str, bold: bool = False) -> Text:
-        known = self._texts.get((text, bold))
-        if known is None:
-            clusters = shape(text, bold)
-            glyphs = [self._glyphs.setdefault(cluster, len(self._glyphs)) for cluster in clusters]
-            operators = "".join(
-                f"/F{font} 1 Tf<{bytes(glyph % _GLYPHS_IN_FONT for glyph in some).hex()}>Tj"
-                for font, some in groupby(glyphs, lambda glyph: glyph // _GLYPHS_IN_FONT)
-            )
-            known = self._texts[text, bold] = Text(sum(cluster.width for cluster in clusters) / EM, operators)
-        return known
+    def add_page(self) -> None:
+        self.pdf.add_page()
 
-    def wrap(self, text: str, bold: bool, width: float) -> list[Text]:
+    def bookmark(self, title: str, level: int = 0) -> None:
+        self.pdf.start_section("".join(filter(str.isprintable, title)), level)
+
+    def rule(self, left: float, right: float, y: float, colour: str, weight: float) -> None:
+        self.pdf.set_draw_color(*_rgb(colour))
+        self.pdf.set_line_width(weight)
+        self.pdf.line(left, y, right, y)
+
+    def box(self, x: float, y: float, width: float, height: float, colour: str, *, filled: bool = False) -> None:
+        if filled:
+            self.pdf.set_fill_color(*_rgb(colour))
+            self._ink = ""
+        else:
+            self.pdf.set_draw_color(*_rgb(colour))
+            self.pdf.set_line_width(0.5)
+        self.pdf.rect(x, y, width, height, "F" if filled else "D")
+
+    def show(
+        self, text: str, x: float, baseline: float, size: float, colour: str, *, bold: bool = False, right: bool = False
+    ) -> None:
+        """One line, which starts at `x`, or ends there."""
+        runs = self._runs(text, bold)
+        if right:
+            x -= self.width(text, bold) * size
+        self._use(bold, size)
+        if colour != self._ink:
+            self._ink = colour
+            self.pdf.set_text_color(*_rgb(colour))
+            self.pdf.set_fill_color(*_rgb(colour))  # where the two differ, fpdf2 spells the colour out for each text
+        for run in runs:
+            if run.direction:
+                with self._shaping(run.direction):
+                    self.pdf.set_xy(x, baseline - 0.8 * size)
+                    self.pdf.cell(h=size, text=run.text)
+            else:
+                self.pdf.text(x, baseline, run.text)
+            x += run.width * size
+
+    def width(self, text: str, bold: bool = False) -> float:
+        """At size 1."""
+        return sum(run.width for run in self._runs(text, bold))
+
+    def wrap(self, text: str, bold: bool, width: float) -> list[str]:
         """Lines no wider than `width` at size 1, broken between words where there are any."""
-        whole = self.text(text, bold)
-        if whole.width <= width:
-            return [whole]
-        lines, rest = [], " ".join(text.split())
+        if self.width(text, bold) <= width:
+            return [text]
+        lines, rest = [], re.sub("[ \t\r\n]+", " ", text).strip()
         while rest:
-            low, high = 1, min(len(rest), int(width * 10))
+            low, high = 1, min(len(rest), int(width * 5))
             while low < high:
                 middle = (low + high + 1) // 2
-                fits = sum(cluster.width for cluster in shape(rest[:middle], bold)) <= width * EM
-                low, high = (middle, high) if fits else (low, middle - 1)
+                low, high = (middle, high) if self.width(rest[:middle], bold) <= width else (low, middle - 1)
             if low < len(rest):
                 low = max(rest.rfind(" ", 0, low + 1), 0) or low
                 while 1 < low < len(rest) and unicodedata.category(rest[low])[0] == "M":
                     low -= 1
-            lines.append(self.text(rest[:low], bold))
+            lines.append(rest[:low])
             rest = rest[low:].lstrip()
-        return lines or [self.text("")]
+        return lines or [""]
 
-    def add_page(self, operators: str) -> None:
-        page = f"/Type/Page/Parent {_PAGES} 0 R/Resources {_RESOURCES} 0 R/MediaBox[0 0 {WIDTH} {HEIGHT}]"
-        self._pages.append(self._put(f"<<{page}/Contents {self._stream(operators)} 0 R>>"))
+    def warnings(self) -> list[str]:
+        if not self._unprintable:
+            return []
+        numbers = ", ".join(f"[U+{ord(each):04X}]" for each in sorted(self._unprintable)[:3])
+        return [
+            f"No font on this computer has some of the characters, so they are printed as their numbers, such as "
+            f"{numbers}. Install a font for their script, such as one of the Noto fonts, and export the papers again."
+        ]
 
-    def finish(self, properties: Mapping[str, str], bookmarks: list[Bookmark]) -> None:
-        clusters = list(self._glyphs)
-        fonts = [self._font(clusters[at : at + _GLYPHS_IN_FONT]) for at in range(0, len(clusters), _GLYPHS_IN_FONT)]
-        self._put(f"<</Font<<{''.join(f'/F{index} {font} 0 R' for index, font in enumerate(fonts))}>>>>", _RESOURCES)
-        kids = " ".join(f"{page} 0 R" for page in self._pages)
-        self._put(f"<</Type/Pages/Count {len(self._pages)}/Kids[{kids}]>>", _PAGES)
-        self._put(f"<<{''.join(f'/{name}{_string(value)}' for name, value in properties.items())}>>", _INFO)
-        self._put(f"<</Type/Outlines{self._bookmarks(bookmarks, _BOOKMARKS)}>>", _BOOKMARKS)
-        self._put(f"<</Type/Catalog/Pages {_PAGES} 0 R/Outlines {_BOOKMARKS} 0 R/PageMode/UseOutlines>>", _CATALOGUE)
-        size, start = len(self._offsets) + 1, self._file.tell()
-        index = "".join(f"{offset:010} 00000 n \n" for offset in self._offsets)
-        trailer = f"<</Size {size}/Root {_CATALOGUE} 0 R/Info {_INFO} 0 R>>"
-        self._file.write(
-            f"xref\n0 {size}\n{0:010} 65535 f \n{index}trailer\n{trailer}\nstartxref\n{start}\n%%EOF\n".encode()
-        )
+    def _runs(self, text: str, bold: bool) -> list[_Run]:
+        if (runs := self._texts.get((text, bold))) is None:
+            if text.isascii() and text.isprintable():
+                runs = [self._measured(text, "", bold)]
+            else:
+                runs = []
+                spaced = re.sub(r"[\s\x00-\x1f\x7f-\x9f]", " ", unicodedata.normalize("NFC", text))
+                for part, is_backwards in directed_runs(spaced):
+                    part = "".join(self._printable(each, bold) for each in part)
+                    is_plain = _NEEDS_NO_SHAPING.fullmatch(part) and all(map(main_font(bold).has, part))
+                    if part:
+                        runs.append(self._measured(part, "rtl" if is_backwards else "" if is_plain else "ltr", bold))
+            self._texts[text, bold] = runs
+        return runs
 
-    def _reserve(self) -> int:
-        self._offsets.append(0)
-        return len(self._offsets)
+    def _measured(self, text: str, direction: str, bold: bool) -> _Run:
+        if not direction:
+            widths: Any = self.pdf.fonts[self._main[bold]].cw
+            return _Run(text, "", sum(widths[ord(each)] for each in text) / 1000)
+        self._use(bold, 10)
+        with self._shaping(direction):
+            return _Run(text, direction, self.pdf.get_string_width(text) / 10)
 
-    def _put(self, body: str | bytes, number: int | None = None) -> int:
-        number = number or self._reserve()
-        self._offsets[number - 1] = self._file.tell()
-        self._file.write(b"%d 0 obj\n%b\nendobj\n" % (number, body.encode() if isinstance(body, str) else body))
-        return number
+    def _printable(self, character: str, bold: bool) -> str:
+        """A character that no font has is printed as its number, so that two names never look the same."""
+        category = unicodedata.category(character)
+        if "VARIATION SELECTOR" in unicodedata.name(character, "") or (category == "Cf" and character not in _JOINERS):
+            return ""
+        if category != "Cs" and main_font(bold).has(character):
+            return character
+        if character not in self._found:
+            self._found[character] = category != "Cs" and self._find_font(character)
+        if self._found[character]:
+            return character
+        self._unprintable.add(character)
+        return f"[U+{ord(character):04X}]"
 
-    def _stream(self, text: str) -> int:
-        packed = zlib.compress(text.encode(), 3)
-        return self._put(b"<</Length %d/Filter/FlateDecode>>\nstream\n%b\nendstream" % (len(packed), packed))
+    def _find_font(self, character: str) -> bool:
+        if any(font.has(character) for font in self._fallbacks):
+            return True
+        for font in (font for font in other_fonts() if font.has(character)):
+            try:
+                self._add(font)
+            except Exception:  # fontTools may raise anything at all on one of the system's files
+                if font.is_packaged:
+                    raise
+                continue
+            self._fallbacks.append(font)
+            self.pdf.set_fallback_fonts([self._families[each] for each in self._fallbacks], exact_match=False)
+            return True
+        return False
 
-    def _font(self, clusters: list[Cluster]) -> int:
-        drawings, names, meanings = [], [], []
-        for code, cluster in enumerate(clusters):
-            path = " ".join(outline(cluster.font, *glyph) for glyph in cluster.glyphs).strip()
-            drawing = self._stream(f"{cluster.width} 0 {_BOX} d1 {path and path + ' f'}")
-            drawings.append(f"/g{code} {drawing} 0 R")
-            names.append(f"/g{code}")
-            meanings.append(
-                f"1 beginbfchar\n<{code:02x}> <{cluster.text[:100].encode('utf-16-be').hex()}>\nendbfchar\n"
-            )
-        to_unicode = self._stream(
-            "/CIDInit /ProcSet findresource begin\n12 dict begin\nbegincmap\n/CMapName /Clusters def\n/CMapType 2 def\n"
-            f"1 begincodespacerange\n<00> <ff>\nendcodespacerange\n{''.join(meanings)}"
-            "endcmap\nCMapName currentdict /CMap defineresource pop\nend\nend"
-        )
-        return self._put(
-            f"<</Type/Font/Subtype/Type3/FontBBox[{_BOX}]/FontMatrix[{1 / EM} 0 0 {1 / EM} 0 0]/Resources<<>>"
-            f"/CharProcs<<{''.join(drawings)}>>/Encoding<</Differences[0{''.join(names)}]>>/ToUnicode {to_unicode} 0 R"
-            f"/FirstChar 0/LastChar {len(clusters) - 1}/Widths[{' '.join(str(each.width) for each in clusters)}]>>"
-        )
+    def _add(self, font: Font) -> str:
+        family = f"font{len(self._families)}"
+        self.pdf.add_font(family, fname=font.file(self._folder))
+        self._families[font] = family
+        return family
 
-    def _bookmarks(self, marks: list[Bookmark], parent: int) -> str:
-        """Writes them, and gives the entries by which their parent refers to them."""
-        numbers = [self._reserve() for _ in marks]
-        for at, mark in enumerate(marks):
-            entries = f"/Title{_string(mark.title)}/Parent {parent} 0 R/Dest[{self._pages[mark.page]} 0 R/Fit]"
-            entries += f"/Prev {numbers[at - 1]} 0 R" if at else ""
-            entries += f"/Next {numbers[at + 1]} 0 R" if at + 1 < len(marks) else ""
-            self._put(f"<<{entries}{self._bookmarks(mark.children, numbers[at])}>>", numbers[at])
-        count = len(marks) if parent == _BOOKMARKS else -len(marks)  # below 0: folded up
-        return f"/First {numbers[0]} 0 R/Last {numbers[-1]} 0 R/Count {count}" if marks else ""
+    def _use(self, bold: bool, size: float) -> None:
+        if self._font != (bold, size):
+            self._font = bold, size
+            self.pdf.set_font(self._main[bold], size=size)
+
+    @contextmanager
+    def _shaping(self, direction: str) -> Iterator[None]:
+        self.pdf.set_text_shaping(True, features={"liga": False}, direction=direction)
+        yield
+        self.pdf.set_text_shaping(False)
+        self.pdf.current_font_is_set_on_page = False  # the last font that it drew with may have been a fallback
 
 
-def _string(text: str) -> str:
-    return f"<feff{text.encode('utf-16-be', 'replace').hex()}>"
+def directed_runs(text: str) -> list[tuple[str, bool]]:
+    """A line's stretches from left to right, each with whether it runs from right to left.
+
+    fpdf2 works out their levels rightly, but would itself misplace a number within Arabic or Hebrew.
+    """
+    if not any(unicodedata.bidirectional(each) in ("R", "AL") for each in text):
+        return [(text, False)]
+    characters = BidiParagraph(text=text, preserve_bn_chars=True).get_characters_with_embedding_level()
+    runs = [
+        (level, "".join(each.character for each in some))
+        for level, some in groupby(characters, lambda each: each.embedding_level)
+    ]
+    for depth in range(max(level for level, _ in runs), 0, -1):  # rule L2 of Unicode's bidirectional algorithm
+        stretches = [(deep, list(some)) for deep, some in groupby(runs, lambda run: run[0] >= depth)]  # noqa: B023
+        runs = [run for deep, some in stretches for run in (some[::-1] if deep else some)]
+    return [(part, level % 2 == 1) for level, part in runs]
+
+
+def _rgb(colour: str) -> tuple[int, int, int]:
+    return int(colour[1:3], 16), int(colour[3:5], 16), int(colour[5:7], 16)

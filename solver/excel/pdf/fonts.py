@@ -1,65 +1,61 @@
-"""Finds a font for each character: first the two families that are installed with the product, then the system's."""
+"""Finds fonts for a text: first FiraGO and Noto Sans, which are installed with the product, then the system's."""
 
 import os
-import unicodedata
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-import noto_cjk_sans_jp_regular
 import pymupdf_fonts
 import uharfbuzz as hb
 
-EM = 1000
+_OUTLINES = {"glyf", "CFF "}
+_PICTURES = {"CBDT", "COLR", "sbix", "SVG "}
+
+
+@dataclass(frozen=True)
+class Font:
+    source: str  # the name of a font in pymupdf-fonts, or the path of one of the system's
+    is_packaged: bool = True
+
+    def has(self, character: str) -> bool:
+        font = _opened(self)
+        return bool(font and font.get_nominal_glyph(ord(character)))
+
+    def file(self, folder: Path) -> Path:
+        """fpdf2 reads only files, so a packaged font is put in `folder`."""
+        if not self.is_packaged:
+            return Path(self.source)
+        path = folder / f"{self.source}.ttf"
+        path.write_bytes(pymupdf_fonts.myfont(self.source))
+        return path
+
+
+def main_font(bold: bool) -> Font:
+    """It has Latin, Greek, Cyrillic, Arabic, Hebrew, Thai, Devanagari and Georgian."""
+    return Font("figbo" if bold else "figo")
+
+
+def other_fonts() -> Iterator[Font]:
+    yield Font("notos")  # rarer letters of the first three
+    yield Font("symbol2")
+    for path in system_fonts():
+        yield Font(path, is_packaged=False)
 
 
 @cache
-def font_for(character: str, bold: bool) -> Any | None:
-    return next((font for font in _candidates(bold) if _draws(font, character)), None)
-
-
-def _draws(font: Any, character: str) -> bool:
-    glyph = font.get_nominal_glyph(ord(character))
-    if not glyph:
-        return False
-    # A font of coloured pictures has the character, but no outline for it.
-    return unicodedata.category(character)[0] in "ZCM" or bool(outline(font, glyph, 0, 0))
-
-
-def _candidates(bold: bool) -> Iterator[Any]:
-    yield _packaged("figbo" if bold else "figo")  # Latin, Greek, Cyrillic, Arabic, Hebrew, Thai, Devanagari, Georgian
-    yield _packaged("notosbo" if bold else "notos")  # rarer letters of the first three
-    yield _from_file(str(noto_cjk_sans_jp_regular.FONT_PATH), bold)
-    yield _packaged("symbol2")
-    for path in _system_fonts():
-        yield _from_file(path, bold)
-
-
-@cache
-def _packaged(name: str) -> Any:
-    return _scaled(hb.Face(pymupdf_fonts.myfont(name)))
-
-
-@cache
-def _from_file(path: str, bold: bool) -> Any:
+def _opened(font: Font) -> "hb.Font | None":
+    """None for a file that cannot be read, or that holds coloured pictures or no outlines."""
     try:
-        font = _scaled(hb.Face(hb.Blob.from_file_path(path)))
+        face = hb.Face(pymupdf_fonts.myfont(font.source) if font.is_packaged else hb.Blob.from_file_path(font.source))
     except (hb.HarfBuzzError, OSError):
-        return _packaged("figo")  # a file that cannot be read adds nothing
-    if bold:
-        font.synthetic_bold = (0.025, 0.015, True)
-    return font
-
-
-def _scaled(face: Any) -> Any:
-    font = hb.Font(face)
-    font.scale = (EM, EM)
-    return font
+        return None
+    tables = set(face.table_tags)
+    return hb.Font(face) if tables & _OUTLINES and not tables & _PICTURES else None
 
 
 @cache
-def _system_fonts() -> list[str]:
+def system_fonts() -> list[str]:
     home = Path(os.path.expanduser("~"))
     folders = [Path("/usr/share/fonts"), Path("/usr/local/share/fonts"), home / ".fonts", home / ".local/share/fonts"]
     folders += [Path("/System/Library/Fonts"), Path("/Library/Fonts"), home / "Library/Fonts"]
@@ -79,41 +75,3 @@ def _system_fonts() -> list[str]:
         return styled, "sans" not in name, len(name), name
 
     return [str(path) for path in sorted(files, key=plainest_first)]
-
-
-def outline(font: Any, glyph: int, x: float, y: float) -> str:
-    """The glyph as PDF path operators, with its origin at x, y."""
-    pen = _Pen(x, y)
-    font.draw_glyph_with_pen(glyph, pen)
-    return " ".join(pen.path)
-
-
-_Point = tuple[float, float]
-
-
-class _Pen:
-    """HarfBuzz calls these methods by name."""
-
-    def __init__(self, x: float, y: float) -> None:
-        self.x, self.y = x, y
-        self.at: _Point = (0, 0)
-        self.path: list[str] = []
-
-    def _add(self, operator: str, *points: _Point) -> None:
-        self.path += [f"{x + self.x:.0f} {y + self.y:.0f}" for x, y in points] + [operator]
-        self.at = points[-1]
-
-    def moveTo(self, point: _Point) -> None:
-        self._add("m", point)
-
-    def lineTo(self, point: _Point) -> None:
-        self._add("l", point)
-
-    def curveTo(self, *points: _Point) -> None:
-        self._add("c", *points)
-
-    def qCurveTo(self, control: _Point, end: _Point) -> None:
-        self._add("c", *(((x + 2 * control[0]) / 3, (y + 2 * control[1]) / 3) for x, y in (self.at, end)), end)
-
-    def closePath(self) -> None:
-        self.path.append("h")
