@@ -11,6 +11,7 @@ from gui.document import Contents, Document
 from gui.file_dialogs import FileDialogs
 from gui.tasks import Jobs, Task, report_unexpected
 from gui.widgets import ask, tell
+from solver.excel.saving import is_same_file
 from solver.scenario.names import label_key, text_of
 from solver.scenario.problems import InputError
 from solver.scenario.tables import make_tables
@@ -107,10 +108,7 @@ class Files(QObject):
             self._write(path, then)
 
     def is_own_file(self, path: Path) -> bool:
-        try:
-            return self._document.path is not None and path.samefile(self._document.path)
-        except OSError:
-            return False
+        return self._document.path is not None and is_same_file(path, self._document.path)
 
     def complain(self, headline: str, error: Exception) -> None:
         if isinstance(error, InputError | OSError):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from solver.cli.console import list_problems, say
-from solver.excel.saving import SaveError, check_writable
+from solver.excel.saving import SaveError, check_writable, is_same_file
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
@@ -117,11 +117,3 @@ def check_output(path: Path, inputs: Iterable[Path | None] = (), suffix: str = "
         check_writable(path)
     except SaveError as error:
         raise UsageError(str(error)) from error
-
-
-def is_same_file(one: Path, other: Path) -> bool:
-    """Also through a link, or in another letter case where the disk ignores case."""
-    try:
-        return one.samefile(other)
-    except OSError:
-        return False

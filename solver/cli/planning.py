@@ -1,7 +1,6 @@
 """The commands that make a plan: solve and demo."""
 
 import argparse
-import tempfile
 from pathlib import Path
 
 from solver.cli.common import (
@@ -11,12 +10,11 @@ from solver.cli.common import (
     add_scenario_argument,
     add_search_arguments,
     check_output,
-    is_same_file,
     load_with_imports,
     options_from,
 )
 from solver.cli.console import Console, count, say
-from solver.excel.saving import SaveError
+from solver.excel.saving import is_same_file, save_or_set_aside
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.options import Options
@@ -105,21 +103,14 @@ def _hand_over(scenario: Scenario, plan: Plan, output: Path, pdf: Path | None = 
     from solver.excel.plan_writer import write_plan
 
     say(describe(scenario, plan))
-    try:
-        write_plan(scenario, plan, output)
-    except SaveError as error:
-        # The file may have been opened in Excel during a long search.
-        spare = Path(tempfile.mkdtemp(prefix="freightplan-")) / output.name
-        try:
-            write_plan(scenario, plan, spare)
-        except SaveError:
-            raise error from None
-        raise SaveError(f"{error}\nThe plan was saved as {spare} instead.") from error
+    # The file may have been opened in Excel during a long search.
+    save_or_set_aside(lambda path: write_plan(scenario, plan, path), output)
     say(f"Wrote {output}")
     if pdf:
         from solver.excel.papers import write_pdf
 
-        write_pdf(scenario, plan, pdf)
+        for warning in write_pdf(scenario, plan, pdf):
+            say(warning)
         say(f"Wrote {pdf}")
     if csv:
         from solver.excel.csv_writer import write_csv

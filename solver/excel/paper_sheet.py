@@ -13,6 +13,7 @@ from solver.scenario.scenario import Floats, Ints
 # Excel ignores page breaks when it fits a sheet to the page, so the scale is fixed, to suit both A4 and Letter.
 SCALE, WIDTH, HEIGHT = 88, 99, 790
 MOST_PAGES = 1000  # Excel allows 1,023 page breaks on a sheet
+MOST_ROWS = 20_000  # nobody prints more from a sheet, and writing them would take as long as all the rest
 LINE_HEIGHT, TALLEST = 13, 400
 _HEIGHTS = dict.fromkeys(Row, 16) | {Row.TITLE: 30, Row.HEADER: 20, Row.BAND: 19, Row.SIGNATURE: 30}
 _LETTER_SIZE = {Row.TITLE: 1.6, Row.BAND: 1.1}
@@ -30,6 +31,11 @@ _STYLES: dict[Row, dict[str, Any]] = {
 
 def add_paper(book: Book, paper: Paper, title: str) -> None:
     """Too long a paper goes on in further sheets, each of which starts with a new document where it can."""
+    if len(paper.kinds) > MOST_ROWS:
+        book.add_sheet(paper.name).write_string(
+            0, 0, "This is too long for a sheet. Export the papers as a PDF instead."
+        )
+        return
     columns = [Cells.of(cells) for cells in paper.cells.T]
     needs = [_widths(field, cells) for field, cells in zip(paper.fields, columns, strict=True)]
     in_grid = ~np.isin(paper.kinds, ACROSS)

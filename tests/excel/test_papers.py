@@ -1,7 +1,9 @@
+import re
 import shutil
 import subprocess
 
 import numpy as np
+import openpyxl
 import pytest
 from pypdf import PdfReader
 
@@ -58,7 +60,8 @@ def test_many_scripts_print_on_a_computer_without_fonts(tmp_path, monkeypatch):
 @pytest.mark.skipif(not any(font.has("서") for font in fonts.other_fonts()), reason="needs an East Asian font")
 def test_east_asian_names_print_in_the_computers_fonts_and_can_be_searched_for(tmp_path):
     assert_prints(tmp_path, EAST_ASIAN)
-    assert "北京仓库" in text_of(PdfReader(tmp_path / "papers.pdf").pages[-1])
+    # pypdf puts a zero before each character of an OpenType font.
+    assert "北京仓库" in text_of(PdfReader(tmp_path / "papers.pdf").pages[-1]).replace("\0", "")
 
 
 def test_a_character_that_no_font_has_prints_as_its_number_with_a_warning(tmp_path, monkeypatch):
@@ -100,7 +103,18 @@ def test_further_pages_repeat_the_headings_and_keep_short_blocks_whole():
     ]
 
 
+def test_a_paper_too_long_for_a_sheet_says_where_to_find_it(tmp_path, monkeypatch):
+    monkeypatch.setattr("solver.excel.paper_sheet.MOST_PAGES", 2)
+    write_plan(*milk_round(), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book["Departures"]["A1"].value == "Departures from Plant"
+    assert "Export the papers as a PDF" in book["Load lists"]["A1"].value
+
+
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+@pytest.mark.skipif(
+    not re.search("(?i)arial|liberationsans", "".join(fonts.system_fonts())), reason="needs Arial's widths"
+)
 def test_libreoffice_prints_each_load_list_whole_on_one_page(tmp_path):
     write_plan(*milk_round(north="Cooperative of the upper valley " * 2 + "Ltd"), tmp_path / "plan.xlsx")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
