@@ -19,6 +19,7 @@ from solver.cli.common import UsageError, check_output, load
 from solver.cli.console import Console, say
 from solver.excel.plan_reader import read_plan_sheets
 from solver.excel.plan_writer import write_plan
+from solver.excel.saving import save_or_set_aside
 from solver.excel.scenario_writer import write_scenario
 from solver.plan.plan import Plan
 from solver.plan.sheets import plan_from_sheets
@@ -176,7 +177,7 @@ class _Question:
     def _write(self, scenario: Scenario, plan: Plan, sheets: Mapping[str, DataFrame]) -> None:
         if self.args.output:
             self.console.clear()
-            write_plan(scenario, plan, self.args.output, sheets)
+            save_or_set_aside(lambda path: write_plan(scenario, plan, path, sheets), self.args.output)
             say(f"Wrote {self.args.output}")
 
     def _save(self, tables: Tables, path: Path) -> None:

@@ -160,7 +160,7 @@ class _Writer:
                 if row % 500 == 2:
                     self.progress(self.written + row - 2)
         except _TooLong as error:
-            cell = f"{sheet.title}!{column_letter([header, *rows][row - 1].index(error.args[0]))}{row}"
+            cell = f"{sheet.title}!{column_letter((rows[row - 2] if row > 1 else header).index(error.args[0]))}{row}"
             raise SaveError(
                 f"Cannot save {self.path}: {cell} is longer than {limits.TEXT_LENGTH:,} characters."
             ) from None

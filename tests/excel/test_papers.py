@@ -12,6 +12,7 @@ from solver.excel.papers import write_pdf
 from solver.excel.pdf import fonts
 from solver.excel.pdf.document import Document, directed_runs
 from solver.excel.plan_writer import write_plan
+from solver.scenario.schema import FORMAT_VERSION
 from tests.plan.plans import milk_round
 
 SCRIPTS = ["Łódź", "Hà Nội", "Αθήνα", "Київ", "กรุงเทพ", "दिल्ली", "თბილისი", "חיפה", "دبي"]
@@ -38,7 +39,7 @@ def test_each_site_and_vehicle_has_a_page_and_a_bookmark(tmp_path):
     assert all(text_of(pdf.pages[page]).startswith(title) for title, page in marks.items())
     assert "Load lists pages 7 to 9" in text_of(pdf.pages[0])
     assert "Unload at South Crate from Depot SO-3 2 5 " in text_of(pdf.pages[-1])
-    assert pdf.metadata["/FormatVersion"] == "1"
+    assert pdf.metadata["/FormatVersion"] == str(FORMAT_VERSION)
 
 
 def test_a_long_name_wraps_and_loses_nothing(tmp_path):
@@ -104,7 +105,7 @@ def test_further_pages_repeat_the_headings_and_keep_short_blocks_whole():
 
 
 def test_a_paper_too_long_for_a_sheet_says_where_to_find_it(tmp_path, monkeypatch):
-    monkeypatch.setattr("solver.excel.paper_sheet.MOST_PAGES", 2)
+    monkeypatch.setattr("solver.excel.paper_sheet.MOST_ROWS", 20)
     write_plan(*milk_round(), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert book["Departures"]["A1"].value == "Departures from Plant"

@@ -165,8 +165,8 @@ class _Sheet(WorkSheetParser):
         book.expect(text.count("</c>"))
         part = LongPart(text, "sheetData", SHEET_MAIN_NS)
         for rows, fraction in part:
-            for row in rows:
-                self._store(row)
+            for element in rows:
+                self._store(element)
             book.progress(done + share * fraction)
         if all(grid.cell(row, column) in (0, None) for row, column, _ in self.results):
             # Libraries that cannot calculate store 0 for every formula, and ask for a recalculation on opening.

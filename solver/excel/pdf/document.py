@@ -60,7 +60,7 @@ class Document:
     def __init__(self, font_folder: Path) -> None:
         self.pdf = pdf = FPDF(unit="pt", format=(WIDTH, HEIGHT))
         pdf.set_auto_page_break(False)
-        pdf.alias_nb_pages(None)  # or a name with {nb} in it would change
+        pdf.alias_nb_pages("")  # or a name with {nb} in it would change
         pdf.c_margin = 0
         self._unprintable: set[str] = set()  # the characters that no font has
         self._folder = font_folder
