@@ -142,7 +142,8 @@ class PlanPage(QWidget):
         if held:
             self.cost.setText(self.tr("Total cost {}").format(money(held.plan.cost, held.scenario.currency)))
             bound = held.plan.bound if stale else max(held.plan.bound, progress.bound or 0)
-            self.verdict.setText("" if stale else self._gap_in_words(held.plan, bound))
+            estimates = " " + self.tr("Some or all distances are estimates.") if held.scenario.roads.estimated else ""
+            self.verdict.setText("" if stale else self._gap_in_words(held.plan, bound) + estimates)
         else:
             self.cost.setText(self.tr("Looking for a first plan…") if running else self.tr("No plan yet"))
             is_first = not running and not document.contents.kept_sheets

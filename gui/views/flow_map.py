@@ -176,7 +176,7 @@ class FlowMap(MapView):
             if flows.geographic:
                 draw_arrow(painter, line, 2.2 + width / 2, hue)
             if line.length() > 70:
-                spot = line.pointAt(0.4)
+                spot = line.pointAt(0.72 + 0.07 * (vehicles[leg] % 3))
                 for radius, fill in ((3 + width / 2, hue), (1 + width / 3, theme.ground)):
                     draw_mark(painter, series_shape(vehicles[leg]), spot.x(), spot.y(), radius, fill)
 

@@ -103,6 +103,8 @@ def _hand_over(scenario: Scenario, plan: Plan, output: Path, pdf: Path | None = 
     from solver.excel.plan_writer import write_plan
 
     say(describe(scenario, plan))
+    if scenario.roads.estimated:
+        say("Legs that Distances does not give are estimates: the straight line, times the Road factor.")
     # The file may have been opened in Excel during a long search.
     save_or_set_aside(lambda path: write_plan(scenario, plan, path), output)
     say(f"Wrote {output}")

@@ -27,7 +27,7 @@ SIZE_POWER, LEAST_PEOPLE = 0.7, 500
 UNLISTED = 3.0  # a town of 1,000 people with the right name, among the other sites, weighs 126
 # Factors on a town's weight.
 LONGER_NAME, OTHER_NAME = 0.4, 0.1
-NAMED_REGION, OTHER_REGION = 10.0, 0.02
+NAMED_REGION, OTHER_REGION = 30.0, 0.01
 OTHER_POSTCODE_FORM, OTHER_COUNTRY = 0.02, 0.04
 
 
@@ -204,9 +204,8 @@ def _country_at(site: Site) -> str:
 def _nearness(spots: Floats, others: Floats, trust: Floats) -> Floats:
     """1 among the other sites, and falling with the square of the distance beyond the reach that they span."""
     reach = max(LEAST_REACH_KM, float(np.median(great_circle_km(others, np.median(others, axis=0)))))
-    reach *= 1 + 2 / len(others)  # a few sites say little of how far the firm goes
     pull = [np.average(1 / (1 + (great_circle_km(others, spot) / reach) ** 2), weights=trust + 1e-9) for spot in spots]
-    return np.minimum(3 * np.array(pull), 1)
+    return np.clip(3 * np.array(pull), (1 + len(others)) ** -3, 1)  # a few sites say little of how far a firm goes
 
 
 def _answer(query: _Query, site: Site, country: str) -> Match:
