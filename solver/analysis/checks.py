@@ -84,7 +84,7 @@ def reach(scenario: Scenario) -> Flags:
 
 def is_small(scenario: Scenario) -> bool:
     """Whether an exact solve is worth trying."""
-    return len(scenario.rides) * len(scenario.products) <= SMALL
+    return not scenario.makes_routes and len(scenario.rides) * len(scenario.products) <= SMALL
 
 
 def own_stock(scenario: Scenario) -> Floats:
@@ -94,6 +94,8 @@ def own_stock(scenario: Scenario) -> Floats:
 
 def stranded(scenario: Scenario, pin: Pin | None = None, unloaded: Flags | None = None) -> Ints:
     """The orders that must be delivered, and that not one unit can reach in time."""
+    if scenario.makes_routes:
+        return np.zeros(0, np.int64)
     must, first, last = duties(scenario, pin)
     chances = np.cumsum(reach(scenario) if unloaded is None else unloaded, axis=2, dtype=np.int32)
     retailer, product = scenario.orders["retailer"], scenario.orders["product"]
@@ -102,6 +104,8 @@ def stranded(scenario: Scenario, pin: Pin | None = None, unloaded: Flags | None 
 
 def cheap_checks(scenario: Scenario) -> tuple[Ints, list[Shortfall]]:
     """Stranded orders, and totals that cannot add up. Either proves that no plan exists."""
+    if scenario.makes_routes:
+        return np.zeros(0, np.int64), []
     unloaded = reach(scenario)
     floor = scenario.stock_floor if np.isinf(scenario.safety_penalty) else np.zeros(scenario.stock_floor.shape)
     must, _, last = duties(scenario)

@@ -62,6 +62,8 @@ def move_goods(
     scenario: Scenario, limits: Collection[Limit], prices: dict[Obstacle, float], pin: Pin | None, seconds: float = inf
 ) -> Movement | None:
     """None if even the changes that have a price are not enough, or the relaxation takes longer than `seconds`."""
+    if scenario.makes_routes:
+        return None
     model = _Elastic(scenario, limits, prices, pin)
     program = model.program
     priced, is_small = np.flatnonzero(program.cost), len(program.cost) <= SMALL_PROGRAM

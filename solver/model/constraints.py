@@ -10,7 +10,7 @@ from solver.model.arrays import spread
 from solver.model.program import Term
 from solver.model.variables import Model
 from solver.plan.records import group, tally
-from solver.scenario.scenario import Flags, Floats, Ints, Scenario
+from solver.scenario.scenario import Flags, Floats, Ints, Records, RouteKind, Scenario
 
 
 def vehicle_capacity(model: Model, tight: bool) -> None:
@@ -21,7 +21,7 @@ def vehicle_capacity(model: Model, tight: bool) -> None:
     scope, program = model.scope, model.program
     scenario = scope.scenario
     goods = np.concatenate([scope.flows, scope.riders])
-    item, leg = spread(goods["board"], goods["alight"])
+    item, leg = fullest_legs(scenario, goods)
     vehicle = scenario.service_vehicle[goods["service"][item]]
     entry, dimension = np.nonzero(binding_dimensions(scenario)[vehicle])
     item, leg, vehicle = item[entry], leg[entry], vehicle[entry]
@@ -35,8 +35,10 @@ def vehicle_capacity(model: Model, tight: bool) -> None:
     if tight:
         useful = np.ones(len(model.trips))
         np.maximum.at(useful, dispatch[first], np.ceil(fullest / np.where(capacity > 0, capacity, np.inf)))
-        if scenario.whole_units and not scenario.pooled:
-            useful[useful > 1] = np.inf  # goods that do not split evenly take more trips than their total says
+        ruled = has_trip_rules(scenario)[scope.dispatches["service"]]
+        # Goods that do not split evenly take more trips than their total says, and small consignments may be cheaper.
+        useful[(useful > 1) & (ruled | scenario.whole_units) & (not scenario.pooled)] = np.inf
+        useful[of_kind(scenario, RouteKind.CARRIER)[scope.dispatches["service"]]] = np.inf
         useful = np.maximum(useful, np.maximum(program.lower[model.trips], scope.dispatches["trips"]))
         program.upper[model.trips] = np.minimum(program.upper[model.trips], useful)
     # Even the plain model needs a ceiling, or a load could ride on a share of a trip that CBC takes for none.
@@ -48,6 +50,25 @@ def vehicle_capacity(model: Model, tight: bool) -> None:
         (np.arange(len(first)), model.trips[dispatch[first]], -capacity),
         upper=-kept,
     )
+
+
+def fullest_legs(scenario: Scenario, goods: Records) -> tuple[Ints, Ints]:
+    """Each of the goods with each leg that it rides, up to the last that begins with loading. Later ones carry less."""
+    stops = scenario.service_stops[0]
+    last = (((stops >= 0) & (stops < scenario.first_retailer)) * np.arange(stops.shape[1])).max(axis=1)
+    return spread(goods["board"], np.minimum(goods["alight"], last[goods["service"]] + 1))
+
+
+def of_kind(scenario: Scenario, kind: RouteKind) -> Flags:
+    """[service]"""
+    return np.array([service.kind is kind for service in scenario.services], bool)
+
+
+def has_trip_rules(scenario: Scenario) -> Flags:
+    """[service]: it matters which of a dispatch's trips carries what, and not only whether the goods fit."""
+    stops = scenario.service_stops[0][:, 1:]
+    counted = (np.isfinite(scenario.most_deliveries)[stops] & (stops >= 0)).any(axis=1)
+    return counted | ~of_kind(scenario, RouteKind.LISTED)
 
 
 def binding_dimensions(scenario: Scenario) -> Flags:
@@ -81,6 +102,27 @@ def fleet(model: Model) -> None:
     )
     vehicle, period = scenario.service_vehicle[scope.dispatches["service"]], scope.dispatches["period"]
     _limit_sums(model, "fleet", {"vehicle": vehicle, "period": period}, model.trips, left)
+
+
+def shared_trips(model: Model) -> None:
+    """Σ trips ≤ Max trips, over the rounds of one row of Rounds or the consignments on one lane, for each period."""
+    scope = model.scope
+    (terms, most), kept = shared_limits(scope.scenario), scope.kept_dispatches
+    shape = (len(most), scope.scenario.periods + 1)
+    left = most[:, None] - tally(shape, (terms[kept["service"]], kept["period"]), kept["trips"])
+    keys = {"terms": terms[scope.dispatches["service"]], "period": scope.dispatches["period"]}
+    _limit_sums(model, "shared trips", keys, model.trips, left)
+
+
+def shared_limits(scenario: Scenario) -> tuple[Ints, Floats]:
+    """[service]: its row of Rounds, or its lane counted on from those, or one more for a listed route.
+
+    Also the Max trips of each of these.
+    """
+    by_tariff = np.array([tariff.max_trips for tariff in scenario.tariffs])
+    most = np.concatenate([[each.max_trips for each in scenario.rounds], by_tariff[scenario.lanes["tariff"]], [np.inf]])
+    first = {RouteKind.ROUND: 0, RouteKind.CARRIER: len(scenario.rounds), RouteKind.LISTED: len(most)}
+    return np.array([first[service.kind] + service.terms for service in scenario.services], np.int64), most
 
 
 def supply(model: Model) -> None:

@@ -8,13 +8,15 @@ from math import inf
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import COMPACT, Formulation, best_formulation, build_model, plan_from
-from solver.model.scope import Scope, whole_scenario
+from solver.model.formulation import COMPACT, Formulation, best_formulation, build_model
+from solver.model.listing import TooManyRounds, with_every_route
+from solver.model.loading import in_doubt, plan_from
+from solver.model.scope import whole_scenario
 from solver.model.solving import solve_model
 from solver.model.variables import Model
-from solver.plan.loads import planned_trips, trip_table, unsplit
+from solver.plan.loads import planned_trips
 from solver.plan.plan import Plan
-from solver.scenario.scenario import Floats, Ints, Scenario
+from solver.scenario.scenario import Floats, Scenario
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def solve_exact(
     """The cheapest plan, as far as the time allows. `start` must keep the rules, and is given back if none is cheaper.
 
     `in_full` is an order (a place in `scenario.orders`) that may not go unmet. `on_time` is one that may not be
-    early or late either.
+    early or late either. Where the rounds are too many to list, it finds and proves nothing.
     """
 
     def promise(model: Model) -> None:
@@ -47,7 +49,10 @@ def solve_exact(
             upper[model.early[on_time, due - 2 : due - 1]] = 0
 
     formulation = COMPACT if on_time is not None else best_formulation(scenario)
-    return solve_whole(scenario, formulation, cbc.Effort(seconds, settings=cbc.QUICK), start, promise)
+    try:
+        return solve_whole(scenario, formulation, cbc.Effort(seconds, settings=cbc.QUICK), start, promise)
+    except TooManyRounds:
+        return Outcome(start)
 
 
 def solve_whole(
@@ -60,9 +65,10 @@ def solve_whole(
 ) -> Outcome:
     """Solves with pooled loading first. Dispatches that then will not split get single vehicles, and it solves again.
 
-    Every round's model admits all plans, so its bound is valid. `report` hears of each round.
+    Each of these models admits all plans, so its bound is valid. `report` hears of each. Raises TooManyRounds.
     """
     deadline = time.monotonic() + effort.seconds
+    scenario = with_every_route(scenario, start.routes if start else ())
     scope = whole_scenario(scenario)
     singles = np.zeros(scenario.runs.shape, np.int64)
     best, bound = start, 0.0
@@ -85,8 +91,7 @@ def solve_whole(
             report(Outcome(best, bound))
         if solution.values is None or (best is not None and best.cost <= solution.cost + 1e-9 * best.at_stake + 1e-6):
             return Outcome(best, bound)
-        sent = _trips_sent(scope, model, solution.values)
-        failed = unsplit(scenario, model.shipments(solution.values), sent, model.single_loads(solution.values))
+        sent, failed = model.trips_sent(solution.values), in_doubt(model, solution.values)
         if not (failed & (singles < sent)).any():
             return Outcome(best, bound)
         # The same goods would fail on the same route in another period.
@@ -102,9 +107,3 @@ def start_values(model: Model, plan: Plan | None) -> Floats | None:
     trips = planned_trips(model.scope.scenario, plan)[dispatches["service"], dispatches["period"]]
     values[model.trips] = np.minimum(trips, model.program.upper[model.trips])
     return values
-
-
-def _trips_sent(scope: Scope, model: Model, values: Floats) -> Ints:
-    dispatches = scope.dispatches.copy()
-    dispatches["trips"] = np.rint(values[model.trips])
-    return trip_table(scope.scenario, dispatches)

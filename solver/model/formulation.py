@@ -1,16 +1,13 @@
-"""Puts the families of rows together into a model, and turns a solution into a plan."""
+"""Puts the families of rows together into a model."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model import constraints, linking, packing
+from solver.model import constraints, customers, linking, packing, trips
 from solver.model.scope import Scope
 from solver.model.variables import Model, add_variables
-from solver.plan.decisions import decisions
-from solver.plan.loads import load_vehicles
-from solver.plan.plan import Plan
-from solver.scenario.scenario import Floats, Ints, Scenario
+from solver.scenario.scenario import Ints, Scenario
 
 
 @dataclass(frozen=True)
@@ -23,6 +20,7 @@ class Formulation:
     bundled: bool = False  # trace like orders together: a weaker LP, but a far smaller one
     rounding: bool = False  # rounding cuts and trip counts, which take a few LP solves
     fractions: bool = False  # leave whole units to a second, smaller solve
+    outline: bool = False  # only whether goods can be moved: a round stands for any through some of its stops
 
 
 PLAIN = Formulation()
@@ -36,7 +34,7 @@ def best_formulation(scenario: Scenario) -> Formulation:
 
     Where they do fill, a gap stays in any case, and many cheap nodes on the compact model close it sooner.
     """
-    if scenario.paper_windows or scenario.periods == 1 or not scenario.services:
+    if scenario.paper_windows or scenario.periods == 1 or scenario.makes_routes or not scenario.services:
         return COMPACT
     orders, stops = scenario.orders, scenario.service_stops[0]
     takes = np.zeros((len(scenario.sites) + 1, scenario.size.shape[1]))  # the last row stands for no stop
@@ -54,6 +52,7 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
     constraints.vehicle_capacity(model, formulation.tight)
     constraints.units_fit(model)
     constraints.fleet(model)
+    constraints.shared_trips(model)
     constraints.supply(model)
     constraints.receiving(model)
     constraints.warehouses(model)
@@ -68,18 +67,15 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
         model.program.upper[model.flow] = np.minimum(model.program.upper[model.flow], scope.most)
         if scenario.whole_units and not scenario.pooled:
             packing.bulky_units(model)
-    if singles is not None and singles.any():
-        packing.single_vehicles(model, singles)
+    customers.shelves(model)
+    customers.whole_orders(model)
+    customers.locks(model)
+    alone = packing.single_vehicles(model, singles) if singles is not None and singles.any() else None
+    if constraints.has_trip_rules(scenario).any():
+        groups = trips.group_trips(model, alone)
+        trips.deliveries(model, groups, every_stop=not formulation.outline)
+        trips.consignments(model, groups, priced=not formulation.outline)
+        if not formulation.outline:
+            trips.drop_at_each_stop(model, groups)
+        trips.load_needs_a_trip(model, groups)
     return model
-
-
-def plan_from(model: Model, values: Floats) -> Plan | None:
-    """The plan with as few trips as hold the solution's goods, or None if those break a limit on trips."""
-    scope = model.scope
-    known = model.single_loads(values)
-    if scope.plan is not None:
-        modelled = np.zeros(scope.scenario.runs.shape, bool)
-        modelled[known["service"], known["period"]] = True
-        before = decisions(scope.scenario, scope.plan).loads
-        known = np.concatenate([known, before[~modelled[before["service"], before["period"]]]])
-    return load_vehicles(scope.scenario, model.shipments(values), model.unmet_orders(values), known)

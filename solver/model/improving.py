@@ -8,7 +8,8 @@ from math import inf
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import TRACED, Formulation, build_model, plan_from
+from solver.model.formulation import TRACED, Formulation, build_model
+from solver.model.loading import plan_from
 from solver.model.scope import Scope, just_in_time
 from solver.model.solving import dive, solve_model
 from solver.model.variables import Model

@@ -3,7 +3,8 @@
 import numpy as np
 
 from solver.model.arrays import join, spread
-from solver.model.constraints import binding_dimensions
+from solver.model.constraints import binding_dimensions, fullest_legs
+from solver.model.trips import Groups
 from solver.model.variables import Model
 from solver.plan.plan import LOAD, SHIPMENT
 from solver.plan.records import group
@@ -30,7 +31,7 @@ def bulky_units(model: Model) -> None:
         return
     table = np.array(rules)
     goods = np.concatenate([scope.flows, scope.riders])
-    item, leg = spread(goods["board"], goods["alight"])
+    item, leg = fullest_legs(scenario, goods)
     entry, rule = join(scenario.service_vehicle[goods["service"][item]], table[:, 0].astype(np.int64))
     item, leg = item[entry], leg[entry]
     dispatch, weight = scope.dispatch_of(goods)[item], table[rule, 2 + goods["product"][item]]
@@ -45,7 +46,7 @@ def bulky_units(model: Model) -> None:
     )
 
 
-def single_vehicles(model: Model, modelled: Ints) -> None:
+def single_vehicles(model: Model, modelled: Ints) -> Groups:
     """Gives each of the first `modelled[service, period]` trips of a dispatch a load of its own.
 
     flow = Σ loads, Σ trips sent = trips, and Σ size × load on board ≤ capacity × sent for each trip, leg and dimension.
@@ -67,9 +68,9 @@ def single_vehicles(model: Model, modelled: Ints) -> None:
         upper=0,
     )
     goods = np.concatenate([scope.flows, scope.riders])
-    units = np.bincount(scope.dispatch_of(goods), np.concatenate([scope.most, scope.riders["quantity"]]), len(count))
-    units = np.maximum(units, program.lower[model.trips])
-    follower = np.flatnonzero(trip > 1)
+    most = np.concatenate([scope.most, scope.riders["quantity"]])
+    units = np.maximum(np.bincount(scope.dispatch_of(goods), most, len(count)), program.lower[model.trips])
+    follower = np.flatnonzero((trip > 1) & (~rest | scenario.whole_units))
     row = np.arange(len(follower))
     allowed = np.where(rest, units[dispatch], 1)[follower]
     program.add_rows(
@@ -77,14 +78,14 @@ def single_vehicles(model: Model, modelled: Ints) -> None:
     )
 
     item, slot = join(scope.dispatch_of(goods), dispatch)
-    load = program.add_columns(np.zeros(len(item)), integer=True)
+    load = program.add_columns(np.zeros(len(item)), integer=scenario.whole_units)
     first, row = group(item)
     free = item[first] < len(scope.flows)
     kept = goods["quantity"][item[first]] * ~free
     terms = (row, load, 1), (np.flatnonzero(free), model.flow[item[first][free]], -1)
     program.add_rows("loads", {"flow": item[first]}, *terms, lower=kept, upper=kept)
 
-    entry, leg = spread(goods["board"][item], goods["alight"][item])
+    entry, leg = fullest_legs(scenario, goods[item])
     vehicle = scenario.service_vehicle[goods["service"][item[entry]]]
     at, dimension = np.nonzero(binding_dimensions(scenario)[vehicle])
     entry, leg, vehicle = entry[at], leg[at], vehicle[at]
@@ -96,7 +97,8 @@ def single_vehicles(model: Model, modelled: Ints) -> None:
         (np.arange(len(first)), sent[slot[entry][first]], -scenario.capacity[vehicle[first], dimension[first]]),
         upper=0,
     )
-    model.loads, model.load = np.zeros(len(item), LOAD), load
+    model.loads, model.load, model.load_trips = np.zeros(len(item), LOAD), load, sent[slot]
     for name in SHIPMENT.names or ():
         model.loads[name] = goods[name][item]
     model.loads["trip"] = trip[slot]
+    return Groups(dispatch, sent, goods[item], slot, load, most[item])

@@ -6,7 +6,10 @@ from copy import copy
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import build_model, plan_from
+from solver.model.constraints import shared_limits
+from solver.model.formulation import build_model
+from solver.model.listing import with_every_route
+from solver.model.loading import plan_from
 from solver.model.scope import whole_scenario
 from solver.plan.loads import planned_trips
 from solver.plan.plan import Plan
@@ -21,6 +24,7 @@ class RelaxedModel:
     """P1 with fractions of trips. Numbers of trips come and go as one entry for each possible dispatch."""
 
     def __init__(self, scenario: Scenario, seconds_left: Callable[[], float]) -> None:
+        scenario = with_every_route(scenario)
         self._model = model = build_model(whole_scenario(scenario))
         self._seconds_left = seconds_left
         self._repaired: Plan | None = None  # the last one, which tells how much is at stake
@@ -28,7 +32,12 @@ class RelaxedModel:
         self._free, self._fixed = cbc.Relaxation(model.program), cbc.Relaxation(model.program)
         self._least, self._most = model.program.lower[model.trips], model.program.upper[model.trips]
         dispatches = model.scope.dispatches
-        self._slot = scenario.service_vehicle[dispatches["service"]], dispatches["period"]
+        self._period, (terms, most) = dispatches["period"], shared_limits(scenario)
+        # For each limit that dispatches share: whose it is for each of them, and its value for each owner.
+        self._shared = (
+            (scenario.service_vehicle[dispatches["service"]], scenario.fleet),
+            (terms[dispatches["service"]], most),
+        )
 
     def relax(self, at_least: Ints | None = None) -> cbc.Solution:
         """P2, or P3 with lower limits on the trips. The solution's values are the trips alone."""
@@ -44,19 +53,19 @@ class RelaxedModel:
         return planned_trips(self._model.scope.scenario, plan)[dispatches["service"], dispatches["period"]]
 
     def cut_to_limits(self, trips: Ints, rng: np.random.Generator) -> Ints:
-        """Keeps firm trips and Max trips, and takes trips away at random from each fleet that is overdrawn."""
+        """Keeps firm trips and Max trips, and takes trips away at random wherever a shared limit is passed."""
         trips = np.clip(trips, self._least, self._most).astype(np.int64)
-        excess = self._excess(trips)
-        for vehicle, period in np.argwhere(excess > 0):
-            members = np.flatnonzero((self._slot[0] == vehicle) & (self._slot[1] == period))
-            spare = (trips - self._least)[members].astype(np.int64)
-            trips[members] -= rng.multivariate_hypergeometric(spare, int(min(excess[vehicle, period], spare.sum())))
+        for owners, most in self._shared:
+            excess = self._excess(trips, owners, most)
+            for owner, period in np.argwhere(excess > 0):
+                members = np.flatnonzero((owners == owner) & (self._period == period))
+                spare = (trips - self._least)[members].astype(np.int64)
+                trips[members] -= rng.multivariate_hypergeometric(spare, int(min(excess[owner, period], spare.sum())))
         return trips
 
-    def _excess(self, trips: Ints | Floats) -> Floats:
-        scenario = self._model.scope.scenario
-        used = tally((len(scenario.vehicles), scenario.periods + 1), self._slot, trips.astype(np.float64))
-        return used - scenario.fleet[:, None]
+    def _excess(self, trips: Ints | Floats, owners: Ints, most: Floats) -> Floats:
+        shape = (len(most), self._model.scope.scenario.periods + 1)
+        return tally(shape, (owners, self._period), trips.astype(np.float64)) - most[:, None]
 
     def round_up(self, trips: Floats) -> Plan | None:
         """Rounds the trips up, solves for the flows, and drops the idle trips.
@@ -64,7 +73,7 @@ class RelaxedModel:
         Small MIPs step in where the flows are not whole, or the rounded trips break a limit.
         """
         model, up = self._model, np.ceil(trips)
-        if not (self._excess(up) > 0).any():
+        if not any((self._excess(up, *limit) > 0).any() for limit in self._shared):
             self._fixed.limit(model.trips, up, up)
             values = self._fixed.solve(self._seconds_left()).values
             if values is not None and np.abs(values - np.rint(values))[model.program.integer].max(initial=0) < 1e-6:

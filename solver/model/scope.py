@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.plan.decisions import decisions
+from solver.plan.loads import trip_table
 from solver.plan.plan import DISPATCH, SHIPMENT, Plan
 from solver.plan.records import group, tally
 from solver.scenario.scenario import ORDER, RIDE, Flags, Floats, Ints, Records, Scenario
@@ -28,6 +29,7 @@ class Scope:
     kept_dispatches: Records  # DISPATCH: those whose trips stay
     kept_unmet: Records  # ORDER
     plan: Plan | None = None  # None for a whole scenario
+    elastic: bool = False  # limits may give way, so they say nothing about the most that a flow could carry
 
     @cached_property
     def dispatch_at(self) -> Ints:
@@ -64,6 +66,22 @@ class Scope:
         return np.maximum(self.scenario.dock - self.kept_in.sum(axis=1), 0)
 
     @cached_property
+    def kept_calls(self) -> Floats:
+        """[site, period]: the trips of the kept dispatches that unload there."""
+        scenario = self.scenario
+        if self.plan is None:
+            return np.zeros(scenario.closed.shape)
+        sent, shipments, loads, *_ = decisions(scenario, self.plan)
+        goods = shipments if scenario.pooled else loads
+        goods = goods[self.dispatch_of(goods) < 0]
+        flows, trip = as_flows(scenario, goods), goods["period" if scenario.pooled else "trip"]
+        calls = flows[group(trip, *(flows[name] for name in ("service", "period", "destination", "arrives")))[0]]
+        trips = (
+            trip_table(scenario, sent)[calls["service"], calls["period"]] if scenario.pooled else np.ones(len(calls))
+        )
+        return tally(scenario.closed.shape, (calls["destination"], calls["arrives"]), trips.astype(np.float64))
+
+    @cached_property
     def given_stock(self) -> Floats:
         """[site below first_retailer, product, period]: the stock if no flow carried anything. It may be negative."""
         scenario = self.scenario
@@ -88,6 +106,8 @@ class Scope:
             servable[flows["destination"], product, flows["arrives"]],
             (ordered + lacking.sum(axis=0) + in_the_way.sum(axis=0) * _has_transfers(scenario, flows))[product],
         )
+        if self.elastic:
+            return most
         bought = flows["origin"] < scenario.first_warehouse
         most[bought] = np.minimum(
             most[bought], self.supply[flows["origin"][bought], product[bought], flows["leaves"][bought]]
@@ -96,9 +116,11 @@ class Scope:
         return np.maximum(np.floor(most + DUST) if scenario.whole_units else most, flows["quantity"])
 
 
-def whole_scenario(scenario: Scenario) -> Scope:
+def whole_scenario(scenario: Scenario, flows: Records | None = None) -> Scope:
+    """On the scenario's services: it makes no routes. `flows` are those to choose from, if not all."""
     earliest, latest = scenario.order_periods
-    flows = _reaching_orders(scenario, flows_on(scenario, scenario.rides), scenario.orders, earliest, latest)
+    every = flows_on(scenario, scenario.rides) if flows is None else flows
+    flows = _reaching_orders(scenario, every, scenario.orders, earliest, latest)
     decided = scenario.firm_trips > 0
     decided[flows["service"], flows["period"]] = True
     dispatches = _dispatches(decided, scenario.firm_trips)
@@ -168,8 +190,11 @@ def just_in_time(scope: Scope) -> Scope:
 
 
 def flows_on(scenario: Scenario, rides: Records, products: Flags | None = None) -> Records:
-    """A flow for each ride and each product that its origin can have. `products` is [product] or [ride, product]."""
-    possible = np.ones((len(rides), len(scenario.products)), bool)
+    """A flow for each ride and each product that its origin can have and its vehicle may carry.
+
+    `products` is [product] or [ride, product].
+    """
+    possible = scenario.carries[scenario.service_vehicle[rides["service"]]]
     bought = rides["origin"] < scenario.first_warehouse
     possible[bought] = scenario.supply[rides["origin"][bought], :, rides["leaves"][bought]] > 0
     ride, product = np.nonzero(possible if products is None else possible & products)

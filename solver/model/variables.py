@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.model.program import Program
 from solver.model.scope import DUST, Scope
-from solver.plan.loads import pooled_trips
+from solver.plan.loads import pooled_trips, trip_table
 from solver.plan.plan import LOAD, SHIPMENT
 from solver.scenario.scenario import Floats, Ints, Records
 
@@ -24,9 +24,10 @@ class Model:
     # Under running totals, [order, period − 1]: what stands early and late for the order's retailer and product.
     early: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))
     late: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))
-    # Where single vehicles are modelled: a LOAD record, and the column of its quantity.
+    # Where single vehicles are modelled: a LOAD record, and the columns of its quantity and of the trips that share it.
     loads: Records = field(default_factory=lambda: np.zeros(0, LOAD))
     load: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    load_trips: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def shipments(self, values: Floats) -> Records:
         """The kept shipments too."""
@@ -41,9 +42,17 @@ class Model:
         return np.concatenate([self.scope.kept_unmet, orders[orders["quantity"] > DUST]])
 
     def single_loads(self, values: Floats) -> Records:
+        """Those of the dispatches in which every trip has a load of its own."""
         loads = self.loads.copy()
-        loads["quantity"] = np.rint(values[self.load])
-        return loads[loads["quantity"] > 0]
+        loads["quantity"] = values[self.load]
+        dispatch = self.scope.dispatch_of(loads)
+        return loads[(loads["quantity"] > DUST) & ~np.isin(dispatch, dispatch[values[self.load_trips] > 1.5])]
+
+    def trips_sent(self, values: Floats) -> Ints:
+        """[service, period], for the scope's dispatches."""
+        dispatches = self.scope.dispatches.copy()
+        dispatches["trips"] = np.rint(values[self.trips])
+        return trip_table(self.scope.scenario, dispatches)
 
 
 def add_variables(scope: Scope, whole_units: bool) -> Model:
@@ -66,10 +75,12 @@ def add_variables(scope: Scope, whole_units: bool) -> Model:
 
 
 def _unit_costs(scope: Scope) -> Floats:
-    """The route's Unit cost, the factory's price, and Holding cost on the way from one warehouse to another."""
+    """The route's costs by unit and size, Handling cost, the factory's price, and Holding cost between warehouses."""
     scenario, flows = scope.scenario, scope.flows
     origin, product = flows["origin"], flows["product"]
-    cost = scenario.unit_cost[flows["service"], flows["period"]]
+    at, (volume, weight) = (flows["service"], flows["period"]), scenario.size[product, :2].T
+    by_volume = scenario.volume_cost[at] + scenario.handling_cost[flows["destination"]]
+    cost = scenario.unit_cost[at] + by_volume * volume + scenario.weight_cost[at] * weight
     bought = origin < scenario.first_warehouse
     cost[bought] += scenario.price[origin[bought], product[bought], flows["leaves"][bought]]
     transferred = ~bought & (flows["destination"] < scenario.first_retailer)

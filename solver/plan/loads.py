@@ -98,7 +98,7 @@ def _loads(scenario: Scenario, shipments: Records, trips: Ints, known: Records) 
     shared = several[shipments["service"], shipments["period"]]
     known = known[several[known["service"], known["period"]]]
     differs = _differing(scenario, shipments[shared], known)
-    parts = [_on_trip(shipments[~shared]), _renumbered(known[~differs[known["service"], known["period"]]])]
+    parts = [_on_trip(shipments[~shared]), renumbered(known[~differs[known["service"], known["period"]]])]
     rest = shipments[differs[shipments["service"], shipments["period"]] & shared]
     for goods in np.split(rest, group(rest["service"], rest["period"])[0])[1:]:
         parts.append(_packed(scenario, goods, int(trips[goods["service"][0], goods["period"][0]])))
@@ -116,7 +116,7 @@ def _differing(scenario: Scenario, shipments: Records, loads: Records) -> Flags:
     return differs
 
 
-def _renumbered(loads: Records) -> Records:
+def renumbered(loads: Records) -> Records:
     """Trips count from 1 in each dispatch, without gaps."""
     first, dispatch = group(loads["service"], loads["period"])
     _, trip = group(dispatch, loads["trip"])

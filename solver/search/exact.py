@@ -5,11 +5,12 @@ from math import inf
 from solver.model.cbc import Effort
 from solver.model.exact import Outcome, solve_whole
 from solver.model.formulation import PLAIN
+from solver.model.listing import TooManyRounds
 from solver.plan.audit import audit
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.channel import Channel
-from solver.search.options import NoPlanExists, Options
+from solver.search.options import NoPlanExists, NoPlanFound, Options
 
 FIRST_SECONDS = 2.0
 
@@ -37,7 +38,10 @@ def run(scenario: Scenario, options: Options, start: Plan | None, channel: Chann
         effort = Effort(
             min(seconds, max(left, 0.05)), options.iterations, seed=options.seed + channel.restarts, stop=stop
         )
-        outcome = solve_whole(scenario, PLAIN, effort, best, report=report)
+        try:
+            outcome = solve_whole(scenario, PLAIN, effort, best, report=report)
+        except TooManyRounds as reason:
+            raise NoPlanFound(str(reason)) from None
         if outcome.infeasible:
             raise NoPlanExists("No plan keeps every rule.")
         best = outcome.plan

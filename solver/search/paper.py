@@ -10,11 +10,12 @@ import numpy as np
 from numpy.random import Generator
 
 from solver.model import solve_exact
+from solver.model.listing import TooManyRounds
 from solver.model.rounding import RelaxedModel
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Flags, Floats, Ints, Scenario
 from solver.search.channel import Channel
-from solver.search.options import NoPlanExists, Options, PaperSettings
+from solver.search.options import NoPlanExists, NoPlanFound, Options, PaperSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,10 @@ def run(scenario: Scenario, options: Options, start: Plan | None, channel: Chann
     """Each worker evolves a population of its own, and stops after the last generation."""
     rng = np.random.default_rng([options.seed, channel.index, channel.restarts])
     settings = options.paper
-    model = RelaxedModel(scenario, channel.seconds_left)
+    try:
+        model = RelaxedModel(scenario, channel.seconds_left)
+    except TooManyRounds as reason:
+        raise NoPlanFound(str(reason)) from None
     relaxed = model.relax()
     if relaxed.bound == inf:
         raise NoPlanExists("No plan keeps every rule, even with fractions of vehicles.")

@@ -74,6 +74,7 @@ class _Run:
         self.means: dict[int, float] = {}
         self.crashes: Counter[int] = Counter()
         self.last_failure = ""
+        self.reason = "No plan was found in the time given, though one may exist. Allow more time."
         self.impossible: str | None = None
         self.shown_cost, self.shown_at = math.inf, -math.inf
 
@@ -112,7 +113,7 @@ class _Run:
             raise NoPlanExists(self.impossible or "No plan can keep every rule.")
         if self.crashes.total() > MOST_RESTARTS * self.team.size:
             raise SolverCrashed(f"The solver failed before it found a plan ({self.last_failure}).")
-        raise NoPlanFound("No plan was found in the time given, though one may exist. Allow more time.")
+        raise NoPlanFound(self.reason)
 
     def _hear(self, index: int, subject: Say, content: Any) -> None:
         if index not in self.states:
@@ -132,6 +133,7 @@ class _Run:
             case Say.MEAN if math.isfinite(content):
                 self.means[index] = content
             case Say.DONE:
+                self.reason = content or self.reason
                 del self.states[index]
             case Say.IMPOSSIBLE:
                 del self.states[index]

@@ -30,7 +30,7 @@ class Say(Enum):
     READY = auto()
     PLAN = auto()  # a Plan
     MEAN = auto()  # a cost
-    DONE = auto()
+    DONE = auto()  # why the method can give no plan, if it knows
     IMPOSSIBLE = auto()  # the reason
     FAILED = auto()  # a traceback
     GONE = auto()  # the exit status; the team says this for a worker whose pipe has closed
@@ -107,8 +107,8 @@ def work(parent: Parent) -> None:
         parent.send((Say.DONE, None))
     except NoPlanExists as proof:
         parent.send((Say.IMPOSSIBLE, str(proof)))
-    except NoPlanFound:
-        parent.send((Say.DONE, None))
+    except NoPlanFound as reason:
+        parent.send((Say.DONE, str(reason)))
     except Exception:
         parent.send((Say.FAILED, traceback.format_exc()))
 

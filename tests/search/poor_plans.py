@@ -3,7 +3,8 @@
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import COMPACT, build_model, plan_from
+from solver.model.formulation import COMPACT, build_model
+from solver.model.loading import plan_from
 from solver.model.scope import whole_scenario
 
 

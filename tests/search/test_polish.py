@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from solver.model import cbc
-from solver.model.formulation import COMPACT, TRACED, build_model, plan_from
+from solver.model.formulation import COMPACT, TRACED, build_model
+from solver.model.loading import plan_from
 from solver.model.scope import flows_on, part_of_plan
 from solver.plan.audit import audit
 from solver.plan.loads import load_vehicles

@@ -9,6 +9,7 @@ from solver.model import Outcome, cbc
 from solver.model.exact import solve_whole
 from solver.model.formulation import TRACED, best_formulation
 from solver.model.improving import improve_part
+from solver.model.listing import TooManyRounds, with_every_route
 from solver.model.scope import flows_on, part_of_plan
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
@@ -16,12 +17,19 @@ from solver.scenario.tolerances import OPTIMAL_GAP
 
 SMALL_DISPATCHES = 400
 SMALL_FLOWS = 5000
+SMALL_ROUNDS, SMALL_MADE_FLOWS = 2100, 15_000
 SMALL_TRACED = 12_000  # orders × periods
 NODES_WITHOUT_A_CLOCK = 2000
 
 
 def is_small(scenario: Scenario) -> bool:
     """A proof has a fair chance within seconds."""
+    if scenario.makes_routes:
+        try:
+            listed = with_every_route(scenario, most=SMALL_ROUNDS)
+        except TooManyRounds:
+            return False
+        return len(listed.rides) * len(scenario.products) <= SMALL_MADE_FLOWS
     if len(scenario.rides) * len(scenario.products) > SMALL_FLOWS:
         return False
     if best_formulation(scenario) == TRACED:
@@ -43,4 +51,7 @@ def prove(
         scope = part_of_plan(scenario, start, flows_on(scenario, scenario.rides), narrow=True)
         start = improve_part(scope, replace(TRACED, bundled=True), effort).plan or start
         effort = replace(effort, seconds=effort.seconds - (time.monotonic() - began))
-    return solve_whole(scenario, formulation, effort, start)
+    try:
+        return solve_whole(scenario, formulation, effort, start)
+    except TooManyRounds:
+        return Outcome(start)
