@@ -1,5 +1,10 @@
-"""Files that ship with the program: the example, the icon and the manual."""
+"""Files that ship with the program: the examples, the icon and the manual."""
 
-from resources.example import example_tables
+from resources.example import listed_example_tables
+from resources.rounds_example import rounds_example_tables
+from solver.scenario.tables import Tables
 
-__all__ = ["example_tables"]
+
+def example_tables(rounds: bool = False) -> Tables:
+    """The firm with listed routes, on whose names programs rely; or the one with rounds and a carrier."""
+    return rounds_example_tables() if rounds else listed_example_tables()

@@ -1,4 +1,4 @@
-"""The example: a fortnight at an imaginary grocery maker in Burgundy and the Rhône valley.
+"""The example with listed routes: a fortnight at an imaginary grocery maker in Burgundy and the Rhône valley.
 
 Two plants fill two depots, which serve 25 shops. The towns are real. Tariffs follow the distance between them.
 """
@@ -70,7 +70,7 @@ EUROS_A_FURTHER_STOP = 18
 ROAD_FACTOR = 1.25  # roads are this much longer than the straight line
 
 
-def example_tables() -> Tables:
+def listed_example_tables() -> Tables:
     return make_tables(
         {
             "Settings": _settings(),

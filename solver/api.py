@@ -97,8 +97,9 @@ def read(source: FilePath | Mapping[str, DataFrame]) -> Scenario:
     return Scenario(reading.tables, reading.problems)
 
 
-def example() -> Scenario:
-    return Scenario(example_tables())
+def example(*, rounds: bool = False) -> Scenario:
+    """A firm with listed routes or, with `rounds`, one with delivery rounds and a carrier."""
+    return Scenario(example_tables(rounds))
 
 
 def check(scenario: Scenario) -> list[Problem]:

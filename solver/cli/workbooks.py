@@ -19,14 +19,19 @@ def add_commands(commands: Commands) -> None:
         command = commands.add_parser(name, help=purpose)
         command.add_argument("output", type=Path, metavar="OUT.xlsx")
         command.set_defaults(run=run)
+        if name == "example":
+            command.add_argument("--rounds", action="store_true", help="the one with delivery rounds and a carrier")
 
 
 def run_check(args: argparse.Namespace) -> int:
     _, scenario = load_with_imports(args)
+    routes, bases = len({each.route for each in scenario.services}), len({terms.base for terms in scenario.rounds})
     sizes = (
         count(len(scenario.sites), "site"),
         count(len(scenario.products), "product"),
-        count(len({service.route for service in scenario.services}), "route"),
+        *([count(routes, "route")] if routes or not scenario.makes_routes else []),
+        *([f"rounds from {count(bases, 'base')}"] if bases else []),
+        *([count(len(scenario.carriers), "carrier")] if scenario.carriers else []),
         count(len(scenario.order_lines), "order line"),
         count(scenario.periods, "period"),
     )
@@ -39,7 +44,7 @@ def run_example(args: argparse.Namespace) -> int:
     from solver.excel.scenario_writer import write_scenario
 
     check_output(args.output)
-    write_scenario(example_tables(), args.output)
+    write_scenario(example_tables(args.rounds), args.output)
     say(f"Wrote {args.output}")
     return 0
 
