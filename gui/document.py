@@ -18,6 +18,7 @@ from solver.plan.plan import Plan
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables, make_tables
+from solver.scenario.versions import stated_version, version_of, with_version
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -58,6 +59,7 @@ class Document(QObject):
     loaded = Signal()
     tables_changed = Signal()
     stepped = Signal(str)  # an undo or redo, with the name of the table that it changed
+    opted_in = Signal()  # an edit has taken the scenario from format version 1 to the newest
     checked = Signal()
     plan_changed = Signal()
     state_changed = Signal()  # the path, or whether there are unsaved changes
@@ -150,8 +152,15 @@ class Document(QObject):
             name: old if tables[name] == old else replace(tables[name], origin=None)
             for name, old in self.tables.items()
         }
-        if changed := [name for name, table in merged.items() if table is not self.tables[name]]:
-            self.undo_stack.push(_Edit(self, label, merged, changed, only_names))
+        if not (changed := [name for name, table in merged.items() if table is not self.tables[name]]):
+            return
+        is_newest = version_of(merged) > 1
+        opts_in = is_newest and version_of(self.tables) == 1
+        if opts_in or (is_newest and stated_version(merged["Settings"]) == 1):
+            merged = with_version(merged)
+        self.undo_stack.push(_Edit(self, label, merged, changed, only_names))
+        if opts_in:
+            self.opted_in.emit()
 
     def set_plan(self, tables: Tables, scenario: Scenario, plan: Plan) -> None:
         self.contents = Contents(self.tables, HeldPlan(plan, scenario, tables))

@@ -1,8 +1,17 @@
 """The list of pages, with each table's size and a sign where it has problems."""
 
+from collections.abc import Collection
+
 from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QPainter, QPalette
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+)
 
 from gui import theme
 from gui.editors.grid_model import Index
@@ -32,11 +41,29 @@ class Sidebar(QListWidget):
         self.insertItem(self.row(self._items[after]) + 1 if after else self.count(), self._items[key])
         self._items[key].setData(KEY, key)
 
+    def add_link(self) -> QPushButton:
+        item, link = QListWidgetItem(self), QPushButton(flat=True)
+        item.setFlags(Qt.ItemFlag.NoItemFlags)
+        link.setStyleSheet(f"text-align: left; border: none; padding-left: {MARGIN + 6}px; color: palette(link)")
+        link.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setItemWidget(item, link)
+        return link
+
+    @property
+    def shown_pages(self) -> list[str]:
+        return [key for key, item in self._items.items() if not item.isHidden()]
+
+    def hide_pages(self, keys: Collection[str]) -> None:
+        """All others are shown, and so is the present one."""
+        for key, item in self._items.items():
+            item.setHidden(key in keys and item is not self.currentItem())
+
     def select(self, key: str) -> None:
+        self._items[key].setHidden(False)
         self.setCurrentItem(self._items[key])
 
     def step(self, by: int) -> None:
-        keys = sorted(self._items, key=lambda key: self.row(self._items[key]))
+        keys = sorted(self.shown_pages, key=lambda key: self.row(self._items[key]))
         self.select(keys[(keys.index(self.currentItem().data(KEY)) + by) % len(keys)])
 
     def annotate(self, key: str, note: str, sign: str = "") -> None:

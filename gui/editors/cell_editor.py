@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from gui import theme
 from gui.editors.grid_model import EDIT, FOREGROUND, GridModel, Index
-from solver.scenario.schema import Kind
+from solver.scenario.schema import SEPARATORS
 
 Key = Qt.Key
 ARROW_WIDTH, PADDING = 18, 6
@@ -29,10 +29,11 @@ _SIDEWAYS = (Key.Key_Left, Key.Key_Right)
 class CellEditor(QLineEdit):
     picked = Signal()
 
-    def __init__(self, parent: QWidget, choices: list[str], is_list: bool) -> None:
+    def __init__(self, parent: QWidget, choices: list[str], separator: str) -> None:
         super().__init__(parent)
         self.typing_over = False  # begun by typing: the side arrows then leave the cell, as in Excel
-        self._choices, self._is_list, self._typed = choices, is_list, ""
+        self._choices, self._typed = choices, ""
+        self._separator, self._sign = separator, separator.strip()  # between the names, if the cell holds a list
         self.pick_list = QCompleter(choices, self, maxVisibleItems=14)
         self.pick_list.setWidget(self)
         if isinstance(popup := self.pick_list.popup(), QListView):
@@ -46,9 +47,9 @@ class CellEditor(QLineEdit):
             self.pick_list.complete()
 
     def _split(self) -> tuple[str, str]:
-        """The stops already typed, and the name being typed."""
+        """The names already typed, and the name being typed."""
         text = self.text()
-        last = text.rpartition(">")[2].lstrip() if self._is_list else text
+        last = text.rpartition(self._sign)[2].lstrip() if self._sign else text
         return text[: len(text) - len(last)], last
 
     def _complete(self, text: str) -> None:
@@ -62,17 +63,18 @@ class CellEditor(QLineEdit):
             self.setSelection(len(text), len(self.text()) - len(text))
 
     def _pick(self, choice: str) -> None:
-        if self._is_list:
-            stops = [stop.strip() for stop in self.text().split(">") if stop.strip()]
-            self.setText(" > ".join([*stops, choice]) + (" > " if not stops else ""))
+        if self._sign:
+            names = [name.strip() for name in self.text().split(self._sign) if name.strip()]
+            needs_more = self._sign == ">" and not names
+            self.setText(self._separator.join([*names, choice]) + self._separator * needs_more)
         else:
             self.setText(choice)
             self.picked.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self._is_list and event.text() == ">" and self.hasSelectedText() and self.selectionStart() > 0:
+        if self._sign and event.text() == self._sign and self.hasSelectedText() and self.selectionStart() > 0:
             self.end(False)  # accepts the completed name
-            self.insert(" > ")
+            self.insert(self._separator)
         else:
             super().keyPressEvent(event)
 
@@ -93,8 +95,8 @@ class CellDelegate(QStyledItemDelegate):
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         model = self._view.grid
-        is_list = model.column_at(index.row(), index.column()).kind is Kind.STOPS
-        editor = CellEditor(parent, model.choices(index.row(), index.column()), is_list)
+        separator = SEPARATORS.get(model.column_at(index.row(), index.column()).kind, "")
+        editor = CellEditor(parent, model.choices(index.row(), index.column()), separator)
         editor.setAccessibleName(model.column_at(index.row(), index.column()).name)
         editor.picked.connect(self._view.finish_editing)
         return editor

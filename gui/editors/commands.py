@@ -1,5 +1,7 @@
 """What the Edit menu does to the selection of a grid. Each command is one undo step."""
 
+from itertools import count, islice
+
 from PySide6.QtCore import QCoreApplication
 from PySide6.QtGui import QGuiApplication
 
@@ -19,7 +21,7 @@ def copy(view: SheetView, *, with_headers: bool = False) -> None:
     """Several blocks close ranks. A cell between them that is not selected comes along."""
     grid, blocks = view.grid, view.blocks()
     lines = sorted({line for block, _ in blocks for line in block if line < len(grid.order)})
-    columns = sorted({column for _, block in blocks for column in block})
+    columns = sorted({column for _, block in blocks for column in block} - grid.hidden)
     headers: list[list[Cell]] = [[grid.heading_to_copy(column) for column in columns]] if with_headers else []
     rows = (grid.rows[grid.order[line]] for line in lines)
     QGuiApplication.clipboard().setMimeData(clipboard.to_mime([*headers, *([row[c] for c in columns] for row in rows)]))
@@ -33,7 +35,7 @@ def cut(view: SheetView) -> None:
 def clear(view: SheetView, label: str = "") -> None:
     """Whole rows are deleted, since a row of blanks is of no use."""
     grid, blocks = view.grid, view.blocks()
-    if grid.grows and blocks and all(len(columns) == grid.columnCount() for _, columns in blocks):
+    if grid.grows and blocks and all(set(grid.shown_columns) <= set(columns) for _, columns in blocks):
         delete_rows(view)
     else:
         cells = {(line, column): None for lines, columns in blocks for line in lines for column in columns}
@@ -62,6 +64,7 @@ def paste(view: SheetView) -> None:
     if len(block) == 1 == len(block[0]):
         last = max(top, len(grid.order) - 1)
         texts = {(line, c): block[0][0] for lines, columns in blocks for line in lines if line <= last for c in columns}
+        texts = {cell: text for cell, text in texts.items() if cell[1] not in grid.hidden}
         left_out = ""
     else:
         texts, left_out = _place(grid, block, top, left)
@@ -85,7 +88,7 @@ def paste(view: SheetView) -> None:
 def _place(grid: GridModel, block: list[list[str]], top: int, left: int) -> tuple[dict[tuple[int, int], str], str]:
     """The block's texts by line and column, and the start of each of its columns or lines that has no place."""
     by_heading = grid.match_headings(block[0]) if len(block) > 1 else None
-    columns = by_heading or [left + at for at in range(len(block[0]))]
+    columns = by_heading or list(islice((at for at in count(left) if at not in grid.hidden), len(block[0])))
     columns = [at if at is not None and (grid.widens or at < grid.columnCount()) else None for at in columns]
     left_out = [next(filter(None, (row[at] for row in block)), "") for at, to in enumerate(columns) if to is None]
     body = block[1:] if by_heading else block

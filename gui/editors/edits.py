@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
+from solver.scenario.areas import compact
 from solver.scenario.names import name_key, text_of
-from solver.scenario.schema import SHEETS, Column, Kind
+from solver.scenario.rows import Names
+from solver.scenario.schema import SEPARATORS, SHEETS, Column, Kind
 from solver.scenario.tables import Cell, Table, Tables
 
 # The tables whose first column gives the names that other tables use.
@@ -61,13 +63,17 @@ def renames(before: Table, after: Table) -> dict[str, str]:
 
 
 def rename_everywhere(tables: Tables, naming: str, new_names: Mapping[str, str]) -> Tables:
+    known = Names(naming)
+    for name in (*names_in(tables[naming]), *new_names):
+        known.add(name)
     for name, at, column in _references(tables, naming):
+        separator = SEPARATORS.get(column.kind, "")
         rows = tables[name].rows
         replacements: dict[Cell, Cell] = {}
         for cell in {row[at] for row in rows}:
-            parts = _names_used(column, cell)
+            parts = known.listed_in(text_of(cell)) if column.kind is Kind.NAMES else _names_used(column, cell)
             if any(name_key(part) in new_names for part in parts):
-                replacements[cell] = " > ".join(new_names.get(name_key(part), part.strip()) for part in parts)
+                replacements[cell] = separator.join(new_names.get(name_key(part), part.strip()) for part in parts)
         if replacements:
             rows = [[*r[:at], replacements[r[at]], *r[at + 1 :]] if r[at] in replacements else r for r in rows]
             tables = with_rows(tables, name, rows)
@@ -97,6 +103,12 @@ def is_only_renamed(before: Table, after: Table, new_names: Mapping[str, str]) -
     return expected == [name_key(row[0]) for row in after.rows]
 
 
+def takes_over_rates(rates: Table, new_names: Mapping[str, str]) -> bool:
+    """Whether a site's new name is one that Rates uses for a zone or postcode. It would then mean the site."""
+    areas = set(map(compact, {text_of(cell) for column in ("From", "To") for cell in set(rates.values(column))}))
+    return any(compact(new) in areas for old, new in new_names.items() if name_key(new) != old)
+
+
 def dependents(tables: Tables, name: str, rows: Collection[int]) -> dict[str, set[int]]:
     """The rows of other tables that would name something unknown without these, and those that depend on them."""
     if name not in NAMING:
@@ -104,6 +116,8 @@ def dependents(tables: Tables, name: str, rows: Collection[int]) -> dict[str, se
     lost = names_in(tables[name]).keys() - names_in(remove_rows(tables, name, rows)[name]).keys()
     found: dict[str, set[int]] = {}
     for other, at, column in _references(tables, name):
+        if column.kind is Kind.NAMES:  # a site outlives a vehicle on its list
+            continue
         cells = {row[at] for row in tables[other].rows}
         using = {cell for cell in cells if any(name_key(part) in lost for part in _names_used(column, cell))}
         if using:
@@ -116,7 +130,7 @@ def dependents(tables: Tables, name: str, rows: Collection[int]) -> dict[str, se
 def _references(tables: Tables, naming: str) -> Iterator[tuple[str, int, Column]]:
     for sheet in SHEETS.values():
         for column in sheet.columns:
-            if column.refers_to == naming:
+            if naming in (column.refers_to, column.may_name):
                 yield sheet.name, tables[sheet.name].columns.index(column.name), column
 
 

@@ -19,6 +19,7 @@ from solver.scenario.names import name_key
 from solver.scenario.problems import Problem
 from solver.scenario.schema import Column, Kind
 from solver.scenario.tables import Cell
+from solver.scenario.times import clock
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 Cells: TypeAlias = Mapping[tuple[int, int], Cell]
@@ -34,6 +35,7 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 EDITABLE = READ_ONLY | Qt.ItemFlag.ItemIsEditable
 HORIZONTAL = Qt.Orientation.Horizontal
+_PICKED = (Kind.YES_NO, Kind.TIME)
 
 
 class GridModel(QAbstractTableModel):
@@ -45,6 +47,8 @@ class GridModel(QAbstractTableModel):
         self.document, self.name = document, name
         self.columns: list[Column] = []
         self.rows: list[list[Cell]] = []
+        self.hidden: set[int] = set()  # empty columns that are kept out of the way
+        self.revealed: set[int] = set()
         self.order: Sequence[int] = ()
         self.marks: dict[tuple[int, int], Problem] = {}
         self._shape = (0, 0)
@@ -88,6 +92,10 @@ class GridModel(QAbstractTableModel):
 
     # Reading
 
+    @property
+    def shown_columns(self) -> list[int]:
+        return [column for column in range(len(self.columns)) if column not in self.hidden]
+
     def row_at(self, line: int) -> int:
         return self.order[line] if line < len(self.order) else len(self.rows) + line - len(self.order)
 
@@ -101,10 +109,12 @@ class GridModel(QAbstractTableModel):
 
     def has_choices(self, line: int, column: int) -> bool:
         about = self.column_at(line, column)
-        return self.is_editable(column) and bool(about.refers_to or about.choices or about.kind is Kind.YES_NO)
+        return self.is_editable(column) and bool(about.refers_to or about.choices or about.kind in _PICKED)
 
     def choices(self, line: int, column: int) -> list[str]:
         about = self.column_at(line, column)
+        if about.kind is Kind.TIME:
+            return [clock(minutes) for minutes in range(4 * 60, 24 * 60 + 1, 30)]
         if not about.refers_to:
             return ["yes", "no"] if about.kind is Kind.YES_NO else list(about.choices)
         table = self.document.tables[about.refers_to]

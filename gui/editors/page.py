@@ -42,6 +42,7 @@ class TablePage(QWidget):
         self.find_box = QLineEdit(placeholderText=self.tr("Find"), clearButtonEnabled=True)
         self.forms = QButtonGroup(self)
         self._show_all = QPushButton(self.tr("Show All Rows"))
+        self.more_columns = QPushButton(self.tr("More Columns"))
         self.notice = Banner()
         self._sign, self.explanation, self.count = QLabel(), Label(), Label(quiet=True)
         self._lay_out(tools)
@@ -56,6 +57,7 @@ class TablePage(QWidget):
             QKeySequence.StandardKey.Cancel, self.find_box, self._end_find, context=Qt.ShortcutContext.WidgetShortcut
         )
         self._show_all.clicked.connect(self.show_all)
+        self.more_columns.clicked.connect(lambda: self._reveal(self.view.grid.hidden))
         self.forms.idClicked.connect(self.show_form)
         document.tables_changed.connect(self._refresh)
         document.checked.connect(self._refresh_marks)
@@ -84,7 +86,7 @@ class TablePage(QWidget):
             box.addAction(theme.icon(icon), QLineEdit.ActionPosition.LeadingPosition)
             box.setAccessibleName(box.placeholderText())
             box.setFixedWidth(180)
-        for widget in (self._show_all, self.find_box, self.filter_box):
+        for widget in (self.more_columns, self._show_all, self.find_box, self.filter_box):
             top.addWidget(widget)
         self._show_all.hide()
         self.find_box.hide()
@@ -107,7 +109,13 @@ class TablePage(QWidget):
                 ", ".join(column.name for column in sheet.columns if column.required)
             ),
             {
-                "Routes": self.tr("Or press Generate Routes, to make them from the coordinates in Sites."),
+                "Routes": self.tr(
+                    "Or press Generate Routes, to make them from the coordinates in Sites. "
+                    "With Rounds or Rates you can plan without this table."
+                ),
+                "Rounds": self.tr("With Routes or Rates you can plan without this table."),
+                "Rates": self.tr("With Routes or Rounds you can plan without this table."),
+                "Supply": self.tr("To plan transport only, leave it empty and set Unlimited stock in Settings."),
                 "Demand": self.tr("Or press Import, to read the order list that your own system exports."),
             }.get(self.name, "" if sheet.required else self.tr("You can plan without this table.")),
         ]
@@ -144,9 +152,19 @@ class TablePage(QWidget):
         if problem.row is not None and (cell := grid.locate(problem.row, problem.column)):
             if cell[0] not in grid.order:
                 self.show_all()
+            self._reveal({cell[1]})
             self.view.go_to(grid.order.index(cell[0]), cell[1])
         elif problem.column in (names := [column.name for column in grid.columns]):
+            self._reveal({names.index(problem.column)})
             self.view.go_to(0, names.index(problem.column))
+
+    def _reveal(self, columns: set[int]) -> None:
+        grid = self.view.grid
+        if hidden := sorted(columns & grid.hidden):
+            grid.revealed.update(hidden)
+            self._refresh()
+            self.view.go_to(self.view.current[0], hidden[0])
+            self.view.setFocus()
 
     def show_all(self) -> None:
         self.filter_box.clear()
@@ -209,7 +227,7 @@ class TablePage(QWidget):
         self._fitted.clear()
         for view in self.findChildren(SheetView):
             view.reset()
-            view.grid.marks = {}
+            view.grid.marks, view.grid.revealed = {}, set()
             view.grid.show_all()
             view.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
 
@@ -220,6 +238,9 @@ class TablePage(QWidget):
         view = self.view
         was_empty = not view.grid.rows
         view.grid.refresh()
+        view.hide_unused_columns()
+        self.more_columns.setVisible(bool(view.grid.hidden))
+        self.more_columns.setToolTip(", ".join(view.grid.columns[at].name for at in sorted(view.grid.hidden)))
         self.notice.hide()
         if view not in self._fitted or was_empty:
             view.fit_columns(only_wider=view in self._fitted)

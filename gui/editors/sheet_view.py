@@ -1,5 +1,6 @@
 """A grid that answers to a spreadsheet's keys and clicks."""
 
+from bisect import bisect_left
 from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QLine, QRect, Qt, Signal
@@ -54,23 +55,35 @@ class SheetView(GridView):
 
     def _follow_data(self) -> None:
         self._follow_current()
+        self.hide_unused_columns()
         self.verticalHeader().viewport().update()
+
+    def hide_unused_columns(self) -> None:
+        columns = range(self.grid.columnCount())
+        changed = [column for column in columns if self.isColumnHidden(column) != (column in self.grid.hidden)]
+        for column in changed:
+            self.setColumnHidden(column, column in self.grid.hidden)
+        if changed:
+            self.fit_columns(only_wider=True)
 
     def fit_columns(self, *, only_wider: bool = False) -> None:
         metrics, grid = self.fontMetrics(), self.grid
         sample = grid.rows[:: max(1, len(grid.rows) // SAMPLED_ROWS)]
-        for column, about in enumerate(grid.columns):
+        for column in grid.shown_columns:
+            about = grid.columns[column]
             texts = {str(row[column])[:80] for row in sample if row[column] is not None}
             longest = sorted(texts, key=len)[-3:]
             widths = [metrics.horizontalAdvance(text) + 20 + ARROW_WIDTH * bool(about.refers_to) for text in longest]
             heading = metrics.size(0, grid.headerData(column, Qt.Orientation.Horizontal, DISPLAY)).width() + 24
-            least = {"NAME": 18, "STOPS": 36, "PERIOD": 13, "CHOICE": 14}.get(about.kind.name, 8)
+            least = {"NAME": 18, "STOPS": 36, "PERIOD": 13, "CHOICE": 14, "TIME": 11}.get(about.kind.name, 8)
             width = max(least * metrics.horizontalAdvance("0"), heading, min(max(widths, default=0), WIDEST_COLUMN))
             self.setColumnWidth(column, max(width, self.columnWidth(column)) if only_wider else width)
 
     def go_to(self, line: int, column: int, *, extend: bool = False) -> None:
         grid = self.grid
-        index = grid.index(max(0, min(line, grid.rowCount() - 1)), max(0, min(column, grid.columnCount() - 1)))
+        index = grid.index(
+            max(0, min(line, grid.rowCount() - 1)), max((at for at in grid.shown_columns if at <= column), default=0)
+        )
         if extend:
             lines, columns = self.blocks()[-1]
             if index.row() != self.current[0]:
@@ -166,8 +179,9 @@ class SheetView(GridView):
         line, column = self.current
         if self._tabbed_from is None:
             self._tabbed_from = column
-        lines, column = divmod(column + step, self.grid.columnCount())
-        self.go_to(line + lines, column)
+        shown = self.grid.shown_columns
+        lines, at = divmod(bisect_left(shown, column) + step, len(shown))
+        self.go_to(line + lines, shown[at])
 
     def _show_choices(self) -> None:
         if self.grid.has_choices(*self.current) and (editor := self.start_editing()):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from gui.editors.edits import is_only_renamed, rename_everywhere, rename_lanes, renames, set_cells
+from gui.editors.edits import is_only_renamed, rename_everywhere, rename_lanes, renames, set_cells, takes_over_rates
 from gui.editors.grid_model import Cells, GridModel
 from solver.scenario.names import name_key
 from solver.scenario.schema import SHEETS, Column, Kind
@@ -15,6 +15,10 @@ class TableModel(GridModel):
         note = self.tr("A column of your own: it is kept, and plays no part in planning")
         self.columns = [*known, *(Column(name, Kind.TEXT, note) for name in table.columns[len(known) :])]
         self.rows = table.rows
+        newer = (at for at, column in enumerate(known) if column.since > 1 and at not in self.revealed)
+        self.hidden = {at for at in newer if all(row[at] is None for row in table.rows)}
+        # A column does not vanish under the planner's hands when its last cell is cleared.
+        self.revealed |= set(range(len(known))) - self.hidden
 
     def store(self, label: str, cells: Cells) -> None:
         before = self.document.tables
@@ -26,6 +30,7 @@ class TableModel(GridModel):
             tables = rename_everywhere(tables, self.name, new_names)
             if self.name == "Sites":
                 tables = rename_lanes(before["Routes"], tables)
+                only_names &= not takes_over_rates(before["Rates"], new_names)
             if len(new_names) == 1:
                 old = next(row[0] for row in self.rows if name_key(row[0]) in new_names)
                 label = self.tr("Rename {old} to {new}").format(old=old, new=new_names[name_key(old)])

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
@@ -12,6 +12,7 @@ from solver.scenario.cells import parse_typed, readings
 from solver.scenario.dates import DAY_FIRST, MONTH_FIRST
 from solver.scenario.schema import Column, Kind
 from solver.scenario.tables import Cell
+from solver.scenario.times import clock, seconds_of
 
 translate = QCoreApplication.translate
 
@@ -43,8 +44,11 @@ def exact_text(cell: Cell) -> str:
         digits = format(Decimal(repr(float(cell))), "f").removesuffix(".0")
         return digits.replace(".", _habits(QLocale().name())[0])
     if isinstance(cell, date):
-        time = f" {cell:%H:%M:%S}" if isinstance(cell, datetime) else ""
-        return _habits(QLocale().name())[1].format(cell) + time
+        of_day = f" {cell:%H:%M:%S}" if isinstance(cell, datetime) else ""
+        return _habits(QLocale().name())[1].format(cell) + of_day
+    if isinstance(cell, time | timedelta):
+        seconds = cell.total_seconds() if isinstance(cell, timedelta) else seconds_of(cell) or 0
+        return clock(seconds / 60, seconds=True) if seconds >= 0 else str(cell)
     return str(cell)
 
 

@@ -25,6 +25,9 @@ class Kind(Enum):
     NAMES = auto()  # separated by commas
 
 
+SEPARATORS = {Kind.STOPS: " > ", Kind.NAMES: ", "}
+
+
 @dataclass(frozen=True)
 class Column:
     """A column of a table, or one setting."""
@@ -36,6 +39,7 @@ class Column:
     blank: str = ""  # what an empty cell means, in the planner's words
     required: bool = False
     refers_to: str = ""  # the table whose names this column holds
+    may_name: str = ""  # the table whose names it holds beside other words
     site_types: tuple[str, ...] = ()  # for a site's name, the types allowed; for a value, those it affects
     choices: tuple[str, ...] = ()
     minimum: float = 0
@@ -244,8 +248,8 @@ SHEETS: dict[str, Sheet] = {
         ), key=("From", "To"), since=2),
         Sheet("Rates", "The prices of carriers that charge by the consignment: one row for each band.", (
             _vehicle("The carrier"),
-            Column("From", Kind.NAME, f"Where it collects: {_AREA}", required=True),
-            Column("To", Kind.NAME, f"Where it delivers: {_AREA}", required=True),
+            Column("From", Kind.NAME, f"Where it collects: {_AREA}", required=True, may_name="Sites"),
+            Column("To", Kind.NAME, f"Where it delivers: {_AREA}", required=True, may_name="Sites"),
             Column("Up to", Kind.NUMBER, "The largest consignment in this band", "volume or weight", required=True,
                    positive=True),
             Column("Price", Kind.NUMBER, "Paid for the consignment", "cost", "0"),
@@ -324,7 +328,7 @@ SHEETS: dict[str, Sheet] = {
             Column("Quantity", Kind.QUANTITY, "How much is locked", "units", "all"),
             _period("When it arrives"),
             Column("Vehicle", Kind.NAME, "The vehicle that brings it", blank="any", refers_to="Vehicles"),
-            Column("Route", Kind.NAME, "The listed or firm route on which it comes", blank="any"),
+            Column("Route", Kind.NAME, "The listed or firm route on which it comes", blank="any", may_name="Routes"),
         ), key=("Retailer", "Order", "Due", "Product", "Period", "Vehicle", "Route"), adds_up=True, by_product=True),
     )
 }  # fmt: skip

@@ -13,7 +13,7 @@ from solver.scenario.schema import FORMAT_VERSION, SETTINGS, SHEETS, sheets_of
 from solver.scenario.tables import Cell, Table, Tables
 
 OWN = " (own)"
-OPT_IN = f"set Format version to {FORMAT_VERSION} in Settings"
+OPT_IN = f"set Format version to {FORMAT_VERSION} in its Settings"
 
 _VERSION = "Format version"
 _NEW_SETTINGS = {label_key(name): name for name, setting in SETTINGS.items() if setting.since > 1}
@@ -51,7 +51,7 @@ def with_version(tables: Tables) -> Tables:
     settings, version = tables["Settings"], version_of(tables)
     if stated_version(settings) == version:
         return tables
-    settings = settings.copy()
+    settings = replace(settings.copy(), origin=None)
     if row := next((row for row in settings.rows if label_key(row[0]) == label_key(_VERSION)), None):
         row[1] = version
     else:

@@ -47,7 +47,7 @@ def test_a_row_is_added_by_typing_and_stays_when_emptied(planner, grid):
 
 def test_a_wide_block_is_placed_by_its_dates_and_its_total_is_left_out(planner):
     tables = small_tables()
-    tables["Demand"].rows = [["Shop", "Crate", date(2027, 3, 1), 4, None]]
+    tables["Demand"].rows = [["Shop", "Crate", date(2027, 3, 1), 4, None, None]]
     planner.load(tables).show_form(1)
     planner.view.go_to(1, 0)
     planner.paste("Retailer\tProduct\t02/03/2027\t20/03/2027\tTotal\nMarket\tCrate\t1\t2\t3\n")
