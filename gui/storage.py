@@ -51,7 +51,7 @@ def sheets_of(contents: Contents) -> "Sheets | None":
         return contents.kept_sheets
     from solver.plan.sheets import plan_sheets
 
-    return plan_sheets(contents.held.scenario, contents.held.plan)
+    return plan_sheets(contents.held.scenario, contents.held.plan, details=False)
 
 
 def with_plan(tables: Tables, sheets: "Sheets | None") -> Contents:
@@ -59,7 +59,8 @@ def with_plan(tables: Tables, sheets: "Sheets | None") -> Contents:
     if not sheets:
         return Contents(tables)
     from solver.plan.audit import audit
-    from solver.plan.sheets import FINGERPRINT, fingerprint, plan_from_sheets
+    from solver.plan.fingerprint import fingerprint
+    from solver.plan.sheets import FINGERPRINT, plan_from_sheets
 
     scenario, _ = examine(tables)
     if scenario is None or audit(scenario, plan := plan_from_sheets(scenario, sheets)):

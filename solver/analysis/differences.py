@@ -8,7 +8,9 @@ import pandas as pd
 from solver.analysis.words import counted, figure, listed, money, service_name, when
 from solver.plan.loads import planned_trips
 from solver.plan.plan import Plan
-from solver.plan.sheets import cost_parts, periods_moved, plan_sheets
+from solver.plan.reading import periods_moved
+from solver.plan.reports import cost_parts
+from solver.plan.sheets import plan_sheets
 from solver.scenario.names import name_key
 from solver.scenario.scenario import Scenario
 
@@ -26,7 +28,7 @@ def dispatch_changes(before: Mapping[str, pd.DataFrame], scenario: Scenario, pla
     names: dict[tuple, tuple] = {}
     (old_trips, old_goods), (trips, goods) = (
         _by_name(before, moved, names),
-        _by_name(plan_sheets(scenario, plan), 0, names),
+        _by_name(plan_sheets(scenario, plan, details=False), 0, names),
     )
     rows = []
     for key in sorted(old_trips.keys() | trips.keys()):

@@ -152,10 +152,11 @@ class _Roll:
         return overdue
 
     def rest_of_plan(self) -> dict[str, pd.DataFrame]:
-        sheets = plan_sheets(self.old, self.plan)
+        sheets = plan_sheets(self.old, self.plan, details=False)
         del sheets["Summary"]
         pickups = pd.DataFrame(self._pickups(), dtype=object)
-        for name, frame in sheets.items():
+        for name in sheets.keys() - {"Planned routes"}:
+            frame = sheets[name]
             rest = frame if name == "Unmet" else frame[frame["Period"] > self.done]
             sheets[name] = rest = rest.assign(Period=rest["Period"] - self.done)
             if len(pickups) and name != "Unmet":

@@ -1,6 +1,7 @@
 """The commands that make a plan: solve and demo."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from solver.cli.common import (
@@ -13,7 +14,7 @@ from solver.cli.common import (
     load_with_imports,
     options_from,
 )
-from solver.cli.console import Console, count, say
+from solver.cli.console import Console, count, list_problems, say
 from solver.excel.saving import is_same_file, save_or_set_aside
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
@@ -94,9 +95,11 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
 def _read_start(scenario: Scenario, path: Path) -> Plan:
     from solver.excel.plan_reader import read_plan_sheets
-    from solver.plan.sheets import plan_from_sheets
+    from solver.plan.sheets import read_plan
 
-    return plan_from_sheets(scenario, read_plan_sheets(path))
+    plan, warnings = read_plan(scenario, read_plan_sheets(path))
+    list_problems([replace(each, cell=f"{path.name}, {each.cell}") for each in warnings])
+    return plan
 
 
 def _hand_over(scenario: Scenario, plan: Plan, output: Path, pdf: Path | None = None, csv: Path | None = None) -> None:

@@ -3,6 +3,7 @@
 import csv
 import os
 from contextlib import ExitStack
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,8 @@ from solver.excel.saving import escape_csv, safe_save, save_error
 from solver.excel.soundness import require_sound
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service, stock_table
-from solver.plan.sheets import REQUIRED_COLUMNS, plan_sheets
+from solver.plan.sheets import REQUIRED_COLUMNS, ROUTE_SHEETS, plan_sheets
+from solver.scenario.names import text_of
 from solver.scenario.scenario import Scenario
 
 
@@ -22,8 +24,9 @@ def write_csv(scenario: Scenario, plan: Plan, folder: str | os.PathLike[str]) ->
     """Makes the folder if need be. No old file is replaced until all the new ones are written."""
     require_sound(scenario, plan, folder)
     tables = plan_sheets(scenario, plan)
-    # Or the loads of an earlier plan would stay in the folder, and pass for this one's.
-    tables.setdefault("Loads", pd.DataFrame(columns=REQUIRED_COLUMNS["Loads"]))
+    # Or the tables of an earlier plan would stay in the folder, and pass for this one's.
+    for name in ("Loads", *(name for name in ROUTE_SHEETS if Path(folder, f"{name}.csv").exists())):
+        tables.setdefault(name, pd.DataFrame(columns=REQUIRED_COLUMNS.get(name, ("Route", "Vehicle", "Period"))))
     tables |= {"Stock by warehouse": stock_table(scenario, plan), "Service by order": order_service(scenario, plan)}
     try:
         Path(folder).mkdir(exist_ok=True)
@@ -53,4 +56,6 @@ def _text(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return np.format_float_positional(value, 15, fractional=False, trim="-")
+    if isinstance(value, timedelta):
+        return text_of(value)
     return "" if value is None else str(value)

@@ -20,7 +20,7 @@ _GRID = {"visible": True, "line": {"color": look.PALE}}
 _CONTENTS = {
     "Gantt": "Which vehicles leave on which route, and when",
     "Stock by warehouse": "Stock at the end of each period",
-    "Service by order": "Each order: due, delivered, early or late",
+    "Service by order": "Each order line: due, delivered, early or late",
     "Departures": "To print: what leaves each site, day by day",
     "Arrivals by site": "To print: what reaches each retailer and warehouse, day by day",
     "Load lists": "To print: each vehicle's stops, goods and order numbers",
@@ -29,6 +29,9 @@ _CONTENTS = {
     "Shipments": "What each dispatch carries, from where to where",
     "Loads": "What each single vehicle carries",
     "Unmet": "Demand that the plan does not deliver",
+    "Planned routes": "The stops of each round, and each carrier's lane in use",
+    "Calls": "Each round's timetable, stop by stop",
+    "Consignments": "What to book with each carrier, and how each price comes about",
 }
 
 
@@ -62,8 +65,11 @@ def fill_overview(book: Book, sheet: Any, scenario: Scenario, plan: Plan, title:
     )
     units = look.WHOLE if scenario.whole_units else look.MONEY
     served = dict.fromkeys((f"Units {how}" for how in ("to deliver", "on time", "early", "late", "unmet")), units)
-    block("Service", "", served | {"On-time share": look.PERCENT, "Cost per unit delivered": look.MONEY})
-    block("Transport", "", {"Vehicles sent": look.WHOLE, "Dispatches": look.WHOLE, "Average fill": look.PERCENT})
+    shares = dict.fromkeys(("On-time share", "In-window share"), look.PERCENT)
+    orders = dict.fromkeys(("Orders", "Orders in window"), look.WHOLE)
+    block("Service", "", orders | served | shares | {"Cost per unit delivered": look.MONEY})
+    counts = [item for item in ("Vehicles sent", "Dispatches", "Consignments", "Km of rounds") if item in figures]
+    block("Transport", "", dict.fromkeys(counts, look.WHOLE) | {"Average fill": look.PERCENT})
     sheet.insert_chart(3, 3, _cost_chart(book, 4, len(parts)), {"description": "Cost by part"})
     if len(plan.dispatches):
         place = {"y_offset": _CHART_SIZE["height"] + 8, "description": "Vehicles sent in each period"}

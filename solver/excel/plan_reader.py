@@ -2,6 +2,7 @@
 
 import os
 import re
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -57,10 +58,14 @@ def _frame(grid: Grid, table: str, problems: list[Problem]) -> pd.DataFrame:
             for number, row in enumerate(rows, top + 1):
                 if not isinstance(row[at], int | float):
                     row[at] = cell = _as_number(column, row[at], grid)
-                    if cell is not None and not isinstance(cell, int | float):
+                    if cell is not None and not isinstance(cell, int | float) and not _is_day(column, cell):
                         problems.append(Problem(why_unusable(column, cell), grid.address(number, at)))
-    frame = pd.DataFrame(rows, columns=header, dtype=object)
+    frame = pd.DataFrame(rows, range(top, top + len(rows)), header, object)  # the index is the sheet's row less 2
     return frame.loc[:, ~frame.columns.duplicated()].dropna(how="all")
+
+
+def _is_day(column: Column, cell: Cell) -> bool:
+    return column.name == "Period" and isinstance(cell, date)
 
 
 def _as_number(column: Column, cell: Cell, grid: Grid) -> Cell:

@@ -37,7 +37,7 @@ def write_plan(
         book.workbook.set_custom_property("Freightplan format version", scenario.version)
         overview = book.add_sheet(OVERVIEW)
         add_gantt(book, scenario, plan, title)
-        if scenario.warehouses:
+        if scenario.warehouses and not scenario.unlimited_stock:
             add_stock(book, scenario, plan, title)
         add_table(book, SERVICE, _service(scenario, plan), title, {"Status": _STATUS_COLOURS})
         for paper in dock_papers(scenario, plan):

@@ -26,7 +26,7 @@ from solver.scenario.versions import OWN, widened
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_PLAN_SHEETS = ("Summary", "Trips", "Shipments", "Loads", "Unmet")
+_PLAN_SHEETS = ("Summary", "Trips", "Shipments", "Loads", "Unmet", "Planned routes")
 _TABLE_OF = {label_key(name): name for name in SHEETS}
 
 
@@ -180,7 +180,9 @@ def _plan_grids(book: Book) -> dict[str, Grid]:
         or ["Total cost"] not in [row[:1] for row in summary.rows]
     ):
         return {}
-    return {name: book.grids[name] for name in _PLAN_SHEETS if name in book.grids and book.grids[name].rows}
+    # Beside a plan of format 1, a sheet named Planned routes is its owner's.
+    names = _PLAN_SHEETS[:-1] if ["Format version", 1] in summary.rows else _PLAN_SHEETS
+    return {name: book.grids[name] for name in names if name in book.grids and book.grids[name].rows}
 
 
 def _assign_sheets(book: Book, file: str, findings: Findings, plan: set[str]) -> tuple[dict[str, Grid], list[str]]:

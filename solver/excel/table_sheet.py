@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from datetime import date
+from datetime import date, time, timedelta
 from heapq import nlargest
 from math import isfinite
 from typing import Any
@@ -16,7 +16,7 @@ from solver.excel.bulk import MAX_ROWS, Book, Cells, Rows
 
 WIDEST = 60
 _SHARE = re.compile(r"\b(fill|gap|share|rate)\b", re.IGNORECASE)
-_MONEY = re.compile(r"\b(costs?|penalt(y|ies)|bound|saving|price|purchases|holding)\b", re.IGNORECASE)
+_MONEY = re.compile(r"\b(costs?|penalt(y|ies)|bound|saving|price|surcharge|purchases|holding)\b", re.IGNORECASE)
 
 
 def add_table(
@@ -94,6 +94,8 @@ def _style(label: str, values: list[Any]) -> tuple[dict[str, Any], float]:
     numbers = np.array([each for each in others if isinstance(each, int | float | np.number) and isfinite(each)], float)
     if others and all(isinstance(value, date) for value in others):
         return {"num_format": look.DATE, "align": "right", "indent": 2}, max(width, 17)
+    if others and all(isinstance(value, time | timedelta) for value in others):
+        return {"num_format": "[hh]:mm", "align": "right", "indent": 2}, max(width, 7)
     if not len(numbers):
         return {"align": "left", "indent": 1}, width
     if _SHARE.search(label):

@@ -1,6 +1,7 @@
 """The sheets with a column for each period: the Gantt chart, and stock by warehouse."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from solver.excel.table_sheet import decimal_places, number_format
 from solver.plan.flows import stock_flows
 from solver.plan.plan import Plan
 from solver.plan.records import tally
-from solver.scenario.scenario import Flags, Floats, Scenario
+from solver.scenario.scenario import Flags, Floats, Ints, RouteKind, Scenario, Service
 
 GANTT, STOCK = "Gantt", "Stock by warehouse"
 TOP = 4  # the rows of the title, the key and the header
@@ -34,9 +35,8 @@ def trips_by_vehicle(scenario: Scenario, plan: Plan) -> Floats:
 def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
     """The first rows under the header count the trips of each vehicle that is used; the Overview charts them."""
     sent = plan.dispatches
-    trips = tally((len(plan.routes), scenario.periods + 1), (sent["service"], sent["period"]), sent["trips"])
-    used = sorted(np.unique(sent["service"]).tolist(), key=lambda service: plan.routes[service].stops[0])
-    runs = [plan.routes[service] for service in used]
+    runs, row_of = _gantt_rows(plan)
+    trips = tally((len(runs), scenario.periods + 1), (row_of[sent["service"]], sent["period"]), sent["trips"])
     labels = {
         "From": [scenario.sites[run.stops[0]] for run in runs],
         "Route": [run.route for run in runs],
@@ -44,6 +44,7 @@ def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
         "Trips": [],
     }
     key = "Number: how many vehicles leave. Colour: their kind. Arrow: still on the road."
+    key += " Planned routes lists the rounds and lanes." * scenario.makes_routes
     sheet = _timeline(book, scenario, GANTT, key, labels, max(6, len(f"{trips.max(initial=0):,.0f}") + 2), title)
     start, row = len(labels) - 1, TOP
 
@@ -60,7 +61,7 @@ def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
             sheet.write_row(row, start + 1, counts[1:].tolist(), count)
             row += 1
     bars = [book.style(**_BAR, bg_color=vehicle_colour(vehicle)) for vehicle in range(len(scenario.vehicles))]
-    for service, run in zip(used, runs, strict=True):
+    for service, run in enumerate(runs):
         label([scenario.sites[run.stops[0]], run.route], run.vehicle, trips[service].sum())
         for period in np.flatnonzero(trips[service]).tolist():
             sheet.write_number(row, start + period, trips[service, period], bars[run.vehicle])
@@ -69,6 +70,20 @@ def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
         row += 1
     sheet.autofilter(TOP - 1, 0, row - 1, start)
     sheet.print_area(0, 0, row - 1, start + max(scenario.periods, 8))
+
+
+def _gantt_rows(plan: Plan) -> tuple[list[Service], Ints]:
+    """A route that stands for each row, and each route's row.
+
+    Few rounds are ever driven twice, so a vehicle's rounds from one base share a row, as do a carrier's consignments.
+    """
+    shared = {RouteKind.ROUND: "Rounds", RouteKind.CARRIER: "Consignments"}
+    shown = [
+        replace(run, route=shared[run.kind], stops=run.stops[:1], offsets=(0,), terms=-1) if run.kind in shared else run
+        for run in plan.routes
+    ]
+    rows = {run: row for row, run in enumerate(sorted(dict.fromkeys(shown), key=lambda run: run.stops[0]))}
+    return list(rows), np.array([rows[run] for run in shown], np.int64)
 
 
 def add_stock(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:

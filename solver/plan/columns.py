@@ -36,6 +36,13 @@ def dispatch_columns(scenario: Scenario, routes: Routes, records: Records) -> di
     }
 
 
+def site_columns(scenario: Scenario, site: Ints) -> dict[str, Any]:
+    """Those of Name, Address, Postcode, Town, Country and Note that some site has."""
+    fields = ("name", "address", "postcode", "town", "country", "note")
+    texts = {field.capitalize(): [getattr(each, field) for each in scenario.site_details] for field in fields}
+    return {column: named(values, site) for column, values in texts.items() if any(values)}
+
+
 def period_name(scenario: Scenario, period: int) -> str:
     """Mon 4 Jan 2027; 4 Jan to 10 Jan 2027 for a longer period; Period 3 without dates."""
     first = scenario.date_of(period)
@@ -57,3 +64,10 @@ def horizon_name(scenario: Scenario) -> str:
 
 def plan_title(scenario: Scenario) -> str:
     return " ".join(scenario.name.split()) or "Transport plan"
+
+
+def on_day(scenario: Scenario, period: int) -> str:
+    """For a sentence: "on Mon 4 Jan 2027", or "in period 3"."""
+    if scenario.start_date is None:
+        return f"in period {period}"
+    return f"{'on' if scenario.period_days == 1 else 'in'} {period_name(scenario, period)}"

@@ -5,12 +5,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from solver.plan.decisions import decisions
+from solver.plan.decisions import Decisions, decisions, own_routes
 from solver.plan.flows import Ends, ends, stock_flows
 from solver.plan.plan import DISPATCH, LOAD, PRICE, SHIPMENT, Costs, Plan
-from solver.plan.records import dispatch_rows, merged, tally
+from solver.plan.prices import carriage, quoted_consignments, round_lengths, trip_prices
+from solver.plan.records import by_dispatch, dispatch_rows, merged, tally
 from solver.plan.routes import Routes
-from solver.scenario.scenario import ORDER, Floats, Ints, Records, Scenario
+from solver.scenario.scenario import ORDER, Floats, Ints, Records, Scenario, Service
 from solver.scenario.tolerances import DUST, LAST_DIGITS, NEARLY_WHOLE
 
 Rows: TypeAlias = Records | Sequence[tuple[Any, ...]]
@@ -23,10 +24,12 @@ def make_plan(
     loads: Rows | None = None,
     unmet: Rows | None = None,
     bound: float = 0.0,
+    made: Sequence[Service] = (),
 ) -> Plan:
     """Merges, sorts and costs the records. It mends nothing: whether the plan keeps the rules is for the audit.
 
-    Without `loads`, each dispatch of a single trip gets its shipments as its load.
+    `service` counts the scenario's services, and then on into `made`: rounds and lanes, which need no names. Equal
+    ones become one route. Without `loads`, each dispatch of a single trip gets its shipments as its load.
     """
     sent = merged(np.asarray(dispatches, DISPATCH), "trips")
     sent = sent[sent["trips"] != 0]
@@ -34,26 +37,27 @@ def make_plan(
     if scenario.pooled:
         loaded = np.zeros(0, LOAD)
     else:
-        loaded = _single_loads(scenario, sent, goods) if loads is None else _tidy(scenario, loads, LOAD)
+        loaded = _single_loads(sent, goods) if loads is None else _tidy(scenario, loads, LOAD)
     missed = _tidy(scenario, [] if unmet is None else unmet, ORDER)
-    prices = np.zeros(len(sent), PRICE)
-    prices["trips"] = sent["trips"] * scenario.trip_cost[sent["service"], sent["period"]]
-    carriage = goods["quantity"] * scenario.unit_cost[goods["service"], goods["period"]]
-    prices["unit_costs"] = np.bincount(dispatch_rows(sent, goods) + 1, carriage, len(sent) + 1)[1:]
-    firm = scenario.firm_trips[sent["service"], sent["period"]]
-    used = np.flatnonzero(np.bincount(np.concatenate([each["service"] for each in (sent, goods, loaded)])))
-    routes = Routes(scenario.services[service] for service in used.tolist())
-    for records in (sent, goods, loaded):
-        records["service"] = np.searchsorted(used, records["service"])
-    costs = _costs(scenario, routes, goods, missed, prices["trips"].sum(), carriage.sum())
-    plan = Plan(routes, sent, prices, firm, goods, loaded, missed, costs, unmet_cost=unmet_cost(scenario, missed))
+    routes, listed, sent, goods, loaded = own_routes(scenario, Decisions(sent, goods, loaded, missed, tuple(made)))
+    km, consignments = round_lengths(scenario, routes), quoted_consignments(scenario, routes, loaded)
+    unit_costs, prices = carriage(scenario, routes, listed, goods), np.zeros(len(sent), PRICE)
+    prices["trips"] = sent["trips"] * trip_prices(scenario, routes, listed, km, sent)
+    prices["trips"] += by_dispatch(sent, consignments, consignments["price"])
+    prices["unit_costs"] = by_dispatch(sent, goods, unit_costs)
+    service, firm = listed[sent["service"]], np.zeros(len(sent), np.int64)
+    firm[service >= 0] = scenario.firm_trips[service[service >= 0], sent["period"][service >= 0]]
+    costs = _costs(scenario, routes, goods, missed, prices["trips"].sum(), unit_costs.sum())
+    plan = Plan(
+        routes, km, sent, prices, firm, goods, loaded, consignments, missed, costs, 0, unmet_cost(scenario, missed)
+    )
     return plan.with_bound(bound)
 
 
 def recosted(scenario: Scenario, plan: Plan, bound: float = 0.0) -> Plan:
     """The same decisions at this scenario's costs. It may be a variant of the plan's own."""
-    sent, goods, loads, unmet, _ = decisions(scenario, plan)
-    return make_plan(scenario, sent, goods, loads if len(loads) else None, unmet, bound)
+    sent, goods, loads, unmet, made = decisions(scenario, plan)
+    return make_plan(scenario, sent, goods, loads if len(loads) else None, unmet, bound, made)
 
 
 def _costs(
@@ -68,7 +72,8 @@ def _costs(
     purchases = quantity[bought] @ scenario.price[where.origin[bought], product[bought], where.leaves[bought]]
 
     stock = stock_flows(scenario, routes, shipments)[2][:, :, 1:]
-    holding = (stock.sum(axis=2) * scenario.holding_cost[first:]).sum()
+    # A faulty plan may overdraw a warehouse, which earns it nothing.
+    holding = (np.maximum(stock, 0).sum(axis=2) * scenario.holding_cost[first:]).sum()
     moved = (where.origin >= first) & (where.origin < last) & (where.destination < last)
     on_the_road = (quantity * (where.arrives - where.leaves))[moved]
     holding += on_the_road @ scenario.holding_cost[where.origin[moved], product[moved]]
@@ -97,13 +102,14 @@ def _tidy(scenario: Scenario, rows: Rows, dtype: np.dtype[Any]) -> Records:
     return records[~(np.abs(quantity) <= DUST)]
 
 
-def _single_loads(scenario: Scenario, dispatches: Records, shipments: Records) -> Records:
-    single = np.zeros(scenario.runs.shape, bool)
-    single[dispatches["service"], dispatches["period"]] = dispatches["trips"] == 1
-    carried = shipments[single[shipments["service"], shipments["period"]]]
-    loads = np.ones(len(carried), LOAD)
+def _single_loads(dispatches: Records, shipments: Records) -> Records:
+    return on_first_trip(shipments[np.append(dispatches["trips"], 0)[dispatch_rows(dispatches, shipments)] == 1])
+
+
+def on_first_trip(shipments: Records) -> Records:
+    loads = np.ones(len(shipments), LOAD)
     for name in SHIPMENT.names or ():
-        loads[name] = carried[name]
+        loads[name] = shipments[name]
     return loads
 
 

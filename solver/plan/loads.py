@@ -1,14 +1,17 @@
 """From shipments to trips and single vehicles' loads."""
 
+from collections import Counter
+
 import numpy as np
 
-from solver.plan.costing import make_plan
+from solver.plan.costing import make_plan, on_first_trip
 from solver.plan.decisions import decisions
-from solver.plan.packing import pack
-from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
-from solver.plan.records import group, merged, tally
-from solver.scenario.scenario import Flags, Ints, Records, Scenario
-from solver.scenario.tolerances import DUST
+from solver.plan.packing import UnitTooLarge, pack, shared_evenly
+from solver.plan.plan import DISPATCH, LOAD, Plan
+from solver.plan.records import dispatch_rows, group, merged, tally
+from solver.plan.routes import Routes, capacities, routes_of
+from solver.scenario.scenario import Flags, Floats, Ints, Records, RouteKind, Scenario
+from solver.scenario.tolerances import DUST, ROUNDING
 
 _KEY = ("service", "period", "board", "alight", "product")
 
@@ -58,16 +61,17 @@ def pooled_trips(scenario: Scenario, shipments: Records) -> Records:
     """For each dispatch with goods, the fewest trips that hold their total on every leg."""
     first, member = group(shipments["service"], shipments["period"])
     shape = (len(first), scenario.service_stops[0].shape[1])
-    capacity = scenario.capacity[scenario.service_vehicle[shipments["service"][first]]]
+    capacity = capacities(scenario, routes_of(scenario))[shipments["service"][first]]
     trips = np.ones(len(first))
-    for dimension in np.flatnonzero(np.isfinite(scenario.capacity).any(axis=0)):
+    for dimension in np.flatnonzero(np.isfinite(capacity).any(axis=0)):
         amount = shipments["quantity"] * scenario.size[shipments["product"], dimension]
         change = tally(shape, (member, shipments["board"]), amount) - tally(
             shape, (member, shipments["alight"]), amount
         )
         peak = change.cumsum(axis=1).max(axis=1)
         # A hair over a full vehicle is a solver's rounding, not the reason for another.
-        trips = np.maximum(trips, np.ceil((peak * (1 - 1e-9) - 2e-5) / np.maximum(capacity[:, dimension], 1e-9)))
+        hair = 2e-5 * min(1, 100 * scenario.size[:, dimension].max())
+        trips = np.maximum(trips, np.ceil((peak * (1 - ROUNDING) - hair) / np.maximum(capacity[:, dimension], 1e-100)))
     dispatches = np.zeros(len(first), DISPATCH)
     dispatches["service"], dispatches["period"] = shipments["service"][first], shipments["period"][first]
     dispatches["trips"] = trips
@@ -90,18 +94,28 @@ def planned_trips(scenario: Scenario, plan: Plan) -> Ints:
 def within_trip_limits(scenario: Scenario, dispatches: Records) -> bool:
     service, period, trips = dispatches["service"], dispatches["period"], dispatches["trips"]
     used = tally((len(scenario.vehicles), scenario.periods + 1), (scenario.service_vehicle[service], period), trips)
+    shared: Counter[tuple[RouteKind, int, int]] = Counter()
+    for at, leaves, count in dispatches.tolist() if scenario.makes_routes else ():
+        if (run := scenario.services[at]).kind is not RouteKind.LISTED:
+            shared[run.kind, run.terms, leaves] += count
+            if shared[run.kind, run.terms, leaves] > scenario.shared_max_trips(run):
+                return False
     return bool((trips <= scenario.max_trips[service, period]).all() and (used <= scenario.fleet[:, None]).all())
 
 
 def _loads(scenario: Scenario, shipments: Records, trips: Ints, known: Records) -> Records:
-    several = trips > 1
+    several, room = trips > 1, capacities(scenario, routes_of(scenario))
+    # Two small consignments may be cheaper than one, so how a carrier's goods are split is a decision to keep.
+    split_up = known[(known["trip"] > 1) & routes_of(scenario).are(RouteKind.CARRIER)[known["service"]]]
+    several[split_up["service"], split_up["period"]] = True
     shared = several[shipments["service"], shipments["period"]]
     known = known[several[known["service"], known["period"]]]
     differs = _differing(scenario, shipments[shared], known)
-    parts = [_on_trip(shipments[~shared]), renumbered(known[~differs[known["service"], known["period"]]])]
+    parts = [on_first_trip(shipments[~shared]), renumbered(known[~differs[known["service"], known["period"]]])]
     rest = shipments[differs[shipments["service"], shipments["period"]] & shared]
     for goods in np.split(rest, group(rest["service"], rest["period"])[0])[1:]:
-        parts.append(_packed(scenario, goods, int(trips[goods["service"][0], goods["period"][0]])))
+        service, period = goods["service"][0], goods["period"][0]
+        parts.append(_as_loads(goods, _packed(scenario, goods, room[service], int(trips[service, period]))))
     return np.concatenate(parts)
 
 
@@ -126,21 +140,35 @@ def renumbered(loads: Records) -> Records:
     return loads
 
 
-def _on_trip(shipments: Records) -> Records:
-    loads = np.ones(len(shipments), LOAD)
-    for name in SHIPMENT.names or ():
-        loads[name] = shipments[name]
-    return loads
-
-
-def _packed(scenario: Scenario, goods: Records, trips: int) -> Records:
-    capacity = scenario.capacity[scenario.service_vehicle[goods["service"][0]]]
+def _packed(scenario: Scenario, goods: Records, capacity: Floats, trips: int) -> Floats:
+    """[trip, shipment], on as few more trips as can be found."""
     limited = np.isfinite(capacity)
     legs = np.arange(goods["board"].min(), goods["alight"].max())
     on_board = (goods["board"][:, None] <= legs) & (legs < goods["alight"][:, None])
     sizes = (on_board[:, :, None] * scenario.size[goods["product"]][:, None, limited]).reshape(len(goods), -1)
-    quantities = pack(goods["quantity"], sizes, np.tile(capacity[limited], len(legs)), trips, scenario.whole_units)
+    return pack(goods["quantity"], sizes, np.tile(capacity[limited], len(legs)), trips, scenario.whole_units)
+
+
+def _as_loads(goods: Records, quantities: Floats) -> Records:
     trip, shipment = np.nonzero(quantities)
-    loads = _on_trip(goods[shipment])
+    loads = on_first_trip(goods[shipment])
     loads["quantity"], loads["trip"] = quantities[trip, shipment], trip + 1
     return loads
+
+
+def load_as_sent(scenario: Scenario, routes: Routes, dispatches: Records, shipments: Records) -> Records:
+    """Loads for just the trips that somebody has sent, even if they are too few. The shipments are sorted."""
+    trips, room = np.append(dispatches["trips"], 1)[dispatch_rows(dispatches, shipments)], capacities(scenario, routes)
+    parts, shared = [on_first_trip(shipments[trips == 1])], shipments[trips > 1]
+    first = group(shared["service"], shared["period"])[0]
+    for goods, count in zip(np.split(shared, first)[1:], trips[trips > 1][first].tolist(), strict=True):
+        route, even = goods["service"][0], shared_evenly(goods["quantity"], count, scenario.whole_units)
+        try:
+            packed = _packed(scenario, goods, room[route], count)
+        except UnitTooLarge:
+            packed = even
+        # An even share leaves no trip idle, and brings each trip of a round to each of its stops.
+        fits = (even @ scenario.size[goods["product"]] <= room[route] * (1 + 1e-9)).all()
+        spread = fits and (len(packed) < count or routes[route].kind is RouteKind.ROUND)
+        parts.append(_as_loads(goods, even if spread or len(packed) > count else packed))
+    return np.concatenate(parts)

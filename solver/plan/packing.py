@@ -23,7 +23,7 @@ def pack(quantities: Floats, sizes: Floats, room: Floats, vehicles: int, whole: 
     """Loads for `vehicles`, which hold the goods' total, or for as few more as can be found. None is empty."""
     # A limit that the goods cannot reach, or that another one repeats, only slows the packing.
     binds = quantities @ sizes > room
-    shares = np.unique(sizes[:, binds] / np.maximum(room[binds], 1e-12), axis=1)
+    shares = np.unique(sizes[:, binds] / np.maximum(room[binds], 1e-100), axis=1)
     if not shares.size:
         return quantities[None, :]
     if not whole:
@@ -35,10 +35,18 @@ def pack(quantities: Floats, sizes: Floats, room: Floats, vehicles: int, whole: 
     return loads[loads.any(axis=1)]
 
 
+def shared_evenly(quantities: Floats, vehicles: int, whole: bool) -> Floats:
+    """Whatever the limits. Odd units go round the vehicles in turn."""
+    if not whole:
+        return np.tile(quantities / vehicles, (vehicles, 1))
+    ends = np.append(0, np.cumsum(quantities))
+    return np.diff(np.floor((ends + np.arange(vehicles)[::-1, None]) / vehicles), axis=1)
+
+
 def _poured(quantities: Floats, shares: Floats, vehicles: int) -> Floats:
     """Bulk goods always split. Under one limit each vehicle is filled in turn, under several they get equal shares."""
     if shares.shape[1] > 1:
-        return np.tile(quantities / vehicles, (vehicles, 1))
+        return shared_evenly(quantities, vehicles, whole=False)
     share = shares[:, 0]
     end = np.cumsum(quantities * share)
     full = np.arange(vehicles + 1.0)[:, None] * max(1.0, end[-1] / vehicles)

@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from solver.plan.routes import Routes
-from solver.scenario.scenario import Ints, Records
+from solver.scenario.scenario import Floats, Ints, Records
 from solver.scenario.tolerances import LAST_DIGITS, OPTIMAL_GAP, ROUNDING, SOLVER_ERROR
 
 log = logging.getLogger(__name__)
@@ -21,6 +21,12 @@ SHIPMENT = np.dtype(
 )
 LOAD = np.dtype([*SHIPMENT.descr, ("trip", "i8")])  # trips count from 1
 PRICE = np.dtype([("trips", "f8"), ("unit_costs", "f8")])  # of all the trips of one dispatch
+# One trip of a carrier, and its sum. `band` indexes the lane's tariff; -1, with the price 0, if none is large enough.
+CONSIGNMENT = np.dtype(
+    [(name, "i8") for name in ("service", "period", "trip")]
+    + [("volume", "f8"), ("weight", "f8"), ("charged", "f8"), ("band", "i8")]
+    + [(name, "f8") for name in ("declared", "net", "surcharge", "price")]
+)
 
 
 @dataclass(frozen=True)
@@ -41,11 +47,13 @@ class Plan:
     """Each array is sorted by its fields, has one record for each key, and no zero quantities."""
 
     routes: Routes  # those in use, of any kind
+    km: Floats  # [route]: of a round, with the way back; NaN for other routes
     dispatches: Records  # DISPATCH
     prices: Records  # PRICE [dispatch]
     firm: Ints  # [dispatch]: the trips that must leave, even if idle
     shipments: Records  # SHIPMENT
     loads: Records  # LOAD; empty under pooled loading
+    consignments: Records  # CONSIGNMENT
     unmet: Records  # ORDER
     costs: Costs
     bound: float = 0.0  # no plan for the scenario costs less

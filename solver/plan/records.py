@@ -41,3 +41,8 @@ def dispatch_rows(dispatches: Records, goods: Records) -> Ints:
     rows = np.full(shape, -1)
     rows[dispatches["service"], dispatches["period"]] = np.arange(len(dispatches))
     return rows[goods["service"], goods["period"]]
+
+
+def by_dispatch(dispatches: Records, records: Records, amounts: Floats) -> Floats:
+    """[dispatch]: the sum of its records' amounts."""
+    return np.bincount(dispatch_rows(dispatches, records) + 1, amounts, len(dispatches) + 1)[1:].astype(np.float64)

@@ -10,8 +10,10 @@ from solver.plan.columns import dated, dispatch_columns, named, units
 from solver.plan.flows import ends, stock_flows
 from solver.plan.plan import Plan
 from solver.plan.records import dispatch_rows, tally
-from solver.plan.service import SLIVER, served, unmet_by_line
-from solver.scenario.scenario import DIMENSIONS, Floats, Scenario
+from solver.plan.route_tables import stops_text
+from solver.plan.routes import capacities
+from solver.plan.service import SLIVER, orders_of_lines, served, unmet_by_line, within_window
+from solver.scenario.scenario import DIMENSIONS, Floats, RouteKind, Scenario
 
 
 def dispatch_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
@@ -30,7 +32,7 @@ def dispatch_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
         "Trips": sent["trips"],
         "From": named([scenario.sites[run.stops[0]] for run in runs], service),
         "To": named([scenario.sites[run.stops[-1]] for run in runs], service),
-        "Stops": named([" > ".join(scenario.sites[site] for site in run.stops) for run in runs], service),
+        "Stops": named([stops_text(scenario, run) for run in runs], service),
         "Arrival period": arrives,
         **dated(scenario, "Arrival date", arrives),
         "Units": units(scenario, carried),
@@ -40,6 +42,7 @@ def dispatch_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
         "Unit costs": unit_costs,
         "Cost": trip_cost + unit_costs,
         "Firm": plan.firm > 0,
+        **({"Km": sent["trips"] * plan.km[service]} if scenario.rounds else {}),
     })  # fmt: skip
 
 
@@ -70,7 +73,9 @@ def stock_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     received, sent, stock = stock_flows(scenario, plan.routes, plan.shipments)
     arrivals, floor = scenario.arrivals[first:], scenario.stock_floor[first:]
     listed = np.zeros(stock.shape, bool)
-    listed[:, :, 1:] = (received + sent + arrivals + floor + np.abs(stock)).any(axis=2, keepdims=True)
+    listed[:, :, 1:] = (not scenario.unlimited_stock) & (received + sent + arrivals + floor + np.abs(stock)).any(
+        axis=2, keepdims=True
+    )
     at = warehouse, product, period = np.nonzero(listed)
     stock = stock.round(9) + 0.0
     return pd.DataFrame({
@@ -93,6 +98,7 @@ def order_service(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     """One row for each of `scenario.order_lines`, in their order.
 
     From stock, On time, Early, Late and Unmet add up to Quantity. Status names the worst that befalls any unit.
+    In window counts the delivered units that arrive within the agreed window, even if early or late.
     """
     lines = scenario.order_lines
     shipment, line, quantity = served(scenario, plan.routes, plan.shipments, plan.unmet)
@@ -101,6 +107,7 @@ def order_service(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     on_time, early, late = (
         tally([len(lines)], (line[when],), quantity[when]) for when in (delay == 0, delay < 0, delay > 0)
     )
+    inside = within_window(scenario, line, arrives)
     delivered, unmet = on_time + early + late, unmet_by_line(scenario, plan.unmet)
     first, last = np.full((2, len(lines)), np.nan)
     np.fmin.at(first, line, arrives.astype(float))
@@ -133,14 +140,19 @@ def order_service(scenario: Scenario, plan: Plan) -> pd.DataFrame:
         "Unmet": units(scenario, unmet),
         "Periods early": np.fmax(lines["due"] - first, 0).astype(np.int64),
         "Periods late": np.fmax(last - lines["due"], 0).astype(np.int64),
+        "In window": units(scenario, tally([len(lines)], (line[inside],), quantity[inside])),
     })  # fmt: skip
 
 
 def key_figures(scenario: Scenario, plan: Plan) -> pd.DataFrame:
-    """Item and Value. A figure that would divide by zero is None."""
+    """Item and Value. A figure that would divide by zero is None. Average fill leaves carriers out."""
     dispatches = dispatch_table(scenario, plan)
     shipment, line, quantity = served(scenario, plan.routes, plan.shipments, plan.unmet)
-    delay = ends(plan.routes, plan.shipments).arrives[shipment] - scenario.order_lines["due"][line]
+    arrives, lines = ends(plan.routes, plan.shipments).arrives[shipment], scenario.order_lines
+    delay, inside = arrives - lines["due"][line], within_window(scenario, line, arrives)
+    orders, order = orders_of_lines(scenario)
+    missed = lines["quantity"] - lines["covered"] - np.bincount(line[inside], quantity[inside], len(lines))
+    own = dispatches[~plan.routes.are(RouteKind.CARRIER)[plan.dispatches["service"]]]
     ordered, delivered = float(scenario.orders["quantity"].sum()), float(quantity.sum())
     trips = int(dispatches["Trips"].sum())
     on_time = float(quantity[delay == 0].sum())
@@ -151,13 +163,18 @@ def key_figures(scenario: Scenario, plan: Plan) -> pd.DataFrame:
         "Gap": plan.gap,
         "Dispatches": len(dispatches),
         "Vehicles sent": trips,
-        "Average fill": float(dispatches["Fill"] @ dispatches["Trips"]) / trips if trips else None,
+        "Average fill": float(own["Fill"] @ own["Trips"] / own["Trips"].sum()) if len(own) else None,
+        **({"Km of rounds": float(dispatches["Km"].sum())} if scenario.rounds else {}),
+        **({"Consignments": len(plan.consignments)} if scenario.carriers else {}),
+        "Orders": orders,
+        "Orders in window": orders - len(np.unique(order[missed > 10 * SLIVER])),
         "Units to deliver": ordered,
         "Units on time": on_time,
         "Units early": float(quantity[delay < 0].sum()),
         "Units late": float(quantity[delay > 0].sum()),
         "Units unmet": float(plan.unmet["quantity"].sum()),
         "On-time share": on_time / ordered if ordered else None,
+        "In-window share": float(quantity[inside].sum()) / ordered if ordered else None,
         "Cost per unit delivered": plan.cost / delivered if delivered else None,
     }
     return pd.DataFrame(list(figures.items()), columns=["Item", "Value"], dtype=object)
@@ -187,5 +204,5 @@ def _remaining(change: Floats) -> Floats:
 
 def _fill(scenario: Scenario, plan: Plan, on_board: Floats) -> Floats:
     dispatches = plan.dispatches
-    room = scenario.capacity[plan.routes.vehicle[dispatches["service"]]] * dispatches["trips"][:, None]
+    room = capacities(scenario, plan.routes)[dispatches["service"]] * dispatches["trips"][:, None]
     return np.divide(on_board, room[:, None, :], out=np.zeros_like(on_board), where=room[:, None, :] > 0)

@@ -6,7 +6,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from solver.scenario.scenario import Ints, Scenario, Service
+from solver.scenario.pricing import lane_capacity
+from solver.scenario.scenario import Flags, Floats, Ints, RouteKind, Scenario, Service
 
 
 class Routes(tuple[Service, ...]):
@@ -30,6 +31,9 @@ class Routes(tuple[Service, ...]):
         """[route, position]: the periods from departure to each stop; -1 past the last."""
         return self._padded([offset for route in self for offset in route.offsets])
 
+    def are(self, kind: RouteKind) -> Flags:
+        return np.array([route.kind is kind for route in self], bool)
+
     def _padded(self, values: list[int]) -> Ints:
         table = np.full((len(self), self.stop_count.max(initial=2)), -1, np.int64)
         table[np.arange(table.shape[1]) < self.stop_count[:, None]] = values
@@ -51,4 +55,15 @@ def routes_of(scenario: Scenario) -> Routes:
 
 def departures(scenario: Scenario, route: Service) -> list[int]:
     """The periods in which a route is offered."""
-    return np.flatnonzero(scenario.runs[scenario.services.index(route)]).tolist()
+    if route.kind is RouteKind.LISTED:
+        return np.flatnonzero(scenario.runs[scenario.services.index(route)]).tolist()
+    return list(range(1, scenario.periods - route.offsets[-1] + 1))
+
+
+def capacities(scenario: Scenario, routes: Routes) -> Floats:
+    """[route, dimension]: what one trip holds. A carrier's last band limits a consignment."""
+    room = scenario.capacity[routes.vehicle]
+    for at in np.flatnonzero(routes.are(RouteKind.CARRIER)).tolist() if scenario.carriers else ():
+        if routes[at].terms >= 0:
+            room[at] = lane_capacity(scenario, routes[at].terms)
+    return room

@@ -8,7 +8,7 @@ import pandas as pd
 from solver.plan.flows import ends
 from solver.plan.records import group
 from solver.plan.routes import Routes
-from solver.scenario.scenario import Floats, Ints, Records, Scenario
+from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
 
 SLIVER = 1e-6
 
@@ -43,6 +43,31 @@ def served(scenario: Scenario, routes: Routes, goods: Records, unmet: Records) -
         lines["quantity"] - lines["covered"] - unmet_by_line(scenario, unmet),
     )
     return Served(final[delivery], line, quantity)
+
+
+def left_short(scenario: Scenario, routes: Routes, goods: Records) -> Records:
+    """What the goods leave of each order. The latest go short."""
+    _, line, quantity = served(scenario, routes, goods, scenario.orders[:0])
+    short = scenario.orders.copy()
+    short["quantity"] -= np.bincount(scenario.order_index(scenario.order_lines[line]), quantity, len(short))
+    return short[short["quantity"] > 10 * SLIVER]
+
+
+def within_window(scenario: Scenario, line: Ints, arrives: Ints) -> Flags:
+    """Whether goods that arrive in these periods, for these order lines, are inside the agreed window."""
+    earliest, latest = scenario.windows_of(scenario.order_lines)
+    return (earliest[line] <= arrives) & (arrives <= latest[line])
+
+
+def orders_of_lines(scenario: Scenario) -> tuple[int, Ints]:
+    """How many orders a planner would count, and the one of each order line.
+
+    A retailer's lines with one order number are one order, and so are those without a number that are due together.
+    """
+    lines = scenario.order_lines
+    number = pd.factorize(np.array(["", *scenario.order_labels], object))[0][1:]
+    first, order = group(lines["retailer"], number, np.where(number == 0, lines["due"], 0))
+    return len(first), order
 
 
 def _first_come(key: Ints, amount: Floats, other_key: Ints, other_amount: Floats) -> tuple[Ints, Ints, Floats]:

@@ -224,6 +224,7 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
         early_penalty=policies.array("Early penalty"),
         late_penalty=policies.array("Late penalty"),
         orders=orders,
+        policy_unmet=policies.array("Unmet penalty"),
         order_unmet=demand.unmet_penalties(policies.array("Unmet penalty"), lines),
         order_lines=lines,
         order_labels=tuple(map(labels.__getitem__, lines["row"].tolist())),

@@ -143,6 +143,7 @@ class Scenario:
     late_window: Ints
     early_penalty: Floats
     late_penalty: Floats
+    policy_unmet: Floats  # only for the fingerprint in saved plans: `order_unmet` is the rule
 
     orders: Records  # ORDER; every quantity is above 0
     order_unmet: Floats  # [order]: its Unmet penalty

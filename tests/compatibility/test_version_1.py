@@ -38,6 +38,7 @@ def test_the_plan_keeps_every_rule_and_its_cost(scenario, name):
     plan = plan_from_sheets(scenario, sheets)
     assert audit(scenario, plan) == []
     assert plan.cost == pytest.approx(COST)
+    assert plan.bound > 0  # so its fingerprint is still known
 
 
 def test_a_remembered_import_still_applies(tmp_path):

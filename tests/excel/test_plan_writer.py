@@ -43,7 +43,7 @@ def test_the_summary(book):
     assert (summary["Lower bound"], summary["Gap"]) == (250, pytest.approx(63 / 313))
 
 
-@pytest.mark.parametrize("name", REQUIRED_COLUMNS)
+@pytest.mark.parametrize("name", ["Summary", "Trips", "Shipments", "Loads", "Unmet"])
 def test_flat_tables_have_their_columns_a_filter_and_a_frozen_header(book, name):
     sheet = book[name]
     assert set(REQUIRED_COLUMNS[name]) <= set(next(sheet.values))

@@ -1,7 +1,7 @@
 from datetime import date
 
 from solver.plan.audit import audit
-from solver.plan.sheets import plan_from_sheets, plan_sheets
+from solver.plan.sheets import plan_from_sheets, plan_sheets, read_plan
 from tests.plan.plans import milk_round
 
 
@@ -30,12 +30,17 @@ def test_dispatches_keep_their_dates_when_the_start_moves():
     assert plan_from_sheets(later, plan_sheets(*milk_round())).dispatches.tolist() == [(0, 1, 1)]
 
 
-def test_rows_that_make_no_sense_are_skipped():
+def test_rows_that_make_no_sense_are_left_out_with_a_warning():
     scenario, plan = milk_round()
     sheets = {name: table.astype(object) for name, table in plan_sheets(scenario, plan).items()}
     sheets["Trips"].loc[0, "Period"] = "soon"
     sheets["Shipments"].loc[0, "Quantity"] = None
     sheets["Shipments"].loc[1, ["From", "To"]] = ["North", "Depot"]
     sheets["Summary"]["Value"] = "?"
-    again = plan_from_sheets(scenario, sheets)
+    again, warnings = read_plan(scenario, sheets)
+    assert [str(warning) for warning in warnings] == [
+        'Trips!A2: "soon" is no Period of this scenario. The row is left out.',
+        "Shipments!A2: Quantity is blank. The row is left out.",
+        'Shipments!A3: "Round" does not go From "North" To "Depot". The row is left out.',
+    ]
     assert (again.dispatches.tolist(), again.shipments["quantity"].tolist(), again.bound) == ([(1, 2, 1)], [2], 0)
