@@ -31,7 +31,12 @@ def cache_folder(package: str) -> Path:
     processor = cpu_target.target_context.codegen().magic_tuple()
     digest = hashlib.sha256(repr((numba.__version__, sys.implementation.cache_tag, processor)).encode())
     here = Path(__file__)
-    for source in [here, Path(tolerances.__file__), *sorted((here.parent / package).glob("*.py"))]:
+    for source in [
+        here,
+        here.with_name("structs.py"),
+        Path(tolerances.__file__),
+        *sorted((here.parent / package).glob("*.py")),
+    ]:
         digest.update(source.read_bytes())
     name = f"{package}-{digest.hexdigest()[:16]}"
     try:

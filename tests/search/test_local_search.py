@@ -11,7 +11,7 @@ from solver.plan.costing import recosted
 from solver.plan.decisions import decisions
 from solver.scenario.check import build
 from solver.search.local import replan
-from solver.search.local.network import lay_out
+from solver.search.local.instance import lay_out
 from solver.search.local.searcher import Searcher
 from solver.search.local.tracing import trace
 from tests.scenarios import hand_tables, order, random_tables, route, row
@@ -34,13 +34,13 @@ def stirred(scenario, seed, moves=1500):
 
 def recount(searcher):
     """The cost of the parcels as they stand, from the scenario's own prices."""
-    network, draft = searcher.network, searcher.draft()
-    scenario, s, stride = network.scenario, network.empty, network.scenario.periods + 2
-    booked = draft.trips * (s.offers["price"] > 0)
-    total = booked @ scenario.trip_cost[s.offers["service"], s.departures["period"][network.transport.departure_of]]
+    instance, snapshot = searcher.instance, searcher.snapshot()
+    scenario, s, stride = instance.scenario, instance.problem, instance.scenario.periods + 2
+    booked = snapshot.trips * (s.offers["price"] > 0)
+    total = booked @ scenario.trip_cost[s.offers["service"], s.departures["period"][instance.transport.departure_of]]
     stock = (scenario.opening_stock[:, :, None] + scenario.arrivals.cumsum(axis=2)).astype(float)
     served = np.zeros(len(s.orders))
-    for parcel, rides in zip(draft.parcels, draft.rides, strict=True):
+    for parcel, rides in zip(snapshot.parcels, snapshot.rides, strict=True):
         units, product = parcel["quantity"], s.orders["product"][parcel["order"]]
         served[parcel["order"]] += units
         for ride in s.rides[rides[: parcel["length"]]]:
@@ -54,7 +54,7 @@ def recount(searcher):
                 stock[site, product, arrives:] += units
                 total += units * (arrives - leaves) * scenario.holding_cost[origin, product]
                 continue
-            due = scenario.orders["due"][network.origin[parcel["order"]]]
+            due = scenario.orders["due"][instance.origin[parcel["order"]]]
             early, late = max(0, due - arrives), max(0, arrives - max(due, 1))
             total += units * (
                 early * scenario.early_penalty[site, product] + late * scenario.late_penalty[site, product]
@@ -62,8 +62,8 @@ def recount(searcher):
             latest = max(1, due + scenario.late_window[site, product])
             outside = max(0, early - scenario.early_window[site, product], arrives - latest)
             total += units * outside * scenario.outside_penalty if outside else 0
-    at_shops = network.origin >= 0
-    total += (s.orders["quantity"] - served)[at_shops] @ scenario.order_unmet[network.origin[at_shops]]
+    at_shops = instance.origin >= 0
+    total += (instance.empty.demands["quantity"] - served)[at_shops] @ scenario.order_unmet[instance.origin[at_shops]]
     return total + (stock[:, :, 1:].sum(axis=2) * scenario.holding_cost).sum()
 
 
@@ -90,7 +90,7 @@ def test_a_plan_traced_into_parcels_is_the_same_plan(seed):
     scenario = replace(medium(seed, solvable=True, whole=True), paper_windows=False)
     plan = replan(scenario, None, moves=2000, seed=seed)
     searcher = Searcher(lay_out(scenario), 0)
-    searcher.restore(trace(searcher.network, plan))
+    searcher.restore(trace(searcher.instance, plan))
     assert searcher.cost <= plan.cost + 1e-6
     assert searcher.plan().cost <= plan.cost + 1e-6
 

@@ -10,8 +10,8 @@ from solver.plan.audit import audit
 from solver.scenario.check import build
 from solver.search import memetic
 from solver.search.channel import LocalChannel
-from solver.search.local.draft import Draft
-from solver.search.local.network import lay_out
+from solver.search.local.snapshot import Snapshot
+from solver.search.local.instance import lay_out
 from solver.search.local.searcher import Searcher
 from solver.search.memetic.effort import Effort
 from solver.search.memetic.population import Member, Population
@@ -68,8 +68,8 @@ def test_a_child_has_the_fathers_region_and_the_mothers_rest(example, choose):
     for parent in mother, father:
         parent.construct()
         parent.anneal(3000, 20)
-    before, donor = mother.draft(), father.draft()
-    region = choose(mother.network, donor, np.random.default_rng(0))
+    before, donor = mother.snapshot(), father.snapshot()
+    region = choose(mother.instance, donor, np.random.default_rng(0))
     assert 0 < region.mean() < 1
     unlike = mother.changed_from(donor)[region].mean()
     mother.graft(donor, region)
@@ -80,7 +80,7 @@ def test_a_child_has_the_fathers_region_and_the_mothers_rest(example, choose):
 
 
 def member(cost, *trips):
-    return Member(Draft(None, None, np.array(trips, float), cost), None)
+    return Member(Snapshot(None, None, np.array(trips, float), cost), None)
 
 
 def test_clones_go_first_and_an_unusual_plan_outlives_a_cheaper_near_copy():
@@ -95,7 +95,7 @@ def test_clones_go_first_and_an_unusual_plan_outlives_a_cheaper_near_copy():
     ]
     for cost, *trips in members:
         population.add(member(cost, *trips))
-    assert [one.draft.cost for one in population.members] == [10, 11, 12, 14]
+    assert [one.snapshot.cost for one in population.members] == [10, 11, 12, 14]
 
 
 def test_time_goes_to_the_step_that_pays_and_some_to_the_others():

@@ -1,1 +1,1 @@
-"""The compiled local search. Any change to a file here compiles all of them again."""
+"""The compiled local search. Throughout, `p` is the Problem, `s` the Solution and `w` the Scratch that it works in."""

@@ -5,263 +5,288 @@ so that the many moves that are rejected cost little to undo.
 """
 
 from solver.search.jit import inlined, inner
+from solver.search.kernels.arrival import arrival_range, may_deliver, ride_price, window_cost
 from solver.search.kernels.mix import fluid_cost, hire_best, holds, refit
-from solver.search.kernels.state import DUST, NONE, Array, Record, State
+from solver.search.kernels.problem import DUST, NONE, Order, Problem, Product, Ride
+from solver.search.kernels.scratch import Scratch
+from solver.search.kernels.solution import Room, Solution
 
 
 @inlined
-def window_cost(order: Record, period: int) -> float:
-    """What one unit pays for arriving in a period."""
-    if period < order.due:
-        return float(order.early * (order.due - period) + order.outside * max(0, order.earliest - period))
-    return float(order.late * (period - order.due) + order.outside * max(0, period - order.latest))
-
-
-@inlined
-def shortage_cost(run: Record, order: Record) -> float:
-    """The price of what is not delivered. Where that is forbidden, even a sliver is fined."""
-    if order.open <= DUST:
+def shortage_cost(p: Problem, s: Solution, index: int) -> float:
+    """The price of what an order still lacks. Where that is forbidden, even a sliver is fined."""
+    order, demand = p.orders[index], s.demands[index]
+    if demand.open <= DUST:
         return 0.0
     if order.optional:
-        return float(order.unmet * order.open)
-    return float(order.urgency * (run.fine + order.unmet * order.open))
+        return order.unmet * demand.open
+    return demand.urgency * (p.fine + order.unmet * demand.open)
 
 
 @inlined
-def store(run: Record, node: Record, volume: float) -> None:
-    before = node.room
-    node.room -= volume
-    if min(before, node.room) < -DUST:
-        grown = max(0.0, -node.room - DUST) - max(0.0, -before - DUST)
-        run.excess += grown
-        run.cost += run.fine * (grown + int(node.room < -DUST) - int(before < -DUST))
+def reopen(p: Problem, s: Solution, index: int, units: float, cost: float) -> None:
+    """Add to what an order lacks, and to the cost."""
+    demand = s.demands[index]
+    was_short, shortage = demand.open > DUST, shortage_cost(p, s, index)
+    demand.open += units
+    s.cost += cost + shortage_cost(p, s, index) - shortage
+    if not p.orders[index].optional:
+        s.short += int(demand.open > DUST) - int(was_short)
 
 
 @inlined
-def stay(run: Record, nodes: Array, stocks: Array, product: Record, arrives: int, leaves: int, units: float) -> bool:
+def store(p: Problem, s: Solution, room: Room, volume: float) -> None:
+    before = room.storage
+    room.storage -= volume
+    if min(before, room.storage) < -DUST:
+        grown = max(0.0, -room.storage - DUST) - max(0.0, -before - DUST)
+        s.excess += grown
+        s.cost += p.fine * (grown + int(room.storage < -DUST) - int(before < -DUST))
+
+
+@inlined
+def stay(p: Problem, s: Solution, product: Product, arrives: int, leaves: int, units: float) -> bool:
     """Keep goods in a warehouse. Goods that leave before they arrive are lent from its safety stock meanwhile."""
     allowed = True
     for node in range(min(arrives, leaves), max(arrives, leaves)):
-        stock = stocks[product.stocks + node]
         kept = units if arrives < leaves else -units
         if arrives > leaves:
+            stock = s.stocks[product.stocks + node]
             stock.lendable -= units
-            run.cost += units * run.safety_penalty
+            s.cost += units * p.safety_penalty
             allowed &= stock.lendable >= -DUST
-        run.cost += kept * stock.holding
-        store(run, nodes[node], kept * product.bulk)
+        s.cost += kept * p.stocks[product.stocks + node].holding
+        store(p, s, s.rooms[node], kept * product.bulk)
     return allowed
 
 
 @inlined
-def load(legs: Array, departure: Record, ride: Record, product: Record, units: float) -> None:
-    departure.parcels += 1 if units > 0 else -1
-    remains = 1.0 if departure.parcels else 0.0  # an empty departure forgets its rounding errors
+def carry(p: Problem, s: Solution, ride: Ride, product: Product, units: float) -> None:
+    departure, load = p.departures[ride.departure], s.loads[ride.departure]
+    fluid = fluid_cost(departure, load.volume, load.weight, load.value)
+    load.parcels += 1 if units > 0 else -1
+    remains = 1.0 if load.parcels else 0.0  # an empty departure forgets its rounding errors
     if departure.first_leg == departure.end_leg:
-        departure.volume = (departure.volume + units * product.volume) * remains
-        departure.weight = (departure.weight + units * product.weight) * remains
-        departure.value = (departure.value + units * product.value) * remains
-        return
-    departure.volume = departure.weight = departure.value = 0.0
+        load.volume = (load.volume + units * product.volume) * remains
+        load.weight = (load.weight + units * product.weight) * remains
+        load.value = (load.value + units * product.value) * remains
+    else:
+        load.volume = load.weight = load.value = 0.0
     for index in range(departure.first_leg, departure.end_leg):
-        leg = legs[index]
+        leg = s.legs[index]
         aboard = units if ride.first_leg <= index < ride.end_leg else 0.0
         leg.volume = (leg.volume + aboard * product.volume) * remains
         leg.weight = (leg.weight + aboard * product.weight) * remains
         leg.value = (leg.value + aboard * product.value) * remains
-        departure.volume = max(departure.volume, leg.volume)
-        departure.weight = max(departure.weight, leg.weight)
-        departure.value = max(departure.value, leg.value)
-
-
-@inlined
-def touch(run: Record, lists: Array, departure: Record, index: int) -> None:
-    if departure.touched != run.move:
-        departure.touched, departure.old_banned = run.move, departure.banned
-        lists[run.touched].touched = index
-        run.touched += 1
+        load.volume = max(load.volume, leg.volume)
+        load.weight = max(load.weight, leg.weight)
+        load.value = max(load.value, leg.value)
+    s.cost -= (1 - load.firmness) * (fluid - fluid_cost(departure, load.volume, load.weight, load.value))
+    if ride.call != NONE:
+        called = s.unloaded[ride.call] > 0
+        s.unloaded[ride.call] += 1 if units > 0 else -1
+        s.rooms[ride.destination].deliveries -= load.deliveries * (int(s.unloaded[ride.call] > 0) - int(called))
 
 
 @inner
-def book(s: State, index: int, sign: float) -> bool:
+def hand_over(p: Problem, s: Solution, order: Order, node: int, units: float) -> bool:
+    """Put goods on a retailer's shelf until they are due, and fix the period of their bundle."""
+    first, last = arrival_range(p, s, order)
+    allowed = first <= p.nodes[node].period <= last
+    for shelved in range(node, order.shelved + 1):
+        s.rooms[shelved].storage -= units * p.products[order.product].bulk
+        allowed &= s.rooms[shelved].storage >= -DUST
+    if order.bundle != NONE:
+        bundle = s.bundles[order.bundle]
+        bundle.arrives = bundle.arrives if bundle.parcels else p.nodes[node].period
+        bundle.parcels += 1 if units > 0 else -1
+    return allowed
+
+
+@inlined
+def touch(s: Solution, w: Scratch, index: int) -> None:
+    memo = w.memos[index]
+    if memo.touched != w.move:
+        memo.touched, memo.old_banned = w.move, s.loads[index].banned
+        w.touched[w.touched_count] = index
+        w.touched_count += 1
+
+
+@inlined
+def hops_of(p: Problem, s: Solution, parcel: int) -> range:
+    return range(parcel * p.longest_path, parcel * p.longest_path + s.parcels[parcel].length)
+
+
+@inner
+def book(p: Problem, s: Solution, w: Scratch, index: int, sign: float) -> bool:
     """Enter a parcel in every account but the vehicles' (sign 1), or take it out (-1). False if a limit is passed."""
-    run, parcel = s.run[0], s.parcels[index]
-    order = s.orders[parcel.order]
-    product = s.products[order.product]
+    parcel = s.parcels[index]
+    order = p.orders[parcel.order]
+    product = p.products[order.product]
     units, node = sign * parcel.quantity, parcel.source
 
     stock = s.stocks[product.stocks + node]
     stock.left -= units
     allowed = stock.left >= -DUST
-    price = stock.price
-    if node >= run.first_warehouse and s.nodes[node].period <= run.periods:
-        site = node - s.nodes[node].period
+    price = p.stocks[product.stocks + node].price
+    if node >= p.first_warehouse and p.nodes[node].period <= p.periods:
+        site = node - p.nodes[node].period
         s.stocks[product.stocks + site].left -= units
-        product.spare -= units
-        for later in range(node, site + run.periods + 1):
-            store(run, s.nodes[later], -units * product.bulk)
+        s.spare[order.product] -= units
+        for later in range(node, site + p.periods + 1):
+            store(p, s, s.rooms[later], -units * product.bulk)
 
-    for hop in range(index * run.longest_path, index * run.longest_path + parcel.length + 1):
-        last = hop == index * run.longest_path + parcel.length
-        leaves = order.node if last else s.rides[s.hops[hop].ride].origin
-        if node >= run.first_retailer:
-            price += window_cost(order, s.nodes[node].period)
-        elif node != leaves:
-            allowed &= stay(run, s.nodes, s.stocks, product, node, leaves, units)
-        if not last:
-            ride = s.rides[s.hops[hop].ride]
-            departure = s.departures[ride.departure]
-            touch(run, s.lists, departure, ride.departure)
-            fluid = fluid_cost(departure, departure.volume, departure.weight, departure.value)
-            load(s.legs, departure, ride, product, units)
-            fluid -= fluid_cost(departure, departure.volume, departure.weight, departure.value)
-            run.cost -= (1 - departure.firmness) * fluid
-            price += ride.unit_cost + ride.held * s.stocks[product.stocks + leaves].holding
-            node = ride.destination
-            s.nodes[node].dock -= units
-            allowed &= s.nodes[node].dock >= -DUST
+    for hop in hops_of(p, s, index):
+        ride = p.rides[s.hops[hop].ride]
+        allowed &= stay(p, s, product, node, ride.origin, units) and may_deliver(p, order, ride)
+        touch(s, w, ride.departure)
+        carry(p, s, ride, product, units)
+        price += ride_price(ride, product) + ride.held * p.stocks[product.stocks + ride.origin].holding
+        node = ride.destination
+        s.rooms[node].dock -= units
+        allowed &= s.rooms[node].dock >= -DUST
 
-    was_short, shortage = order.open > DUST, shortage_cost(run, order)
-    order.open -= units
-    run.cost += units * price + shortage_cost(run, order) - shortage
-    if not order.optional:
-        run.short += int(order.open > DUST) - int(was_short)
-    return bool(allowed)
+    if node < p.first_retailer:
+        allowed &= stay(p, s, product, node, order.node, units)
+    else:
+        price += window_cost(order, p.nodes[node].period)
+        if order.shelved != NONE or order.bundle != NONE:
+            allowed &= hand_over(p, s, order, node, units)
+        allowed &= order.first <= p.nodes[node].period <= order.last
+    reopen(p, s, parcel.order, -units, units * price)
+    return allowed
 
 
 @inlined
-def release(run: Record, parcels: Array, index: int) -> None:
-    parcels[index].quantity, parcels[index].next = 0.0, run.free
-    run.free = index
+def release(s: Solution, index: int) -> None:
+    s.parcels[index].quantity, s.parcels[index].next = 0.0, s.free
+    s.free = index
 
 
 @inner
-def place(s: State, index: int) -> bool:
+def place(p: Problem, s: Solution, w: Scratch) -> bool:
     """Book the first unused parcel, which the caller has filled in, and the vehicles that it needs."""
-    run, parcel = s.run[0], s.parcels[index]
-    run.free, parcel.gone = parcel.next, False
-    too_big = s.products[s.orders[parcel.order].product].too_big
-    allowed = book(s, index, 1.0)
-    hops = range(index * run.longest_path, index * run.longest_path + parcel.length)
-    for hop in hops:
-        departure = s.departures[s.rides[s.hops[hop].ride].departure]
-        if allowed and (
-            too_big & ~departure.banned or not holds(departure, departure.volume, departure.weight, departure.value)
-        ):
-            departure.banned |= too_big
-            allowed = refit(run, s.offers, s.fleet, departure)
+    index = s.free
+    parcel = s.parcels[index]
+    s.free, parcel.gone = parcel.next, False
+    too_big = p.products[p.orders[parcel.order].product].too_big
+    allowed = book(p, s, w, index, 1.0)
+    for hop in hops_of(p, s, index):
+        ride = p.rides[s.hops[hop].ride]
+        load = s.loads[ride.departure]
+        crowded = ride.call != NONE and s.rooms[ride.destination].deliveries < 0
+        if allowed and (too_big & ~load.banned or crowded or not holds(load) or not load.deliveries):
+            load.banned |= too_big
+            allowed = refit(p, s, w, ride.departure)
     if allowed:
-        s.lists[run.added].added = index
-        run.added += 1
+        w.added[w.added_count] = index
+        w.added_count += 1
         return True
-    book(s, index, -1.0)
-    for hop in hops:
-        departure = s.departures[s.rides[s.hops[hop].ride].departure]
-        departure.banned &= ~too_big | departure.old_banned
-        refit(run, s.offers, s.fleet, departure)
-    release(run, s.parcels, index)
+    book(p, s, w, index, -1.0)
+    for hop in hops_of(p, s, index):
+        departure = p.rides[s.hops[hop].ride].departure
+        s.loads[departure].banned &= ~too_big | w.memos[departure].old_banned
+        refit(p, s, w, departure)
+    release(s, index)
     return False
 
 
 @inlined
-def enqueue(run: Record, orders: Array, lists: Array, index: int) -> None:
-    if orders[index].waiting != run.move:
-        orders[index].waiting = run.move
-        lists[run.waiting].waiting = index
-        run.waiting += 1
+def enqueue(w: Scratch, index: int) -> None:
+    if w.turns[index].move != w.move:
+        w.turns[index].move = w.move
+        w.waiting[w.waiting_count] = index
+        w.waiting_count += 1
 
 
 @inlined
-def mark(run: Record, parcels: Array, lists: Array, index: int) -> None:
+def mark(s: Solution, w: Scratch, index: int) -> None:
     """Choose a parcel to be pulled."""
-    if not parcels[index].gone:
-        parcels[index].gone = True
-        lists[run.removed].removed = index
-        run.removed += 1
+    if not s.parcels[index].gone:
+        s.parcels[index].gone = True
+        w.removed[w.removed_count] = index
+        w.removed_count += 1
 
 
 @inner
-def pull_marked(s: State) -> None:
+def pull_marked(p: Problem, s: Solution, w: Scratch) -> None:
     """Take out the marked parcels, queue their orders, and send home the vehicles that are no longer needed."""
-    run = s.run[0]
-    for at in range(run.removed):
-        index = s.lists[at].removed
-        book(s, index, -1.0)
-        enqueue(run, s.orders, s.lists, s.parcels[index].order)
-    for at in range(run.touched):
-        departure = s.departures[s.lists[at].touched]
-        if run.bulky:
-            departure.banned, hop = 0, departure.head
+    for at in range(w.removed_count):
+        book(p, s, w, w.removed[at], -1.0)
+        enqueue(w, s.parcels[w.removed[at]].order)
+    for at in range(w.touched_count):
+        load = s.loads[w.touched[at]]
+        if p.bulky:
+            load.banned, hop = 0, load.head
             while hop != NONE:
-                parcel = s.parcels[hop // run.longest_path]
-                departure.banned |= 0 if parcel.gone else s.products[s.orders[parcel.order].product].too_big
+                parcel = s.parcels[hop // p.longest_path]
+                load.banned |= 0 if parcel.gone else p.products[p.orders[parcel.order].product].too_big
                 hop = s.hops[hop].next
-        refit(run, s.offers, s.fleet, departure)
+        refit(p, s, w, w.touched[at])
 
 
 @inner
-def relink(s: State, forwards: bool) -> None:
+def relink(p: Problem, s: Solution, w: Scratch, forwards: bool) -> None:
     """Bring the lists of parcels up to date with this move, or back to where they were before it."""
-    run = s.run[0]
-    for at in range(run.removed if forwards else run.added):
-        index = s.lists[at].removed if forwards else s.lists[at].added
+    for at in range(w.removed_count if forwards else w.added_count):
+        index = w.removed[at] if forwards else w.added[at]
         parcel = s.parcels[index]
-        order = s.orders[parcel.order]
-        if order.head == index:
-            order.head = parcel.next
+        demand = s.demands[parcel.order]
+        if demand.head == index:
+            demand.head = parcel.next
         else:
-            before = s.parcels[order.head]
+            before = s.parcels[demand.head]
             while before.next != index:
                 before = s.parcels[before.next]
             before.next = parcel.next
-        for position in range(index * run.longest_path, index * run.longest_path + parcel.length):
+        for position in hops_of(p, s, index):
             hop = s.hops[position]
             if hop.previous == NONE:
-                s.departures[s.rides[hop.ride].departure].head = hop.next
+                s.loads[p.rides[hop.ride].departure].head = hop.next
             else:
                 s.hops[hop.previous].next = hop.next
             if hop.next != NONE:
                 s.hops[hop.next].previous = hop.previous
-    for at in range(run.added if forwards else run.removed):
-        index = s.lists[at].added if forwards else s.lists[at].removed
+    for at in range(w.added_count if forwards else w.removed_count):
+        index = w.added[at] if forwards else w.removed[at]
         parcel = s.parcels[index]
-        order = s.orders[parcel.order]
-        parcel.next, order.head = order.head, index
-        for position in range(index * run.longest_path, index * run.longest_path + parcel.length):
+        demand = s.demands[parcel.order]
+        parcel.next, demand.head = demand.head, index
+        for position in hops_of(p, s, index):
             hop = s.hops[position]
-            departure = s.departures[s.rides[hop.ride].departure]
-            hop.previous, hop.next, departure.head = NONE, departure.head, position
+            load = s.loads[p.rides[hop.ride].departure]
+            hop.previous, hop.next, load.head = NONE, load.head, position
             if hop.next != NONE:
                 s.hops[hop.next].previous = position
 
 
 @inlined
-def begin(run: Record) -> None:
-    run.move += 1
-    run.touched = run.removed = run.added = run.waiting = 0
-
-
-@inlined
-def keep(run: Record, parcels: Array, lists: Array) -> None:
-    """End a move that has been linked."""
-    for at in range(run.removed):
-        release(run, parcels, lists[at].removed)
+def begin(w: Scratch) -> None:
+    w.move += 1
+    w.touched_count = w.removed_count = w.added_count = w.waiting_count = 0
 
 
 @inner
-def undo(s: State) -> None:
+def keep(s: Solution, w: Scratch) -> None:
+    """End a move that has been linked."""
+    for at in range(w.removed_count):
+        release(s, w.removed[at])
+    w.added_count = w.removed_count = 0
+
+
+@inner
+def undo(p: Problem, s: Solution, w: Scratch) -> None:
     """End a move that is not linked, and leave all as it was."""
-    run = s.run[0]
-    for at in range(run.added):
-        book(s, s.lists[at].added, -1.0)
-        release(run, s.parcels, s.lists[at].added)
-    for at in range(run.removed):
-        book(s, s.lists[at].removed, 1.0)
-        s.parcels[s.lists[at].removed].gone = False
-    for at in range(run.touched):
-        departure = s.departures[s.lists[at].touched]
-        departure.banned = departure.old_banned
-        if departure.saved == run.move:
-            for index in range(departure.first_offer, departure.end_offer):
-                s.offers[index].best = s.offers[index].old_trips
-            hire_best(run, s.offers, s.fleet, departure)
+    for at in range(w.added_count):
+        book(p, s, w, w.added[at], -1.0)
+        release(s, w.added[at])
+    for at in range(w.removed_count):
+        book(p, s, w, w.removed[at], 1.0)
+        s.parcels[w.removed[at]].gone = False
+    for at in range(w.touched_count):
+        index = w.touched[at]
+        s.loads[index].banned = w.memos[index].old_banned
+        if w.memos[index].saved == w.move:
+            for offer in range(p.departures[index].first_offer, p.departures[index].end_offer):
+                w.choices[offer].best = w.choices[offer].old_trips
+            hire_best(p, s, w, index)

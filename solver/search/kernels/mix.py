@@ -3,135 +3,175 @@
 import numpy as np
 
 from solver.search.jit import inlined, inner
-from solver.search.kernels.state import DUST, NEVER, Array, Record
+from solver.search.kernels.problem import DUST, NEVER, NONE, Departure, Problem, Product
+from solver.search.kernels.scratch import Scratch
+from solver.search.kernels.solution import Load, Solution
 
 SWAPS = 6  # how many of the most economical vehicle are given up, at most, in search of a better fit
 MOST_STEPS = 600  # a large load and many kinds of vehicle make do with the best mix met by then
 
-
-@inlined
-def holds(departure: Record, volume: float, weight: float, value: float) -> bool:
-    over = max(volume - departure.max_volume, weight - departure.max_weight, value - departure.max_value)
-    return bool(over <= DUST)
+Size = tuple[float, float, float]  # volume, weight and value
 
 
 @inlined
-def fluid_cost(departure: Record, volume: float, weight: float, value: float) -> float:
+def holds(load: Load) -> bool:
+    return max(load.volume - load.max_volume, load.weight - load.max_weight, load.value - load.max_value) <= DUST
+
+
+@inlined
+def fluid_cost(departure: Departure, volume: float, weight: float, value: float) -> float:
     """What a load would cost if vehicles could be hired in fractions."""
-    return float(max(volume * departure.rate_volume, weight * departure.rate_weight, value * departure.rate_value))
+    return max(volume * departure.rate_volume, weight * departure.rate_weight, value * departure.rate_value)
 
 
 @inlined
-def available(offer: Record, fleet: Array, banned: int) -> float:
-    if banned >> (offer.vehicle & 63) & 1:
+def available(p: Problem, s: Solution, departure: Departure, index: int, banned: int) -> float:
+    """The trips that an offer may have. Those of one fleet together are limited by `most_trips` instead."""
+    offer = p.offers[index]
+    if banned >> offer.bit & 1:
         return 0.0
-    return float(min(offer.most, fleet[offer.fleet].left + offer.trips))
+    return offer.most if departure.one_fleet else max(0.0, min(offer.most, s.fleet[offer.fleet].left + s.trips[index]))
+
+
+@inlined
+def limits_trips(departure: Departure) -> bool:
+    return departure.one_fleet or departure.first_call < departure.end_call
+
+
+@inner
+def most_trips(p: Problem, s: Solution, index: int, joining: int) -> float:
+    """Of all offers together, given the deliveries left where the departure unloads, and at the call `joining`."""
+    departure = p.departures[index]
+    most = NEVER
+    for call in range(departure.first_call, departure.end_call):
+        if s.unloaded[call] or call == joining:
+            own = s.loads[index].deliveries if s.unloaded[call] else 0.0
+            most = min(most, s.rooms[p.calls[call]].deliveries + own)
+    if most < departure.idle_calls:
+        return 0.0
+    if departure.one_fleet:
+        left = s.fleet[p.offers[departure.first_offer].fleet].left
+        for at in range(departure.first_offer, departure.end_offer):
+            left += s.trips[at]
+        most = min(most, left)
+    return max(0.0, min(most, departure.most_trips))
 
 
 @inner
 def cheapest_mix(
-    offers: Array, fleet: Array, departure: Record, banned: int, volume: float, weight: float, value: float, best: float
+    p: Problem, s: Solution, w: Scratch, index: int, banned: int, size: Size, best: float, joining: int
 ) -> float:
-    """Branch and bound. Returns NEVER if no mix costs less than `best`; else the offers' `best` holds the mix."""
+    """Branch and bound. Returns NEVER if no mix costs less than `best`; else the choices' `best` holds the mix."""
+    departure = p.departures[index]
     first, end = departure.first_offer, departure.end_offer
-    at, spent, found, descending = first - 1, 0.0, NEVER, True
+    volume, weight, value = size
+    trips = most_trips(p, s, index, joining) if limits_trips(departure) else NEVER
+    at, spent, cheapest, descending = first - 1, 0.0, NEVER, True
     for _ in range(MOST_STEPS):
         if descending:
             at += 1
-            offer = offers[at]
-            offer.rest_volume, offer.rest_weight, offer.rest_value, offer.spent = volume, weight, value, spent
+            offer, choice = p.offers[at], w.choices[at]
+            choice.rest_volume, choice.rest_weight, choice.rest_value = volume, weight, value
+            choice.rest_trips, choice.spent = trips, spent
             fill = max(
                 (volume - DUST) * offer.per_volume, (weight - DUST) * offer.per_weight, (value - DUST) * offer.per_value
             )
-            offer.trying = min(max(1.0, np.ceil(fill)), available(offer, fleet, banned)) if fill < 1e15 else 0.0
-            offer.fewest = offer.trying if at == end - 1 else max(0.0, offer.trying - SWAPS)
+            most = min(trips, available(p, s, departure, at, banned))
+            choice.trying = min(max(1.0, np.ceil(fill)), most) if fill < 1e15 else 0.0
+            choice.fewest = choice.trying if at == end - 1 else max(0.0, choice.trying - SWAPS)
         else:
-            while offers[at].trying <= 0 or at == end - 1:
+            while w.choices[at].trying <= 0 or at == end - 1:
                 at -= 1
                 if at < first:
-                    return found
-            offer = offers[at]
-            offer.trying = offer.trying - 1 if offer.trying > offer.fewest else 0.0
-        spent = offer.spent + offer.trying * offer.price
-        volume = offer.rest_volume - offer.trying * offer.volume
-        weight = offer.rest_weight - offer.trying * offer.weight
-        value = offer.rest_value - offer.trying * offer.value
-        if max(volume, weight, value) <= DUST and (offer.trying > 0 or at > first):
+                    return cheapest
+            offer, choice = p.offers[at], w.choices[at]
+            choice.trying = choice.trying - 1 if choice.trying > choice.fewest else 0.0
+        spent, trips = choice.spent + choice.trying * offer.price, choice.rest_trips - choice.trying
+        volume = choice.rest_volume - choice.trying * offer.volume
+        weight = choice.rest_weight - choice.trying * offer.weight
+        value = choice.rest_value - choice.trying * offer.value
+        if max(volume, weight, value) <= DUST and (choice.trying > 0 or at > first):
             descending = False
             if spent < best:
-                best = found = spent
-                for index in range(first, end):
-                    offers[index].best = offers[index].trying if index <= at else 0.0
+                best = cheapest = spent
+                for other in range(first, end):
+                    w.choices[other].best = w.choices[other].trying if other <= at else 0.0
         else:
             rest = max(volume * offer.later_volume, weight * offer.later_weight, value * offer.later_value)
-            descending = at < end - 1 and spent + max(rest, offer.later_price) < best
-    return found
+            descending = at < end - 1 and trips >= 1 and spent + max(rest, offer.later_price) < best
+    return cheapest
 
 
 @inner
-def hire_best(run: Record, offers: Array, fleet: Array, departure: Record) -> None:
-    """Book the mix in the offers' `best`, and remember the one before this move."""
-    first_change = departure.saved != run.move
+def hire_best(p: Problem, s: Solution, w: Scratch, index: int) -> None:
+    """Book the mix in the choices' `best`, and remember the one before this move."""
+    departure, load, memo = p.departures[index], s.loads[index], w.memos[index]
+    first_change = memo.saved != w.move
     if first_change:
-        departure.saved = run.move
-        departure.old_volume, departure.old_weight = departure.max_volume, departure.max_weight
-        departure.old_value = departure.max_value
-    cost = volume = weight = value = 0.0
-    for index in range(departure.first_offer, departure.end_offer):
-        offer = offers[index]
+        memo.saved = w.move
+        memo.old_volume, memo.old_weight, memo.old_value = load.max_volume, load.max_weight, load.max_value
+    trips = cost = volume = weight = value = 0.0
+    for at in range(departure.first_offer, departure.end_offer):
+        offer, best = p.offers[at], w.choices[at].best
         if first_change:
-            offer.old_trips = offer.trips
-        if offer.best != offer.trips:
-            pool, period = fleet[offer.fleet], fleet[departure.period * run.vehicles]
-            was_used_up = pool.left < 1
-            pool.left += offer.trips - offer.best
-            offer.trips = offer.best
-            if was_used_up != (pool.left < 1):
-                period.used_up ^= 1 << (offer.vehicle & 63)
-        cost += offer.trips * offer.price
-        volume += offer.trips * offer.volume
-        weight += offer.trips * offer.weight
-        value += offer.trips * offer.value
-    run.cost += departure.firmness * (cost - departure.cost)
-    departure.cost, departure.step = cost, -1.0
-    departure.max_volume, departure.max_weight, departure.max_value = volume, weight, value
+            w.choices[at].old_trips = s.trips[at]
+        if best != s.trips[at]:
+            fleet = s.fleet[offer.fleet]
+            was_used_up = fleet.left < 1
+            fleet.left += s.trips[at] - best
+            s.trips[at] = best
+            if was_used_up != (fleet.left < 1):
+                s.fleet[departure.period * p.vehicles].used_up ^= 1 << (offer.vehicle & 63)
+        trips += best
+        cost += best * offer.price
+        volume += best * offer.volume
+        weight += best * offer.weight
+        value += best * offer.value
+    trips = max(trips, departure.idle_calls) if trips else 0.0
+    for call in range(departure.first_call, departure.end_call):
+        if s.unloaded[call]:
+            s.rooms[p.calls[call]].deliveries += load.deliveries - trips
+    s.cost += load.firmness * (cost - load.cost)
+    load.cost, load.deliveries, memo.step = cost, trips, -1.0
+    load.max_volume, load.max_weight, load.max_value = volume, weight, value
 
 
 @inner
-def refit(run: Record, offers: Array, fleet: Array, departure: Record) -> bool:
+def refit(p: Problem, s: Solution, w: Scratch, index: int) -> bool:
     """Book the cheapest mix for the present load. False, and no change, if none holds it."""
-    volume, weight, value = departure.volume, departure.weight, departure.value
-    fits = holds(departure, volume, weight, value)
-    for index in range(departure.first_offer, departure.end_offer):
-        offer = offers[index]
-        offer.best = 0.0
-        fits &= offer.trips == 0 or available(offer, fleet, departure.banned) > 0
-    if departure.parcels:
-        to_beat = departure.cost * (1 - 1e-12) if fits else NEVER
-        if cheapest_mix(offers, fleet, departure, departure.banned, volume, weight, value, to_beat) == NEVER:
+    departure, load = p.departures[index], s.loads[index]
+    fits = holds(load) and not (limits_trips(departure) and load.deliveries > most_trips(p, s, index, NONE))
+    for at in range(departure.first_offer, departure.end_offer):
+        w.choices[at].best = 0.0
+        fits &= s.trips[at] == 0 or available(p, s, departure, at, load.banned) > 0
+    if load.parcels:
+        to_beat = load.cost * (1 - 1e-12) if fits else NEVER
+        if cheapest_mix(p, s, w, index, load.banned, (load.volume, load.weight, load.value), to_beat, NONE) == NEVER:
             return fits
-    hire_best(run, offers, fleet, departure)
+    hire_best(p, s, w, index)
     return True
 
 
 @inner
-def find_step(offers: Array, fleet: Array, departure: Record, volume: float, weight: float, value: float) -> None:
-    """Note the cheapest mix that holds a little more than the present one, towards the given load."""
-    volume = min(volume, departure.max_volume + 1e-6)
-    weight = min(weight, departure.max_weight + 1e-6)
-    value = min(value, departure.max_value + 1e-6)
-    cost = cheapest_mix(offers, fleet, departure, departure.banned, volume, weight, value, NEVER)
-    departure.step = max(0.0, cost - departure.cost)
-    departure.step_volume = departure.step_weight = departure.step_value = 0.0
-    for index in range(departure.first_offer, departure.end_offer):
-        offer = offers[index]
-        departure.step_volume += offer.best * offer.volume
-        departure.step_weight += offer.best * offer.weight
-        departure.step_value += offer.best * offer.value
+def find_step(p: Problem, s: Solution, w: Scratch, index: int, size: Size) -> None:
+    """Note the cheapest mix that holds a little more than the present one, towards the given size."""
+    departure, load, memo = p.departures[index], s.loads[index], w.memos[index]
+    size = (
+        min(size[0], load.max_volume + 1e-6),
+        min(size[1], load.max_weight + 1e-6),
+        min(size[2], load.max_value + 1e-6),
+    )
+    memo.step = max(0.0, cheapest_mix(p, s, w, index, load.banned, size, NEVER, NONE) - load.cost)
+    memo.step_volume = memo.step_weight = memo.step_value = 0.0
+    for at in range(departure.first_offer, departure.end_offer):
+        offer, trips = p.offers[at], w.choices[at].best
+        memo.step_volume += trips * offer.volume
+        memo.step_weight += trips * offer.weight
+        memo.step_value += trips * offer.value
 
 
 @inlined
-def units_in(run: Record, product: Record, volume: float, weight: float, value: float) -> float:
+def units_in(p: Problem, product: Product, volume: float, weight: float, value: float) -> float:
     """How much of a product fits in the given room."""
     tiny = 1e-20  # keeps a full capacity from stopping a product that needs none of it
     units = min(
@@ -139,19 +179,23 @@ def units_in(run: Record, product: Record, volume: float, weight: float, value: 
         max(weight, tiny) * product.per_weight,
         max(value, tiny) * product.per_value,
     )
-    return float(np.floor(units + DUST / 2) if run.whole else units)
+    return np.floor(units + DUST / 2) if p.whole else units
 
 
 @inner
-def most_units(
-    run: Record, offers: Array, fleet: Array, departure: Record, product: Record, load: tuple[float, float, float]
-) -> float:
-    """How much of a product could join a load if every vehicle on offer were booked."""
-    volume, weight, value = -load[0], -load[1], -load[2]
-    for index in range(departure.first_offer, departure.end_offer):
-        offer = offers[index]
-        trips = available(offer, fleet, departure.banned | product.too_big)
+def most_units(p: Problem, s: Solution, index: int, product: Product, aboard: Size, joining: int) -> float:
+    """How much of a product could join a load if every vehicle on offer were booked, or the largest that may be."""
+    departure, banned = p.departures[index], s.loads[index].banned | product.too_big
+    most = most_trips(p, s, index, joining) if limits_trips(departure) else NEVER
+    volume, weight, value = -aboard[0], -aboard[1], -aboard[2]
+    all_trips = of_one_kind = 0.0
+    for at in range(departure.first_offer, departure.end_offer):
+        offer, trips = p.offers[at], min(most, available(p, s, departure, at, banned))
+        all_trips += trips
         volume += trips * offer.volume
         weight += trips * offer.weight
         value += trips * offer.value
-    return units_in(run, product, volume, weight, value)
+        if most < NEVER:
+            room = trips * offer.volume - aboard[0], trips * offer.weight - aboard[1], trips * offer.value - aboard[2]
+            of_one_kind = max(of_one_kind, units_in(p, product, room[0], room[1], room[2]) if trips else 0.0)
+    return units_in(p, product, volume, weight, value) if 0 < all_trips <= most else of_one_kind

@@ -3,7 +3,10 @@
 import numpy as np
 
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
-from solver.search.kernels.state import DUST, NEVER, NONE, ORDER, STOCK
+from solver.search.kernels.problem import DUST, NEVER, NONE, Order, StockPrice
+from solver.search.kernels.solution import Stock
+
+STOCK = np.dtype(StockPrice.dtype.descr + Stock.dtype.descr)
 
 
 def usable(scenario: Scenario, limit: Floats) -> Floats:
@@ -42,35 +45,82 @@ def make_stocks(scenario: Scenario) -> Records:
     return np.ascontiguousarray(stocks.transpose(1, 0, 2))
 
 
-def make_orders(scenario: Scenario) -> tuple[Records, Ints]:
-    """The orders sorted by node, and for each its index among the scenario's, or NONE at a warehouse."""
-    at_retailers, origin = _retailers_orders(scenario)
-    orders = np.concatenate([at_retailers, _warehouses_orders(scenario)], dtype=ORDER)
-    origin = np.pad(origin, (0, len(orders) - len(origin)), constant_values=NONE)
-    orders["open"], orders["head"], orders["urgency"] = orders["quantity"], NONE, 1
+def make_orders(scenario: Scenario) -> tuple[Records, Floats, Ints]:
+    """The orders sorted by node, their quantities, and their indices among the scenario's, or NONE at a warehouse."""
+    both = zip(_retailers_orders(scenario), _warehouses_orders(scenario), strict=True)
+    orders, quantity, origin = (np.concatenate(pair, dtype=pair[0].dtype) for pair in both)
     by_node = np.argsort(orders["node"], kind="stable")
-    return orders[by_node], origin[by_node]
+    orders, quantity, origin = orders[by_node], quantity[by_node], origin[by_node]
+    _bundle(scenario, orders, origin)
+    return orders, quantity, origin
 
 
-def _retailers_orders(scenario: Scenario) -> tuple[Records, Ints]:
-    given = scenario.orders
-    origin, quantity = np.arange(len(given)), given["quantity"]
-    earliest, latest = scenario.order_windows
-    if scenario.paper_windows and len(given):
-        origin, quantity, earliest = _split_by_paper_rule(scenario)
-    given = given[origin]
+def order_parts(scenario: Scenario) -> tuple[Ints, Floats, Ints]:
+    """The orders, in parts that have one window each: a part's order, its units, and the window's first period."""
+    if scenario.paper_windows and len(scenario.orders):
+        return _split_by_paper_rule(scenario)
+    return np.arange(len(scenario.orders)), scenario.orders["quantity"], scenario.order_windows[0]
+
+
+def locked_parts(scenario: Scenario) -> tuple[Ints, Floats, Ints, Ints]:
+    """As `order_parts`, with the units of each lock as a part of their own; and each part's lock, or NONE."""
+    order, units, earliest = order_parts(scenario)
+    units, parts = units.copy(), []
+    for lock, (locked, wanted, arrives) in enumerate(scenario.locks[["order", "quantity", "arrives"]].tolist()):
+        # The units that may come earliest are left for those that need it.
+        own = range(*np.searchsorted(order, [locked, locked + 1]))
+        for part in sorted(own, key=lambda at: (earliest[at] > arrives, -earliest[at])):
+            if (taken := min(units[part], wanted)) > DUST:
+                units[part], wanted = units[part] - taken, wanted - taken
+                parts.append((locked, taken, earliest[part], lock))
+    kept = (units > DUST) | ~np.isin(order, scenario.locks["order"])
+    free = np.stack([order, units, earliest, np.full(len(order), NONE)], axis=1)[kept]
+    table = np.concatenate([np.reshape(parts, (-1, 4)), free])
+    order, units, earliest, locks = table[np.argsort(table[:, 0], kind="stable")].T
+    return order.astype(np.int64), units, earliest.astype(np.int64), locks.astype(np.int64)
+
+
+def _blank_orders(count: int) -> Records:
+    orders = Order.zeros(count)
+    orders[["shelved", "bundle", "before", "after", "vehicle", "service"]] = NONE
+    return orders
+
+
+def _retailers_orders(scenario: Scenario) -> tuple[Records, Floats, Ints]:
+    origin, quantity, earliest, lock = locked_parts(scenario)
+    given, orders = scenario.orders[origin], _blank_orders(len(origin))
     terms = given["retailer"], given["product"]
-    orders = np.zeros(len(given), ORDER)
-    orders["due"] = np.maximum(given["due"], 1)
+    orders["product"], orders["due"] = given["product"], np.maximum(given["due"], 1)
     orders["node"] = given["retailer"] * (scenario.periods + 2) + orders["due"]
-    orders["product"], orders["quantity"] = given["product"], quantity
-    orders["earliest"] = np.maximum(earliest, 1)
-    orders["latest"] = latest[origin]
+    orders["earliest"], orders["latest"] = np.maximum(earliest, 1), scenario.order_windows[1][origin]
+    soft = np.isfinite(scenario.outside_penalty)
+    orders["first"], orders["last"] = (1, scenario.periods) if soft else (orders["earliest"], orders["latest"])
     orders["early"], orders["late"] = scenario.early_penalty[terms], scenario.late_penalty[terms]
     orders["outside"] = min(scenario.outside_penalty, NEVER)
-    orders["optional"] = np.isfinite(scenario.order_unmet[origin])
+    orders["optional"] = np.isfinite(scenario.order_unmet[origin]) & (lock == NONE)
     orders["unmet"] = np.where(orders["optional"], scenario.order_unmet[origin], 0)
-    return orders, origin
+    orders["shelved"] = np.where(np.isfinite(scenario.shelf[terms[0]]), orders["node"] - (given["due"] < 1), NONE)
+    locked, locks = lock != NONE, scenario.locks[lock[lock != NONE]]
+    orders["first"][locked] = np.maximum(orders["first"][locked], locks["arrives"])
+    orders["last"][locked] = np.minimum(orders["last"][locked], locks["arrives"])
+    orders["vehicle"][locked], orders["service"][locked] = locks["vehicle"], locks["service"]
+    return orders, quantity, origin
+
+
+def _bundle(scenario: Scenario, orders: Records, origin: Ints) -> None:
+    """Under Whole orders, link those that are due together, and narrow them to the periods that suit all."""
+    whole = np.flatnonzero((origin != NONE) & scenario.whole_orders[orders["node"] // (scenario.periods + 2)])
+    whole = whole[np.argsort(origin[whole], kind="stable")]
+    given = scenario.orders[origin[whole]]
+    _, bundle = np.unique(given["retailer"] * 2**32 + given["due"], return_inverse=True)
+    orders["bundle"][whole], required = bundle, ~orders["optional"][whole]
+    for end, narrower, widest in (("first", np.maximum, 1), ("last", np.minimum, scenario.periods)):
+        common = np.full(len(whole), widest)
+        narrower.at(common, bundle[required], orders[end][whole[required]])
+        orders[end][whole] = narrower(orders[end][whole], common[bundle])
+    follows = (np.diff(given["retailer"]) == 0) & (np.diff(given["product"]) == 0)
+    earlier, later = whole[:-1][follows], whole[1:][follows]
+    orders["after"][earlier], orders["before"][later] = later, earlier
 
 
 def _split_by_paper_rule(scenario: Scenario) -> tuple[Ints, Floats, Ints]:
@@ -99,16 +149,16 @@ def _split_by_paper_rule(scenario: Scenario) -> tuple[Ints, Floats, Ints]:
     return origin, quantity, earliest
 
 
-def _warehouses_orders(scenario: Scenario) -> Records:
+def _warehouses_orders(scenario: Scenario) -> tuple[Records, Floats, Ints]:
     """What the floors need; and, where stock can move between warehouses, room for it to stay to the end."""
     lots, needs = own_stock(scenario)
     needs = np.pad(needs, ((0, 0), (0, 0), (0, 1)))
     rides = scenario.rides
     moves = rides[(rides["origin"] >= scenario.first_warehouse) & (rides["destination"] < scenario.first_retailer)]
-    needs[np.unique(moves["destination"]), :, -1] = lots.sum(axis=(0, 2))
+    needs[np.unique(moves["destination"]), :, -1] = 0 if scenario.unlimited_stock else lots.sum(axis=(0, 2))
     site, product, period = np.nonzero(needs > DUST)
-    orders = np.zeros(len(site), ORDER)
+    orders = _blank_orders(len(site))
     orders["node"], orders["product"] = site * (scenario.periods + 2) + period, product
     orders["due"] = orders["earliest"] = orders["latest"] = period
-    orders["quantity"], orders["optional"] = needs[site, product, period], period > scenario.periods
-    return orders
+    orders["optional"] = period > scenario.periods
+    return orders, needs[site, product, period], np.full(len(site), NONE)

@@ -7,7 +7,7 @@ import numpy as np
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.local.cooling import GENTLE, Cooling
-from solver.search.local.network import lay_out
+from solver.search.local.instance import lay_out
 from solver.search.local.searcher import Searcher
 from solver.search.local.tracing import trace
 
@@ -27,21 +27,21 @@ def replan(
 
     Moves begin at the orders of `retailers`, if given. With `heat` 0 only improvements are kept.
     """
-    network = lay_out(scenario)
-    searcher = Searcher(network, seed)
+    instance = lay_out(scenario)
+    searcher = Searcher(instance, seed)
     if start is None:
         searcher.construct()
     else:
-        searcher.restore(trace(network, start))
+        searcher.restore(trace(instance, start))
     if retailers is not None:
-        searcher.focus(np.isin(network.empty.orders["node"] // (scenario.periods + 2), retailers))
-    best = searcher.draft()
+        searcher.focus(np.isin(instance.problem.orders["node"] // (scenario.periods + 2), retailers))
+    best = searcher.snapshot()
     cooling = Cooling(searcher.trip_price(), 0.0 if start is None else 1 - (1 - GENTLE) * min(heat, 2))
     for stage in range(STAGES):
         temperature = cooling.prepare(searcher, stage / (STAGES - 1)) * min(heat, 1)
         searcher.anneal(moves // STAGES + (stage < moves % STAGES), temperature)
         if (not searcher.valid, searcher.cost) < (not best.valid, best.cost):
-            best = searcher.draft()
+            best = searcher.snapshot()
     if (not searcher.valid, searcher.cost) > (not best.valid, best.cost):
         searcher.restore(best)
     return searcher.plan()

@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
-from solver.scenario.scenario import Flags, Floats, Scenario
+from solver.scenario.scenario import Flags, Floats, Ints, Scenario
 
 GRID = 1e6  # sizes are taken for multiples of a common step if they have at most six decimals
 
@@ -17,14 +17,20 @@ class Sizes:
     too_big: Flags  # [product, vehicle]: one unit does not fit
     sums_fit: bool  # goods that fit the summed capacity of several vehicles can always be divided among them
 
+    @property
+    def bits(self) -> Ints:
+        """[vehicle]: one of 63 bits, shared by those too small for the same products. Bit 0 is for the others."""
+        fits_all = np.zeros((1, len(self.too_big)), bool)
+        patterns, rank = np.unique(np.vstack([fits_all, self.too_big.T]), axis=0, return_inverse=True)
+        return -(-rank.ravel()[1:] * 62 // max(62, len(patterns)))
 
-def measure(scenario: Scenario) -> Sizes:
-    size, capacity = scenario.size.copy(), scenario.capacity.copy()
+
+def measure(scenario: Scenario, capacity: Floats, goods: Floats) -> Sizes:
+    """`capacity` has a row for each vehicle or size of consignment, and `goods` the most units of each product."""
+    size = scenario.size.copy()
     single_units = scenario.whole_units and not scenario.pooled
     too_big = np.asarray((size[:, None] > capacity[None] * (1 + 1e-9)).any(axis=2) & single_units)
 
-    goods = np.bincount(scenario.orders["product"], scenario.orders["quantity"], len(size)).astype(float)
-    goods += (scenario.opening_stock + scenario.arrivals.sum(axis=2) + scenario.stock_floor[:, :, -1]).sum(axis=0)
     capacity = np.minimum(capacity, np.ceil(goods + 1) @ size)
     steps = np.array([_common_step(sizes) for sizes in size.T])
     if single_units:

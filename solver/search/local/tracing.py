@@ -10,100 +10,101 @@ import numpy as np
 from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Ints, Records
-from solver.search.kernels.state import DUST, NEVER, NONE, PARCEL
-from solver.search.local.draft import Draft
-from solver.search.local.network import Network
+from solver.search.kernels.problem import DUST, NEVER, NONE
+from solver.search.kernels.solution import Parcel
+from solver.search.local.instance import Instance
+from solver.search.local.snapshot import Snapshot
 
 FLOW = np.dtype([("node", "i8"), ("product", "i8"), ("quantity", "f8"), ("ride", "i8")])
 
 
-def trace(network: Network, plan: Plan) -> Draft:
-    s = network.empty
-    longest, first_warehouse = int(s.run[0]["longest_path"]), s.run[0]["first_warehouse"]
-    inflows = _inflows(network, plan)
+def trace(instance: Instance, plan: Plan) -> Snapshot:
+    p, quantities = instance.problem, instance.empty.demands["quantity"]
+    sent, shipments, *_ = decisions(instance.scenario, plan)
+    longest, first_warehouse = p.longest_path, p.first_warehouse
+    inflows = _inflows(instance, shipments)
     moved = inflows["ride"] != NONE
     source = inflows["node"].copy()
-    source[moved] = s.rides["origin"][inflows["ride"][moved]]
+    source[moved] = p.rides["origin"][inflows["ride"][moved]]
     final = ~moved | (source < first_warehouse)
 
     # At each warehouse, what leaves and what comes are laid side by side on one line, each in the order of time.
-    stocked = np.flatnonzero(network.origin == NONE)
-    stocked = stocked[s.orders["optional"][stocked] == 0]
+    stocked = np.flatnonzero(instance.origin == NONE)
+    stocked = stocked[p.orders["optional"][stocked] == 0]
     outflows = np.concatenate([inflows[~final], np.zeros(len(stocked), FLOW)])
-    outflows["node"] = np.concatenate([source[~final], s.orders["node"][stocked]])
-    for field in ("product", "quantity"):
-        outflows[field][len(outflows) - len(stocked) :] = s.orders[field][stocked]
-    comes, leaves = _line_up(network, inflows, outflows)
+    outflows["node"] = np.concatenate([source[~final], p.orders["node"][stocked]])
+    for_floors = outflows[len(outflows) - len(stocked) :]
+    for_floors["product"], for_floors["quantity"] = p.orders["product"][stocked], quantities[stocked]
+    comes, leaves = _line_up(instance, inflows, outflows)
     onward = np.zeros(len(inflows))
     onward[~final] = leaves[: len(outflows) - len(stocked)]
 
-    order, inflow, offset, quantity = _match_deliveries(network, plan, inflows)
+    order, inflow, offset, quantity = _match_deliveries(instance, plan, inflows)
     order = np.concatenate([order, stocked])
     start = np.concatenate([comes[inflow] + offset, leaves[len(outflows) - len(stocked) :]])
-    quantity = np.concatenate([quantity, s.orders["quantity"][stocked]])
+    quantity = np.concatenate([quantity, quantities[stocked]])
     path = np.zeros((len(order), longest + 1), np.int32)  # backwards
-    found = []
+    traced = []
     for depth in range(longest + 1):
         piece, inflow, offset, quantity = _cut(start, quantity, comes, inflows["quantity"])
         order, path = order[piece], path[piece]
         path[:, depth] = inflows["ride"][inflow]
-        parcels = np.zeros(len(order), PARCEL)
+        parcels = Parcel.zeros(len(order))
         parcels["order"], parcels["source"], parcels["quantity"] = order, source[inflow], quantity
         parcels["length"] = depth + moved[inflow]
         done = final[inflow] & (parcels["length"] <= longest)
         forwards = np.maximum(parcels["length"][done, None] - 1 - np.arange(longest), 0)
-        found.append((parcels[done], np.take_along_axis(path[done], forwards, axis=1)))
+        traced.append((parcels[done], np.take_along_axis(path[done], forwards, axis=1)))
         more = ~final[inflow]
         order, path, start, quantity = order[more], path[more], (onward[inflow] + offset)[more], quantity[more]
 
-    trips = np.zeros(len(s.offers))
-    sent = decisions(network.scenario, plan).dispatches
-    offer = network.transport.offer_of[sent["service"], sent["period"]]
+    trips = np.zeros(len(p.offers))
+    offer = instance.transport.offer_of[sent["service"], sent["period"]]
     trips[offer[offer != NONE]] = sent["trips"][offer != NONE]
-    parcels, rides = (np.concatenate(column) for column in zip(*found, strict=True))
-    if network.scenario.whole_units:
+    parcels, rides = (np.concatenate(column) for column in zip(*traced, strict=True))
+    if instance.scenario.whole_units:
         parcels["quantity"] = np.floor(parcels["quantity"] + DUST)
-    return Draft(parcels.astype(PARCEL), rides, trips)
+    return Snapshot(parcels.astype(Parcel.dtype), rides, trips)
 
 
-def _inflows(network: Network, plan: Plan) -> Records:
+def _inflows(instance: Instance, shipments: Records) -> Records:
     """Shipments whose ride still exists, and lots, sorted by site, product and period."""
-    s, shipments = network.empty, decisions(network.scenario, plan).shipments
-    offer = network.transport.offer_of[shipments["service"], shipments["period"]]
+    p = instance.problem
+    offer = instance.transport.offer_of[shipments["service"], shipments["period"]]
     shipments, offer = shipments[offer != NONE], offer[offer != NONE]
-    stops = network.scenario.service_stops[0].shape[1]
-    known = (s.rides["departure"].astype(np.int64) * stops + s.rides["board"]) * stops + s.rides["alight"]
-    wanted = (network.transport.departure_of[offer] * stops + shipments["board"]) * stops + shipments["alight"]
+    stops = instance.scenario.service_stops[0].shape[1]
+    known = (p.rides["departure"].astype(np.int64) * stops + p.rides["board"]) * stops + p.rides["alight"]
+    wanted = (instance.transport.departure_of[offer] * stops + shipments["board"]) * stops + shipments["alight"]
     shipments, wanted = shipments[np.isin(wanted, known)], wanted[np.isin(wanted, known)]
     by_key = np.argsort(known)
     ride = by_key[np.searchsorted(known, wanted, sorter=by_key)]
 
-    left = s.stocks["left"].reshape(len(s.products), -1) if len(s.products) else np.zeros((0, 0))
+    left = instance.empty.stocks["left"].reshape(len(p.products), -1) if len(p.products) else np.zeros((0, 0))
     product, node = np.nonzero(left > DUST)
-    is_lot = (node >= s.run[0]["first_warehouse"]) & (s.nodes["period"][node] > 0)
+    is_lot = (node >= p.first_warehouse) & (p.nodes["period"][node] > 0)
     product, node = product[is_lot], node[is_lot]
     flows = np.zeros(len(node) + len(ride), FLOW)
-    flows["node"] = np.concatenate([node, s.rides["destination"][ride]])
+    flows["node"] = np.concatenate([node, p.rides["destination"][ride]])
     flows["product"] = np.concatenate([product, shipments["product"]])
     flows["quantity"] = np.concatenate([left[product, node], shipments["quantity"]])
     flows["ride"] = np.concatenate([np.full(len(node), NONE), ride])
-    return flows[np.lexsort((flows["node"], _shelf(network, flows)))]
+    return flows[np.lexsort((flows["node"], _shelf(instance, flows)))]
 
 
-def _shelf(network: Network, flows: Records) -> Ints:
+def _shelf(instance: Instance, flows: Records) -> Ints:
     """One number for each site and product."""
-    site = flows["node"].astype(np.int64) // network.empty.run[0]["stride"]
-    return site * len(network.scenario.products) + flows["product"]
+    site = flows["node"].astype(np.int64) // instance.problem.stride
+    return site * len(instance.scenario.products) + flows["product"]
 
 
-def _line_up(network: Network, *sides: Records) -> list[Floats]:
+def _line_up(instance: Instance, *sides: Records) -> list[Floats]:
     """Where each flow starts on a line that has a stretch for each site and product."""
-    shelves = len(network.scenario.sites) * len(network.scenario.products)
-    totals = [np.bincount(_shelf(network, flows), flows["quantity"], shelves) for flows in sides]
+    shelves = len(instance.scenario.sites) * len(instance.scenario.products)
+    totals = [np.bincount(_shelf(instance, flows), flows["quantity"], shelves) for flows in sides]
     lengths = np.ceil(np.maximum(*totals))
     starts = []
     for flows, total in zip(sides, totals, strict=True):
-        shelf = _shelf(network, flows)
+        shelf = _shelf(instance, flows)
         order = np.lexsort((flows["node"], shelf))
         start = np.zeros(len(flows))
         start[order] = flows["quantity"][order].cumsum() - flows["quantity"][order]
@@ -124,25 +125,27 @@ def _cut(start: Floats, length: Floats, starts: Floats, lengths: Floats) -> tupl
     return piece[real], stretch[real], (begins - starts[stretch])[real], overlap[real]
 
 
-def _match_deliveries(network: Network, plan: Plan, inflows: Records) -> tuple[Ints, Ints, Floats, Floats]:
+def _match_deliveries(instance: Instance, plan: Plan, inflows: Records) -> tuple[Ints, Ints, Floats, Floats]:
     """Which delivery serves which retailer's order: the order, the inflow, how far into it, and how much."""
-    orders = network.empty.orders
+    orders, wanted = instance.problem.orders, instance.empty.demands["quantity"].tolist()
     unmet = {(retailer, product, due): quantity for retailer, product, due, quantity in plan.unmet.tolist()}
-    keys = network.scenario.orders[["retailer", "product", "due"]].tolist() if unmet else []
-    origin, shelves = network.origin.tolist(), _shelf(network, orders).tolist()
-    wanted, earliest, latest = (orders[field].tolist() for field in ("quantity", "earliest", "latest"))
-    periods = network.empty.nodes["period"][inflows["node"]].tolist()
-    given, coming = inflows["quantity"].tolist(), _shelf(network, inflows)
+    keys = instance.scenario.orders[["retailer", "product", "due"]].tolist() if unmet else []
+    origin, shelves = instance.origin.tolist(), _shelf(instance, orders).tolist()
+    earliest, latest = orders["earliest"].tolist(), orders["latest"].tolist()
+    periods = instance.problem.nodes["period"][inflows["node"]].tolist()
+    given, coming = inflows["quantity"].tolist(), _shelf(instance, inflows)
     left = list(given)
-    soft = bool((orders["outside"] < NEVER)[network.origin != NONE].all())
+    soft = bool((orders["outside"] < NEVER)[instance.origin != NONE].all())
 
     matches = []
-    in_turn = np.argsort(network.origin, kind="stable")[np.count_nonzero(network.origin == NONE) :]
+    in_turn = np.argsort(instance.origin, kind="stable")[np.count_nonzero(instance.origin == NONE) :]
     for shelf, group in groupby(in_turn.tolist(), shelves.__getitem__):
         members = list(group)
         at, end = np.searchsorted(coming, [shelf, shelf + 1]).tolist()
-        for order in members if unmet else ():
-            wanted[order] -= min(wanted[order], unmet.get(keys[origin[order]], 0))
+        for order in reversed(members) if unmet else ():
+            if missed := min(wanted[order], unmet.get(keys[origin[order]], 0)):
+                wanted[order] -= missed
+                unmet[keys[origin[order]]] -= missed
         unchanged = abs(sum(wanted[order] for order in members) - sum(given[at:end])) < 1e-4
         for order in members:
             first, last = (0, NEVER) if soft and unchanged else (earliest[order], latest[order])

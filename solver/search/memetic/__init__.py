@@ -6,7 +6,10 @@ from solver.search import bound
 from solver.search.channel import Channel
 from solver.search.jit import is_cached
 from solver.search.local import compiling
-from solver.search.memetic.evolution import Evolution
+from solver.search.memetic.breeding import ListedBreeder
+from solver.search.memetic.evolution import Breeder, evolve
+from solver.search.memetic.proving import Prover
+from solver.search.memetic.run_state import Run
 from solver.search.options import Options
 
 
@@ -32,4 +35,6 @@ def warm_up_later_steps() -> None:
 
 
 def run(scenario: Scenario, options: Options, start: Plan | None, channel: Channel) -> None:
-    Evolution(scenario, options, channel).run(start)
+    state = Run(options, channel)
+    breeder: Breeder = ListedBreeder(scenario, state)
+    evolve(state, breeder, Prover(scenario, state, breeder.adopt), start)

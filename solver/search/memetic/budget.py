@@ -4,6 +4,7 @@ from solver.search.channel import Channel
 from solver.search.options import Options
 
 MOVES_A_SECOND = 30_000  # the exchange rate at which work is counted
+CBC_CALL, BOUND_CALL = 0.2, 0.1  # the seconds that a call counts for
 
 
 class Budget:

@@ -1,29 +1,27 @@
 """The plans that are kept for breeding: the cheapest, and those least like the others."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from solver.plan.plan import Plan
-from solver.search.local.draft import Draft
 
 ELITE = 2  # so many of the cheapest survive whatever their likeness
 
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    draft: Draft
+    snapshot: Any  # in the breeder's terms: picklable, with a `cost`, and a `distance(other)` that is 0 to a clone
     plan: Plan | None  # None while it breaks a rule
 
     @property
     def rank(self) -> tuple[bool, float]:
-        return (True, self.draft.cost) if self.plan is None else (False, self.plan.cost)
+        return (True, self.snapshot.cost) if self.plan is None else (False, self.plan.cost)
 
 
 def distance(one: Member, other: Member) -> float:
-    """The share of the two plans' trips that only one of them sends."""
-    a, b = one.draft.trips, other.draft.trips
-    return float(np.abs(a - b).sum() / max(1.0, (a + b).sum()))
+    return float(one.snapshot.distance(other.snapshot))
 
 
 class Population:

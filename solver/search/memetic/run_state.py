@@ -5,19 +5,21 @@ import math
 from solver.plan.plan import Plan
 from solver.search.channel import Channel
 from solver.search.memetic.budget import Budget
+from solver.search.memetic.effort import Effort, Step
 from solver.search.memetic.population import Member, Population
 from solver.search.options import Options
 
 POPULATION = 8
 
 
-class Commons:
+class Run:
     def __init__(self, options: Options, channel: Channel) -> None:
-        self.channel, self.budget = channel, Budget(options, channel)
+        self.options, self.channel, self.budget, self.effort = options, channel, Budget(options, channel), Effort()
+        self.seed = options.seed, channel.index, channel.restarts
         self._alone = "population" in options.without
         self.population = Population(1 if self._alone else POPULATION)
         self.best: Plan | None = None
-        self.gained = 0.0  # by how much this worker's own plans have lowered it
+        self._gained = 0.0  # by how much this worker's own plans have lowered it
 
     @property
     def best_cost(self) -> float:
@@ -40,10 +42,18 @@ class Commons:
                 self.best = member.plan
         return self.budget.left > 0 and not (self.best and self.best.is_proven_by(self.channel.bound))
 
+    def take_turn(self, steps: dict[str, Step]) -> None:
+        """Take the step that is due, and note what it gained in its time."""
+        name = self.effort.choose({name: step.claim for name, step in steps.items()})
+        began, gained = self.budget.now, self._gained
+        steps[name].take()
+        self.budget.count(moves=1)
+        self.effort.note(name, self._gained - gained, max(self.budget.now - began, 0.01))
+
     def show(self, plan: Plan | None) -> None:
         """Hand a plan to the planner, if it is the best so far."""
         if plan and plan.cost < self.best_cost:
-            self.gained += self.best_cost - plan.cost if self.best_cost < math.inf else 0.0
+            self._gained += self.best_cost - plan.cost if self.best_cost < math.inf else 0.0
             self.best = plan
             self.channel.send_plan(plan)
 

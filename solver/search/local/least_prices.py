@@ -3,21 +3,30 @@
 import numpy as np
 
 from solver.scenario.scenario import Records, Scenario
-from solver.search.kernels.state import NEVER, State
-from solver.search.local.sizes import Sizes
+from solver.search.kernels.problem import NEVER, Problem
+from solver.search.kernels.scratch import Scratch
+from solver.search.kernels.solution import Solution
 from solver.search.local.transport import NAMES
 
 
-class Floors:
-    def __init__(self, scenario: Scenario, sizes: Sizes, rides: Records, stocks: Records, orders: Records) -> None:
+class LeastPrices:
+    def __init__(self, scenario: Scenario, p: Problem, stocks: Records) -> None:
+        self._problem, rides, orders = p, p.rides, p.orders
         stride, sites = scenario.periods + 2, len(scenario.sites)
         lane = (rides["destination"] // stride).astype(np.int64) * sites + rides["origin"] // stride
         by_lane = np.argsort(lane, kind="stable")
         lanes, self._lane_starts = np.unique(lane[by_lane], return_index=True)
         self._departures, self._origins = rides["departure"][by_lane], lanes % sites
         self._served, self._site_starts = np.unique(lanes // sites, return_index=True)
-        self._unit_cost = np.minimum.reduceat(rides["unit_cost"][by_lane], self._lane_starts)
-        self._sizes = [(name, size) for name, size in zip(NAMES, sizes.product.T, strict=True) if size.any()]
+        self._unit_cost = sum(
+            np.minimum.reduceat(rides[cost][by_lane], self._lane_starts)[:, None] * size
+            for cost, size in (
+                ("unit_cost", 1),
+                ("volume_cost", p.products["bulk"]),
+                ("weight_cost", p.products["mass"]),
+            )
+        )
+        self._sizes = [(name, p.products[name]) for name in NAMES if p.products[name].any()]
         self._order_cells = (orders["node"] // stride).astype(np.int64) * len(stocks) + orders["product"]
 
         first, last = scenario.first_warehouse, scenario.first_retailer
@@ -28,22 +37,22 @@ class Floors:
         self._at_source[first:last] = np.where(stocks["left"][:, first:, -1] > 0, interest[:, first:, -2], NEVER).T
         self._first, self._last = first, last
 
-    def update(self, s: State) -> None:
+    def update(self, s: Solution, w: Scratch) -> None:
         """Follow the departures' firmness, which decides how much of a trip is paid by the unit."""
         if not len(self._departures) or not self._sizes:
             return
-        softness = 1 - s.departures["firmness"]
-        fares = [
-            np.minimum.reduceat((softness * s.departures[f"rate_{name}"])[self._departures], self._lane_starts)[:, None]
+        p, softness = self._problem, 1 - s.loads["firmness"]
+        by_size = [
+            np.minimum.reduceat((softness * p.departures[f"rate_{name}"])[self._departures], self._lane_starts)[:, None]
             * size
             for name, size in self._sizes
         ]
-        fare = np.minimum.reduce(fares) + self._unit_cost[:, None]
+        carriage = np.minimum.reduce(by_size) + self._unit_cost
         bought = self._at_source.copy()
         bought[self._first :] = NEVER
         least = np.stack([bought, self._at_source])  # without, and with, borrowing safety stock to the end
-        for _ in range(s.run[0]["longest_path"]):
-            arriving = np.minimum.reduceat(least[:, self._origins] + fare, self._site_starts, axis=1)
+        for _ in range(p.longest_path):
+            arriving = np.minimum.reduceat(least[:, self._origins] + carriage, self._site_starts, axis=1)
             least[:, self._served] = np.minimum(least[:, self._served], arriving)
-        s.stocks["floor"] = np.minimum(least[0, : self._last].T[:, :, None], self._borrowed).ravel()
-        s.orders["floor"] = least[1].ravel()[self._order_cells]
+        w.least_prices[:] = np.minimum(least[0, : self._last].T[:, :, None], self._borrowed).ravel()
+        w.turns["least_price"] = least[1].ravel()[self._order_cells]
