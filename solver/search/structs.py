@@ -5,7 +5,6 @@ A tuple of arrays would be copied, seven words an array, at every call, and take
 """
 
 import operator
-from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, Self, TypeVar, get_args, get_origin, overload
 
 import numba
@@ -48,23 +47,24 @@ class Record:
 class Struct:
     """Numbers start at 0 and tables empty. A table may be given as its length. A kernel cannot set a frozen number."""
 
+    _fields: ClassVar[dict[str, tuple[int, Any]]]
     _numba_type_: ClassVar["StructType"]
 
     def __init_subclass__(cls, frozen: bool = False) -> None:
-        cls._numba_type_ = StructType(cls, frozen)
+        cls._fields, cls._numba_type_ = _lay_out(cls), StructType(cls, frozen)
 
     def __init__(self, **values: Any) -> None:
-        words = np.zeros(2 * len(_fields(type(self))), np.int64)
+        words = np.zeros(2 * len(self._fields), np.int64)
         vars(self).update(_words=words, _floats=words.view(np.float64), _address=words.ctypes.data)
-        for name, value in (dict.fromkeys(_fields(type(self)), 0) | values).items():
+        for name, value in (dict.fromkeys(self._fields, 0) | values).items():
             setattr(self, name, value)
 
     def copy(self) -> Self:
-        values = {name: getattr(self, name) for name in _fields(type(self))}
+        values = {name: getattr(self, name) for name in self._fields}
         return type(self)(**values | {name: vars(self)[name].copy() for name in values if name in vars(self)})
 
     def copy_from(self, other: Self) -> None:
-        for name in _fields(type(self)):
+        for name in self._fields:
             if name in vars(self):
                 getattr(self, name).view(np.uint8)[:] = getattr(other, name).view(np.uint8)
             else:
@@ -73,13 +73,13 @@ class Struct:
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            if name not in _fields(type(self)):
+            if name not in self._fields:
                 raise AttributeError(name)
-            at, kind = _fields(type(self))[name]
+            at, kind = self._fields[name]
             return self._floats.item(at) if kind is float else self._words.item(at)
 
         def __setattr__(self, name: str, value: Any) -> None:
-            at, kind = _fields(type(self))[name]
+            at, kind = self._fields[name]
             if isinstance(kind, np.dtype):
                 table = np.ascontiguousarray(value, kind).ravel() if np.ndim(value) else np.zeros(value, kind)
                 vars(self)[name], self._words[at : at + 2] = table, (table.ctypes.data, len(table))
@@ -87,8 +87,7 @@ class Struct:
                 (self._floats if kind is float else self._words)[at] = value
 
 
-@cache
-def _fields(struct: type) -> dict[str, tuple[int, Any]]:
+def _lay_out(struct: type) -> dict[str, tuple[int, Any]]:
     """Each field's first word, and the type of a number or the dtype of a table, which takes two: address, length."""
     fields = {}
     for position, (name, kind) in enumerate(struct.__annotations__.items()):
@@ -100,12 +99,12 @@ def _fields(struct: type) -> dict[str, tuple[int, Any]]:
 
 
 class StructType(types.Type):
-    def __init__(self, struct: type, frozen: bool) -> None:
+    def __init__(self, struct: type[Struct], frozen: bool) -> None:
         self.struct, self.frozen = struct, frozen
         super().__init__(f"{struct.__module__}.{struct.__name__}")
 
     def field(self, name: str) -> Any:
-        kind = _fields(self.struct)[name][1]
+        kind = self.struct._fields[name][1]
         if isinstance(kind, np.dtype):
             return TableType(numba.from_dtype(kind))
         return types.float64 if kind is float else types.boolean if kind is bool else types.int64
@@ -140,8 +139,8 @@ def _unbox(kind: StructType, struct: Any, c: Any) -> Any:
 class _Attributes(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, kind: StructType, name: str) -> Any:
-        return kind.field(name) if name in _fields(kind.struct) else None
+    def generic_resolve(self, kind: StructType, name: str) -> Any:  # type: ignore[override]
+        return kind.field(name) if name in kind.struct._fields else None
 
 
 def _load(builder: Any, pointer: Any, constant: bool) -> Any:
@@ -152,7 +151,7 @@ def _load(builder: Any, pointer: Any, constant: bool) -> Any:
 
 
 def _word(builder: Any, kind: StructType, words: Any, name: str) -> Any:
-    word = builder.gep(words, [WORD(_fields(kind.struct)[name][0])], inbounds=True)
+    word = builder.gep(words, [WORD(kind.struct._fields[name][0])], inbounds=True)
     return builder.bitcast(word, ir.DoubleType().as_pointer()) if kind.field(name) == types.float64 else word
 
 
