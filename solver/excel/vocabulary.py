@@ -1,0 +1,230 @@
+"""The words of other systems' exports: English, German, French, Spanish, Italian and Dutch, in this order.
+
+Words are in lower case and without accents. An underscore joins the words of a phrase, which then counts as one.
+A word may stand under several meanings. To teach Import a word, add it here.
+"""
+
+# What a header may speak of.
+HEADERS = {
+    "customer": """customer customers client clients cust debtor account buyer sell_to sold_to sold_to_party sold_to_pt
+        partner entity | kunde kunden debitor auftraggeber auftrgeber verk_an verk_an_deb deb | donneur_d_ordre
+        donneur_ordre | cliente clientes solicitante venta_a | committente vendere_a | klant klanten debiteur afnemer
+        opdrachtgever orderklant relatie""",
+    "shop": """retailer shop store outlet branch | filiale markt laden | magasin boutique point_de_vente | tienda
+        sucursal punto_de_venta | negozio punto_vendita | winkel filiaal""",
+    "ship_to": """ship_to shipto ship_to_party deliver_to consignee recipient destination addressee | warenempfanger
+        warenempf empfanger lief_an lieferung_an abladestelle | destinataire receptionnaire client_livre livre_a |
+        destinatario destinatario_de_mercancias destinatario_mercancia envio_a enviar_a destino | destinazione
+        destinatario_merci spedire_a | ontvanger goederenontvanger verzenden_naar bestemming""",
+    "bill_to": """bill_to billto bill_to_party payer invoice_to | rechnungsempfanger regulierer rech_an | payeur
+        client_facture | pagador factura_a fact_a | pagatore fatturare_a | betaler factureren_aan""",
+    "contact": "contact | kontakt | contacto | contatto | contactpersoon",
+    "place": "location site | standort | lieu emplacement | ubicacion sitio | ubicazione luogo sede | locatie vestiging",
+    "warehouse": """warehouse warehouses whse depot dc plant plnt storage_location sloc | lager lagerort werk |
+        entrepot division magasin | almacen centro bodega | magazzino deposito divisione | magazijn""",
+    "supplier": """factory supplier vendor source origin | lieferant | fournisseur usine | proveedor fabrica |
+        fornitore fabbrica | leverancier fabriek""",
+    "product": """product products item items sku article material part goods prod art matl stock_code variant |
+        artikel produkt ware | produit reference_article | producto articulo | prodotto articolo materiale |
+        materiaal""",
+    "barcode": "ean gtin upc barcode",
+    "vehicle": "vehicle truck equipment mode carrier | fahrzeug | vehicule | vehiculo | veicolo | voertuig",
+    "route": "route lane tour | tournee | ruta | percorso | rit",
+    "quantity": """quantity quantities qty qnty quant demand | menge mengen anzahl mge bedarf | quantite quantites qte
+        | cantidad cant cdad ctd | quantita qta q_ta | aantal hoeveelheid hoev""",
+    "pieces": "units pieces pcs eaches | stuck stk stuckzahl | unites | unidades uds piezas | pezzi | stuks eenheden",
+    "pack": """case cases box boxes carton cartons ctns pack packs packages packaging crates | karton kartons kisten
+        gebinde verpackung | colis caisses conditionnement | caja cajas bultos embalaje | colli cartoni scatole
+        imballaggio | doos dozen verpakking""",
+    "pallet": "pallet pallets plt plts | palette paletten | palettes | palet palets pales | bancale bancali",
+    "open": """open outstanding remaining remain unshipped undelivered unfulfilled pending left backlog outst | offen
+        offene offener rest restliche ausstehend ausstehende | restant restante restantes reste ouverte ouvert
+        reliquat en_attente | pendiente pendientes pdte abierta | residua residuo aperta inevasa inevaso rimanente |
+        openstaand openstaande resterend resterende""",
+    "to_ship": """to_deliver to_ship to_be_delivered to_be_shipped to_fulfill to_fulfil not_delivered not_shipped |
+        zu_liefern zu_liefernde | a_livrer a_expedier | a_entregar por_entregar a_enviar por_servir para_entregar |
+        da_consegnare da_spedire da_evadere | te_leveren te_verzenden""",
+    "backorder": "backorder backordered back_ordered back_order | ruckstand | nalevering",
+    "done": """delivered shipped fulfilled dispatched despatched received issued done | geliefert gelieferte
+        ausgeliefert versandt | livre livree livres livrees expedie expediee | entregado entregada enviado enviada
+        servida servido | consegnato consegnata spedito spedita evasa evaso | geleverd geleverde verzonden
+        afgeleverd""",
+    "billing": """invoice invoiced billed billing bill payment paid | rechnung rechnungs faktura fakturiert fakturieren
+        berechnet abgerechnet abgerechnete zahlung | facture facturee facturer facturation paiement | factura
+        facturada facturado facturar facturacion pago | fattura fatturata fatturato fatturare fatturazione pagamento
+        | factuur gefactureerd factureren facturatie betaling""",
+    "set_aside": """reserved committed allocated picked packed blocked returned cancelled canceled projected forecast
+        forecasted incoming outgoing transit inspection quality produced scrap damaged restricted | reserviert
+        reservierte reservierter gesperrt qualitatsprufung kommissioniert storniert stornierte | reserve reservee
+        bloque retournee annulee | reservado reservada bloqueado comprometida devuelta | riservato riservata
+        impegnato impegnata bloccato prenotata | gereserveerd gereserveerde geblokkeerd""",
+    "confirmed": """confirmed promised conf | bestatigt bestatigte bestatigtes zugesagt zugesagtes | confirme confirmee
+        promise | confirmada prometida | confermata promessa | bevestigd bevestigde toegezegde""",
+    "requested": """requested required wanted request req reqd need_by needed | wunsch gewunscht gewunschtes | demandee
+        souhaitee | solicitada requerida deseada preferente | richiesta | gewenste gevraagde verzochte""",
+    "planned": """planned expected scheduled estimated | geplant geplantes geplanter erwartet erwartetes
+        voraussichtliches | prevue prevu planifiee | prevista planificada programada esperada | pianificata |
+        geplande verwachte""",
+    "order": """order orders ordered so ord sales_order sales_document | auftrag auftrags bestellung bestell bestellt
+        bestellte verkaufsbeleg verkaufsauftrag kundenauftrag | commande commandee commandes cde commande_client
+        document_de_vente | pedido pedida pedidos orden documento_de_ventas | ordine ordini ordinata ordinato
+        ordine_cliente documento_di_vendita | bestelling besteld bestelde verkooporder verkoopdocument""",
+    "document": "document doc transaction voucher | beleg | piece | documento | bon",
+    "purchase": "po purchase external your | externe ihre | achat | compra | acquisto | inkoop",
+    "line": """line lines schedule_line | position pos zeile zeilen positionen | ligne lignes poste | linea lineas
+        posicion | riga righe posizione | regel regels positie""",
+    "base": """base basic stock_uom stock_unit stockkeeping | basis lagermengeneinheit lagereinheit lager_me bme |
+        unite_de_stock udm_de_stock udm_stock umb | voorraadeenheid""",
+    "unit": """unit uom um u_m unit_of_measure units_of_measure measure stock_uom stock_unit su un bun | einheit
+        einheiten me vme bme mengeneinheit masseinheit lagermengeneinheit lagereinheit lager_me | unite udm uq uv
+        unite_de_mesure unite_de_quantite unite_de_stock udm_de_stock udm_stock | unidad ud unidad_de_medida
+        unidad_medida umb | unita unita_di_misura | eenheid maateenheid voorraadeenheid""",
+    "per": "per | pro je | par | por",
+    "factor": """factor conversion size | faktor umrechnung umrechnungs | facteur | fattore conversione | conversie
+        omreken""",
+    "money": """amount amt value price cost costs rate revenue discount tax vat margin currency untaxed subtotal lcy eur
+        usd gbp chf valuation freight | betrag wert preis kosten umsatz rabatt mwst wahrung | montant valeur prix cout
+        remise tva ht ttc devise | importe monto valor precio coste costo descuento iva moneda | importo valore
+        prezzo sconto valuta | bedrag waarde prijs korting btw omzet""",
+    "cost": "cost costs | kosten einstand einkauf ek | cout | coste costo | kostprijs kost",
+    "weight": "weight wt kg kgs lb lbs mass | gewicht | poids | peso",
+    "gross": "gross | brutto | brut | bruto | lordo",
+    "volume": "volume vol cube m3 cbm | volumen",
+    "ratio": """percent percentage pct days age min max minimum maximum average count priority | prozent tage | jours |
+        dias | giorni | dagen""",
+    "date": """date dates day dt time deadline period eta | datum dat termin tag | jour delai | fecha dia | data giorno
+        | dag""",
+    "week": "week wk cw | woche kw kalenderwoche | semaine sem | semana | settimana",
+    "delivery": """delivery deliver deliv del dlv arrival eta receipt commitment drop | liefer lieferung lief
+        anlieferung anliefer ankunft | livraison livr arrivee | entrega llegada | consegna arrivo | lever levering
+        aflever aflevering ontvangst aankomst""",
+    "ship": """ship shipment shipping dispatch despatch loading goods_issue | versand warenausgang warenausg lade |
+        expedition | envio expedicion | spedizione | verzend verzending""",
+    "due": "due | fallig falligkeit falligkeits | echeance | vencimiento | scadenza | verval",
+    "created": """created creation entered entry posting modified updated printed expiry expiration valid | angelegt
+        erstellt erfasst buchung buchungs | cree comptabilisation | creado creacion registro | creato creazione
+        registrazione | aangemaakt aanmaak boekings""",
+    "code": """id code no nr num number ref reference key | nummer referenz | n numero | codigo cod referencia | codice
+        riferimento | referentie""",
+    "name": "name | nom raison_sociale | nombre razon_social | nome ragione_sociale | naam",
+    "description": """description desc descr text label display_name | bezeichnung beschreibung kurztext | designation
+        libelle | descripcion denominacion texto_breve | descrizione testo_breve | omschrijving beschrijving""",
+    "address": """address addr street | adresse anschrift strasse | rue | direccion calle domicilio | indirizzo via |
+        adres straat""",
+    "town": "town city | ort stadt | ville localite commune | ciudad poblacion localidad | citta localita comune"
+    " | plaats stad woonplaats",
+    "postcode": """postcode postcodes post_code postal_code zip zip_code zipcode postal | plz postleitzahl |
+        code_postal cp | codigo_postal c_p | cap codice_postale""",
+    "country": "country | land | pays | pais | paese nazione",
+    "note": """note notes memo comment comments remarks instructions | bemerkung hinweis notiz | remarque commentaire |
+        nota notas observaciones | opmerking opmerkingen""",
+    "status": "status stat | statut | situacion | toestand",
+    "state": "state | zustand | etat | estado | stato | staat",
+    "rejection": "rejection | absage absagegrund | refus | rechazo | rifiuto | afwijzing",
+    "type": "type kind | typ belegart auftragsart verkaufsbelegart vart | tipo clase | soort",
+    "group": """group category class family brand territory region org organization organisation channel team rep
+        person salesperson company terms method agent phone email project priority | gruppe kategorie klasse firma
+        verkaufer | groupe categorie famille societe vendeur | grupo categoria familia empresa vendedor | gruppo
+        famiglia azienda venditore | groep bedrijf verkoper""",
+    "class": "class temperature | klasse temperatur | classe",
+    "stock": """stock inventory on_hand onhand in_stock balance bal actual unrestricted soh | bestand lagerbestand
+        frei_verwendbar vorratig | en_stock stocks inventaire utilisation_libre | existencias existencia inventario
+        a_mano libre_utilizacion saldo | giacenza giacenze scorta scorte utilizzo_libero | voorraad aanwezig
+        vrij_beschikbaar""",
+    "available": """available free avail | verfugbar verfugbare verfugbarer | disponible | disponibile disponibilita |
+        beschikbaar beschikbare""",
+    "movement": "opening in_qty out_qty reorder | anfangs zugang abgang melde | initial | inicial | iniziale | begin",
+    "safety": "safety | sicherheit sicherheits | securite | seguridad | sicurezza | veiligheid veiligheids",
+    "batch": "batch lot serial bin | charge | lote | lotto | partij",
+    "total": "total sum cumulative cumul overall | gesamt summe kumuliert kumulierte | totale | totaal",
+    "latitude": "latitude lat | breite breitengrad | latitud | latitudine | breedtegraad",
+    "longitude": "longitude lon lng long | langengrad | longitud | longitudine | lengtegraad",
+    "opens": "opens opening_time | offnet | ouverture | apertura",
+    "closes": "closes closing_time | schliesst | fermeture | cierre | chiusura",
+    # These say nothing of their own.
+    "": """of the in as as_per on by at for to a an and still net sales sale internal party main current first 1 | der
+        des im am noch netto verkauf verkaufs interne | de du d la le l en vente ventes | neto venta ventas interna |
+        di da della dell vendita interno | van het op nog verkoop""",
+}
+
+# What a word in a status or a document's type may say.
+STATUSES = {
+    "open": """open opened new released confirmed approved active accepted booked entered created ready waiting
+        waiting_another_operation available assigned allocated reserved picking picked packed processing in_process
+        in_progress being_processed started submitted scheduled planned firm overdue late backorder backordered
+        back_order ordered order orders sale sales sales_order standard rush or ta so item product inventory
+        inventory_item invtpart assembly kit goods ok outstanding unshipped undelivered unfulfilled shopping_cart |
+        offen neu freigegeben bestatigt aktiv angelegt erfasst bereit wartend in_bearbeitung in_arbeit kommissioniert
+        auftrag verkaufsauftrag kundenauftrag terminauftrag sofortauftrag standardauftrag bestellung artikel ruckstand
+        uberfallig verkauf | ouvert ouverte nouveau nouvelle lance lancee confirme confirmee valide validee en_cours
+        pret prete commande bon_de_commande commande_client article vente | abierto abierta nuevo lanzado liberado
+        confirmado confirmada aprobado en_curso en_proceso en_tratamiento listo preparado pedido orden producto
+        articulo venta ventas | aperto aperta nuovo rilasciato confermato confermata approvato in_corso in_lavorazione
+        in_elaborazione pronto inevaso ordine articolo vendita | openstaand nieuw vrijgegeven bevestigd goedgekeurd
+        in_behandeling in_bewerking verkooporder bestelling""",
+    "void": """cancelled canceled cancel void voided deleted rejected refused expired lost stopped quote quotes
+        quotation quotation_sent estimate inquiry enquiry opportunity draft proforma pro_forma blanket contract return
+        returns returned return_authorization rma credit credit_note credit_memo debit_memo refund re qt cr dr ag g2 l2
+        g_l_account resource charge_item fixed_asset comment service discount | storniert storno abgebrochen abgesagt
+        abgelehnt geloscht annulliert angebot angebot_gesendet anfrage entwurf rahmenauftrag retoure ruckgabe
+        reklamation rucksendung gutschrift gutschriftsanforderung sachkonto ressource | annule annulee refuse refusee
+        rejete supprime devis devis_envoye offre brouillon retour avoir commande_cadre compte_general | cancelado
+        cancelada anulado anulada rechazado presupuesto presupuesto_enviado cotizacion oferta borrador devolucion
+        abono nota_de_credito cuenta recurso | annullato annullata stornato rifiutato cancellato preventivo
+        preventivo_inviato offerta bozza reso nota_di_credito nota_credito conto_c_g risorsa | geannuleerd vervallen
+        afgewezen verwijderd offerte offerte_verzonden concept retourorder creditnota raamcontract
+        grootboekrekening""",
+    "finished": """closed completed complete done finished delivered fulfilled processed received archived | erledigt
+        abgeschlossen geschlossen geliefert ausgeliefert beendet bearbeitet | ferme fermee cloture cloturee clos
+        termine terminee fait livre livree solde soldee traite traitee | cerrado cerrada completado completada
+        terminado finalizado concluido hecho entregado entregada servido tratado procesado | chiuso chiusa completato
+        completata concluso consegnato consegnata evaso evasa elaborato fatto | gesloten afgesloten voltooid afgerond
+        afgehandeld geleverd afgeleverd verwerkt""",
+    "shipped": """shipped dispatched despatched in_transit | versandt versendet unterwegs | expedie expediee | enviado
+        enviada | spedito spedita | verzonden onderweg""",
+    "billed": """invoiced billed | fakturiert berechnet abgerechnet | facture facturee | facturado facturada |
+        fatturato fatturata | gefactureerd""",
+    "delivery": """deliver delivery ship shipment shipping fulfillment fulfilment fulfil fulfill receive receipt |
+        liefern lieferung auszuliefern versand | livrer livraison expedier | entregar entrega enviar envio servir
+        ejecucion | consegnare consegna spedire evadere evasione | leveren levering verzenden""",
+    "billing": """bill billing invoice | abrechnen abzurechnen fakturieren berechnen rechnung abrechnung | facturer
+        facturation | facturar facturacion factura | fatturare fatturazione fattura | factureren facturering
+        factuur""",
+    "pending": "pending to awaiting | zu ausstehend ausstehende | a en_attente | pendiente por para | da in_attesa | te",
+    "partly": """partially partly partial part | teilweise teilgeliefert teillieferung teil | partiellement partiel
+        partielle | parcialmente parcial | parzialmente parziale | gedeeltelijk deels deellevering""",
+    "not": "not | nicht | non pas | no sin | niet",
+    "": """fully completely all yet and be of | vollstandig komplett voll noch und | entierement totalement
+        completement encore et de | totalmente completamente y | interamente e di ancora | volledig geheel nog en""",
+}
+
+# Each unit, and its other spellings.
+UNITS = {
+    "piece": """pieces pc pcs pce ea each nos unit units unit_s | st stk stck stuck einheit einheiten einheit_en | unite
+        unites unite_s u | ud uds un unidad unidades pieza | pz pezzo pezzi nr unita | stuk stuks""",
+    "case": """cases cs box boxes bx carton cartons ctn car | kar karton kartons kiste | colis caisse boite | caja cajas
+        | cartone cartoni scatola | doos""",
+    "pack": "packs pk pak pac | packung | paquet | paquete | confezione",
+    "dozen": "dozens dz doz | dutzend | douzaine douzaines | docena docenas | dozzina dozzine | dozijn",
+    "pallet": "pallets pal plt | palette paletten | palettes | palet | bancale",
+    "kg": "kgs kilo kilos kilogram kilograms | kilogramm | kilogramme | kilogramo | chilogrammo",
+    "g": "gr gram grams | gramm | gramme grammes | gramo gramos | grammo grammi",
+    "t": "to ton tonne tonnes | tonnen | tonelada | tonnellata",
+    "lb": "lbs pound pounds",
+    "oz": "ounce ounces",
+    "m3": "cbm cubic_meter cubic_metre",
+    "l": "ltr litre litres liter liters | litro litros | litri",
+    "ml": "",
+    "cm3": "ccm",
+    "dm3": "cdm",
+    "ft3": "cuft",
+}
+
+TOTALS = """total totals subtotal subtotals sub_total grand_total sum result overall_result carried_forward
+    brought_forward | summe zwischensumme gesamtsumme endsumme gesamt insgesamt ergebnis gesamtergebnis ubertrag |
+    totaux sous_total total_general somme resultat | suma resultado | totale subtotale totale_complessivo totali somma
+    risultato | totaal subtotaal eindtotaal som | σ 合计 合計"""
+
+PAGES = "page | seite | pagina pag | blad"
+YES = "yes y true t 1 x | ja j wahr | oui vrai | si verdadero | vero | waar"
+NO = "no n false f 0 | nein falsch | non faux | falso | nee onwaar"

@@ -1,0 +1,147 @@
+"""What a header, a status or a unit means, by the words of `vocabulary`."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+from solver.excel import vocabulary
+from solver.scenario.names import text_of
+from solver.scenario.tables import Cell
+
+_LONGEST_PHRASE = 4
+_SIGNS = {"#": " no ", "%": " percent ", "€": " eur ", "$": " usd ", "£": " gbp ", "°": " ", "º": " "}
+
+
+def words_of(cell: Cell) -> list[str]:
+    text = text_of(cell)[:200].translate(str.maketrans(_SIGNS))
+    text = "".join(sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign))
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold())
+
+
+class Glossary:
+    def __init__(self, table: Mapping[str, str]) -> None:
+        self.meanings: dict[str, set[str]] = defaultdict(set)
+        for meaning, words in table.items():
+            for word in words.replace("|", " ").split():
+                # A phrase may be typed as one word, as in SHIPTO.
+                self.meanings[word.replace("_", "")] |= {meaning}
+        self.meanings = dict(self.meanings)
+
+    def read(self, words: list[str]) -> list[set[str] | None]:
+        """The meanings of each phrase or word in turn; None for a word that is not known."""
+        found: list[set[str] | None] = []
+        at = 0
+        while at < len(words):
+            ends = range(min(len(words), at + _LONGEST_PHRASE), at + 1, -1)
+            end = next((end for end in ends if self._is_phrase(words[at:end])), at + 1)
+            word = "".join(words[at:end])
+            without_umlauts = re.sub("(?<=[aou])e", "", word)  # Empfaenger
+            found += self._parts(word) or self._parts(without_umlauts) or [None]
+            at = end
+        return found
+
+    def _is_phrase(self, words: list[str]) -> bool:
+        return "_".join(words) in _PHRASES and "".join(words) in self.meanings
+
+    def _parts(self, word: str) -> list[set[str]]:
+        """The meanings of a word, or of the parts of a compound such as Wunschlieferdatum."""
+        if word in self.meanings:
+            return [self.meanings[word]]
+        for cut in range(len(word) - 2, 2, -1) if len(word) < 40 else ():
+            head, tail = word[:cut], word[cut:]
+            if head in self.meanings and (len(tail) > 2 or tail in ("nr", "no", "id")):
+                rest = self._parts(tail) or (self._parts(tail[1:]) if tail[0] in "sn" and len(tail) > 4 else [])
+                if rest:
+                    return [self.meanings[head], *rest]
+        return []
+
+
+_PHRASES = {
+    word
+    for table in (vocabulary.HEADERS, vocabulary.STATUSES, {"": vocabulary.TOTALS})
+    for words in table.values()
+    for word in words.split()
+}
+_HEADERS, _STATUSES = Glossary(vocabulary.HEADERS), Glossary(vocabulary.STATUSES)
+_OTHERS = Glossary({"total": vocabulary.TOTALS, "page": vocabulary.PAGES, "yes": vocabulary.YES, "no": vocabulary.NO})
+_UNIT_OF = {word.replace("_", ""): unit for unit, words in vocabulary.UNITS.items() for word in (unit, *words.split())}
+
+
+@dataclass(frozen=True)
+class Header:
+    meanings: frozenset[str]
+    unknown: int  # words
+    of_line: bool  # it names the table of an order's lines, as in `Order Lines/Product` and `Quantity (Items)`
+
+    def has(self, meanings: str) -> bool:
+        """Any of these, which are separated by spaces."""
+        return not self.meanings.isdisjoint(meanings.split())
+
+    def only(self, meanings: str) -> bool:
+        return bool(self.meanings) and not self.unknown and self.meanings <= set(meanings.split())
+
+
+def _header(text: str, of_line: bool = False) -> Header:
+    found = _HEADERS.read(words_of(text))
+    meanings = set[str]().union(*filter(None, found)) - {""}
+    if meanings & {"address", "town", "postcode", "country", "customer", "place", "name"} and "date" not in meanings:
+        if meanings & {"delivery", "ship"} and not meanings & {"status", "group"}:
+            meanings = meanings - {"delivery", "ship"} | {"ship_to"}
+        elif "billing" in meanings:
+            meanings = meanings - {"billing"} | {"bill_to"}
+    return Header(frozenset(meanings), found.count(None), of_line)
+
+
+@lru_cache(maxsize=4096)
+def read_header(text: str) -> Header:
+    path, _, rest = text.partition("/")
+    if rest and _header(path).has("line") and _header(path).only("line order stock"):
+        return _header(rest, of_line=True)
+    child = re.fullmatch(r"(.+)\(([^()]+)\)\s*", text[:200])
+    if child and _header(child[2]).has("product line") and _header(child[2]).only("product order line"):
+        return _header(child[1], of_line=True)
+    return _header(text)
+
+
+@lru_cache(maxsize=4096)
+def is_wanted(status: str, table: str = "Demand") -> bool | None:
+    """Whether a row of this status or type of document still needs transport. None if its words do not tell."""
+    found = _STATUSES.read([word for word in words_of(status) if not word.isdigit()])
+    if not found or None in found:
+        return None
+    meanings = set[str]().union(*filter(None, found))
+    if "void" in meanings:
+        return None if meanings & {"not", "partly", "pending"} else False
+    if meanings & {"partly", "delivery"}:
+        return True if meanings & {"partly", "pending", "not", "open"} else None
+    if meanings & {"finished", "shipped"}:
+        # What has been shipped is no longer demand, but it is just what Arrivals lists.
+        return "not" in meanings or (table == "Arrivals" and "finished" not in meanings)
+    if meanings & {"billed", "billing"}:
+        return None if "not" in meanings or table == "Arrivals" else False
+    return True if meanings & {"open", "pending"} and "not" not in meanings else None
+
+
+def unit_of(cell: Cell) -> str | None:
+    return _UNIT_OF.get("".join(words_of(cell)))
+
+
+def says(cell: Cell, meaning: str) -> bool:
+    """Whether the whole cell says yes, no, total or page."""
+    return meaning in _OTHERS.meanings.get("".join(words_of(cell)), ())
+
+
+@lru_cache(maxsize=4096)
+def beside_total(cell: Cell) -> str | None:
+    """The other words of a label such as `Total for North` or `Tea Total`. None if it is no such label."""
+    words = words_of(cell) if isinstance(cell, str) else []
+    for size in (2, 1):
+        if len(words) >= size and says("".join(words[:size]), "total"):
+            linked = words[size : size + 1] in (["for"], ["of"], ["fur"], ["pour"], ["de"], ["per"], ["voor"])
+            return " ".join(words[size + linked :])
+        if len(words) >= size and says("".join(words[-size:]), "total"):
+            return " ".join(words[:-size])
+    return None
