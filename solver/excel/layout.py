@@ -10,11 +10,12 @@ from operator import itemgetter
 
 from solver.excel.formats.grid import Book, Grid
 from solver.scenario.cells import error_cell, is_error_text
-from solver.scenario.dates import date_readings, is_partial
+from solver.scenario.dates import date_readings, is_partial, year_first
 from solver.scenario.names import label_key, name_key, nearest, quoted, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SETTINGS, Kind, Sheet
 from solver.scenario.tables import BadCell, Cell, Origin, Table, column_letter
+from solver.scenario.weeks import week_in
 
 MERGED_NUMBER = "This number is merged over several cells. Unmerge them, and give each its own."
 
@@ -23,7 +24,7 @@ _UNIT = re.compile(
     r"(?:[(\[][^()\[\]]*[)\]]|[\s,_]+(?:in )?(?:kg|t|lbs?|m3|m³|cbm|l|pallets|pcs|units|eur|usd|gbp|chf))[\s*:]*$",
     re.IGNORECASE,
 )
-_COUNTED = re.compile(r"(period|p|t|day|d|week|wk|w|month|m)?[ ._-]?(-?\d{1,4})")
+_COUNTED = re.compile(r"(period|p|t|day|d|month|m)?[ ._-]?(-?\d{1,4})")
 
 
 @dataclass
@@ -52,13 +53,15 @@ def filled_rows(grid: Grid, start: int = 0) -> Iterator[int]:
 
 
 def counted_period(cell: Cell) -> tuple[str, int] | None:
-    """The word and the number of a header such as 3, P3 or Week 3."""
+    """The word and the number of a header such as 3, P3 or Day 3."""
     match = _COUNTED.fullmatch(name_key(cell))
     return (match[1] or "", int(match[2])) if match else None
 
 
 def is_period(cell: Cell) -> bool:
-    return isinstance(cell, date) or bool(counted_period(cell) or date_readings(text_of(cell))) or is_partial(cell)
+    if isinstance(cell, date) or counted_period(cell) or week_in(cell):
+        return True
+    return bool(date_readings(text_of(cell)) or year_first(text_of(cell))) or is_partial(cell)
 
 
 def fill_merged(grid: Grid, book: Book) -> dict[tuple[int, int], tuple[int, int, int, int]]:

@@ -107,13 +107,13 @@ def _sums(layout: Layout, total: int, periods: dict[int, Cell]) -> bool:
 
 
 def _number_periods(periods: dict[int, Cell], from_one: bool) -> None:
-    """Week 1, Week 2 count periods; Week 37, Week 38 count from New Year, which is something else."""
+    """Day 1, Day 2 count periods; Day 17, Day 18 may be days of a month, which is something else."""
     counted = {at: found for at, cell in periods.items() if (found := counted_period(cell))}
     seen: set[Cell] = set()
     for at, cell in sorted(periods.items()):
         if at in counted:
             word, number = counted[at]
-            reason = f"{quoted(cell)} may be a week or day of the calendar. Give the period's number, or a date."
+            reason = f"{quoted(cell)} may be a day or month of the calendar. Give the period's number, or a date."
             periods[at] = number if from_one or word in ("", "period", "p", "t") else BadCell(text_of(cell), reason)
         if periods[at] in seen and not is_blank(cell):
             periods[at] = BadCell(

@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 import numpy as np
 
-from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, date_readings, spelt_out
+from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, date_readings, is_other_calendar, means_no_date, spelt_out
 from solver.scenario.names import did_you_mean, label_key, name_key, quoted, text_of
 from solver.scenario.numerals import number_readings, plain_number
 from solver.scenario.schema import Column, Kind
@@ -114,6 +114,10 @@ def why_unusable(column: Column, cell: Cell) -> str:
             f"{shown} is ambiguous: it may be {small} or {large}. "
             "Enter it as a number, or write it without a thousands separator or with a fourth decimal."
         )
+    if column.kind in DATED and means_no_date(cell) and not isinstance(cell, date):
+        return f'{shown} stands for "no date". Give a real date, or delete the row.'
+    if column.kind in DATED and isinstance(cell, str) and is_other_calendar(cell):
+        return f"{shown} looks like a date of the Persian or Islamic calendar. Give the Western date."
     if column.kind in DATED and isinstance(cell, date):
         return f"{spelt_out(cell)} is no date to plan for. If a number was meant, format the cell as a number."
     if column.kind in DATED and isinstance(cell, int | float) and 30_000 < cell < 80_000:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.scenario import limits
+from solver.scenario.doubts import same_order_rows
 from solver.scenario.firm_rounds import with_firm_rounds
 from solver.scenario.goods import Arrivals, Demand, Policies, Supply, shelf_opening, with_unlimited_stock
 from solver.scenario.locks import read_locks
@@ -67,6 +68,8 @@ def _assemble(tables: Tables) -> tuple[Scenario | None, list[Problem]]:
             columns = {column.name: spelling.columns[name, column.name] for column in sheet.columns}
             rows[name] = Rows(tables[name], columns, problems)
             _check_shape(rows[name], version)
+    twice = "This row is the same as an earlier one, and both are planned. If it is a duplicate, delete it."
+    rows["Demand"].warn(same_order_rows(tables["Demand"]), "Order", twice)
     settings = Settings(tables["Settings"], spelling, problems, version)
     _check_transport(rows, settings, problems)
     return _scenario(rows, settings, problems), in_order(problems)

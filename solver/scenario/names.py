@@ -33,7 +33,10 @@ def text_of(cell: Cell) -> str:
 def name_key(cell: Cell) -> str:
     """Equal for two spellings of one name: letter case, stray spaces and the encoding of accents do not count."""
     text = " ".join(text_of(cell).split()).casefold()
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    if text.isascii():
+        return text
+    # Turkish has İ and i, I and ı. A capital does not tell which language it is in, so all four count as one letter.
+    return unicodedata.normalize("NFC", text).replace("i\u0307", "i").replace("ı", "i")
 
 
 def label_key(cell: Cell) -> str:

@@ -12,11 +12,13 @@ from types import NoneType
 
 from solver.scenario.cells import DATED, NUMERIC, as_value, readings, why_unusable
 from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, from_serial, in_year, is_plausible, spelt_out
-from solver.scenario.doubts import mixed_currencies, swapped_date
+from solver.scenario.doubts import mixed_currencies, swapped_date, thai_year, utc_time
 from solver.scenario.names import label_key, name_key, quoted, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SETTINGS, SHEETS, Column, Kind
 from solver.scenario.tables import BadCell, Cell, Table, Tables
+from solver.scenario.weeks import week_values
+from solver.scenario.years import settle_years
 
 _MARKS, _ORDERS = {".", ","}, {DAY_FIRST, MONTH_FIRST}
 _OVERDUE_DAYS = 21  # an order may be this late and still count as fitting the horizon
@@ -71,11 +73,14 @@ class Typed:
 
 
 class Spelling:
-    """The typed columns of all tables. `points` names the tables whose file proves a decimal point."""
+    """The typed columns of all tables. `points` names the tables whose file proves a decimal point.
 
-    def __init__(self, tables: Tables, points: Iterable[str] = ()) -> None:
+    `proven` holds the decimal marks and date orders that the file shows outside these columns.
+    """
+
+    def __init__(self, tables: Tables, points: Iterable[str] = (), proven: Iterable[str] = ()) -> None:
         self.notes: list[Problem] = []
-        self.points = set(points)
+        self.points, self.proven = set(points), set(proven)
         self.columns: dict[tuple[str, str], Typed] = {}
         self.settings: dict[str, Typed] = {}
         for name, sheet in SHEETS.items():
@@ -88,19 +93,28 @@ class Spelling:
             if setting := _SETTING_OF.get(label_key(cell)):
                 self.settings.setdefault(setting.name, Typed(values.table, "Value", setting, [values.cells[row]], row))
         self.all = [*self.columns.values(), *self.settings.values()]
+        dated = [typed for typed in self.all if typed.column.kind in DATED]
+        self._settle_years(dated)
         for typed in self.all:
             look = swapped_date if typed.column.kind in DATED else mixed_currencies
             if typed.column.kind in (*DATED, Kind.NUMBER) and (doubt := look(typed.cells)):
+                self._note(typed, *doubt)
+            if typed.column.kind in DATED and (doubt := utc_time(typed.cells)):
                 self._note(typed, *doubt)
             typed.convert()
         self._follow_proofs(_MARKS)
         self._follow_proofs(_ORDERS)
         self._settle_numbers()
         self._settle_dates()
-        if isinstance(start := self.setting("Start date"), date) and is_plausible(start):
-            for typed in self.all:
-                if typed.column.kind is Kind.PERIOD:
+        start = self.setting("Start date")
+        start = start if isinstance(start, date) and is_plausible(start) else None
+        for typed in dated:
+            if typed.column.kind is Kind.PERIOD:
+                self._read_weeks(typed, start)
+                if start:
                     self._complete_dates(typed, start)
+            if doubt := thai_year(typed.cells):
+                self._note(typed, *doubt)
 
     def setting(self, name: str) -> Cell:
         return self.settings[name].cells[0] if name in self.settings else None
@@ -117,8 +131,25 @@ class Spelling:
             for row, cell in enumerate(typed.cells if typed.changed else (), typed.first_row):
                 typed.table.rows[row][at] = cell
 
+    def _settle_years(self, dated: list[Typed]) -> None:
+        values, why = settle_years({cell for typed in dated for cell in set(typed.cells)})
+        for typed in dated if values else ():
+            self._replace_and_tell(typed, values, why)
+
+    def _read_weeks(self, typed: Typed, start: date | None) -> None:
+        days = self.setting("Period days")
+        values = week_values(set(typed.cells), start, days if isinstance(days, int) and days > 0 else None)
+        self._replace_and_tell(typed, values, "as a week of the calendar")
+
+    def _replace_and_tell(self, typed: Typed, values: Mapping[Cell, Cell], why: str) -> None:
+        days = ((row, day) for row, cell in enumerate(typed.cells) if isinstance(day := values.get(cell), date))
+        if values and (first := next(days, None)):
+            message = f"{quoted(typed.cells[first[0]])} was read as {spelt_out(first[1])}, {why}."
+            self._note(typed, first[0], message + _LIKEWISE * (len(values) > 1))
+        typed.replace(values)
+
     def _follow_proofs(self, options: set[str]) -> None:
-        everywhere = options & set().union(*(typed.proofs for typed in self.all))
+        everywhere = options & self.proven.union(*(typed.proofs for typed in self.all))
         for typed in self.all:
             own = typed.proofs & options
             if len(own) == 1:
@@ -142,7 +173,7 @@ class Spelling:
         )
 
     def _settle_numbers(self) -> None:
-        proofs = _MARKS & set().union(*(typed.proofs for typed in self.all))
+        proofs = _MARKS & self.proven.union(*(typed.proofs for typed in self.all))
         for typed in self.all:
             texts = typed.doubts_between(_MARKS)
             marks = {mark for mark in _MARKS for text in texts if mark in text}
@@ -181,11 +212,7 @@ class Spelling:
             fitting = [day for day in dates if day and -_OVERDUE_DAYS <= (day - start).days < length]
             if len(fitting) == 1:
                 found[text] = fitting[0]
-        if found:
-            row, cell = next((row, cell) for row, cell in enumerate(typed.cells) if cell in found)
-            message = f"{quoted(cell)} was read as {spelt_out(found[cell])}, which fits the Start date."
-            self._note(typed, row, message + _LIKEWISE * (len(found) > 1))
-            typed.replace(found)
+        self._replace_and_tell(typed, found, "which fits the Start date")
 
     def _fits_horizon(self, order: str) -> bool:
         """Whether, read in this order, the orders fall due between the Start date and the horizon's end."""

@@ -112,7 +112,7 @@ def test_wide_demand_under_a_header_of_two_rows(book):
         ([1, 2, None], ["E1"]),
         ([1, 2, 2], ["E1"]),
         ([1, 2, 9], ["E1"]),
-        (["Week 9", "Week 10", "Week 11"], ["D1", "E1"]),
+        (["Day 9", "Day 10", "Day 11"], ["D1", "E1"]),
     ],
 )
 def test_wide_demand_never_drops_a_column_of_orders(book, periods, cells):
@@ -181,7 +181,7 @@ def test_pandas_tables():
 
 
 @pytest.mark.parametrize(
-    "heads", [(1, 2, 3, 4), ("Week 1", "Week 2", "Week 3", "Week 4"), [date(2027, 3, day) for day in (1, 2, 3, 4)]]
+    "heads", [(1, 2, 3, 4), ("Day 1", "Day 2", "Day 3", "Day 4"), [date(2027, 3, day) for day in (1, 2, 3, 4)]]
 )
 def test_each_block_of_wide_demand_has_its_own_periods(book, heads):
     first = [["Retailer", "Product", *heads[:2], "Total"], ["Köln", "Tea", None, 1234, 1234], []]

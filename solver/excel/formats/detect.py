@@ -8,6 +8,7 @@ from pathlib import Path
 
 from solver.excel.formats.delimited import read_delimited
 from solver.excel.formats.grid import Book, Unreadable
+from solver.excel.formats.markup import is_markup, read_markup
 from solver.excel.formats.ods import read_ods
 from solver.excel.formats.package import PROTECTED, Package
 from solver.excel.formats.xlsb import read_xlsb
@@ -24,8 +25,6 @@ _OTHER_KINDS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
     rb"\x1f\x8b|7z\xbc\xaf|Rar!": "a compressed archive",
     rb"\{\\rtf": "a text document",
-    rb"(?i)(\xef\xbb\xbf)?\s*(<!doctype html|<html|<table|<meta|mime-version)": "a web page",
-    rb"(\xef\xbb\xbf)?\s*<\?xml": "an XML document",
     rb'\s*(\[\s*)?\{\s*"': "a JSON document",
 }
 
@@ -115,6 +114,8 @@ def _read_file(path: Path, book: Book, encoding: str, known: Collection[str]) ->
 
         book.kind = "xls"
         read_xls(data, book)
+    elif is_markup(data):
+        read_markup(path.stem, data, book, encoding, known)
     elif kind := next((kind for start, kind in _OTHER_KINDS.items() if re.match(start, data[:500])), None):
         raise Unreadable(f"This is {kind}, not a workbook. {_ADVICE}")
     elif path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".ods"):  # text named .xls is a habit of old exports

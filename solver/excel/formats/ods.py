@@ -5,7 +5,7 @@ from xml.parsers import expat
 from solver.excel.formats.grid import Book, Grid, iso_moment, uncalculated
 from solver.excel.formats.package import Package
 from solver.scenario import limits
-from solver.scenario.cells import error_cell
+from solver.scenario.cells import error_cell, is_error_text
 from solver.scenario.numerals import plain_number
 from solver.scenario.tables import Cell
 
@@ -102,7 +102,8 @@ class _Content:
     def _value(self) -> Cell:
         attributes, text = self.attributes, "".join(self.text)
         kind = attributes.get(_OFFICE + "value-type")
-        if attributes.get(_CALC_TYPE) == "error":
+        # Only LibreOffice marks an error as such. Others store a 0 and show the error.
+        if attributes.get(_CALC_TYPE) == "error" or (kind != "string" and is_error_text(text)):
             return error_cell(text[:20] or "#N/A")
         if kind in ("float", "currency", "percentage") and _OFFICE + "value" in attributes:
             number = plain_number(float(attributes[_OFFICE + "value"]))
