@@ -7,7 +7,7 @@
 
 from solver import __version__
 from solver.analysis.jobs import Stopped
-from solver.api import Plan, Progress, Scenario, check, example, read, solve
+from solver.api import Imported, Plan, Progress, Scenario, check, example, import_file, read, solve
 from solver.api_analysis import (
     Answer,
     diagnose,
@@ -28,6 +28,7 @@ from solver.search.options import NoPlanExists, NoPlanFound, PaperSettings
 
 __all__ = [
     "Answer",
+    "Imported",
     "InputError",
     "NoPlanExists",
     "NoPlanFound",
@@ -45,6 +46,7 @@ __all__ = [
     "explain",
     "firm",
     "freeze",
+    "import_file",
     "price_limits",
     "price_windows",
     "read",

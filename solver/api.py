@@ -11,7 +11,7 @@ from pandas import DataFrame
 
 from resources import example_tables
 from solver.analysis.watch import Watch
-from solver.excel import csv_writer, papers, plan_reader, plan_writer, reader, scenario_writer
+from solver.excel import csv_writer, importing, papers, plan_reader, plan_writer, reader, scenario_writer
 from solver.plan import plan as indexed_plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario import check as checking
@@ -100,6 +100,41 @@ def read(source: FilePath | Mapping[str, DataFrame]) -> Scenario:
 def example(*, rounds: bool = False) -> Scenario:
     """A firm with listed routes or, with `rounds`, one with delivery rounds and a carrier."""
     return Scenario(example_tables(rounds))
+
+
+@dataclass(frozen=True)
+class Imported:
+    scenario: Scenario
+    text: str  # the matching and the reconciliation, as the command prints them
+    taken: int
+    left_out: dict[str, int]  # rows by reason
+    changes: DataFrame
+    warnings: list[Problem]
+
+
+def import_file(
+    scenario: Scenario,
+    path: FilePath,
+    *,
+    table: str | None = None,
+    matching: FilePath | None = None,
+    answers: Sequence[str] = (),
+    constants: Mapping[str, str] | None = None,
+) -> Imported:
+    """The scenario with another system's export taken in. Raises InputError for an error, or a doubt not answered."""
+    importing.refuse_unread(scenario._reading_problems)
+    name = None if matching is None else os.fspath(matching)
+    done = importing.ready(
+        importing.preview_file(Path(path), scenario._tables, name, table=table, answers=answers, constants=constants)
+    )
+    account = done.reconciliation
+    text = "\n".join([*importing.describe(done.matching), *account.lines()])
+    changes = _frame(["Change", "Of", "Detail"], [[each.kind, each.name, each.detail] for each in account.changes])
+    return Imported(Scenario(done.tables), text, account.taken, done.left_out, changes, done.problems)
+
+
+def example() -> Scenario:
+    return Scenario(example_tables())
 
 
 def check(scenario: Scenario) -> list[Problem]:

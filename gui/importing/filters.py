@@ -19,11 +19,12 @@ from PySide6.QtWidgets import (
 from gui.importing.columns import narrow_list
 from gui.widgets import small_button
 from solver.excel.importing import Export, Matching
+from solver.excel.importing.statuses import verdict
 from solver.scenario.names import name_key
 
 MOST_VALUES = 2000
 VALUE = Qt.ItemDataRole.UserRole
-CHECKED, UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+CHECKED, UNCHECKED, UNDECIDED = Qt.CheckState.Checked, Qt.CheckState.Unchecked, Qt.CheckState.PartiallyChecked
 
 
 class ValuesBox(QGroupBox):
@@ -36,10 +37,11 @@ class ValuesBox(QGroupBox):
         self.setTitle(self.tr("Take rows by value"))
         self._skip: dict[str, tuple[str, ...]] = {}
         self._only: dict[str, tuple[str, ...]] = {}
+        self._statuses: dict[str, tuple[str, ...]] = {}
         self.header, self.values = narrow_list(), QListWidget()
         self.header.setAccessibleName(self.tr("Column to filter by"))
         self.values.setAccessibleName(self.tr("Values to take"))
-        self.values.setFixedHeight(4 * self.fontMetrics().height() + 14)
+        self.values.setFixedHeight(6 * self.fontMetrics().height() + 14)
         self.all, self.none = small_button(self.tr("All")), small_button(self.tr("None"))
         line = QHBoxLayout()
         line.addWidget(self.header, 1)
@@ -54,20 +56,21 @@ class ValuesBox(QGroupBox):
         self.none.clicked.connect(lambda: self._start_from(everything=False))
 
     def show_matching(self, export: Export, matching: Matching) -> None:
-        self._export = export
-        self._skip, self._only = (
+        self._export, self._matching = export, matching
+        self._skip, self._only, self._statuses = (
             {export.headers[at]: values for header, values in rules.items() if (at := export.find(header)) is not None}
-            for rules in (matching.skip, matching.only)
+            for rules in (matching.skip, matching.only, matching.statuses)
         )
         self.header.clear()
         self.header.addItem(self.tr("(choose a column)"), "")
         for header in export.headers:
             self.header.addItem(header, header)
-        self.header.setCurrentIndex(self.header.findData(next(iter(self._skip | self._only), "")))
+        self.header.setCurrentIndex(self.header.findData(next(iter(self._skip | self._only | self._statuses), "")))
         self._mark_filtered()
 
     def applied_to(self, matching: Matching) -> Matching:
-        return replace(matching, skip={h: values for h, values in self._skip.items() if values}, only=dict(self._only))
+        skip = {header: values for header, values in self._skip.items() if values}
+        return replace(matching, skip=skip, only=dict(self._only), statuses=dict(self._statuses))
 
     def _list_values(self) -> None:
         header = self.header.currentData()
@@ -75,11 +78,17 @@ class ValuesBox(QGroupBox):
         for widget in (self.values, self.all, self.none):
             widget.setVisible(bool(header))
         listed = set(map(name_key, self._only.get(header, self._skip.get(header, ()))))
+        matching = self.applied_to(self._matching)
         for value, count in islice(self._export.values(header).items(), MOST_VALUES) if header else ():
             shown = value or self.tr("(blank)")
             item = QListWidgetItem(f"{shown}  ({QLocale().toString(count)})")
             item.setData(VALUE, value)
-            item.setCheckState(CHECKED if (name_key(value) in listed) == (header in self._only) else UNCHECKED)
+            taken: bool | None = (name_key(value) in listed) == (header in self._only)
+            if header in self._statuses:
+                taken = verdict(header, value, matching)
+            item.setCheckState(
+                UNDECIDED if taken is None and matching.is_guess else UNCHECKED if taken is False else CHECKED
+            )
             self.values.addItem(item)
 
     def _tick(self, item: QListWidgetItem) -> None:
@@ -87,6 +96,8 @@ class ValuesBox(QGroupBox):
         rules = self._only if header in self._only else self._skip
         others = tuple(other for other in rules.get(header, ()) if name_key(other) != name_key(value))
         rules[header] = (*others, value) if (item.checkState() == CHECKED) == (rules is self._only) else others
+        if header in self._statuses and item.checkState() == CHECKED:
+            self._statuses[header] += (value,)
         self._mark_filtered()
 
     def _start_from(self, *, everything: bool) -> None:
@@ -95,6 +106,9 @@ class ValuesBox(QGroupBox):
         self._only.pop(header, None)
         if not everything:
             self._only[header] = ()
+            self._statuses.pop(header, None)
+        elif header in self._statuses:
+            self._statuses[header] = tuple(self._export.values(header))
         self._list_values()
         self._mark_filtered()
 

@@ -16,8 +16,8 @@ translate = QCoreApplication.translate
 
 def import_rows(window: "MainWindow", path: Path | None = None) -> None:
     page, tables = window.workspace.table_page, window.document.tables
-    # Orders are what is imported week after week; an empty table on screen is what is being set up.
-    table = page.name if page and page.name in importing.IMPORTABLE and not tables[page.name].rows else "Demand"
+    # An empty table on screen is what is being set up. Otherwise the file's columns tell.
+    table = page.name if page and page.name in importing.IMPORTABLE and not tables[page.name].rows else None
     chosen = path or window.files.dialogs.to_read(translate("Import", "Import from a File"))
     if chosen is None:
         return

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Protocol
 
 from solver import __version__
-from solver.cli import analysis, places, planning, workbooks
+from solver.cli import analysis, importing, places, planning, workbooks
 from solver.cli.common import UsageError
 from solver.cli.console import list_problems, say
 from solver.cli.logs import log_path
@@ -67,6 +67,7 @@ def make_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentP
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="freightplan", required=True)
     planning.add_commands(commands)
     workbooks.add_commands(commands)
+    importing.add_commands(commands)
     places.add_commands(commands)
     analysis.add_commands(commands)
     self_test = commands.add_parser("self-test", help="check that this installation works")

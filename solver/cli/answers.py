@@ -1,9 +1,7 @@
 """Carries out the commands that explain a plan or change it. An answer goes to standard output."""
 
 import argparse
-import sys
 from collections.abc import Mapping
-from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,7 +14,7 @@ from solver.analysis.jobs import Stopped
 from solver.analysis.variants import Variation
 from solver.cli import FAILED, NO_PLAN_EXISTS, NO_PLAN_FOUND
 from solver.cli.common import UsageError, check_output, load
-from solver.cli.console import Console, say
+from solver.cli.console import Console, answer, say
 from solver.excel.plan_reader import read_plan_sheets
 from solver.excel.plan_writer import write_plan
 from solver.excel.saving import save_or_set_aside
@@ -166,9 +164,7 @@ class _Question:
 
     def _print(self, text: str) -> None:
         self.console.clear()
-        if sys.stdout:
-            with suppress(OSError):  # a closed pipe must not cost the planner the workbook
-                print(text, flush=True)
+        answer(text)
 
     def _answer(self, result: Any) -> None:
         self._print(result.text)

@@ -22,6 +22,13 @@ def say(message: str, end: str = "\n") -> None:
             print(message, end=end, file=sys.stderr, flush=True)
 
 
+def answer(text: str) -> None:
+    """To standard output, where a script looks for it."""
+    if sys.stdout:
+        with suppress(OSError):
+            print(text, flush=True)
+
+
 def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 

@@ -13,9 +13,9 @@ from solver.excel.formats.grid import Book, Grid, Unreadable
 from solver.excel.layout import Findings, Layout, filled_rows, mark_error_texts
 from solver.excel.older_version import has_header_of, kept_sheet, note_newer_names, version_to_read
 from solver.excel.square_distances import find_square, unfold_square
-from solver.excel.statuses import FINISHED, is_status
+from solver.excel.wording import is_status, is_wanted
 from solver.scenario.check import build, check, in_order
-from solver.scenario.names import label_key, name_key, nearest, quoted
+from solver.scenario.names import label_key, name_key, nearest, quoted, text_of
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.schema import SHEETS, Sheet, sheets_of
@@ -160,9 +160,9 @@ def _read(book: Book, file: str) -> Reading:
 
 
 def _note_finished(table: Table, findings: Findings) -> None:
-    for header in filter(is_status, table.columns) if table.name in FINISHED else ():
+    for header in filter(is_status, table.columns) if table.name in ("Demand", "Arrivals") else ():
         cells = table.values(header)
-        finished = {cell for cell in set(cells) if name_key(cell) in FINISHED[table.name]}
+        finished = {cell for cell in set(cells) if is_wanted(text_of(cell), table.name) is False}
         if rows := [row for row, cell in enumerate(cells) if cell in finished]:
             message = (
                 f"Rows marked {quoted(cells[rows[0]])} or the like are planned like any other. This sheet has "

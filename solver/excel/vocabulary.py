@@ -19,28 +19,28 @@ HEADERS = {
     "bill_to": """bill_to billto bill_to_party payer invoice_to | rechnungsempfanger regulierer rech_an | payeur
         client_facture | pagador factura_a fact_a | pagatore fatturare_a | betaler factureren_aan""",
     "contact": "contact | kontakt | contacto | contatto | contactpersoon",
-    "place": "location site | standort | lieu emplacement | ubicacion sitio | ubicazione luogo sede | locatie vestiging",
-    "warehouse": """warehouse warehouses whse depot dc plant plnt storage_location sloc | lager lagerort werk |
-        entrepot division magasin | almacen centro bodega | magazzino deposito divisione | magazijn""",
-    "supplier": """factory supplier vendor source origin | lieferant | fournisseur usine | proveedor fabrica |
-        fornitore fabbrica | leverancier fabriek""",
-    "product": """product products item items sku article material part goods prod art matl stock_code variant |
-        artikel produkt ware | produit reference_article | producto articulo | prodotto articolo materiale |
-        materiaal""",
+    "place": """location site | standort | lieu emplacement | ubicacion sitio | ubicazione luogo sede | locatie
+        vestiging""",
+    "warehouse": """warehouse warehouses whse depot dc plant plnt storage_location sloc | lager lagerort werk | entrepot
+        division magasin | almacen centro bodega | magazzino deposito divisione | magazijn""",
+    "supplier": """factory supplier vendor source origin | lieferant | fournisseur usine | proveedor fabrica | fornitore
+        fabbrica | leverancier fabriek""",
+    "product": """product products item items sku article material part goods prod art matl stock_code variant | artikel
+        produkt ware | produit reference_article | producto articulo | prodotto articolo materiale | materiaal""",
     "barcode": "ean gtin upc barcode",
     "vehicle": "vehicle truck equipment mode carrier | fahrzeug | vehicule | vehiculo | veicolo | voertuig",
     "route": "route lane tour | tournee | ruta | percorso | rit",
-    "quantity": """quantity quantities qty qnty quant demand | menge mengen anzahl mge bedarf | quantite quantites qte
-        | cantidad cant cdad ctd | quantita qta q_ta | aantal hoeveelheid hoev""",
+    "quantity": """quantity quantities qty qnty quant demand | menge mengen anzahl mge bedarf | quantite quantites qte |
+        cantidad cant cdad ctd | quantita qta q_ta | aantal hoeveelheid hoev""",
     "pieces": "units pieces pcs eaches | stuck stk stuckzahl | unites | unidades uds piezas | pezzi | stuks eenheden",
     "pack": """case cases box boxes carton cartons ctns pack packs packages packaging crates | karton kartons kisten
         gebinde verpackung | colis caisses conditionnement | caja cajas bultos embalaje | colli cartoni scatole
         imballaggio | doos dozen verpakking""",
     "pallet": "pallet pallets plt plts | palette paletten | palettes | palet palets pales | bancale bancali",
     "open": """open outstanding remaining remain unshipped undelivered unfulfilled pending left backlog outst | offen
-        offene offener rest restliche ausstehend ausstehende | restant restante restantes reste ouverte ouvert
-        reliquat en_attente | pendiente pendientes pdte abierta | residua residuo aperta inevasa inevaso rimanente |
-        openstaand openstaande resterend resterende""",
+        offene offener rest restliche ausstehend ausstehende | restant restante restantes reste ouverte ouvert reliquat
+        en_attente | pendiente pendientes pdte abierta | residua residuo aperta inevasa inevaso rimanente | openstaand
+        openstaande resterend resterende""",
     "to_ship": """to_deliver to_ship to_be_delivered to_be_shipped to_fulfill to_fulfil not_delivered not_shipped |
         zu_liefern zu_liefernde | a_livrer a_expedier | a_entregar por_entregar a_enviar por_servir para_entregar |
         da_consegnare da_spedire da_evadere | te_leveren te_verzenden""",
@@ -50,21 +50,21 @@ HEADERS = {
         servida servido | consegnato consegnata spedito spedita evasa evaso | geleverd geleverde verzonden
         afgeleverd""",
     "billing": """invoice invoiced billed billing bill payment paid | rechnung rechnungs faktura fakturiert fakturieren
-        berechnet abgerechnet abgerechnete zahlung | facture facturee facturer facturation paiement | factura
-        facturada facturado facturar facturacion pago | fattura fatturata fatturato fatturare fatturazione pagamento
-        | factuur gefactureerd factureren facturatie betaling""",
+        berechnet abgerechnet abgerechnete zahlung | facture facturee facturer facturation paiement | factura facturada
+        facturado facturar facturacion pago | fattura fatturata fatturato fatturare fatturazione pagamento | factuur
+        gefactureerd factureren facturatie betaling""",
     "set_aside": """reserved committed allocated picked packed blocked returned cancelled canceled projected forecast
         forecasted incoming outgoing transit inspection quality produced scrap damaged restricted | reserviert
-        reservierte reservierter gesperrt qualitatsprufung kommissioniert storniert stornierte | reserve reservee
-        bloque retournee annulee | reservado reservada bloqueado comprometida devuelta | riservato riservata
-        impegnato impegnata bloccato prenotata | gereserveerd gereserveerde geblokkeerd""",
+        reservierte reservierter gesperrt qualitatsprufung kommissioniert storniert stornierte | reserve reservee bloque
+        retournee annulee | reservado reservada bloqueado comprometida devuelta | riservato riservata impegnato
+        impegnata bloccato prenotata | gereserveerd gereserveerde geblokkeerd""",
     "confirmed": """confirmed promised conf | bestatigt bestatigte bestatigtes zugesagt zugesagtes | confirme confirmee
         promise | confirmada prometida | confermata promessa | bevestigd bevestigde toegezegde""",
     "requested": """requested required wanted request req reqd need_by needed | wunsch gewunscht gewunschtes | demandee
         souhaitee | solicitada requerida deseada preferente | richiesta | gewenste gevraagde verzochte""",
     "planned": """planned expected scheduled estimated | geplant geplantes geplanter erwartet erwartetes
-        voraussichtliches | prevue prevu planifiee | prevista planificada programada esperada | pianificata |
-        geplande verwachte""",
+        voraussichtliches | prevue prevu planifiee | prevista planificada programada esperada | pianificata | geplande
+        verwachte""",
     "order": """order orders ordered so ord sales_order sales_document | auftrag auftrags bestellung bestell bestellt
         bestellte verkaufsbeleg verkaufsauftrag kundenauftrag | commande commandee commandes cde commande_client
         document_de_vente | pedido pedida pedidos orden documento_de_ventas | ordine ordini ordinata ordinato
@@ -80,12 +80,11 @@ HEADERS = {
         unite_de_mesure unite_de_quantite unite_de_stock udm_de_stock udm_stock | unidad ud unidad_de_medida
         unidad_medida umb | unita unita_di_misura | eenheid maateenheid voorraadeenheid""",
     "per": "per | pro je | par | por",
-    "factor": """factor conversion size | faktor umrechnung umrechnungs | facteur | fattore conversione | conversie
-        omreken""",
+    "factor": "factor conversion | faktor umrechnung umrechnungs | facteur | fattore conversione | conversie omreken",
     "money": """amount amt value price cost costs rate revenue discount tax vat margin currency untaxed subtotal lcy eur
         usd gbp chf valuation freight | betrag wert preis kosten umsatz rabatt mwst wahrung | montant valeur prix cout
-        remise tva ht ttc devise | importe monto valor precio coste costo descuento iva moneda | importo valore
-        prezzo sconto valuta | bedrag waarde prijs korting btw omzet""",
+        remise tva ht ttc devise | importe monto valor precio coste costo descuento iva moneda | importo valore prezzo
+        sconto valuta | bedrag waarde prijs korting btw omzet""",
     "cost": "cost costs | kosten einstand einkauf ek | cout | coste costo | kostprijs kost",
     "weight": "weight wt kg kgs lb lbs mass | gewicht | poids | peso",
     "gross": "gross | brutto | brut | bruto | lordo",
@@ -106,15 +105,16 @@ HEADERS = {
         registrazione | aangemaakt aanmaak boekings""",
     "code": """id code no nr num number ref reference key | nummer referenz | n numero | codigo cod referencia | codice
         riferimento | referentie""",
+    "reference": "ref reference | referenz | referencia | riferimento | referentie",
     "name": "name | nom raison_sociale | nombre razon_social | nome ragione_sociale | naam",
     "description": """description desc descr text label display_name | bezeichnung beschreibung kurztext | designation
         libelle | descripcion denominacion texto_breve | descrizione testo_breve | omschrijving beschrijving""",
     "address": """address addr street | adresse anschrift strasse | rue | direccion calle domicilio | indirizzo via |
         adres straat""",
-    "town": "town city | ort stadt | ville localite commune | ciudad poblacion localidad | citta localita comune"
-    " | plaats stad woonplaats",
-    "postcode": """postcode postcodes post_code postal_code zip zip_code zipcode postal | plz postleitzahl |
-        code_postal cp | codigo_postal c_p | cap codice_postale""",
+    "town": """town city | ort stadt | ville localite commune | ciudad poblacion localidad | citta localita comune |
+        plaats stad woonplaats""",
+    "postcode": """postcode postcodes post_code postal_code zip zip_code zipcode postal | plz postleitzahl | code_postal
+        cp | codigo_postal c_p | cap codice_postale""",
     "country": "country | land | pays | pais | paese nazione",
     "note": """note notes memo comment comments remarks instructions | bemerkung hinweis notiz | remarque commentaire |
         nota notas observaciones | opmerking opmerkingen""",
@@ -122,10 +122,10 @@ HEADERS = {
     "state": "state | zustand | etat | estado | stato | staat",
     "rejection": "rejection | absage absagegrund | refus | rechazo | rifiuto | afwijzing",
     "type": "type kind | typ belegart auftragsart verkaufsbelegart vart | tipo clase | soort",
-    "group": """group category class family brand territory region org organization organisation channel team rep
-        person salesperson company terms method agent phone email project priority | gruppe kategorie klasse firma
-        verkaufer | groupe categorie famille societe vendeur | grupo categoria familia empresa vendedor | gruppo
-        famiglia azienda venditore | groep bedrijf verkoper""",
+    "group": """group category class family brand territory region org organization organisation channel team rep person
+        salesperson company terms method agent phone email project priority | gruppe kategorie klasse firma verkaufer |
+        groupe categorie famille societe vendeur | grupo categoria familia empresa vendedor | gruppo famiglia azienda
+        venditore | groep bedrijf verkoper""",
     "class": "class temperature | klasse temperatur | classe",
     "stock": """stock inventory on_hand onhand in_stock balance bal actual unrestricted soh | bestand lagerbestand
         frei_verwendbar vorratig | en_stock stocks inventaire utilisation_libre | existencias existencia inventario
@@ -143,8 +143,8 @@ HEADERS = {
     "closes": "closes closing_time | schliesst | fermeture | cierre | chiusura",
     # These say nothing of their own.
     "": """of the in as as_per on by at for to a an and still net sales sale internal party main current first 1 | der
-        des im am noch netto verkauf verkaufs interne | de du d la le l en vente ventes | neto venta ventas interna |
-        di da della dell vendita interno | van het op nog verkoop""",
+        des im am noch netto verkauf verkaufs interne | de du d la le l en vente ventes | neto venta ventas interna | di
+        da della dell vendita interno | van het op nog verkoop""",
 }
 
 # What a word in a status or a document's type may say.
@@ -158,44 +158,46 @@ STATUSES = {
         auftrag verkaufsauftrag kundenauftrag terminauftrag sofortauftrag standardauftrag bestellung artikel ruckstand
         uberfallig verkauf | ouvert ouverte nouveau nouvelle lance lancee confirme confirmee valide validee en_cours
         pret prete commande bon_de_commande commande_client article vente | abierto abierta nuevo lanzado liberado
-        confirmado confirmada aprobado en_curso en_proceso en_tratamiento listo preparado pedido orden producto
-        articulo venta ventas | aperto aperta nuovo rilasciato confermato confermata approvato in_corso in_lavorazione
+        confirmado confirmada aprobado en_curso en_proceso en_tratamiento listo preparado pedido orden producto articulo
+        venta ventas | aperto aperta nuovo rilasciato confermato confermata approvato in_corso in_lavorazione
         in_elaborazione pronto inevaso ordine articolo vendita | openstaand nieuw vrijgegeven bevestigd goedgekeurd
         in_behandeling in_bewerking verkooporder bestelling""",
     "void": """cancelled canceled cancel void voided deleted rejected refused expired lost stopped quote quotes
         quotation quotation_sent estimate inquiry enquiry opportunity draft proforma pro_forma blanket contract return
         returns returned return_authorization rma credit credit_note credit_memo debit_memo refund re qt cr dr ag g2 l2
-        g_l_account resource charge_item fixed_asset comment service discount | storniert storno abgebrochen abgesagt
-        abgelehnt geloscht annulliert angebot angebot_gesendet anfrage entwurf rahmenauftrag retoure ruckgabe
+        g_l_account resource charge_item fixed_asset comment service discount section | storniert storno abgebrochen
+        abgesagt abgelehnt geloscht annulliert angebot angebot_gesendet anfrage entwurf rahmenauftrag retoure ruckgabe
         reklamation rucksendung gutschrift gutschriftsanforderung sachkonto ressource | annule annulee refuse refusee
         rejete supprime devis devis_envoye offre brouillon retour avoir commande_cadre compte_general | cancelado
-        cancelada anulado anulada rechazado presupuesto presupuesto_enviado cotizacion oferta borrador devolucion
-        abono nota_de_credito cuenta recurso | annullato annullata stornato rifiutato cancellato preventivo
-        preventivo_inviato offerta bozza reso nota_di_credito nota_credito conto_c_g risorsa | geannuleerd vervallen
-        afgewezen verwijderd offerte offerte_verzonden concept retourorder creditnota raamcontract
-        grootboekrekening""",
-    "finished": """closed completed complete done finished delivered fulfilled processed received archived | erledigt
-        abgeschlossen geschlossen geliefert ausgeliefert beendet bearbeitet | ferme fermee cloture cloturee clos
-        termine terminee fait livre livree solde soldee traite traitee | cerrado cerrada completado completada
-        terminado finalizado concluido hecho entregado entregada servido tratado procesado | chiuso chiusa completato
-        completata concluso consegnato consegnata evaso evasa elaborato fatto | gesloten afgesloten voltooid afgerond
-        afgehandeld geleverd afgeleverd verwerkt""",
+        cancelada anulado anulada rechazado presupuesto presupuesto_enviado cotizacion oferta borrador devolucion abono
+        nota_de_credito cuenta recurso | annullato annullata stornato rifiutato cancellato preventivo preventivo_inviato
+        offerta bozza reso nota_di_credito nota_credito conto_c_g risorsa | geannuleerd vervallen afgewezen verwijderd
+        offerte offerte_verzonden concept retourorder creditnota raamcontract grootboekrekening""",
+    "finished": """closed completed complete done finished delivered fulfilled archived | erledigt abgeschlossen
+        geschlossen geliefert ausgeliefert beendet | ferme fermee cloture cloturee clos termine terminee fait livre
+        livree solde soldee | cerrado cerrada completado completada terminado finalizado concluido hecho entregado
+        entregada servido | chiuso chiusa completato completata concluso consegnato consegnata evaso evasa fatto |
+        gesloten afgesloten voltooid afgerond afgehandeld geleverd afgeleverd""",
+    # Said of an order that has only been taken in, and of one that is over.
+    "handled": "processed | bearbeitet | traite traitee | tratado procesado | elaborato | verwerkt",
+    "received": "received | erhalten eingegangen | recu recue | recibido | ricevuto | ontvangen",
     "shipped": """shipped dispatched despatched in_transit | versandt versendet unterwegs | expedie expediee | enviado
         enviada | spedito spedita | verzonden onderweg""",
-    "billed": """invoiced billed | fakturiert berechnet abgerechnet | facture facturee | facturado facturada |
-        fatturato fatturata | gefactureerd""",
+    "billed": """invoiced billed | fakturiert berechnet abgerechnet | facture facturee | facturado facturada | fatturato
+        fatturata | gefactureerd""",
     "delivery": """deliver delivery ship shipment shipping fulfillment fulfilment fulfil fulfill receive receipt |
         liefern lieferung auszuliefern versand | livrer livraison expedier | entregar entrega enviar envio servir
         ejecucion | consegnare consegna spedire evadere evasione | leveren levering verzenden""",
     "billing": """bill billing invoice | abrechnen abzurechnen fakturieren berechnen rechnung abrechnung | facturer
-        facturation | facturar facturacion factura | fatturare fatturazione fattura | factureren facturering
-        factuur""",
-    "pending": "pending to awaiting | zu ausstehend ausstehende | a en_attente | pendiente por para | da in_attesa | te",
+        facturation | facturar facturacion factura | fatturare fatturazione fattura | factureren facturering factuur""",
+    "pending": """pending to awaiting | zu ausstehend ausstehende | a en_attente | pendiente por para | da in_attesa |
+        te""",
     "partly": """partially partly partial part | teilweise teilgeliefert teillieferung teil | partiellement partiel
         partielle | parcialmente parcial | parzialmente parziale | gedeeltelijk deels deellevering""",
     "not": "not | nicht | non pas | no sin | niet",
-    "": """fully completely all yet and be of | vollstandig komplett voll noch und | entierement totalement
-        completement encore et de | totalmente completamente y | interamente e di ancora | volledig geheel nog en""",
+    "fully": """fully completely all | vollstandig komplett voll | entierement totalement completement | totalmente
+        completamente | interamente | volledig geheel""",
+    "": "yet and be of | noch und | encore et de | y | e di ancora | nog en",
 }
 
 # Each unit, and its other spellings.

@@ -106,20 +106,29 @@ def read_header(text: str) -> Header:
     return _header(text)
 
 
+def is_status(header: str) -> bool:
+    """Whether it may head the status of the goods. That of the payment or of the customer says nothing of them."""
+    found = read_header(header)
+    return found.has("status state") and not found.has("billing money customer ship_to bill_to address date note")
+
+
 @lru_cache(maxsize=4096)
 def is_wanted(status: str, table: str = "Demand") -> bool | None:
     """Whether a row of this status or type of document still needs transport. None if its words do not tell."""
     found = _STATUSES.read([word for word in words_of(status) if not word.isdigit()])
-    if not found or None in found:
+    if not found or None in found or len(status.strip()) < 2:
         return None
     meanings = set[str]().union(*filter(None, found))
     if "void" in meanings:
         return None if meanings & {"not", "partly", "pending"} else False
     if meanings & {"partly", "delivery"}:
         return True if meanings & {"partly", "pending", "not", "open"} else None
+    if meanings & {"handled", "received"}:
+        is_over = "fully" in meanings or (table == "Arrivals" and "received" in meanings)
+        return True if meanings & {"not", "pending"} else False if is_over else None
     if meanings & {"finished", "shipped"}:
         # What has been shipped is no longer demand, but it is just what Arrivals lists.
-        return "not" in meanings or (table == "Arrivals" and "finished" not in meanings)
+        return bool(meanings & {"not", "pending"}) or (table == "Arrivals" and "finished" not in meanings)
     if meanings & {"billed", "billing"}:
         return None if "not" in meanings or table == "Arrivals" else False
     return True if meanings & {"open", "pending"} and "not" not in meanings else None

@@ -23,7 +23,9 @@ def settle_years(cells: Collection[Cell]) -> tuple[dict[Cell, Cell], str]:
     """The values of those cells whose year is not what it seems, and the reason."""
     texts = {cell: date_readings(cell) for cell in cells if isinstance(cell, str)}
     short = [text for text in texts if is_short(text)]
-    seeming: dict[Cell, date] = {cell: date(cell.year, cell.month, cell.day) for cell in cells if isinstance(cell, date)}
+    seeming: dict[Cell, date] = {
+        cell: date(cell.year, cell.month, cell.day) for cell in cells if isinstance(cell, date)
+    }
     seeming |= {text: max(found.values()) for text, found in texts.items() if len(set(found.values())) == 1}
     thai = {cell: meant for cell, day in seeming.items() if (meant := from_buddhist(day))}
     others = [day for cell, day in seeming.items() if cell not in thai and is_plausible(day)]

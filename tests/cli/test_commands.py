@@ -1,11 +1,9 @@
 import json
 import os
-from dataclasses import asdict
 
 import pandas as pd
 import pytest
 
-from solver.excel.importing import Matching
 from tests.scenarios import order, route
 
 SOLVE = "solve week.xlsx --method exact --workers 1 --seconds 600"
@@ -108,8 +106,9 @@ def test_the_template_is_read_as_an_unfinished_scenario(command):
 def test_an_export_replaces_the_orders_and_leaves_the_workbook_alone(command, week, tmp_path):
     before = week().read_bytes()
     columns = {"Retailer": "Client", "Product": "Item", "Period": "Day", "Quantity": "Cases"}
-    matching = Matching(columns=columns, skip={"State": ("closed",)})
-    (tmp_path / "erp.json").write_text(json.dumps({"format version": 1, **asdict(matching)}))
+    (tmp_path / "erp.json").write_text(
+        json.dumps({"format version": 1, "columns": columns, "skip": {"State": ["closed"]}})
+    )
     header, closed = "Client;Item;Day;Cases;State\n", "Shop;Crate;1;90;closed\n"
     (tmp_path / "orders.csv").write_text(f"{header}{closed}Shop;Crate;1;35;open\n")
     line = f"{SOLVE} -o plan.xlsx --import orders.csv --matching erp.json"

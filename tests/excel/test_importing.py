@@ -17,7 +17,7 @@ ORDERS = [
     ["0071", "20/01/2027", "25/01/2027", "KÖLN", "Tea", "9", "Closed"],
     ["0072", "20/02/2027", "26/02/2027", "köln", "Tea", "3", "open"],
     ["0073", "20/02/2027", "04/03/2027", "Bonn", "0100", "1.200,0", "open"],
-    ["0074", "20/02/2027", "04/05/2027", "New Town", "Tea", "5", "quote"],
+    ["0074", "20/02/2027", "04/05/2027", "New Town", "Tea", "5", "Released"],
 ]
 
 
@@ -51,7 +51,7 @@ def test_the_guess(export, tables):
         "Quantity": "Qty",
         "Order": "Doc no",
     }
-    assert {"Closed", "cancelled"} < set(matching.skip["Status"])
+    assert (matching.skip, matching.statuses) == ({"Status": ("Closed",)}, {"Status": ("open", "Released")})
     assert export.values("ship-to") == {"KÖLN": 2, "Bonn": 1, "New Town": 1, "": 1}
 
 
@@ -76,11 +76,10 @@ def test_filter_replace_and_add_names(export, tables):
 
 
 def test_problems_name_the_exports_cells(export, tables):
-    imported = importing.apply(export, replace(importing.guess(export, tables), replace=False), tables)
+    imported = importing.apply(export, replace(importing.guess(export, tables), add_names=False), tables)
     assert [problem.cell for problem in imported.problems if problem.is_error] == [
         "orders!D6",
         "orders!E6",
-        "orders!C7",
     ]
     assert (imported.new_sites, imported.new_products) == (["Bonn"], ["0100"])
 
@@ -88,10 +87,10 @@ def test_problems_name_the_exports_cells(export, tables):
 @pytest.mark.parametrize(
     ("filters", "orders"),
     [
-        ({"only": {"Status": ("QUOTE",)}}, ["0074"]),
+        ({"only": {"Status": ("RELEASED",)}}, ["0074"]),
         ({"from_start": True}, ["0073", "0074"]),
         ({"earliest": date(2027, 2, 26), "latest": date(2027, 3, 4)}, ["0072", "0073"]),
-        ({"skip": {}, "date_header": "Order date", "latest": date(2027, 1, 31)}, ["0071"]),
+        ({"skip": {}, "statuses": {}, "date_header": "Order date", "latest": date(2027, 1, 31)}, ["0071"]),
     ],
 )
 def test_filters(export, tables, filters, orders):
@@ -106,7 +105,7 @@ def test_an_import_that_takes_nothing_does_not_empty_the_table(export, tables):
 
 
 def test_appending_the_same_orders_again_is_noticed(export, tables):
-    matching = replace(importing.guess(export, tables), replace=False)
+    matching = replace(importing.guess(export, tables), mode="add")
     twice = importing.apply(export, matching, importing.apply(export, matching, tables).tables)
     assert len(twice.tables["Demand"].rows) == 3 + 3 + 3
     assert any("already has the order numbers of 3 rows" in problem.message for problem in twice.problems)
@@ -118,10 +117,8 @@ def test_the_planner_may_settle_what_the_file_does_not(tmp_path):
         save_csv(tmp_path / "a.csv", [["Shop", "Due", "Qty"], ["Köln", "03/04/2027", "1,000"]])
     )["a"]
     matching = replace(importing.guess(export, tables), constants={"Product": "Tea"})
-    assert ["ambiguous" in problem.message for problem in importing.apply(export, matching, tables).problems] == [
-        True,
-        True,
-    ]
+    doubts = importing.apply(export, matching, tables).doubts
+    assert [list(doubt.answers) for doubt in doubts] == [["3 April 2027", "4 March 2027"], ["1000", "1"]]
     told = importing.apply(export, replace(matching, day_first=False, decimal="."), tables)
     assert told.rows == [["Köln", "Tea", date(2027, 3, 4), 1000, None, None]]
 
@@ -145,7 +142,7 @@ def test_next_weeks_file_needs_only_the_remembered_matching(tmp_path, export, ta
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("[", "damaged"), ('{"format version": 1, "skip": 3}', "damaged"), ('{"format version": 2}', "newer")],
+    [("[", "damaged"), ('{"format version": 1, "skip": 3}', "damaged"), ('{"format version": 3}', "newer")],
 )
 def test_a_bad_memory_is_named(text, words):
     importing.remember("weekly", importing.Matching()).write_text(text)
@@ -171,7 +168,7 @@ def test_real_exports(file, headers, counts):
     export = importing.best_export(importing.open_export(FOREIGN / file), tables)
     matching = importing.guess(export, tables)
     assert list(matching.columns.values()) == headers
-    imported = importing.apply(export, replace(matching, skip={}, add_names=True), tables)
+    imported = importing.apply(export, replace(matching, skip={}, statuses={}), tables)
     assert (len(imported.rows), len(imported.new_sites), len(imported.new_products)) == counts
     assert build(imported.tables)[0].orders["quantity"].sum() == sum(export.column(headers[3]))
 
@@ -186,7 +183,7 @@ def test_an_order_that_is_cancelled_next_week_is_left_out(tmp_path, tables):
         ["Köln", "Tea", 46449, 5, "done"],
     )
     matching = importing.guess(exported(tmp_path, header, [*order, "Open", "Ohio"]), tables)
-    assert list(matching.skip) == ["Status"]
+    assert list(matching.statuses) == ["Status"]
     later = exported(tmp_path, header, [*order, "Open", "Ohio"], [*order, "CANCELLED", "Ohio"])
     imported = importing.apply(later, replace(matching, from_start=True), tables)
     assert imported.rows == [["Köln", "Tea", date(2027, 3, 3), 5, None, None]]

@@ -32,7 +32,6 @@ def test_an_import_is_one_step_and_next_weeks_takes_one_click(planner, tmp_path)
         tick, day = dialog.dates.limits[0]
         tick.click()
         day.setDate(QDate(2027, 3, 1))
-        dialog.add_names.click()
         return True
 
     planner.load()
@@ -55,7 +54,7 @@ def test_an_import_can_append_with_one_value_for_all_rows(planner, tmp_path):
         source, constant = dialog.columns.fields["Period"]
         source.setCurrentIndex(1)
         constant.setText("3")
-        dialog.appending.click()
+        dialog.mode.setCurrentIndex(1)
         return True
 
     planner.load()

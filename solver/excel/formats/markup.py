@@ -16,7 +16,9 @@ from solver.scenario.cells import error_cell
 from solver.scenario.numerals import plain_number
 from solver.scenario.tables import Cell
 
-_START = re.compile(r"\s*(<[!?]|<(html|head|meta|body|div|table|style|title|span|p|h\d|font|center|br|workbook)\b)", re.I)
+_START = re.compile(
+    r"\s*(<[!?]|<(html|head|meta|body|div|table|style|title|span|p|h\d|font|center|br|workbook)\b)", re.I
+)
 _ARCHIVE = re.compile(rb"(?i)\s*mime-version:")
 _CHARSET = re.compile(rb"""(?i)(?:charset|encoding)=["']?(?:windows-|cp)(125\d)""")
 _PIECE = 500_000

@@ -1,104 +1,105 @@
 """The scenario's tables with an export's rows taken in."""
 
+import re
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from datetime import date
 
-from solver.excel.importing.export import Export, open_export
-from solver.excel.importing.guessing import best_export
-from solver.excel.importing.matching import Matching
-from solver.excel.importing.memory import recall, recall_for
-from solver.excel.importing.selecting import Selection
+from solver.excel.importing.export import Export
+from solver.excel.importing.matching import ADD, UPDATE, Doubt, Matching
+from solver.excel.importing.merging import Merged, changes, merge, total
+from solver.excel.importing.naming import take_names
+from solver.excel.importing.reconciling import Reconciliation, count
+from solver.excel.importing.selecting import Selection, horizon
+from solver.scenario.cells import as_value
 from solver.scenario.check import check, in_order
-from solver.scenario.names import did_you_mean, name_key, quoted, split_stops, text_of
-from solver.scenario.problems import InputError, Problem
-from solver.scenario.rows import Names
-from solver.scenario.schema import SHEETS, Kind
-from solver.scenario.spelling import Spelling
-from solver.scenario.tables import BadCell, Cell, Table, Tables, make_tables
+from solver.scenario.names import did_you_mean, label_key, name_key, quoted
+from solver.scenario.problems import Problem
+from solver.scenario.schema import SHEETS
+from solver.scenario.tables import Cell, Table, Tables
+
+_MOST_ALIKE = 3  # errors of one cause in one column
 
 
 @dataclass
 class Imported:
+    """Fit to use only if `is_ready`. Otherwise it is the preview of what the guess would give."""
+
     matching: Matching
     tables: Tables  # new ones; the tables that did not change are shared with the old
+    reconciliation: Reconciliation
     rows: list[list[Cell]] = field(default_factory=list)  # those taken, in the table's columns
-    left_out: dict[str, int] = field(default_factory=dict)  # rows by reason
+    doubts: list[Doubt] = field(default_factory=list)
     new_sites: list[str] = field(default_factory=list)  # named but unknown; added if the matching says so
     new_products: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)  # of the rows taken, by their cells in the export
 
     @property
+    def is_ready(self) -> bool:
+        return bool(self.rows) and not self.doubts and not any(problem.is_error for problem in self.problems)
+
+    @property
+    def left_out(self) -> dict[str, int]:
+        return {why: len(rows) for why, rows in self.reconciliation.left_out.items()}
+
+    @property
     def summary(self) -> str:
-        table = self.matching.table
-        where = f"in place of those in {table}" if self.matching.replace else f"added to {table}"
-        parts = [f"{_count(len(self.rows), 'row')} {where}."] if self.rows else ["No row is taken."]
+        account = self.reconciliation
+        parts = [account.rows_line() if self.rows else "No row is taken."]
         if self.left_out:
-            parts.append(f"Left out: {'; '.join(f'{count:,} ({why})' for why, count in self.left_out.items())}.")
-        names = [
-            _count(len(new), word) for new, word in ((self.new_sites, "site"), (self.new_products, "product")) if new
-        ]
-        if names:
+            parts.append(f"Left out: {'; '.join(f'{rows:,} ({why})' for why, rows in self.left_out.items())}.")
+        if self.rows:
+            parts += filter(None, (account.changes_line(), account.quantity_line()))
+        news = ((self.new_sites, "site"), (self.new_products, "product"))
+        if names := [count(len(new), word) for new, word in news if new]:
             parts.append(f"{'Added' if self.matching.add_names else 'Not yet in the scenario'}: {' and '.join(names)}.")
         return " ".join(parts)
 
 
-def _count(number: int, word: str) -> str:
-    return f"{number:,} {word}{'s' * (number != 1)}"
-
-
 def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
     """Changes nothing that it is given, so it also serves as the preview. If no row is taken, the tables stay."""
+    export, old = export.for_table(matching.table), tables[matching.table]
+    imported = Imported(matching, tables, Reconciliation(old.name), doubts=_column_doubts(export, matching))
     if faults := _matching_faults(export, matching):
-        return Imported(matching, tables, problems=faults)
-    selection, old = Selection(export, matching, tables), tables[matching.table]
-    imported = Imported(matching, tables, left_out=dict(selection.left_out))
-    imported.problems = [*export.problems, *selection.problems]
+        return replace(imported, problems=faults)
+    selection, account = Selection(export, matching, tables), imported.reconciliation
+    reasons = [(export.row_numbers[row], why) for row, why in selection.left_out.items()]
+    for number, why in sorted([*export.skipped.items(), *reasons]):
+        account.left_out.setdefault(why, []).append(number)
+    account.taken, account.statuses = len(selection.kept), selection.statuses
+    imported.doubts += selection.doubts
+    problems = [*export.problems, *selection.problems]
     if not selection.kept:
-        message = f"No row passes the filters, so {matching.table} stays as it is. Loosen them, or use another file."
-        imported.problems = in_order([*imported.problems, Problem(message, export.sheet)])
-        return imported
-    taken = Table(old.name, selection.table.columns, [selection.table.rows[row] for row in selection.kept])
-    spelling = Spelling(make_tables() | {"Settings": tables["Settings"].copy(), old.name: taken})
-    spelling.store()  # without the old orders, the horizon may now settle the dates
-    before = [] if matching.replace else [row[:] for row in old.rows]
-    imported.tables = dict(tables)
-    imported.new_sites = _take_names(taken, "Sites", imported)
-    imported.new_products = _take_names(taken, "Products", imported)
-    imported.rows = [row + [None] * (len(old.columns) - len(row)) for row in taken.rows]
-    imported.tables[old.name] = Table(old.name, list(old.columns), before + imported.rows)
-    found = [replace(note, row=(note.row or 0) + len(before)) for note in spelling.notes if note.table == old.name]
-    for problem in found + check(imported.tables):
-        if problem.table == old.name and problem.row is not None and problem.row >= len(before):
-            cell = export.address(selection.kept[problem.row - len(before)], matching.columns.get(problem.column, ""))
-            imported.problems.append(replace(problem, cell=cell))
-    if not matching.replace and old.name == "Demand":
-        imported.problems += _repeated_orders(old, taken, export.sheet)
-    imported.problems = in_order(imported.problems)
+        message = f"No row passes the filters, so {old.name} stays as it is. Loosen them, or use another file."
+        return replace(imported, problems=in_order([*problems, Problem(message, export.sheet)]))
+    taken, imported.tables = selection.taken(), dict(tables)
+    problems += _take_names(taken, selection, imported)
+    merged = merge(
+        old, taken, matching, (cells for row, cells in selection.records.items() if row in selection.left_out)
+    )
+    new = Table(old.name, list(old.columns), merged.rows)
+    imported.rows, imported.tables[old.name] = taken.rows, new
+    account.changes, account.unchanged = changes(old, new)
+    account.quantity_before, account.quantity_after = total(old, old.rows), total(new, new.rows)
+    problems += _problems_of_rows(imported.tables, merged, selection) + _warnings(tables, taken, merged, selection)
+    if not account.changes and matching.mode == UPDATE:
+        imported.tables[old.name] = old
+    if any("ambiguous" in doubt.question for doubt in imported.doubts):
+        problems = [problem for problem in problems if " is ambiguous: " not in problem.message]
+    imported.problems = _said_once(in_order(problems))
     return imported
 
 
-def import_file(path: str | Path, tables: Tables, name: str | None = None) -> Imported:
-    """With the remembered matching of this name, or else the newest that fits. Raises InputError on any error."""
-    matching = recall(name) if name else None
-    exports = open_export(path, tables, encoding=matching.encoding if matching else "")
-    if matching is None:
-        matching = next((found[1] for export in exports.values() if (found := recall_for(export))), None)
-        if matching is None:
-            message = (
-                "No remembered import fits this file's headers. Import it once in the window, which remembers how."
-            )
-            raise InputError([Problem(message, Path(path).name)])
-        if matching.encoding:
-            exports = open_export(path, tables, encoding=matching.encoding)
-    fitting = [each for each in exports.values() if all(each.find(header) is not None for header in matching.headers)]
-    fitting = [each for each in fitting if name_key(each.sheet) == name_key(matching.sheet)] or fitting
-    if len(fitting) > 1:
-        sheets = " and ".join(quoted(each.sheet) for each in fitting[:5])
-        raise InputError([Problem(f"{sheets} fit this import alike. Choose one in the window.", Path(path).name)])
-    imported = apply(fitting[0] if fitting else best_export(exports, tables, matching.table), matching, tables)
-    if any(problem.is_error for problem in imported.problems):
-        raise InputError(imported.problems)
-    return imported
+def _column_doubts(export: Export, matching: Matching) -> list[Doubt]:
+    doubts = []
+    for column, headers in matching.unsure.items():
+        others = {name: each for name, each in matching.unsure.items() if name != column}
+        shown = [
+            f"{quoted(h)} ({', '.join(map(quoted, list(filter(None, export.values(h)))[:3]))})" for h in headers[:6]
+        ]
+        answers = {h: replace(matching, columns=matching.columns | {column: h}, unsure=others) for h in headers[:6]}
+        doubts.append(Doubt(f"Which column holds the {column}: {' or '.join(shown)}?", answers, export.sheet))
+    return doubts
 
 
 def _matching_faults(export: Export, matching: Matching) -> list[Problem]:
@@ -107,53 +108,103 @@ def _matching_faults(export: Export, matching: Matching) -> list[Problem]:
         for header in dict.fromkeys(matching.headers)
         if export.find(header) is None
     ]
-    columns = SHEETS[matching.table].columns
-    unknown = {*matching.columns, *matching.constants} - {column.name for column in columns}
-    faults += [f"{matching.table} has no column {quoted(name)}." for name in sorted(unknown)]
+    sheet = SHEETS[matching.table]
+    for table, names in (
+        (sheet.name, {*matching.columns, *matching.constants}),
+        ("Sites", set(matching.site_columns)),
+        ("Products", set(matching.product_columns)),
+    ):
+        unknown = names - {column.name for column in SHEETS[table].columns}
+        faults += [f"{table} has no column {quoted(name)}." for name in sorted(unknown)]
     faults += [
-        f"Choose the column that holds {column.name}, or give one value for all rows."
-        for column in columns
+        f"Choose the column that holds {column.name}, or give one value for all rows. "
+        f"The file has {', '.join(map(quoted, export.headers[:30]))}."
+        for column in sheet.columns
         if column.required and not matching.columns.get(column.name) and not matching.constants.get(column.name)
+        if (column.name != "Type" or matching.mode != UPDATE) and column.name not in matching.unsure
     ]
     return [Problem(fault, export.sheet) for fault in faults]
 
 
-def _take_names(taken: Table, defining: str, imported: Imported) -> list[str]:
-    """Spells the rows' names as the scenario does. Gives the unknown ones, and adds them if the matching says so."""
-    table, known = imported.tables[defining].copy(), Names(defining)
-    for row in table.rows:
-        known.add(text_of(row[0]))
-    new: dict[str, str] = {}
-    for at, column in enumerate(SHEETS[taken.name].columns):
-        if column.refers_to != defining:
-            continue
-        spelt: dict[Cell, Cell] = {}
-        for cell in dict.fromkeys(row[at] for row in taken.rows):
-            if cell is None or isinstance(cell, BadCell):
-                continue
-            for name in split_stops(cell) if column.kind is Kind.STOPS else [cell]:
-                if (found := known.find(name)) < 0 and name != "" and name_key(name) not in new:
-                    new[name_key(name)] = text_of(name)
-                    kind = column.site_types[0] if len(column.site_types) == 1 else None
-                    table.append({table.columns[0]: text_of(name), "Type": kind if defining == "Sites" else None})
-                if column.kind is Kind.NAME:
-                    spelt[cell] = known.spelt[found] if found >= 0 else new[name_key(name)]
-        for row in taken.rows:
-            row[at] = spelt.get(row[at], row[at])
-    if new and imported.matching.add_names:
-        imported.tables[defining] = table
-        advice = "Check their types, and give them routes" if defining == "Sites" else "Give them sizes and a supply"
-        message = f"Added {len(new):,}, such as {quoted(next(iter(new.values())))}. {advice}."
-        imported.problems.append(Problem(message, defining, False, defining))
-    elif new and not known.spelt:  # the check leaves this to the empty table's own error
-        imported.problems.append(Problem(f"{defining} is empty. Add the names that the rows use.", defining))
-    return list(new.values())
+def _take_names(taken: Table, selection: Selection, imported: Imported) -> list[Problem]:
+    matching, problems = imported.matching, []
+    for defining, headers, new in (
+        ("Sites", matching.site_columns, imported.new_sites),
+        ("Products", matching.product_columns, imported.new_products),
+        ("Vehicles", {}, []),
+    ):
+        details = {
+            name: [as_value(SHEETS[defining].column(name), cell) for cell in selection.cells(header)]
+            for name, header in headers.items()
+            if selection.export.find(header) is not None
+        }
+        named = take_names(taken, defining, imported.tables, matching, details)
+        imported.tables[defining] = named.table
+        new += named.new
+        problems += named.problems
+    return problems
 
 
-def _repeated_orders(old: Table, taken: Table, sheet: str) -> list[Problem]:
-    labels = set(map(name_key, old.values("Order"))) - {""}
-    again = [label for label in taken.values("Order") if name_key(label) in labels] if labels else []
-    if not again:
-        return []
-    message = f"Demand already has the order numbers of {_count(len(again), 'row')}, such as {quoted(again[0])}."
-    return [Problem(f"{message} Their quantities add up: replace, if these are the same orders.", sheet, False)]
+def _problems_of_rows(tables: Tables, merged: Merged, selection: Selection) -> list[Problem]:
+    """Those that the check finds in what the export gave, by the export's cells."""
+    matching, settings = selection.matching, tables["Settings"]
+    if matching.table == "Demand":  # an order beyond the horizon is no fault of the export
+        settings = replace(settings, rows=[row for row in settings.rows if label_key(row[0]) != "periods"], origin=None)
+    problems = []
+    for problem in check(tables | {"Settings": settings}):
+        source = merged.sources.get(-1 if problem.row is None else problem.row)
+        is_own = matching.mode != UPDATE or problem.column in {*matching.columns, *matching.constants}
+        if problem.table == matching.table and source is not None and is_own and "same as" not in problem.message:
+            cell = selection.export.address(selection.kept[source], matching.columns.get(problem.column, ""))
+            problems.append(replace(problem, cell=cell))
+    return problems
+
+
+def _warnings(tables: Tables, taken: Table, merged: Merged, selection: Selection) -> list[Problem]:
+    matching, export, old, found = selection.matching, selection.export, tables[taken.name], []
+    if taken.name == "Demand":
+        _, last, end = horizon(tables["Settings"])
+        late = [
+            row
+            for row, due in zip(selection.kept, taken.values("Period"), strict=True)
+            if (isinstance(due, date) and end and due > end) or (isinstance(due, int) and last and due > last)
+        ]
+        if late:
+            message = f"Rows due after the last period are taken: {len(late):,}. Before planning, raise Periods in "
+            cell = export.address(late[0], matching.columns.get("Period", ""))
+            found.append(Problem(f"{message}Settings, or import again and leave them out by date.", cell, False))
+        labels = set(map(name_key, old.values("Order"))) - {""} if matching.mode == ADD else set()
+        if again := [label for label in taken.values("Order") if labels and name_key(label) in labels]:
+            message = f"Demand already has the order numbers of {count(len(again), 'row')}, such as {quoted(again[0])}."
+            found.append(
+                Problem(f"{message} Their quantities add up: update, if they are the same.", export.sheet, False)
+            )
+    if "Opening stock" in matching.columns:
+        at, sites = old.columns.index("Opening stock"), set(taken.values("Site"))
+        if stale := [row for each in merged.unspoken if (row := merged.rows[each])[at] and row[0] in sites]:
+            message = f"The export lacks {count(len(stale), 'product')} in stock, such as {quoted(stale[0][1])} at "
+            found.append(Problem(f"{message}{quoted(stale[0][0])}. Their Opening stock stays.", export.sheet, False))
+        stocks = zip(selection.kept, taken.rows, strict=True)
+        for row in [row for row, cells in stocks if cells[1] is None and cells[at] and "Product" in matching.columns]:
+            message = "This stock has no product, and would count for every product. Name one, or delete the row."
+            found.append(Problem(message, export.address(row, matching.columns["Product"]), column="Product"))
+    return found
+
+
+def _said_once(problems: list[Problem]) -> list[Problem]:
+    """Where many cells of a column fail for one reason, the first stands for all."""
+    alike: dict[tuple[str, str], list[Problem]] = defaultdict(list)
+    for problem in problems:
+        if problem.column:
+            alike[problem.column, re.sub(r'"[^"]*"|\d+| The same goes.*| Did you.*', "", problem.message)].append(
+                problem
+            )
+    said: dict[int, Problem | None] = {}
+    for first, *rest in (group for group in alike.values() if len(group) > _MOST_ALIKE):
+        beyond = re.search(r"The same goes for ([\d,]+)", rest[-1].message)
+        more = len(rest) + (int(beyond[1].replace(",", "")) if beyond else 0)
+        said[id(first)] = replace(
+            first, message=f"{first.message} The same goes for {more:,} more of this column's cells."
+        )
+        said |= dict.fromkeys(map(id, rest))
+    return [kept for problem in problems if (kept := said.get(id(problem), problem))]

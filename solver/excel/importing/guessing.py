@@ -1,117 +1,212 @@
-"""A first Matching, from an export's headers and values."""
+"""A first Matching, from an export's headers and values together."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 
+from solver.excel.importing import evidence
 from solver.excel.importing.export import Export
-from solver.excel.importing.matching import Matching
-from solver.excel.layout import is_blank
-from solver.excel.statuses import FINISHED, header_words, is_status
-from solver.scenario.cells import DATED, NUMERIC, readings
-from solver.scenario.dates import date_readings, is_partial
-from solver.scenario.names import label_key, name_key, text_of
+from solver.excel.importing.matching import ORDER_TABLES, Matching
+from solver.excel.importing.merits import EXACT, merit
+from solver.excel.importing.naming import KnownNames
+from solver.excel.importing.quantities import with_open_quantity, with_units
+from solver.excel.importing.statuses import with_statuses
+from solver.excel.wording import read_header
+from solver.scenario.cells import DATED, NUMERIC, as_value
+from solver.scenario.names import name_key, text_of
 from solver.scenario.schema import SHEETS, Column, Kind
 from solver.scenario.tables import Cell, Tables
 
-IMPORTABLE = tuple(name for name in SHEETS if name != "Settings")
-
-# Other systems' words for a column, the likeliest first.
-_SYNONYMS = {
-    "Retailer": "shop, store, ship to, customer, client, consignee, outlet, location, destination, site, kunde",
-    "Warehouse": "destination, depot, dc, location, site, plant, lager",
-    "Factory": "plant, supplier, vendor, source, origin, location, site, werk",
-    "Site": "location, store, shop, customer, depot, plant, name",
-    "Product": "item, sku, article, material, part, artikel, produit, producto, name",
-    "Vehicle": "truck, equipment, mode, name",
-    "Route": "lane, tour, name",
-    "Period": "due, delivery date, requested, required, receipt date, arrival, eta, liefertermin, lieferdatum, "
-    "date, datum, day, week",
-    "Quantity": "open quantity, open qty, outstanding, qty, units, pieces, pcs, menge, quantité, cantidad, demand",
-    "Order": "order number, order no, order id, reference, document, doc, po, auftrag, name",
-    "Opening stock": "onhand, on hand, stock, inventory, quantity",
-    "Value": "price, cost",
-    "Unit cost": "price, rate, cost",
-    "Trip cost": "freight, price, rate, cost",
-    "Latitude": "lat",
-    "Longitude": "lon, lng, long",
+_MOST_HEADERS = 300
+_CLOSE = 0.25  # merits this close settle nothing
+_DETAILS = {
+    "Sites": ("Name", "Address", "Town", "Postcode", "Country", "Latitude", "Longitude"),
+    "Products": ("Description",),
 }
-_OF_A_NAME = {"id", "code", "no", "nr", "number", "name"}
-_STILL_DUE = {"open", "outstanding", "remaining", "unshipped", "offen", "offene"}
-_OF_THE_ORDER = {"status", "state", "order", "sales", "line", "item", "delivery", "shipment", "document", "so", "po"}
-_SAMPLE = 300
 
 
 def guess(export: Export, tables: Tables, table: str = "Demand") -> Matching:
-    """Matches what it can, and leaves out orders whose status says that they are finished."""
-    columns = {column: header for column, (header, _) in _pairs(export, tables, table).items()}
-    skip: dict[str, tuple[str, ...]] = {}
-    for header in filter(is_status, export.headers) if table in FINISHED else ():
-        # Also the words that this file lacks: the matching is used again, and next week an order may be cancelled.
-        spelt = {name_key(value): value for value in export.values(header)}
-        words = set(header_words(header))
-        # A State may be Ohio, and a Payment status says nothing of the goods.
-        if words <= _OF_THE_ORDER and ("status" in words or spelt.keys() & {"open", *FINISHED[table]}):
-            skip[header] = tuple(spelt.get(word, word) for word in FINISHED[table])
-        elif "payment" not in words and (seen := tuple(spelt[word] for word in FINISHED[table] if word in spelt)):
-            skip[header] = seen
-    return Matching(table, export.sheet, columns, skip=skip)
+    """Matches what it can. What it cannot settle becomes a question when the matching is applied."""
+    export = export.for_table(table)
+    guesser = _Guesser(export, tables, table)
+    matching = replace(
+        guesser.matching(), add_names=table in ("Demand", "Policies", "Arrivals", "Rates"), is_guess=True
+    )
+    if table in ORDER_TABLES:
+        matching = with_statuses(export, with_open_quantity(export, matching))
+    matching = with_units(export, matching)
+    if table == "Demand":
+        matching = replace(matching, site_columns=guesser.details("Sites", "Retailer", matching))
+        matching = replace(matching, product_columns=guesser.details("Products", "Product", matching))
+    return matching
 
 
 def best_export(exports: Mapping[str, Export], tables: Tables, table: str = "Demand") -> Export:
     """The sheet that looks most like the table."""
-    return max(exports.values(), key=lambda export: sum(merit for _, merit in _pairs(export, tables, table).values()))
+    if len(exports) == 1:
+        return next(iter(exports.values()))
+    return max(exports.values(), key=lambda export: _Guesser(export.for_table(table), tables, table).fit())
 
 
-def _pairs(export: Export, tables: Tables, table: str) -> dict[str, tuple[str, float]]:
-    """The header for each column, and how well it fits. The best pairs are taken first."""
-    rows = export.rows[:: len(export.rows) // _SAMPLE + 1]
-    samples = [[row[at] for row in rows if not is_blank(row[at])] for at in range(min(len(export.headers), 500))]
-    merits = [
-        (_merit(column, header, sample, known), column.name, header)
-        for column in SHEETS[table].columns
-        for known in [{name_key(row[0]) for row in tables[column.refers_to].rows} if column.refers_to else set()]
-        for header, sample in zip(export.headers, samples, strict=False)
-    ]
-    pairs: dict[str, tuple[str, float]] = {}
-    for merit, name, header in sorted(merits, key=lambda each: -each[0]):
-        if merit > 0 and name not in pairs and all(header != taken for taken, _ in pairs.values()):
-            pairs[name] = header, merit
-    return {column.name: pairs[column.name] for column in SHEETS[table].columns if column.name in pairs}
+def best_table(export: Export, tables: Tables) -> str:
+    """What a file is most likely for, where the planner has not said."""
+    needs = {
+        "Demand": ("Retailer", "Product", "Quantity", "Period"),
+        "Policies": ("Site", "Product", "Opening stock"),
+        "Sites": ("Site", "Town"),
+        "Products": ("Product",),
+    }
+    for table, names in needs.items():
+        found = _Guesser(export, tables, table).matching().columns
+        if table == "Demand" and {"Retailer", "Product", "Quantity"} <= found.keys() and not export.tariff:
+            return (
+                table if "Period" in found or not read_header(found["Retailer"]).has("warehouse place") else "Policies"
+            )
+        if export.tariff:
+            return "Rates"
+        if set(names) <= found.keys() and len(found) > 1:
+            return table
+    return "Demand"
 
 
-def _merit(column: Column, header: str, sample: list[Cell], known: set[str]) -> float:
-    merit = _header_merit(column, header)
-    if not sample:
-        return merit / 10
-    if column.kind in NUMERIC or column.kind in DATED:
-        return merit if merit and sum(_is_value(column, cell) for cell in sample) > len(sample) / 2 else 0
-    if all(isinstance(cell, date) or (not text_of(cell).isdigit() and date_readings(text_of(cell))) for cell in sample):
-        return 0
-    if column.kind is Kind.NAME:
-        distinct = set(map(name_key, sample))
-        # Small numbers match numbered names by chance, so alone they prove nothing.
-        if merit or not all(text.isdigit() for text in distinct):
-            merit += 2 * len(distinct & known) / len(distinct)
-        if len(distinct) == 1 and label_key(header) != label_key(column.name):
-            merit *= 0.7  # such as one generic customer, beside a column of shops
-    return merit
+class _Guesser:
+    def __init__(self, export: Export, tables: Tables, table: str) -> None:
+        self.export, self.tables, self.sheet = export, tables, SHEETS[table]
+        self.samples = {header: export.sample(header) for header in export.headers[:_MOST_HEADERS]}
+        self.shares: dict[tuple[str, str], float] = {}  # of a header's names that the scenario has, by column
+
+    def fit(self) -> float:
+        matching = self.matching()
+        merits = (self._merits(self.sheet.column(name), set())[header] for name, header in matching.columns.items())
+        required = sum(column.name in matching.columns for column in self.sheet.columns if column.required)
+        return 100 * required + sum(min(each, 5) for each in merits)
+
+    def matching(self) -> Matching:
+        found: dict[str, str] = {}
+        unsure: dict[str, tuple[str, ...]] = {}
+        otherwise: dict[str, str] = {}
+        # A header that is a column's very name is that column's, whatever else its words may suit.
+        exact = {h: c.name for c in self.sheet.columns for h in self.samples if c.required and merit(c, h) == EXACT}
+        exact |= {
+            h: c.name for c in self.sheet.columns for h in self.samples if name_key(h) == name_key(c.name) != "name"
+        }
+        for column in sorted(self.sheet.columns, key=lambda column: column.name not in self.sheet.key):
+            merits = self._merits(column, {*found.values(), *(h for h, own in exact.items() if own != column.name)})
+            if not merits:
+                continue
+            best, rivals = self._best(column, merits)
+            found[column.name] = best
+            if rivals:
+                unsure[column.name] = (best, *rivals)
+            if other := self._stand_in(column, best, merits):
+                otherwise[column.name] = other
+        if {"Volume", "Units per pallet"} <= found.keys():  # the one stands in place of the other
+            has_volumes = any(cell is not None for cell in self.tables["Products"].values("Volume"))
+            del found["Units per pallet" if has_volumes else "Volume"]
+        columns = {column.name: found[column.name] for column in self.sheet.columns if column.name in found}
+        return Matching(self.sheet.name, self.export.sheet, columns, otherwise=otherwise, unsure=unsure)
+
+    def details(self, table: str, key: str, matching: Matching) -> dict[str, str]:
+        """The columns that describe the site or the product of each row."""
+        found: dict[str, str] = {}
+        own = matching.columns.get(key)
+        for name in _DETAILS[table] if own else ():
+            column, taken = (
+                SHEETS[table].column(name),
+                {*matching.headers, *found.values(), *matching.site_columns.values()},
+            )
+            merits = self._merits(column, taken - {*matching.otherwise.values()})
+            fitting = (header for header in merits if merits[header] > 0.6 and self.samples[header])
+            if name in ("Name", "Description"):
+                fitting = (header for header in fitting if evidence.determines(self.export, own or "", header))
+            if header := next(fitting, None):
+                found[name] = header
+        return found
+
+    def _merits(self, column: Column, taken: set[str]) -> dict[str, float]:
+        """The headers that could serve, the best first."""
+        defining = column.refers_to or (self.sheet.name if column is self.sheet.columns[0] else "")
+        known = KnownNames(self.tables, defining, column.site_types) if defining and column.kind is Kind.NAME else None
+        merits = {header: self._merit(column, header, known) for header in self.samples if header not in taken}
+        return {
+            header: merits[header] for header in sorted(merits, key=lambda each: -merits[each]) if merits[header] > 0
+        }
+
+    def _merit(self, column: Column, header: str, known: KnownNames | None) -> float:
+        worded, sample = merit(column, header), self.samples[header]
+        if not sample:
+            return worded / 100
+        if column.kind in DATED:
+            are_dates = evidence.mostly(map(evidence.is_date, sample))
+            if not worded and are_dates and not read_header(header).meanings and not evidence.are_counts(sample):
+                return 0.4
+            # Dates that cannot be read are an error in the right column, and no reason to take another.
+            is_hopeless = not any(sign.isdigit() for cell in sample for sign in text_of(cell))
+            return worded if are_dates or (read_header(header).has("date week") and not is_hopeless) else worded / 50
+        if column.kind in NUMERIC:
+            if column.kind is Kind.QUANTITY:
+                return worded if worded and evidence.are_counts(sample) else 0
+            return worded if worded and evidence.mostly(evidence.number_in(cell) is not None for cell in sample) else 0
+        if column.choices:
+            return worded if any(as_value(column, cell) in column.choices for cell in sample) else 0
+        if known is None:
+            return worded if worded and not all(map(_is_written_date, sample)) else 0
+        distinct = set(sample)
+        share = self.shares[column.name, header] = sum(known.find(cell) is not None for cell in distinct) / len(
+            distinct
+        )
+        if evidence.are_positions(sample) and share < 1:
+            return worded / 5
+        if not worded:  # small numbers match numbered names by chance, so alone they prove nothing
+            are_numbers = all(text_of(cell).isdigit() and len(text_of(cell)) < 5 for cell in distinct)
+            return 2.9 * share if share > 0.5 and not are_numbers else 0
+        if len(set(map(name_key, distinct))) == 1 and len(sample) > 20 and not share and worded <= 2.5:
+            worded *= 0.7  # such as one generic customer, beside a column of shops
+        return worded + (2 + 0.5 * share if share else 0)
+
+    def _best(self, column: Column, merits: dict[str, float]) -> tuple[str, list[str]]:
+        """The header to take, and those that could serve as well but would give other rows."""
+        export, (best, *others) = self.export, merits
+        close = [header for header in others if merits[header] > merits[best] - _CLOSE and self.samples[header]]
+        if column.name not in self.sheet.key and column.kind is not Kind.QUANTITY:
+            return best, []
+        if column.kind is not Kind.NAME:
+            return best, [header for header in close if not evidence.agree(export, best, header)]
+        rivals = [header for header in close if not evidence.determines(export, best, header)]
+        if column.name != "Retailer":
+            return best, rivals
+        is_known = self.shares.get((column.name, best), 0) > 0
+        buyer = next((h for h in merits if read_header(h).has("customer") and not read_header(h).has("ship_to")), None)
+        places = [h for h in others if read_header(h).has("ship_to shop") and self.samples[h]]
+        if best == buyer:  # it has won by its known names, but may have its goods sent to several places
+            return best, rivals + [
+                h for h in places[:1] if h not in rivals and not evidence.determines(export, best, h)
+            ]
+        if buyer and not is_known and read_header(best).has("ship_to"):
+            is_street = read_header(best).has("address") and evidence.mostly(map(_has_digit, self.samples[best]))
+            if is_street and evidence.determines(export, buyer, best):
+                return buyer, []
+            if read_header(best).has("code") and not evidence.determines(export, best, buyer):
+                # Each customer numbers its own addresses, so two that share a code may be far apart.
+                named = [h for h in places if evidence.determines(export, h, buyer)]
+                return (named[0], []) if named else (best, rivals if places else [buyer])
+        return best, rivals
+
+    def _stand_in(self, column: Column, best: str, merits: dict[str, float]) -> str | None:
+        """Without an address of its own an order goes to the customer, and without a promised date another holds."""
+        others = [header for header in merits if header != best]
+        if column.name == "Retailer" and read_header(best).has("ship_to"):
+            others = [h for h in others if read_header(h).has("customer") and not read_header(h).has("ship_to")]
+        elif column.name == "Period":
+            others = [header for header in others if merits[header] > 3.6]
+        else:
+            return None
+        return next((header for header in others if evidence.fills_gaps(self.export, best, header)), None)
 
 
-def _header_merit(column: Column, header: str) -> float:
-    words = header_words(header)
-    core = [word for word in words if word not in _OF_A_NAME]
-    best = 0.0
-    for rank, synonym in enumerate([column.name.casefold(), *_SYNONYMS.get(column.name, "").split(", ")]):
-        key = "" if synonym == "name" and column.refers_to else label_key(synonym)  # Name is the row's own
-        if key and key in ("".join(words), "".join(core)):
-            best = max(best, 1 - 0.02 * rank + 0.5 * (rank == 0))
-        elif key and synonym != "name" and f" {synonym} " in f" {' '.join(words)} ":
-            best = max(best, 0.85 - 0.02 * rank)
-    # Beside the quantity ordered, the one still open is what is left to ship.
-    return best + 0.8 * bool(best and column.name == "Quantity" and _STILL_DUE & set(words))
+def _has_digit(cell: Cell) -> bool:
+    return any(map(str.isdigit, text_of(cell)))
 
 
-def _is_value(column: Column, cell: Cell) -> bool:
-    if isinstance(cell, str):
-        return bool(readings(column, text_of(cell))) or (column.kind in DATED and is_partial(cell))
-    return column.kind in DATED if isinstance(cell, date) else not isinstance(cell, bool)
+def _is_written_date(cell: Cell) -> bool:
+    return isinstance(cell, date) or (isinstance(cell, str) and not cell.isdigit() and evidence.is_date(cell))

@@ -1,7 +1,13 @@
-"""How an export's columns and rows become a table's."""
+"""How an export's columns and rows become a table's, and the questions that a guess leaves open."""
 
 from dataclasses import dataclass, field
 from datetime import date
+
+from solver.scenario.schema import SHEETS
+
+IMPORTABLE = tuple(name for name, sheet in SHEETS.items() if name != "Settings" and not sheet.by_product)
+ORDER_TABLES = ("Demand", "Arrivals")  # their rows add up, and have a status
+UPDATE, REPLACE, ADD = MODES = ("update", "replace", "add")
 
 
 @dataclass(frozen=True)
@@ -12,22 +18,50 @@ class Matching:
     sheet: str = ""
     columns: dict[str, str] = field(default_factory=dict)  # the table's column -> the export's header
     constants: dict[str, str] = field(default_factory=dict)  # the table's column -> one value for every row
+    otherwise: dict[str, str] = field(default_factory=dict)  # the table's column -> the header that fills its blanks
+    # Quantity is (its column - less) * times / per, each of which is a header.
+    less: str = ""
+    times: str = ""
+    per: str = ""
+    units: dict[str, str] = field(default_factory=dict)  # Weight or Volume -> the header that gives or holds its unit
+    # What the export says of the sites and products that it adds: their table's column -> the export's header.
+    site_columns: dict[str, str] = field(default_factory=dict)
+    product_columns: dict[str, str] = field(default_factory=dict)
     # By header; "" stands for a blank. They differ for a value that is new next week: `skip` takes it, `only` does not.
     skip: dict[str, tuple[str, ...]] = field(default_factory=dict)
     only: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # The columns of statuses, with the values taken. A value that is neither here nor in `skip` goes by its words.
+    statuses: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    accepted_units: tuple[str, ...] = ()  # that may stand side by side without being converted
     date_header: str = ""  # the column that the date filters test; blank for the one matched to Period
     earliest: date | None = None
     latest: date | None = None
     # These two move with the scenario, so they suit a matching that is used every week.
     from_start: bool = False
     to_horizon: bool = False
-    replace: bool = True  # else append
+    mode: str = UPDATE
+    whole_book: bool = True  # an update of orders removes those that the export lacks
     add_names: bool = False  # add the sites and products that the rows name
     decimal: str = ""  # "." or ",", for numbers that the file leaves ambiguous
     day_first: bool | None = None  # likewise for dates
     encoding: str = ""  # of a CSV file that does not state one
+    # These two are not remembered. What is a question under a guess is a warning under a remembered matching.
+    is_guess: bool = field(default=False, compare=False)
+    unsure: dict[str, tuple[str, ...]] = field(
+        default_factory=dict, compare=False
+    )  # column -> headers that could serve
 
     @property
     def headers(self) -> list[str]:
         """Those that the export must have."""
-        return [header for header in (*self.columns.values(), *self.skip, *self.only, self.date_header) if header]
+        used = (*self.columns.values(), *self.otherwise.values(), self.less, self.times, self.per, *self.units.values())
+        return [header for header in (*used, *self.skip, *self.only, *self.statuses, self.date_header) if header]
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """What only the planner can settle. To answer, apply the export again with that answer's matching."""
+
+    question: str
+    answers: dict[str, Matching]  # by their labels
+    cell: str = ""

@@ -11,15 +11,21 @@ from typing import Any
 import platformdirs
 
 from solver.excel.importing.export import Export
-from solver.excel.importing.guessing import IMPORTABLE
-from solver.excel.importing.matching import Matching
+from solver.excel.importing.matching import ADD, IMPORTABLE, MODES, REPLACE, Matching
 from solver.excel.saving import safe_save, save_error
 from solver.scenario.names import did_you_mean, name_key, quoted, text_of
 from solver.scenario.problems import InputError, Problem
 
-VERSION = 1
+VERSION = 2
+_FLEETING = ("is_guess", "unsure")
 _KINDS: dict[str, type] = {"earliest": str, "latest": str, "day_first": bool}  # of the keys whose default is null
-_WORDS = {str: "a text in quotation marks", bool: "true or false", dict: "pairs in curly brackets"}
+_KINDS["accepted_units"] = list
+_WORDS = {
+    str: "a text in quotation marks",
+    bool: "true or false",
+    dict: "pairs in curly brackets",
+    list: "a list in square brackets",
+}
 
 
 def folder() -> Path:
@@ -39,10 +45,14 @@ def remember(name: str, matching: Matching) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise save_error(path, error) from error
-    fields = {"format version": VERSION, "name": name.strip(), **asdict(matching)}
+    fields = {"format version": VERSION, "name": name.strip(), **_lasting(matching)}
     with safe_save(path) as temporary:
         temporary.write_text(json.dumps(fields, indent=2, default=date.isoformat), encoding="utf-8")
     return path
+
+
+def _lasting(matching: Matching) -> dict[str, Any]:
+    return {key: value for key, value in asdict(matching).items() if key not in _FLEETING}
 
 
 def forget(name: str) -> None:
@@ -75,7 +85,8 @@ def recall(name: str) -> Matching:
 def recall_for(export: Export, table: str | None = None) -> tuple[str, Matching] | None:
     """The newest matching whose headers the export has, and its name."""
     for name, matching in remembered().items():
-        fits = matching.headers and all(export.find(header) is not None for header in matching.headers)
+        own = export.for_table(matching.table)
+        fits = matching.headers and all(own.find(header) is not None for header in matching.headers)
         if fits and table in (None, matching.table):
             return name, matching
     return None
@@ -94,7 +105,7 @@ def _load(path: Path) -> tuple[str, Matching]:
             raise _Fault(f'It needs "format version": {VERSION}.')
         if version > VERSION:
             raise InputError([Problem("A newer Freightplan saved this import. Install that version.", path.name)])
-        return str(fields.pop("name", path.stem)), _matching(fields)
+        return str(fields.pop("name", path.stem)), _matching(fields, version)
     except InputError:
         raise
     except _Fault as fault:
@@ -109,8 +120,13 @@ def _load(path: Path) -> tuple[str, Matching]:
     raise InputError([Problem(message, path.name)])
 
 
-def _matching(fields: dict[str, Any]) -> Matching:
-    usual = asdict(Matching())
+def _matching(fields: dict[str, Any], version: float) -> Matching:
+    usual = _lasting(Matching())
+    if version < 2 or "replace" in fields:  # version 1 knows whole rows only
+        replaces = fields.pop("replace", True)
+        if not isinstance(replaces, bool):
+            raise _Fault('"replace" must be true or false.')
+        fields.setdefault("mode", REPLACE if replaces else ADD)
     if unknown := sorted(fields.keys() - usual.keys()):
         raise _Fault(f"{quoted(unknown[0])} is not one of its keys.{did_you_mean(unknown[0], usual)}")
     fields = usual | fields
@@ -118,9 +134,9 @@ def _matching(fields: dict[str, Any]) -> Matching:
         kind = _KINDS.get(key, type(usual[key]))
         if not isinstance(value, kind) and value is not usual[key]:
             raise _Fault(f'"{key}" must be {_WORDS[kind]}.')
-    for key in ("columns", "constants"):
+    for key in ("columns", "constants", "otherwise", "units", "site_columns", "product_columns"):
         fields[key] = {column: str(text) for column, text in fields[key].items() if text is not None}
-    for key in ("skip", "only"):
+    for key in ("skip", "only", "statuses"):
         if not all(isinstance(values, list) for values in fields[key].values()):
             raise _Fault(f'"{key}" needs a list in square brackets for each header.')
         fields[key] = {header: tuple(map(text_of, values)) for header, values in fields[key].items()}
@@ -129,6 +145,9 @@ def _matching(fields: dict[str, Any]) -> Matching:
             fields[key] = date.fromisoformat(fields[key]) if fields[key] else None
         except ValueError:
             raise _Fault(f'"{key}" must be a date such as "2027-03-01".') from None
+    fields["accepted_units"] = tuple(map(text_of, fields["accepted_units"]))
+    if fields["mode"] not in MODES:
+        raise _Fault(f'"mode" must be one of {", ".join(MODES)}.')
     if fields["decimal"] not in ("", ".", ","):
         raise _Fault('"decimal" must be "." or ",".')
     table = next((name for name in IMPORTABLE if name_key(name) == name_key(fields["table"])), None)

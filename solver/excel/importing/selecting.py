@@ -1,97 +1,174 @@
-"""An export's rows as typed rows of a table, and which of them the filters let through."""
+"""An export's records as typed rows of a table, and which of them are taken."""
 
-from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, timedelta
 
-from solver.excel.asides import is_total
-from solver.excel.importing.export import Export
-from solver.excel.importing.matching import Matching
-from solver.excel.layout import MERGED_NUMBER, is_blank, mark_error_texts
+from solver.excel.importing import quantities, statuses
+from solver.excel.importing.export import Export, counted_values
+from solver.excel.importing.matching import ORDER_TABLES, UPDATE, Doubt, Matching
+from solver.excel.importing.merits import is_order_date
+from solver.excel.importing.naming import KnownNames
+from solver.excel.importing.report import Report
+from solver.excel.importing.values import Habits
+from solver.excel.layout import MERGED_NUMBER
+from solver.excel.wording import read_header
 from solver.scenario import limits
-from solver.scenario.cells import as_value, why_unusable
-from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, is_plausible
-from solver.scenario.names import name_key, quoted
+from solver.scenario.cells import why_unusable
+from solver.scenario.dates import is_plausible, means_no_date
+from solver.scenario.names import name_key, quoted, text_of
 from solver.scenario.problems import Problem
-from solver.scenario.schema import SHEETS, Column, Kind
+from solver.scenario.schema import SHEETS
 from solver.scenario.spelling import Spelling
-from solver.scenario.tables import BadCell, Cell, Origin, Table, Tables, make_tables
+from solver.scenario.tables import BadCell, Cell, Table, Tables, make_tables
+
+_MOST_QUESTIONS = 12  # about one column
 
 
 class Selection:
-    def __init__(self, export: Export, matching: Matching, tables: Tables) -> None:
-        self.export, self.matching = export, matching
-        self.settings = tables["Settings"]
-        self.problems: list[Problem] = []
-        self.left_out: Counter[str] = Counter()
-        self.kept = list(range(len(export.rows)))
-        # All rows are typed before any is dropped: last year's 25/03 settles this week's 03/04.
-        self.table = self._typed(matching.table, matching.columns, matching.constants)
-        self._drop_totals()
-        self._filter_values()
-        self._filter_dates()
+    """`kept` and the keys of `left_out` count the export's rows."""
 
-    def _typed(self, name: str, headers: dict[str, str], constants: dict[str, str]) -> Table:
-        export, tables = self.export, make_tables() | {"Settings": self.settings.copy()}
-        table, letters = tables[name], {}
-        columns: list[list[Cell]] = []
-        for column in SHEETS[name].columns:
-            if header := headers.get(column.name):
-                letters[column.name] = export.letters[export.find(header) or 0]
-                columns.append(self._as_told(column, export.column(header), letters[column.name]))
-            else:
-                columns.append(self._as_told(column, [constants.get(column.name)], "") * len(export.rows))
-        table.rows = [list(row) for row in zip(*columns, strict=True)]
-        table.origin = Origin(export.sheet, export.row_numbers, letters)
-        mark_error_texts(table.rows, len(table.columns))
-        spelling = Spelling(tables, points=[name] * (export.separator == ","))
-        spelling.store()
-        self.problems += [Problem(note.message, note.cell, False) for note in spelling.notes if note.table == name]
+    def __init__(self, export: Export, matching: Matching, tables: Tables) -> None:
+        self.export, self.matching, self.settings = export, matching, tables["Settings"]
+        self.problems: list[Problem] = []
+        self.doubts: list[Doubt] = []
+        self.statuses: list[statuses.Status] = []
+        known = [KnownNames(tables, name) for name in ("Sites", "Products")]
+        self.report = Report(export, matching, lambda cell: any(names.exactly(cell) for names in known))
+        self.left_out = dict(self.report.asides)
+        self.kept = [row for row in range(len(export.rows)) if row not in self.left_out]
+        self.habits = Habits(export, matching, self.settings)
+        # All records are typed before any is dropped: last year's 25/03 settles this week's 03/04.
+        self.records = dict(zip(self.kept, self._typed().rows, strict=True))
+        self._filter_values()
+        if matching.table in ORDER_TABLES:
+            self._filter_statuses()
+            self._filter_orders()
+        self.habits.settle_dates(self.taken(), self._place)
+        self._filter_dates()
+        self.doubts += self.habits.doubts(self.taken(), self._place)
+        self._look_over()
+        self.problems += self.habits.problems
+
+    def taken(self) -> Table:
+        name = self.matching.table
+        return Table(name, [column.name for column in SHEETS[name].columns], [self.records[row] for row in self.kept])
+
+    def cells(self, header: str) -> list[Cell]:
+        """Of the rows kept so far."""
+        at, rows = self.export.position(header), self.report.rows
+        return [rows[row][at] for row in self.kept]
+
+    def _place(self, kept: int, header: str) -> str:
+        return self.export.address(self.kept[kept], header)
+
+    def _typed(self) -> Table:
+        matching, export = self.matching, self.export
+        columns: dict[str, list[Cell]] = {name: [text] * len(self.kept) for name, text in matching.constants.items()}
+        columns |= {name: self.cells(header) for name, header in matching.columns.items() if header}
+        if header := matching.columns.get("Quantity"):
+            letter = export.letters[export.position(header)]
+            for at, row in enumerate(self.kept if export.merged else ()):
+                if (export.row_numbers[row], letter) in export.merged:
+                    columns["Quantity"][at] = BadCell(f"{columns['Quantity'][at]} (merged)", MERGED_NUMBER)
+        table = self.habits.typed(matching.table, columns, matching.columns, self._place)
+        if header and (matching.less or matching.times or matching.per):
+            operands = [
+                self._column("Demand", "Quantity", each) for each in (matching.less, matching.times, matching.per)
+            ]
+            _set(table, "Quantity", list(map(quantities.worked_out, table.values("Quantity"), *operands)))
+        for column, header in matching.units.items():
+            if column in matching.columns and column in ("Weight", "Volume"):
+                units = header if header == matching.columns[column] else self.cells(header)
+                sizes, unit = quantities.in_one_unit(column, table.values(column), units)
+                _set(table, column, sizes)
+                if unit:
+                    self._warn(f"{column} was converted to {unit}. The vehicles' capacities must be in {unit} too.")
         return table
 
-    def _as_told(self, column: Column, cells: list[Cell], letter: str) -> list[Cell]:
-        matching, export = self.matching, self.export
-        if column.name == "Quantity" and letter and export.merged:
-            merged = (BadCell(f"{cell} (merged)", MERGED_NUMBER) for cell in cells)
-            rows = zip(export.row_numbers, cells, merged, strict=True)
-            cells = [bad if (number, letter) in export.merged else cell for number, cell, bad in rows]
-        if not matching.decimal and matching.day_first is None:
-            return cells
-        order = {True: DAY_FIRST, False: MONTH_FIRST, None: None}[matching.day_first]
-        values = {cell: as_value(column, cell, matching.decimal, order) for cell in set(cells) if isinstance(cell, str)}
-        return [values[cell] if isinstance(cell, str) else cell for cell in cells]
+    def _column(self, table: str, column: str, header: str) -> list[Cell]:
+        if not header:
+            return [None] * len(self.kept)
+        return self.habits.typed(table, {column: self.cells(header)}, {column: header}, self._place).values(column)
 
-    def _drop(self, reasons: dict[int, str]) -> None:
-        self.left_out.update(reasons.values())
-        self.kept = [row for row in self.kept if row not in reasons]
+    def _warn(self, message: str, cell: str = "") -> None:
+        self.problems.append(Problem(message, cell or self.export.sheet, is_error=False))
 
-    def _drop_totals(self) -> None:
-        columns = SHEETS[self.matching.table].columns
-        keys = [
-            at
-            for at, column in enumerate(columns)
-            if column.required and column.kind is not Kind.QUANTITY and self.matching.columns.get(column.name)
-        ]
-        reasons = {}
-        for row, cells in enumerate(self.table.rows):
-            if any(cells[at] is None for at in keys):
-                if any(map(is_total, self.export.rows[row])) and sum(cells[at] is not None for at in keys) <= 1:
-                    reasons[row] = "totals"
-                elif all(cells[at] is None for at, each in enumerate(columns) if self.matching.columns.get(each.name)):
-                    reasons[row] = "blank in the matched columns"
-        self._drop(reasons)
+    def _drop(self, cells: list[Cell], why: Callable[[Cell], str | None]) -> None:
+        reasons = {cell: why(cell) for cell in set(cells)}
+        self.left_out |= {row: reason for row, cell in zip(self.kept, cells, strict=True) if (reason := reasons[cell])}
+        self.kept = [row for row in self.kept if row not in self.left_out]
+
+    def _drop_values(self, header: str, is_out: Callable[[Cell], bool]) -> None:
+        cells = self.cells(header)
+        out = set(filter(is_out, set(cells)))
+        spelt = {name_key(text): quoted(text) if text else "blank" for text in counted_values(cells)}
+        if len(set(map(name_key, out))) > _MOST_QUESTIONS:
+            self._drop(cells, lambda cell: f"filtered by {header}" if cell in out else None)
+        else:
+            self._drop(cells, lambda cell: f"{header} is {spelt[name_key(cell)]}" if cell in out else None)
 
     def _filter_values(self) -> None:
-        for rules, wanted in ((self.matching.skip, False), (self.matching.only, True)):
+        matching, export = self.matching, self.export
+        found = statuses.status_headers(export, matching) if matching.table in ORDER_TABLES else []
+        listed = [*found, *matching.statuses, *matching.skip, *matching.only]
+        counts = {export.headers[export.position(header)]: counted_values(self.cells(header)) for header in listed}
+        self._status_headers, self._counts = found, counts
+        for rules, wanted in ((matching.skip, False), (matching.only, True)):
             for header, values in rules.items():
-                listed, cells = set(map(name_key, values)), self.export.column(header)
-                reasons = {
-                    cell: f"{header} is {'blank' if is_blank(cell) else quoted(cell)}"
-                    for cell in set(cells)
-                    if (name_key(cell) in listed) != wanted
-                }
-                if len(reasons) > 5:
-                    reasons = dict.fromkeys(reasons, f"filtered by {header}")
-                self._drop({row: reasons[cells[row]] for row in self.kept if cells[row] in reasons})
+                keys = set(map(name_key, values))
+                self._drop_values(header, lambda cell, keys=keys, wanted=wanted: (name_key(cell) in keys) != wanted)  # type: ignore[misc]
+
+    def _filter_statuses(self) -> None:
+        matching = self.matching
+        for header in matching.statuses:
+            self._drop_values(header, lambda cell, h=header: statuses.verdict(h, text_of(cell), matching) is False)  # type: ignore[misc]
+
+    def _question_statuses(self) -> None:
+        """Only now, as a row that is left out for another reason needs no question."""
+        matching, export = self.matching, self.export
+        settled = set(map(export.position, matching.only))
+        judged = {export.position(header): header for header in (*self._status_headers, *matching.statuses)}
+        for header in (header for at, header in judged.items() if at not in settled):
+            cells = self.cells(header)
+            unclear = {v: n for v, n in counted_values(cells).items() if not statuses.verdict(header, v, matching)}
+            for value, count in list(unclear.items())[:_MOST_QUESTIONS]:
+                cell = self._place(
+                    next(at for at, each in enumerate(cells) if name_key(each) == name_key(value)), header
+                )
+                if matching.is_guess:
+                    self.doubts.append(replace(statuses.doubt_about(header, value, count, matching), cell=cell))
+                else:
+                    message = (
+                        f"The matching does not know the {header} {quoted(value)}, so its rows are taken: {count:,}."
+                    )
+                    self._warn(f"{message} If they need no transport, leave them out.", cell)
+        for header, counts in self._counts.items():
+            taken = set(map(name_key, set(self.cells(header))))
+            shown = list(counts.items())[: 2 * _MOST_QUESTIONS]
+            self.statuses += [statuses.Status(header, value, count, name_key(value) in taken) for value, count in shown]
+
+    def _filter_orders(self) -> None:
+        matching = self.matching
+        if header := matching.columns.get("Period"):
+            before = self.kept
+            self._drop(
+                self.cells(header), lambda cell: f'{header} stands for "no date"' if means_no_date(cell) else None
+            )
+            if undated := sorted(set(before) - set(self.kept)):
+                message = f"Rows without a real date are left out: {len(undated):,}. Give them one to plan them."
+                self._warn(message, self.export.address(undated[0], header))
+        if matching.mode == UPDATE and (header := matching.columns.get("Quantity")):
+            is_open = read_header(header).has("open to_ship")  # where a blank is how some systems write 0
+
+            def why(cell: Cell) -> str | None:
+                if cell == 0 or (cell is None and is_open):
+                    return "nothing is left to deliver"
+                return (
+                    "the quantity is negative, as of a return" if isinstance(cell, int | float) and cell < 0 else None
+                )
+
+            self._drop(self.taken().values("Quantity"), why)
 
     def _filter_dates(self) -> None:
         matching = self.matching
@@ -101,32 +178,73 @@ class Selection:
         if not header:
             self.problems.append(Problem("Choose the column of dates to filter by.", self.export.sheet))
             return
-        spelling = Spelling(make_tables() | {"Settings": self.settings})
-        start, periods, days = (spelling.setting(name) for name in ("Start date", "Periods", "Period days"))
-        last = periods if matching.to_horizon and isinstance(periods, int) and periods <= limits.PERIODS else None
-        first_day, last_day = matching.earliest or date.min, matching.latest or date.max
-        if isinstance(start, date) and is_plausible(start):
-            first_day = max(first_day, start if matching.from_start else date.min)
-            if last is not None and last > 0:
-                length = last * (days if isinstance(days, int) and 0 < days <= 366 else 1)
-                last_day = min(last_day, start + timedelta(length - 1))
-        cells = self._typed("Demand", {"Period": header}, {}).values("Period")
-        reasons, unknown = {}, []
-        for row in self.kept:
-            cell = cells[row]
+        start, last, end = horizon(self.settings)
+        last, end = (last, end) if matching.to_horizon else (None, None)
+        first_day = max(matching.earliest or date.min, (matching.from_start and start) or date.min)
+        last_day = min(matching.latest or date.max, end or date.max)
+        cells = self._column("Demand", "Period", header) if matching.date_header else self.taken().values("Period")
+
+        def is_counted(cell: Cell) -> bool:
+            return isinstance(cell, int) and abs(cell) <= limits.PERIODS and not (matching.earliest or matching.latest)
+
+        def why(cell: Cell) -> str | None:
             if isinstance(cell, date) and not first_day <= cell <= last_day:
-                reasons[row] = f"{header} is {f'before {first_day}' if cell < first_day else f'after {last_day}'}"
-            elif isinstance(cell, int) and abs(cell) <= limits.PERIODS and not (matching.earliest or matching.latest):
-                if (matching.from_start and cell < 1) or (last is not None and cell > last):
-                    reasons[row] = f"{header} is outside the horizon"
-            elif not isinstance(cell, date):
-                unknown.append(row)
-        self._drop(reasons)
-        for row in unknown[:100]:
+                return f"{header} is {f'before {first_day}' if cell < first_day else f'after {last_day}'}"
+            if (
+                isinstance(cell, int)
+                and is_counted(cell)
+                and ((matching.from_start and cell < 1) or (last and cell > last))
+            ):
+                return f"{header} is outside the horizon"
+            return None
+
+        for at in [at for at, cell in enumerate(cells) if not isinstance(cell, date) and not is_counted(cell)][:100]:
             message = f"The date filter cannot test this row, because {header} is no date here."
-            if isinstance(cells[row], str | BadCell):
-                message = why_unusable(SHEETS["Demand"].column("Period"), cells[row])
-            self.problems.append(Problem(message, self.export.address(row, header)))
+            if isinstance(cells[at], str | BadCell):
+                message = why_unusable(SHEETS["Demand"].column("Period"), cells[at])
+            self.problems.append(Problem(message, self._place(at, header), column="Period"))
+        self._drop(cells, why)
         if (matching.from_start or matching.to_horizon) and start is None and any(isinstance(c, date) for c in cells):
-            message = "Settings has no Start date, so no row is left out for lying outside the horizon."
-            self.problems.append(Problem(message, "Settings", is_error=False))
+            self._warn("Settings has no Start date, so no row is left out for lying outside the horizon.", "Settings")
+
+    def _look_over(self) -> None:
+        """What the planner should know of the rows taken."""
+        matching, export, kept = self.matching, self.export, set(self.kept)
+        self._question_statuses()
+        header = quantities.unit_header(export, matching)
+        if header and (doubt := quantities.mixed_units(header, self.cells(header), matching)):
+            if matching.is_guess:
+                self.doubts.append(replace(doubt, cell=export.sheet))
+            else:
+                self._warn(f"{doubt.question} The quantities are taken as they are.")
+        if continued := [row for row in self.report.continued if row in kept]:
+            message = f"Rows that continue the one above take their blank cells from it. There are {len(continued):,}."
+            self._warn(message, export.address(continued[0], ""))
+        if matching.is_guess and is_order_date(header := matching.columns.get("Period", "")):
+            self._warn(f"The file has no delivery date, so the orders are due on their {quoted(header)}.")
+        first_rows: dict[tuple[Cell, ...], int] = {}
+        again = [
+            (row, first)
+            for row in self.kept
+            if (first := first_rows.setdefault(tuple(self.report.rows[row]), row)) != row
+        ]
+        if again:
+            more = f" So are {len(again) - 1:,} more rows." * (len(again) > 1)
+            message = f"This row is the same as row {export.row_numbers[again[0][1]]}, and both are taken.{more}"
+            self._warn(message, export.address(again[0][0], ""))
+
+
+def horizon(settings: Table) -> tuple[date | None, int | None, date | None]:
+    """The first day, the last period and the last day, as far as Settings states them."""
+    spelling = Spelling(make_tables() | {"Settings": settings})
+    start, periods, days = (spelling.setting(name) for name in ("Start date", "Periods", "Period days"))
+    start = start if isinstance(start, date) and is_plausible(start) else None
+    last = periods if isinstance(periods, int) and 0 < periods <= limits.PERIODS else None
+    length = days if isinstance(days, int) and 0 < days <= 366 else 1
+    return start, last, start + timedelta(last * length - 1) if start and last else None
+
+
+def _set(table: Table, column: str, cells: list[Cell]) -> None:
+    at = table.columns.index(column)
+    for row, cell in zip(table.rows, cells, strict=True):
+        row[at] = cell

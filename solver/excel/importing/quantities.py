@@ -1,0 +1,157 @@
+"""The quantity that is still to be shipped, in the unit that the scenario counts in."""
+
+from dataclasses import replace
+
+from solver.excel.importing import evidence
+from solver.excel.importing.export import Export, counted_values
+from solver.excel.importing.matching import Doubt, Matching
+from solver.excel.importing.merits import is_count, quantity_merit
+from solver.excel.wording import read_header, unit_of, words_of
+from solver.scenario.names import name_key, quoted
+from solver.scenario.numerals import plain_number
+from solver.scenario.tables import BadCell, Cell
+
+# In kg and in cubic metres.
+_SIZES = {
+    "Weight": {"kg": 1, "g": 1e-3, "t": 1e3, "lb": 0.45359237, "oz": 0.45359237 / 16},
+    "Volume": {"m3": 1, "l": 1e-3, "dm3": 1e-3, "ml": 1e-6, "cm3": 1e-6, "ft3": 0.3048**3},
+}
+
+
+def with_open_quantity(export: Export, matching: Matching) -> Matching:
+    """Works it out where no column states it: ordered less delivered, times the units in a pack."""
+    if "Quantity" not in matching.columns:
+        return matching
+    taken = set(matching.columns.values()) - {matching.columns["Quantity"]}
+    samples = {header: export.sample(header) for header in export.headers[:300] if header not in taken}
+    numbers = {header: read_header(header) for header, sample in samples.items() if evidence.are_counts(sample)}
+    merits = {header: quantity_merit(words) for header, words in numbers.items() if samples[header]}
+    ranked = sorted((header for header in merits if merits[header]), key=lambda header: -merits[header])
+    ordered = [header for header in ranked if not numbers[header].has("open to_ship")]
+    plain = next((header for header in ordered if not numbers[header].has("base")), None)
+    # A bare `Outstanding` is as often money. It counts goods only if it stays within the quantity ordered.
+    unproven = [h for h in ranked if h not in ordered and not numbers[h].has("quantity pieces pack")]
+    ranked = [h for h in ranked if h not in unproven or not plain or evidence.never_above(export, h, plain)]
+    if not ranked:
+        return matching
+    best = ranked[0]
+    done = [h for h, words in numbers.items() if words.has("done") and is_count(words) and not words.has("billing")]
+    done = [h for h in done if not numbers[h].has("open to_ship")]
+    rivals = [header for header in ranked[1:] if merits[header] > merits[best] - 0.25]
+    less = ""
+    if best in ordered:
+        # Odoo calls what has been delivered the line's `Delivery Quantity`.
+        done += [h for h in ordered[1:] if numbers[h].of_line and numbers[h].only("delivery quantity")]
+        if done and plain and not any(numbers[header].has("base") for header in done):
+            best, rivals = plain, [header for header in rivals if not numbers[header].has("base")]
+        less = next((h for h in done if numbers[h].has("base") == numbers[best].has("base") and h != best), "")
+        # Words that are not known may well say "open".
+        unclear = [h for h in ordered if numbers[h].unknown or numbers[h].has("backorder delivery ship")]
+        rivals += [h for h in unclear if not less and h != best and evidence.never_above(export, h, best)]
+    rivals = [header for header in dict.fromkeys(rivals) if not evidence.agree(export, best, header)]
+    unsure = {name: headers for name, headers in matching.unsure.items() if name != "Quantity"}
+    unsure |= {"Quantity": (best, *rivals)} if rivals else {}
+    matching = replace(matching, columns=matching.columns | {"Quantity": best}, less=less, unsure=unsure)
+    if numbers[best].has("base"):
+        return matching
+    base = next((header for header in ordered if numbers[header].has("base")), None)
+    if base and plain:
+        return replace(matching, times=base, per=plain)
+    factors = (
+        h for h, words in numbers.items() if samples[h] and _is_factor(h) and not words.has("money weight volume")
+    )
+    return replace(matching, times=next(factors, "")) if unit_header(export, matching) else matching
+
+
+def _is_factor(text: str) -> bool:
+    header = read_header(text)
+    return (header.has("factor") and header.only("factor unit")) or header.meanings == {"quantity", "per", "unit"}
+
+
+def unit_header(export: Export, matching: Matching) -> str | None:
+    """The column that names the unit of the matched quantity, unless that is known to be the stock unit."""
+    own = matching.columns.get("Quantity")
+    if not own or matching.times or read_header(own).has("base"):
+        return None
+    units = [
+        header
+        for header in export.headers[:300]
+        if (read_header(header).has("unit") or (read_header(header).only("pieces") and header != own))
+        and not read_header(header).has("weight volume money per factor")
+        and (sample := export.sample(header))
+        and not evidence.are_counts(sample)
+    ]
+    selling = [header for header in units if not read_header(header).has("base")]
+    stocking = [header for header in units if header not in selling]
+    after = export.position(own)
+    nearest = min(
+        selling, key=lambda header: (header != f"{own} unit", abs(export.position(header) - after - 0.6)), default=None
+    )
+    return None if nearest and stocking and evidence.agree(export, nearest, stocking[0]) else nearest
+
+
+def mixed_units(header: str, cells: list[Cell], matching: Matching) -> Doubt | None:
+    counts = {text: count for text, count in counted_values(cells).items() if text}
+    units = {unit_of(text) or name_key(text) for text in counts}
+    if len(units) < 2 or units <= {unit_of(text) or name_key(text) for text in matching.accepted_units}:
+        return None
+    listed = ", ".join(f"{quoted(text)} ({count:,})" for text, count in list(counts.items())[:10])
+    question = (
+        f"{quoted(header)} mixes units, and no column converts them: {listed}. Is each product counted in the unit of "
+        "its rows? If not, export the quantity in the stock unit."
+    )
+    accepted = replace(matching, accepted_units=tuple(dict.fromkeys([*matching.accepted_units, *counts])))
+    return Doubt(question, {"Take the quantities as they are": accepted})
+
+
+def worked_out(quantity: Cell, less: Cell, times: Cell, per: Cell) -> Cell:
+    """A cell that is no number stands in place of the result, so that it gets its error."""
+    less, times, per = less or 0, 1 if times is None else times, per or 1
+    if isinstance(quantity, int | float) and isinstance(less, int | float):
+        if isinstance(times, int | float) and isinstance(per, int | float):
+            left = max(quantity - less, 0) if quantity >= 0 else quantity
+            result = left * times / per
+            return plain_number(round(result, 9)) if abs(result) < 1e18 else quantity
+        return per if isinstance(times, int | float) else times
+    return less if isinstance(quantity, int | float) else quantity
+
+
+def with_units(export: Export, matching: Matching) -> Matching:
+    units = {}
+    for column in _SIZES.keys() & matching.columns.keys():
+        own = matching.columns[column]
+        holding = [
+            header
+            for header in export.headers[:300]
+            if read_header(header).has("unit") and read_header(header).has(column.lower()) and header != own
+            and not evidence.are_counts(export.sample(header))
+        ]  # fmt: skip
+        beside = export.headers[export.position(own) + 1 :][:1]
+        holding += [h for h in beside if (s := export.sample(h)) and all(unit_of(c) in _SIZES[column] for c in s)]
+        if holding or _unit_in(own, column) == "g":
+            units[column] = next(iter(holding), own)
+    return replace(matching, units=units)
+
+
+def _unit_in(header: str, column: str) -> str | None:
+    return next((unit for word in words_of(header)[1:] if (unit := unit_of(word)) in _SIZES[column]), None)
+
+
+def in_one_unit(column: str, cells: list[Cell], units: list[Cell] | str) -> tuple[list[Cell], str]:
+    """The sizes, converted if their units differ or are grams, and the unit that they were converted to."""
+    sizes = _SIZES[column]
+    spelt = [_unit_in(units, column)] * len(cells) if isinstance(units, str) else units
+    known = {cell: unit_of(cell) for cell in set(spelt)}
+    used = {known[unit] or unit for unit, cell in zip(spelt, cells, strict=True) if cell}
+    if len(used) < 2 and used != {"g"}:
+        return cells, ""
+    target = "lb" if used <= {"lb", "oz"} else next(iter(sizes))
+
+    def converted(cell: Cell, unit: Cell) -> Cell:
+        if not cell or not isinstance(cell, int | float):
+            return cell
+        if (name := known[unit]) in sizes and name:
+            return plain_number(float(f"{cell * sizes[name] / sizes[target]:.12g}"))
+        return BadCell(f"{cell} {unit or ''}", f"The units differ, and {quoted(unit)} cannot be converted to {target}.")
+
+    return list(map(converted, cells, spelt)), target

@@ -1,0 +1,223 @@
+"""Tells a report's records from its totals, headings and notes, and completes lines that continue an order."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+from itertools import accumulate
+
+from solver.excel.importing.evidence import is_date, number_in
+from solver.excel.importing.export import Export
+from solver.excel.importing.matching import Matching
+from solver.excel.wording import beside_total, words_of
+from solver.scenario.cells import NUMERIC
+from solver.scenario.schema import SHEETS
+from solver.scenario.tables import Cell
+
+TOTALS, HEADINGS, NOTES = "totals", "headings", "notes"
+_STARS = re.compile(r"\s*\*+(\s.*)?", re.DOTALL)  # SAP marks each level of subtotal with one more star
+
+
+class Report:
+    """Words alone prove little, as a firm may be called Total: they count together with the row's shape and sum."""
+
+    def __init__(self, export: Export, matching: Matching, is_known: Callable[[Cell], bool]) -> None:
+        self.export, self.is_known, sheet = export, is_known, SHEETS[matching.table]
+        self.at = {column: export.position(header) for column, header in matching.columns.items() if header}
+        self.rows = self._with_stand_ins(matching)
+        self.keys = [self.at[name] for name in sheet.key if name in self.at]
+        self.required = [self.at[c.name] for c in sheet.columns if c.required and self.at.get(c.name) in self.keys]
+        self.subject = self.at.get("Product", self.keys[-1] if self.keys else -1)
+        numbers = [
+            self.at[column.name] for column in sheet.columns if column.kind in NUMERIC and column.name in self.at
+        ]
+        self.amount = numbers[0] if numbers else -1
+        self.of_line = {*numbers, *(export.position(h) for h in (matching.less, matching.times, matching.per) if h)}
+        self.asides: dict[int, str] = {}
+        self.continued: list[int] = []
+        if self.keys:
+            self._find_totals()
+            self._find_notes()
+            if len(self.keys) > 1:
+                self._carry_down()
+
+    def _with_stand_ins(self, matching: Matching) -> list[list[Cell]]:
+        rows = self.export.rows[:]
+        for column, header in matching.otherwise.items():
+            if column in self.at:
+                at, other = self.at[column], self.export.position(header)
+                rows = [row if row[at] is not None else [*row[:at], row[other], *row[at + 1 :]] for row in rows]
+        return rows
+
+    def _is_complete(self, row: int) -> bool:
+        return all(self.rows[row][at] is not None for at in self.keys)
+
+    def _has_amount(self, row: int) -> bool:
+        return self.amount >= 0 and number_in(self.rows[row][self.amount]) is not None
+
+    def _has_date(self, row: int) -> bool:
+        return "Period" in self.at and is_date(self.rows[row][self.at["Period"]])
+
+    @cached_property
+    def _names(self) -> set[str]:
+        """Whatever a subtotal may be of."""
+        columns = {0, *self.keys, self.at.get("Order", 0)}
+        return {" ".join(words_of(cell)) for at in columns for cell in {row[at] for row in self.rows}}
+
+    def _marks(self) -> dict[int, bool]:
+        """The rows that have a star or a word for total, and whether that is all that the label can mean."""
+        rows, marks = self.rows, {}
+        columns = {0, *self.keys, self.at.get("Order", 0)}
+        labels = {cell for at in columns for cell in {row[at] for row in rows} if beside_total(cell) is not None}
+        for row, cells in enumerate(rows):
+            first = next((at for at, cell in enumerate(cells) if cell is not None), 0)
+            if isinstance(star := cells[first], str) and "*" in star and _STARS.fullmatch(star):
+                marks[row] = self.export.headers[first].startswith("Column ") or not self._is_complete(row)
+                continue
+            if self._is_complete(row):
+                found = [cells[at] for at in columns if cells[at] in labels] if labels else []
+            else:
+                found = [cell for cell in cells if beside_total(cell) is not None]
+            if found := [cell for cell in found if not self.is_known(cell)]:
+                is_plain = any(
+                    beside_total(cell) in ("", *self._names.intersection([beside_total(cell)])) for cell in found
+                )
+                if is_plain or not self._is_complete(row) or not self._has_date(row):
+                    marks[row] = is_plain and not (self._is_complete(row) and self._has_date(row))
+        return marks
+
+    def _find_totals(self) -> None:
+        rows, marks = self.rows, self._marks()
+        bare = {row for row, cells in enumerate(rows) if cells[self.subject] is None}
+        echoes = self._echoes(marks.keys() | bare)
+        sums = _Sums([cells[self.amount] if self.amount >= 0 else None for cells in rows], marks.keys() | bare | echoes)
+        if all(map(sums.ends_run, echoes)) and (len(echoes) > 1 or any(map(sums.has_several, echoes))):
+            self.asides |= dict.fromkeys(echoes, TOTALS)
+        elif echoes:
+            sums = _Sums([cells[self.amount] for cells in rows], marks.keys() | bare)
+        for row in sorted(marks.keys() | bare):
+            is_labelled = row in marks and (marks[row] or (row in bare and not self._has_date(row)))
+            if is_labelled or (sums.ends_run(row) and not (row in bare and self._is_pivot_line(row))):
+                self.asides[row] = TOTALS
+            elif row in bare and sums.starts_run(row) and not self._is_pivot_line(row):
+                self.asides[row] = HEADINGS
+
+    def _is_pivot_line(self, row: int) -> bool:
+        """Whether it has only a date of its own, under the names of the rows above."""
+        period = self.at.get("Period", -1)
+        others = [at for at in self.keys if at != period]
+        return self._has_date(row) and all(at < period and self.rows[row][at] is None for at in others)
+
+    def _echoes(self, suspects: set[int]) -> set[int]:
+        """The rows that name only a product, if each names that of the row above: subtotals without a label."""
+        rows, others = self.rows, [at for at in self.keys if at != self.subject]
+        if not others or self.amount < 0:
+            return set()
+        lone = {row for row, cells in enumerate(rows) if all(cells[at] is None for at in others)} - suspects
+        lone = set(filter(self._has_amount, lone))
+        return lone if all(row and rows[row][self.subject] == rows[row - 1][self.subject] for row in lone) else set()
+
+    def _find_notes(self) -> None:
+        records = [row for row in range(len(self.rows)) if row not in self.asides]
+        if self.amount < 0 or len(self.keys) == 1:
+            return self._find_notes_in_list(records)
+        loose = {row for row in records if not self._has_amount(row)}
+        subjects = {self.rows[row][self.subject] for row in records if row not in loose}
+        for row in loose:
+            cells = self.rows[row]
+            subject, amount = cells[self.subject], cells[self.amount]
+            if subject is None:
+                if amount is None or not self._has_date(row):
+                    self.asides[row] = HEADINGS if any(cells[at] is not None for at in self.keys) else NOTES
+            elif sum(cell is not None for cell in cells) == 1:
+                self.asides[row] = HEADINGS if subject in subjects or self.is_known(subject) else NOTES
+            elif not (subject in subjects or self.is_known(subject) or self._has_date(row)) and not any(
+                self.is_known(cells[at]) for at in self.keys
+            ):
+                self.asides[row] = NOTES
+        last = max((row for row in records if row not in self.asides), default=-1)
+        self.asides |= {row: NOTES for row, why in self.asides.items() if row > last and why == HEADINGS}
+        return None
+
+    def _find_notes_in_list(self, records: list[int]) -> None:
+        """In a list of names, a row without figures is still a record. Only sentences below it are not."""
+        for row in records:
+            if all(self.rows[row][at] is None for at in self.at.values()):
+                self.asides[row] = NOTES
+        numbers, notes = self.export.row_numbers, []
+        for row in reversed(records[1:]):
+            filled = [cell for cell in self.rows[row] if cell is not None]
+            if len(filled) > 1 or len(self.export.headers) == 1 or self.is_known(filled[0]):
+                break
+            notes.append(row)
+            if numbers[row] > numbers[row - 1] + 1 or ": " in str(filled[0]) or row - 1 in self.asides:
+                self.asides |= dict.fromkeys(notes, NOTES)
+
+    def _carry_down(self) -> None:
+        rows, records = self.rows, [row for row in range(len(self.rows)) if row not in self.asides]
+        anchor, order = min(self.keys), self.at.get("Order", -1)
+        owner = self.keys[0] if self.keys[0] != self.subject else anchor
+        lacking = [row for row in records if any(rows[row][at] is None for at in self.keys)]
+        lines = {
+            row
+            for row in lacking
+            if rows[row][anchor] is None or rows[row][owner] is None or (order >= 0 and rows[row][order] is None)
+        }
+        if not lines:
+            return
+        heads = [row for row in records if row not in lines]
+        # A footnote in the column of customers is no customer, so a heading counts where the records lack one.
+        headings = {
+            row
+            for row, why in self.asides.items()
+            if why == HEADINGS
+            and (not heads or any(self.is_known(rows[row][at]) for at in self.keys) or self._has_date(row))
+        }
+        givers = [*heads, *headings]
+        blank = [at for at in range(len(rows[0])) if at not in self.of_line and all(rows[r][at] is None for r in lines)]
+        shared = [
+            at for at in blank if at < self.subject or at in self.keys or all(rows[r][at] is not None for r in givers)
+        ]
+        given = [at for at in shared if any(rows[row][at] is not None for row in givers)]
+        if len(given) < 2 and not headings and 5 * len(lines) < len(records):
+            return  # a few gaps in a plain list are mistakes
+        above: list[Cell] = [None] * len(rows[0])
+        from_heading = False
+        for row, cells in enumerate(rows):
+            first = next((at for at, cell in enumerate(cells) if cell is not None), 0)
+            if row in headings:
+                above = [old if at < first else new for at, (old, new) in enumerate(zip(above, cells, strict=True))]
+                from_heading = True
+            elif row in lines:
+                is_another_order = order >= 0 and order < owner and cells[order] not in (None, above[order])
+                if from_heading or not is_another_order:
+                    carried = {*shared, *(at for at in (*self.keys, order) if 0 <= at < first)}
+                    rows[row] = [above[at] if at in carried else cell for at, cell in enumerate(cells)]
+                    self.continued += [row] * (rows[row] != cells)
+                above = rows[row]
+            elif row not in self.asides:
+                above, from_heading = cells, False
+
+
+class _Sums:
+    """Whether a row's amount is the sum of the records between it and another total, heading or end of the list."""
+
+    def __init__(self, cells: list[Cell], suspects: set[int]) -> None:
+        self.readings: list[tuple[list[float], list[float], set[float]]] = []
+        self.suspects = suspects
+        for mark in ".," if suspects else "":
+            values = {cell: number_in(cell, mark) or 0 for cell in set(cells)}
+            amounts = [values[cell] for cell in cells]
+            so_far = list(accumulate(0 if row in suspects else amount for row, amount in enumerate(amounts)))
+            self.readings.append((amounts, so_far, {0, round(so_far[-1], 4), *(round(so_far[r], 4) for r in suspects)}))
+
+    def _fits(self, row: int, sign: int) -> bool:
+        return any(own[row] and round(so_far[row] + sign * own[row], 4) in ends for own, so_far, ends in self.readings)
+
+    def ends_run(self, row: int) -> bool:
+        return self._fits(row, -1)
+
+    def starts_run(self, row: int) -> bool:
+        return self._fits(row, 1)
+
+    def has_several(self, row: int) -> bool:
+        return row > 1 and row - 2 not in self.suspects
