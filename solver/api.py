@@ -133,10 +133,6 @@ def import_file(
     return Imported(Scenario(done.tables), text, account.taken, done.left_out, changes, done.problems)
 
 
-def example() -> Scenario:
-    return Scenario(example_tables())
-
-
 def check(scenario: Scenario) -> list[Problem]:
     """Every error and warning in the data."""
     return reader.all_problems(reader.Reading(scenario._tables, scenario._reading_problems))

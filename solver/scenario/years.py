@@ -41,11 +41,12 @@ def settle_years(cells: Collection[Cell]) -> tuple[dict[Cell, Cell], str]:
         for order in (DAY_FIRST, MONTH_FIRST)
         if all(order in texts[text] for text in short)
     ]
+    values: dict[Cell, Cell] = dict(first.items())
     span = _span([*around, *first.values()])
     if not usual and len(short) + len(around) > 1 and span < 366:
-        return dict(first), "with the year first"
+        return values, "with the year first"
     if usual and span + _CLEARLY < min(_span([*around, *days]) for days in usual):
-        return dict(first), "with the year first, because only then do the dates lie together"
+        return values, "with the year first, because only then do the dates lie together"
     if usual and not around and len(short) == 1 and "-" in short[0] and first[short[0]] > usual[0][0]:
         meanings = f"{spelt_out(usual[0][0])} or {spelt_out(first[short[0]])}"
         reason = f"{quoted(short[0])} is ambiguous: it may be {meanings}. Write the year with four digits."

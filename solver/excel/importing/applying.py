@@ -185,9 +185,9 @@ def _warnings(tables: Tables, taken: Table, merged: Merged, selection: Selection
             message = f"The export lacks {count(len(stale), 'product')} in stock, such as {quoted(stale[0][1])} at "
             found.append(Problem(f"{message}{quoted(stale[0][0])}. Their Opening stock stays.", export.sheet, False))
         stocks = zip(selection.kept, taken.rows, strict=True)
-        for row in [row for row, cells in stocks if cells[1] is None and cells[at] and "Product" in matching.columns]:
+        for lone in [own for own, cells in stocks if cells[1] is None and cells[at] and "Product" in matching.columns]:
             message = "This stock has no product, and would count for every product. Name one, or delete the row."
-            found.append(Problem(message, export.address(row, matching.columns["Product"]), column="Product"))
+            found.append(Problem(message, export.address(lone, matching.columns["Product"]), column="Product"))
     return found
 
 

@@ -44,7 +44,7 @@ class Export:
 
     def sample(self, header: str) -> list[Cell]:
         """Some filled cells from all over the column."""
-        filled = [cell for cell in self.column(header) if cell is not None]
+        filled: list[Cell] = [cell for cell in self.column(header) if cell is not None]
         return filled[:: len(filled) // _SAMPLE + 1]
 
     def values(self, header: str) -> dict[str, int]:

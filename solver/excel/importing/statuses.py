@@ -56,7 +56,7 @@ def verdict(header: str, value: str, matching: Matching) -> bool | None:
 
 
 def with_statuses(export: Export, matching: Matching) -> Matching:
-    skip, statuses, only = {}, {}, {}
+    skip, statuses, only = ({}, {}, dict[str, tuple[str, ...]]())
     for header in status_headers(export, matching):
         verdicts = {value: verdict(header, value, matching) for value in export.values(header) if value}
         statuses[header] = tuple(value for value, taken in verdicts.items() if taken)
