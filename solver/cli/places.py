@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from solver.cli.common import Commands, UsageError, add_scenario_argument, check_output
-from solver.cli.console import Console, count, say
+from solver.cli.console import Console, count, list_problems, say
 from solver.scenario.problems import InputError
 from solver.scenario.tables import Tables
 
@@ -82,6 +82,7 @@ def _read(args: argparse.Namespace) -> Tables:
     reading = read_scenario(args.scenario)
     if any(problem.is_error for problem in reading.problems):
         raise InputError(reading.problems)
+    list_problems(reading.problems)
     return reading.tables
 
 

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,6 +7,7 @@ from PySide6.QtCore import QPointF, Qt
 from gui.views.flow_map import FlowMap
 from gui.views.gantt_rows import Grouping
 from gui.views.hours import Hours
+from solver.plan.audit import audit
 from solver.plan.costing import make_plan
 from solver.scenario.check import build
 from solver.scenario.pricing import lane_route, round_route
@@ -40,9 +40,9 @@ def case():
     made = [round_route(scenario, terms, stops) for terms, stops in ((0, (1, 2)), (1, (3,)), (0, (1,)))]
     sent = [(0, 1, 1), (1, 1, 1), (2, 2, 1), (3, 1, 1)]
     goods = [(route, day, 0, stop, 0, 4) for route, day, _ in sent for stop in range(1, 3 if route == 0 else 2)]
-    made.append(lane_route(scenario, 0))
-    scenario = scenario.listing([replace(route, route=f"R{at}") for at, route in enumerate(made)])
-    return scenario, make_plan(scenario, sent, goods)
+    plan = make_plan(scenario, sent, goods, made=[*made, lane_route(scenario, 0)])
+    assert audit(scenario, plan) == []
+    return scenario, plan
 
 
 def test_rounds_share_a_row_and_lie_on_their_hours(pages):
