@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -12,6 +13,7 @@ from solver.plan.costing import make_plan
 from solver.scenario.check import build
 from solver.scenario.pricing import lane_route, round_route
 from solver.scenario.tables import make_tables
+from tests.scenarios import random_tables
 
 
 @pytest.fixture
@@ -97,3 +99,34 @@ def test_the_map_alone_shows_marked_sites_and_a_path_on_trial(case, qtbot):
         change([])
     chart.show_plan(*case, period=2)
     assert chart.grab().toImage() == plain and np.array_equal(chart.points(), before)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_rounds_are_drawn_even_if_they_break_rules_or_sites_lack_coordinates(pages, seed):
+    scenario, random = (
+        build(random_tables(seed, rounds=True, carriers=True, rules=True))[0],
+        np.random.default_rng(seed),
+    )
+    made = [round_route(scenario, at, random.permutation(scenario.retailers)[:3]) for at in range(len(scenario.rounds))]
+    made += [lane_route(scenario, lane) for lane in range(len(scenario.lanes))]
+    routes = [
+        (len(scenario.services) + at, route) for at, route in enumerate(made) if route.offsets[-1] < scenario.periods
+    ]
+    goods = [(at, 1, 0, stop, 0, 1) for at, route in routes for stop in range(1, len(route.stops))]
+    plan = make_plan(
+        scenario, [(at, 1, 1 + at % 2) for at, _ in routes], goods, [(*each, 1) for each in goods], made=made
+    )
+    coordinates = scenario.coordinates.copy()
+    coordinates[random.random(len(coordinates)) < 0.2] = np.nan
+    pages.show_plan(replace(scenario, coordinates=coordinates), plan)
+    chart = pages.schedule.chart
+    for grouping in Grouping:
+        pages.schedule.grouping.setCurrentIndex(grouping)
+        assert set(chart.content.subject) == set(range(len(plan.dispatches)))
+        for item in range(len(chart.content.subject)):
+            chart.select(chart.row_of(item), item)
+        assert not chart.picture().isNull()
+    pages.tabs.setCurrentWidget(pages.map)
+    for tour in pages.map.chart.flows.tours[:3]:
+        pages.map.chart.choose_dispatch(tour.dispatch)
+        assert not pages.map.picture().isNull() and tour.route.route in pages.map.chart.accessibleDescription()
