@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
     QProgressBar,
-    QSizePolicy,
     QSplitter,
     QVBoxLayout,
     QWidget,
@@ -35,8 +34,8 @@ class PlanPage(QWidget):
         self._progress = Progress(0.0)
         self._limit = self._proven = 0.0
         self.pages, self.curves = PlanPages(), Curves()
-        self.cost, self.verdict, self.time_left = Label(scale=1.35), Label(quiet=True), Label()
-        self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.cost, self.verdict, self.time_left = Label(scale=1.35), Label(quiet=True, wrap=True), Label()
+
         self._bar = QProgressBar(textVisible=False, maximum=STEPS)
         self._bar.setFixedSize(140, 10)
         self._bar.setAccessibleName(self.tr("Time used"))
