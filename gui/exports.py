@@ -25,10 +25,36 @@ class Exports(QObject):
         if held and (path := self._files.dialogs.to_write(self.tr("Export Plan to Excel"), name, ".xlsx")):
             self._write(path, lambda: _write_workbook(held, path, extra))
 
+    def day_papers(self, period: int | None = None) -> None:
+        """Asks for the day, unless it is given or the plan has only one."""
+        from gui.day_dialog import DayDialog
+        from solver.excel.day import working_periods
+
+        if not (held := self._plan()):
+            return
+        periods = [period] if period else working_periods(held.plan) or [1]
+        chosen = periods[0]
+        if len(periods) > 1:
+            dialog = DayDialog(self._window, held.scenario, held.plan, periods)
+            accepted, chosen = dialog.exec(), dialog.period
+            dialog.deleteLater()
+            if not accepted:
+                return
+        day = held.scenario.date_of(chosen) or self.tr("period {}").format(chosen)
+        name = self.tr("{0} papers {1}").format(self._files.title, day)
+        if path := self._files.dialogs.to_write(self.tr("Export Papers for a Day"), name, ".pdf"):
+            self._write(path, lambda: _write_papers(held, path, chosen))
+
+    def bookings(self) -> None:
+        name = self.tr("{} bookings").format(self._files.title)
+        held = self._plan()
+        if held and (path := self._files.dialogs.to_write(self.tr("Export Carriers' Bookings"), name, ".xlsx")):
+            self._write(path, lambda: _write_bookings(held, path))
+
     def papers(self) -> None:
         name = self.tr("{} papers").format(self._files.title)
         held = self._plan()
-        if held and (path := self._files.dialogs.to_write(self.tr("Export Papers for the Dock"), name, ".pdf")):
+        if held and (path := self._files.dialogs.to_write(self.tr("Export Papers for the Whole Plan"), name, ".pdf")):
             self._write(path, lambda: _write_papers(held, path))
 
     def csv(self) -> None:
@@ -55,7 +81,14 @@ class Exports(QObject):
                 return None
         return self._document.contents.held
 
-    def _write(self, path: Path, write: Callable[[], None]) -> None:
+    def _write(self, path: Path, write: Callable[[], list[str] | None]) -> None:
+        """`write` may give warnings."""
+
+        def done(warnings: list[str] | None) -> None:
+            self.written.emit(path)
+            if warnings:
+                tell(self._window, self.tr("{} was written.").format(path.name), "\n".join(warnings))
+
         headline = self.tr("{} was not written.").format(path.name)
         if self._files.is_own_file(path):
             tell(self._window, headline, self.tr("That file is the scenario itself. Choose another name."))
@@ -63,7 +96,7 @@ class Exports(QObject):
         self._jobs.run(
             self.tr("Writing {}…").format(path.name),
             lambda _: write(),
-            lambda _: self.written.emit(path),
+            done,
             lambda error: self._files.complain(headline, error),
             can_cancel=False,
         )
@@ -78,10 +111,17 @@ def _write_workbook(held: HeldPlan, path: Path, extra: Sheets) -> None:
     write_plan(held.scenario, held.plan, path, extra)
 
 
-def _write_papers(held: HeldPlan, path: Path) -> None:
+def _write_papers(held: HeldPlan, path: Path, period: int | None = None) -> list[str]:
     from solver.excel.papers import write_pdf
 
-    write_pdf(held.scenario, held.plan, path)
+    # A plan on show that breaks a rule is one that the planner has kept.
+    return write_pdf(held.scenario, held.plan, path, period, by_choice=True)
+
+
+def _write_bookings(held: HeldPlan, path: Path) -> list[str]:
+    from solver.excel.bookings import write_bookings
+
+    return write_bookings(held.scenario, held.plan, path, by_choice=True)
 
 
 def _write_csv(held: HeldPlan, folder: Path) -> None:

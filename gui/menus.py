@@ -41,8 +41,9 @@ class Menus(QObject):
             action.setEnabled(ready)
         for action in self._table_actions:
             action.setEnabled(ready and window.workspace.table_page is not None)
-        for action in (self.export_workbook, self.export_papers, self.export_csv, self._export.menuAction()):
+        for action in (*self._export.actions(), self._export.menuAction()):
             action.setEnabled(ready and document.plan is not None)
+        self.export_bookings.setVisible(document.plan is not None and len(document.plan.consignments) > 0)
         shows_plan = window.plan_page.isVisibleTo(window.workspace) and document.plan is not None
         self._find.setEnabled(ready and (shows_plan or window.workspace.table_page is not None))
         self.undo.setEnabled(ready and document.undo_stack.canUndo())
@@ -93,7 +94,10 @@ class Menus(QObject):
         self._export.setIcon(theme.icon("export"))
         self._export.menuAction().setIconVisibleInMenu(False)
         self.export_workbook = add(self._export, self.tr("Excel &Workbook…"), exports.workbook, "Ctrl+E")
-        self.export_papers = add(self._export, self.tr("&Papers for the Dock (PDF)…"), exports.papers, Standard.Print)
+        text = self.tr("Papers for a &Day (PDF)…")
+        self.export_day = add(self._export, text, lambda: exports.day_papers(), Standard.Print)
+        self.export_papers = add(self._export, self.tr("&Papers for the Whole Plan (PDF)…"), exports.papers)
+        self.export_bookings = add(self._export, self.tr("Carriers' &Bookings (Excel)…"), exports.bookings)
         self.export_csv = add(self._export, self.tr("&CSV Files…"), exports.csv)
         menu.addSeparator()
         leave = self.tr("E&xit") if sys.platform == "win32" else self.tr("&Quit")

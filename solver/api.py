@@ -1,8 +1,10 @@
 """The planning half of the public module `freightplan`. Names and tables cross this line, and indices never do."""
 
 import os
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
@@ -11,7 +13,8 @@ from pandas import DataFrame
 
 from resources import example_tables
 from solver.analysis.watch import Watch
-from solver.excel import csv_writer, importing, papers, plan_reader, plan_writer, reader, scenario_writer
+from solver.excel import bookings, csv_writer, importing, papers, plan_reader, plan_writer, reader, scenario_writer
+from solver.excel.day import period_of
 from solver.plan import plan as indexed_plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario import check as checking
@@ -74,9 +77,17 @@ class Plan:
         """Write the plan workbook. Each table in `extra` becomes a further sheet."""
         plan_writer.write_plan(self.scenario._indexed, self._plan, Path(path), extra)
 
-    def write_pdf(self, path: FilePath) -> None:
-        """Write the papers for the dock."""
-        papers.write_pdf(self.scenario._indexed, self._plan, Path(path))
+    def write_pdf(self, path: FilePath, day: date | int | None = None) -> None:
+        """Write the papers of one day, given as a date or a period's number, or else those of the whole plan."""
+        for warning in papers.write_pdf(self.scenario._indexed, self._plan, Path(path), self._period(day)):
+            warnings.warn(warning, stacklevel=2)
+
+    def write_bookings(self, path: FilePath, day: date | int | None = None) -> None:
+        """Write a workbook of what to book, with a sheet for each day and carrier."""
+        bookings.write_bookings(self.scenario._indexed, self._plan, Path(path), self._period(day))
+
+    def _period(self, day: date | int | None) -> int | None:
+        return None if day is None else period_of(self.scenario._indexed, day)
 
     def write_csv(self, folder: FilePath) -> None:
         csv_writer.write_csv(self.scenario._indexed, self._plan, Path(folder))

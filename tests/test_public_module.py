@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from pypdf import PdfReader
 
 import freightplan
 
@@ -53,3 +54,11 @@ def test_a_script_needs_no_main_guard(tmp_path):
     )
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("200.0\n", "")
+
+
+def test_the_papers_of_one_day(tmp_path):
+    plan = freightplan.solve(freightplan.read(frames()), **EXACT)
+    plan.write_pdf(tmp_path / "day.pdf", day=1)
+    assert PdfReader(tmp_path / "day.pdf").pages[0].extract_text().startswith("Truck 1")
+    with pytest.raises(freightplan.InputError, match="outside the plan"):
+        plan.write_bookings(tmp_path / "bookings.xlsx", day=2)

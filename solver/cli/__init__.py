@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Protocol
 
 from solver import __version__
-from solver.cli import analysis, importing, places, planning, workbooks
+from solver.cli import analysis, importing, papers, places, planning, workbooks
 from solver.cli.common import UsageError
 from solver.cli.console import list_problems, say
 from solver.cli.logs import log_path
@@ -66,6 +66,7 @@ def make_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentP
     parser.add_argument("--version", action="version", version=f"Freightplan {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="freightplan", required=True)
     planning.add_commands(commands)
+    papers.add_commands(commands)
     workbooks.add_commands(commands)
     importing.add_commands(commands)
     places.add_commands(commands)

@@ -30,6 +30,7 @@ def add_commands(commands: Commands) -> None:
     add_scenario_argument(solve)
     solve.add_argument("-o", "--output", type=Path, required=True, metavar="PLAN.xlsx", help="where the plan goes")
     solve.add_argument("--pdf", type=Path, metavar="PAPERS.pdf", help="also write the papers for the dock")
+    solve.add_argument("--day", help="with --pdf: write the papers of this day only (a date or a period's number)")
     solve.add_argument("--csv", type=Path, metavar="FOLDER", help="also write the plan's tables as CSV files")
     solve.add_argument("--start", type=Path, metavar="PLAN", help="go on from this plan, though the data has changed")
     add_search_arguments(solve)
@@ -46,15 +47,17 @@ def run_solve(args: argparse.Namespace) -> int:
     _check_outputs(args)
     with Team(options) as team:  # the workers load the search while this process reads
         from solver.analysis.watch import Watch
+        from solver.excel.day import period_of
         from solver.search.solve import solve
 
         tables, scenario = load_with_imports(args)
+        day = period_of(scenario, args.day) if args.day else None
         start = _read_start(scenario, args.start) if args.start else None
         with Console(options.time_limit) as console:
             with Watch(tables, scenario, options, console.show_search, console.stop) as watch:
                 plan = solve(scenario, options, start=start, progress=watch.progress, stop=watch.stop, team=team)
             console.clear()
-            _hand_over(scenario, plan, args.output, args.pdf, args.csv)
+            _hand_over(scenario, plan, args.output, args.pdf, args.csv, day)
     return 0
 
 
@@ -83,6 +86,8 @@ def _check_outputs(args: argparse.Namespace) -> None:
     check_output(args.output, inputs)
     if args.pdf:
         check_output(args.pdf, inputs, ".pdf")
+    elif args.day:
+        raise UsageError("--day has no effect without --pdf.")
     if folder := args.csv:
         # A plan's CSV files must not replace, or later be read as, the tables of an input.
         homes = [args.scenario.parent if args.scenario.suffix.lower() == ".csv" else args.scenario, args.start]
@@ -102,7 +107,14 @@ def _read_start(scenario: Scenario, path: Path) -> Plan:
     return plan
 
 
-def _hand_over(scenario: Scenario, plan: Plan, output: Path, pdf: Path | None = None, csv: Path | None = None) -> None:
+def _hand_over(
+    scenario: Scenario,
+    plan: Plan,
+    output: Path,
+    pdf: Path | None = None,
+    csv: Path | None = None,
+    day: int | None = None,
+) -> None:
     from solver.excel.plan_writer import write_plan
 
     say(describe(scenario, plan))
@@ -114,7 +126,7 @@ def _hand_over(scenario: Scenario, plan: Plan, output: Path, pdf: Path | None = 
     if pdf:
         from solver.excel.papers import write_pdf
 
-        for warning in write_pdf(scenario, plan, pdf):
+        for warning in write_pdf(scenario, plan, pdf, day):
             say(warning)
         say(f"Wrote {pdf}")
     if csv:

@@ -1,12 +1,13 @@
 """What the three papers for the dock say. They show no prices, since they leave the firm."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 from unicodedata import bidirectional
 
 import numpy as np
 
-from solver.excel.paper import Draft, Field, Paper, Row
+from solver.excel.paper import Field, Paper, PaperDraft, Row
+from solver.excel.paper_words import product_names, site_names
 from solver.excel.table_sheet import decimal_places
 from solver.plan.columns import named, period_name
 from solver.plan.manifest import manifest
@@ -17,14 +18,16 @@ from solver.scenario.scenario import Floats, Ints, Scenario
 _BLANK = "_" * 28
 
 
-def dock_papers(scenario: Scenario, plan: Plan) -> list[Paper]:
-    dock = _Dock(scenario, plan)
+def dock_papers(scenario: Scenario, plan: Plan, warnings: Sequence[str] = ()) -> list[Paper]:
+    """The warnings head every page."""
+    dock = _Dock(scenario, plan, warnings)
     return [dock.departures(), dock.arrivals(), dock.load_lists()]
 
 
 class _Dock:
-    def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self.scenario = scenario
+    def __init__(self, scenario: Scenario, plan: Plan, warnings: Sequence[str]) -> None:
+        self.scenario, self.warnings = scenario, warnings
+        self.sites, self.products = site_names(scenario), product_names(scenario)
         facts = manifest(scenario, plan)
         self.carriers, self.items, self.orders = facts.carriers, facts.items, facts.orders
         self.runs = [plan.routes[service] for service in self.carriers["service"]]
@@ -50,7 +53,7 @@ class _Dock:
 
     def departures(self) -> Paper:
         fields = [Field("Load list"), Field("Route"), Field("Vehicle"), Field("Going to"), *self.figures]
-        draft = Draft("Departures", [*fields, Field("Time out", by_hand=True)])
+        draft = PaperDraft("Departures", [*fields, Field("Time out", by_hand=True)], self.warnings)
         loaded = {label: self.at_stops("board", amount) for label, amount in self.amounts.items()}
         leaving = loaded["Units"] > 0
         leaving[:, 0] = True
@@ -63,12 +66,14 @@ class _Dock:
     def arrivals(self) -> Paper:
         scenario, items = self.scenario, self.items
         fields = [Field("Load list"), Field("Vehicle"), Field("From"), Field("Product"), *self.order_field]
-        draft = Draft("Arrivals by site", [*fields, self.figures[0], Field("Received", by_hand=True)])
+        draft = PaperDraft(
+            "Arrivals by site", [*fields, self.figures[0], Field("Received", by_hand=True)], self.warnings
+        )
         carrier, alight = items["carrier"], items["alight"]
         planned = self.carried_by(carrier) | self.goods(np.arange(len(items)))
-        planned["From"] = named(scenario.sites, self.site[carrier, items["board"]])
+        planned["From"] = named(self.sites, self.site[carrier, items["board"]])
         at = warehouse, product, period = np.nonzero(scenario.arrivals)
-        on_the_road = {"From": "Already on the road", "Product": named(scenario.products, product)}
+        on_the_road = {"From": "Already on the road", "Product": named(self.products, product)}
         on_the_road["Units"] = scenario.arrivals[at]
         columns = {
             label: np.concatenate(
@@ -80,10 +85,11 @@ class _Dock:
         self.by_site_and_day(draft, "Arrivals at", site, np.append(self.period[carrier, alight], period), columns)
         return draft.paper()
 
-    def by_site_and_day(self, draft: Draft, title: str, site: Ints, period: Ints, columns: Mapping[str, Any]) -> None:
-        scenario = self.scenario
+    def by_site_and_day(
+        self, draft: PaperDraft, title: str, site: Ints, period: Ints, columns: Mapping[str, Any]
+    ) -> None:
         sites = np.unique(site)
-        draft.head(sites, [f"{title} {scenario.sites[each]}" for each in sites])
+        draft.head(sites, [f"{title} {self.sites[each]}" for each in sites])
         draft.add(Row.LINE, site, period, columns)
         first, day = group(site, period)
         draft.across(Row.BAND, site[first], period[first], named(self.days, period[first]))
@@ -94,7 +100,7 @@ class _Dock:
     def load_lists(self) -> Paper:
         items = self.items
         fields = [Field("Product"), Field("Site"), *self.order_field, *self.figures]
-        draft = Draft("Load lists", [*fields, Field("Checked", by_hand=True)])
+        draft = PaperDraft("Load lists", [*fields, Field("Checked", by_hand=True)], self.warnings)
         every = np.arange(len(self.runs))
         draft.head(
             every,
@@ -112,7 +118,7 @@ class _Dock:
             ("alight", "board", np.arange(len(items)), "Unload", "Received"),
             ("board", "alight", last_first, "Load", "Loaded"),
         )):  # fmt: skip
-            sites = [f"{'from' if other == 'board' else 'for'} {site}" for site in self.scenario.sites]
+            sites = [f"{'from' if other == 'board' else 'for'} {site}" for site in self.sites]
             goods = self.goods(rows) | {"Site": named(sites, self.site[items["carrier"], items[other]][rows])}
             draft.add(Row.LINE, items["carrier"][rows], 2 * items[end][rows] + half, goods)
             totals = {label: self.at_stops(end, amount) for label, amount in self.amounts.items()}
@@ -130,12 +136,12 @@ class _Dock:
 
     def calls(self, at: tuple[Ints, ...], verb: str) -> list[str]:
         return [
-            f"Stop {stop + 1}  ·  {self.days[period]}  ·  {verb} at {self.scenario.sites[site]}"
+            f"Stop {stop + 1}  ·  {self.days[period]}  ·  {verb} at {self.sites[site]}"
             for stop, period, site in zip(at[1].tolist(), self.period[at].tolist(), self.site[at].tolist(), strict=True)
         ]
 
     def stops(self, carrier: int, start: int) -> str:
-        names = [self.scenario.sites[site] for site in self.runs[carrier].stops[start:]]
+        names = [self.sites[site] for site in self.runs[carrier].stops[start:]]
         # Without a left-to-right mark before each, two Arabic or Hebrew names in a row would swap places.
         mark = "\u200e" if any(bidirectional(letter) in ("R", "AL") for letter in "".join(names)) else ""
         return " > ".join(mark + name for name in names)
@@ -150,7 +156,7 @@ class _Dock:
     def goods(self, rows: Ints) -> dict[str, Any]:
         items = self.items[rows]
         return {
-            "Product": named(self.scenario.products, items["product"]),
+            "Product": named(self.products, items["product"]),
             "Order": named(self.orders, items["order"]),
             **{label: amount[rows] for label, amount in self.amounts.items()},
         }

@@ -43,11 +43,28 @@ class Paper:
     cells: Any  # [row, field], None where empty
 
 
-class Draft:
-    """Collects a paper's rows, all those of one kind at a time, and sorts them into documents and blocks."""
+Rows = list[tuple[Row, list[Any]]]  # a row's last cells may be left out
 
-    def __init__(self, name: str, fields: Sequence[Field]) -> None:
-        self.name, self.fields = name, fields
+
+def head(title: str, warnings: Sequence[str], notes: Sequence[str]) -> Rows:
+    rows: Rows = [(Row.TITLE, [title]), *((Row.WARNING, [text]) for text in warnings)]
+    return [*rows, *((Row.NOTE, [text]) for text in notes), (Row.HEADER, [])]
+
+
+def paper_of(name: str, fields: Sequence[Field], rows: Rows) -> Paper:
+    """For a short paper, written row by row."""
+    cells = np.full((len(rows), len(fields)), None, object)
+    for at, (kind, values) in enumerate(rows):
+        values = [field.label for field in fields] if kind == Row.HEADER else values
+        cells[at, : len(values)] = values
+    return Paper(name, fields, np.array([kind for kind, _ in rows], np.int64), cells)
+
+
+class PaperDraft:
+    """Collects a long paper's rows, all those of one kind at a time, and sorts them into documents and blocks."""
+
+    def __init__(self, name: str, fields: Sequence[Field], warnings: Sequence[str] = ()) -> None:
+        self.name, self.fields, self.warnings = name, fields, warnings
         self._keys: list[Ints] = []
         self._cells: list[Any] = []
 
@@ -64,6 +81,8 @@ class Draft:
 
     def head(self, document: Ints, titles: Sequence[str], *notes: Sequence[str]) -> None:
         self.across(Row.TITLE, document, -1, titles)
+        for warning in self.warnings:
+            self.across(Row.WARNING, document, -1, warning)
         for note in notes:
             self.across(Row.NOTE, document, -1, note)
         self.add(Row.HEADER, document, -1, {field.label: field.label for field in self.fields})
@@ -109,15 +128,15 @@ def paginate(kinds: Ints, heights: Floats, room: float) -> Iterator[Page]:
     tall = np.add.reduceat(heights, starts).tolist() if len(starts) else []
     bands = np.maximum.accumulate(np.where(kinds == Row.BAND, np.arange(len(kinds)), 0)).tolist()
     pages: list[list[int]] = []
-    head: list[int] = []
+    repeated: list[int] = []
     used = 0.0
     for start, end, needed in zip(starts.tolist(), [*starts[1:].tolist(), len(kind)], tall, strict=False):
         if kind[start] == Row.TITLE:
             yield from _numbered(pages)
-            head = [row for row in range(start, end) if kind[row] in (Row.TITLE, Row.WARNING, Row.HEADER)]
+            repeated = [row for row in range(start, end) if kind[row] in (Row.TITLE, Row.WARNING, Row.HEADER)]
             pages, used = [[]], 0.0
         elif used + needed > room:
-            pages.append(head + [bands[start]] * (bands[start] != start))
+            pages.append(repeated + [bands[start]] * (repeated[0] < bands[start] < start))
             used = sum(height[row] for row in pages[-1])
         pages[-1].extend(range(start, end))
         used += needed

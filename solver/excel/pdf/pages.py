@@ -72,7 +72,7 @@ class Pages:
         left, right, size = self.edges[index] + PADDING, self.edges[index + 1] - PADDING, _SIZE[kind]
         field = self.paper.fields[index]
         if kind in ACROSS:
-            right = RIGHT - (60 if kind == Row.TITLE else 0)
+            right = RIGHT - {Row.TITLE: 60, Row.BAND: 45}.get(kind, 0)  # room for the sheet's number, or "continued"
         lines: list[tuple[str, bool]] = []
         for part in text.split("\n") if text else ():
             bold = kind in _BOLD or (field.is_headed and kind == Row.LINE and not lines)
@@ -90,13 +90,15 @@ class Pages:
     def draw(self, page: Page) -> None:
         document, rows, y = self.document, page.rows, float(MARGIN)
         by_hand = [(at, field) for at, field in enumerate(self.paper.fields) if field.by_hand]
-        for kind, height, cells in zip(
-            self.paper.kinds[rows].tolist(), self.heights[rows].tolist(), self.cells[rows].tolist(), strict=True
+        for row, kind, height, cells in zip(
+            rows, self.paper.kinds[rows].tolist(), self.heights[rows].tolist(), self.cells[rows].tolist(), strict=True
         ):
             if kind in _SHADE:
                 document.box(
                     MARGIN, y + (kind == Row.BAND), INNER, height - (kind == Row.BAND), _SHADE[kind], filled=True
                 )
+            if kind == Row.BAND and row != rows[-1] and row + 1 not in rows:
+                document.show("continued", RIGHT, y + 13.5, 9, look.MUTED, right=True)
             for lines in cells:
                 for text, x, below, bold, right in lines:
                     document.show(text, x, y + below, _SIZE[kind], _COLOUR.get(kind, look.INK), bold=bold, right=right)
@@ -121,11 +123,12 @@ def draw_all(document: Document, papers: Sequence[Pages], footer: str) -> None:
 
     if document.pdf.page:
         add_footer()
+    section = ""
     for paper in papers:
         for page in paper.pages:
             document.add_page()
-            if page is paper.pages[0]:
-                document.bookmark(paper.paper.name)
+            if paper.paper.name != section:
+                document.bookmark(section := paper.paper.name)
             if page.number == 1:
                 document.bookmark(paper.title(page), 1)
             paper.draw(page)

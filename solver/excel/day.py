@@ -1,0 +1,108 @@
+"""One day of a plan as drivers and loaders know it: each vehicle, its calls, and the goods of each."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.plan.audit import Fault
+from solver.plan.columns import horizon_name
+from solver.plan.manifest import manifest
+from solver.plan.plan import Plan
+from solver.scenario.cells import as_value, why_unusable
+from solver.scenario.problems import InputError, Problem
+from solver.scenario.scenario import RouteKind, Scenario, Service
+from solver.scenario.schema import Column, Kind
+
+_DAY = Column("Day", Kind.PERIOD, "")
+
+
+class Goods(NamedTuple):
+    board: int  # positions among the trip's stops
+    alight: int
+    order: str  # its number, if it has one
+    product: int
+    quantity: float
+
+
+@dataclass
+class Trip:
+    """One vehicle or consignment. Under pooled loading, all the vehicles of a dispatch."""
+
+    route: Service
+    key: tuple[int, int, int]  # its route among the plan's, its period and its trip, as in the plan's loads
+    number: int  # among the trips of its vehicle that leave in its period, from 1
+    name: str  # such as Van 2
+    goods: list[Goods] = field(default_factory=list)
+
+    @property
+    def period(self) -> int:
+        return self.key[1]
+
+    @property
+    def is_consignment(self) -> bool:
+        return self.route.kind is RouteKind.CARRIER
+
+    def has(self, fault: Fault) -> bool:
+        return (fault.route, fault.period) == self.key[:2] and fault.trip in (0, self.key[2])
+
+    def period_at(self, stop: int) -> int:
+        return self.period + self.route.offsets[stop]
+
+
+def period_of(scenario: Scenario, day: int | date | str) -> int:
+    """The period that a planner means by a number or a date. Raises InputError if the horizon has none such."""
+    period = as_value(_DAY, day)
+    if isinstance(period, date):
+        if scenario.start_date is None:
+            raise InputError([Problem("The scenario has no Start date. Give the period's number instead.", "Day")])
+        period = (period - scenario.start_date).days // scenario.period_days + 1
+    if type(period) is not int:
+        raise InputError([Problem(why_unusable(_DAY, period), "Day")])
+    if not 1 <= period <= scenario.periods:
+        raise InputError([Problem(f"{day} is outside the plan, which covers {horizon_name(scenario)}.", "Day")])
+    return period
+
+
+def working_periods(plan: Plan) -> list[int]:
+    """Those in which something leaves or is loaded."""
+    goods = plan.shipments
+    loading = goods["period"] + plan.routes.offsets[goods["service"], goods["board"]]
+    return np.union1d(plan.dispatches["period"], loading).tolist()
+
+
+def trips_of(scenario: Scenario, plan: Plan, period: int) -> list[Trip]:
+    """Those that leave in the period, and those that left earlier and load in it. Consignments come last."""
+    facts = manifest(scenario, plan)
+    sent, items = facts.carriers, facts.items
+    loaded_in = (
+        sent["period"][items["carrier"]] + plan.routes.offsets[sent["service"][items["carrier"]], items["board"]]
+    )
+    is_wanted = sent["period"] == period
+    is_wanted[items["carrier"][loaded_in == period]] = True
+    goods = defaultdict(list)
+    for row, board, alight, order, product, quantity in items[is_wanted[items["carrier"]]].tolist():
+        goods[row].append(Goods(board, alight, facts.orders[order], product, quantity))
+
+    vehicles = plan.routes.vehicle[sent["service"]].tolist()
+    in_all, so_far = Counter(zip(vehicles, sent["period"].tolist(), strict=True)), Counter[tuple[int, int]]()
+    trips = []
+    for row in np.lexsort((sent["trip"], sent["service"], vehicles)).tolist():
+        service, leaves, trip, together = sent[row].tolist()
+        fleet = vehicles[row], leaves
+        so_far[fleet] += 1
+        if is_wanted[row]:
+            name = _name(scenario, vehicles[row], so_far[fleet] if in_all[fleet] > 1 else 0)
+            name += f" ({together} vehicles)" if not trip and together > 1 else ""
+            trips.append(Trip(plan.routes[service], (service, leaves, trip), so_far[fleet], name, goods[row]))
+    return sorted(trips, key=lambda trip: trip.is_consignment)
+
+
+def _name(scenario: Scenario, vehicle: int, number: int) -> str:
+    name = scenario.vehicles[vehicle]
+    if not number:
+        return name
+    would_mislead = any(map(str.isdigit, name)) or f"{name} {number}" in scenario.vehicles
+    return f"{name}, trip {number}" if would_mislead else f"{name} {number}"

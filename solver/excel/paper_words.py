@@ -1,0 +1,63 @@
+"""How papers name sites, goods and broken rules."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from solver.plan.audit import Fault
+from solver.scenario.scenario import Scenario
+
+DOT = "  ·  "
+BY_CHOICE = "This plan breaks a rule, and was kept by the planner's choice."
+_MOST_FAULTS = 4
+
+
+def site_name(scenario: Scenario, site: int) -> str:
+    return " ".join(scenario.site_details[site].name.split()) or scenario.sites[site]
+
+
+def site_card(scenario: Scenario, site: int, seen_from: int) -> str:
+    """Name, address and note, each on its line. The country is left out where it is that of the other site."""
+    about = scenario.site_details[site]
+    country = "" if about.country == scenario.site_details[seen_from].country else about.country
+    postcode = "\u00a0".join(about.postcode.split())  # never broken over two lines
+    address = ", ".join(filter(None, (*about.address.splitlines(), about.town, postcode, country)))
+    note = about.note and f"Note: {' '.join(about.note.split())}"
+    return "\n".join(filter(None, (site_name(scenario, site), address, note)))
+
+
+def product_names(scenario: Scenario) -> list[str]:
+    """The descriptions. The code stands in where there is none, and is added where two are the same."""
+    return _distinct([" ".join(each.split()) for each in scenario.descriptions], scenario.products)
+
+
+def site_names(scenario: Scenario) -> list[str]:
+    """Likewise, for papers without addresses: a chain's shops may all have one name."""
+    return _distinct([" ".join(each.name.split()) for each in scenario.site_details], scenario.sites)
+
+
+def _distinct(words: Sequence[str], codes: Sequence[str]) -> list[str]:
+    uses = Counter(word or code for word, code in zip(words, codes, strict=True))
+    return [
+        code if not word else word if uses[word] == 1 else f"{word} ({code})"
+        for word, code in zip(words, codes, strict=True)
+    ]
+
+
+def figure(amount: float) -> str:
+    """12, 0.35 or 1,234.5."""
+    return f"{amount:.3g}" if 0 < amount < 0.1 else f"{amount:,.3f}".rstrip("0").rstrip(".")
+
+
+def counted(amount: float, noun: str) -> str:
+    return f"{figure(amount)} {noun}{'s' * (figure(amount) != '1')}"
+
+
+def order_numbers(orders: Iterable[str]) -> str:
+    return ", ".join(dict.fromkeys(filter(None, orders)))
+
+
+def warning_lines(faults: Sequence[Fault], concerned: Sequence[Fault] = ()) -> list[str]:
+    """The mark that every page of a faulty plan bears, and then the faults that concern the page."""
+    more = len(concerned) - _MOST_FAULTS
+    told = [f"{fault.text[:250].rstrip('.')}." for fault in concerned[:_MOST_FAULTS]]
+    return [BY_CHOICE, *told, *[f"And {more:,} more."] * (more > 0)] if faults else []
