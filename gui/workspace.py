@@ -78,7 +78,7 @@ class Workspace(QWidget):
         """An icon's name, and a few words on the state of the data."""
         problems, empty = self.problem_list.problems, self._still_to_fill()
         if empty and all(problem.table in empty or not problem.is_error for problem in problems):
-            any_transport = self.tr("Routes, Rounds or Rates")
+            any_transport = self.tr("Routes (or Rounds or Rates)")
             words = dict.fromkeys(any_transport if name in TRANSPORT else name for name in empty)
             return "note", self.tr("Still to fill in: {}").format(", ".join(words))
         return "ok" if not problems else "error" if problems[0].is_error else "warning", self.problem_list.summary()

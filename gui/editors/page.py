@@ -49,6 +49,8 @@ class TablePage(QWidget):
         self._add_view(SettingsModel(document, name) if name == "Settings" else TableModel(document, name))
         if name == "Demand":
             FrozenColumns(self._add_view(DemandModel(document)), NAMES)
+        elif name == "Sites":
+            FrozenColumns(self.view, 1)
 
         self.filter_box.textChanged.connect(self._filter)
         self.filter_box.returnPressed.connect(lambda: self.view.setFocus())

@@ -70,8 +70,7 @@ def find_deliveries(scenario: Scenario, plan: Plan) -> Deliveries:
     timed = [np.bincount(line[when], quantity[when], len(lines)) for when in (delay == 0, delay < 0, delay > 0)]
     units = np.column_stack([lines["covered"], *timed, unmet_by_line(scenario, plan.unmet)])
     status = ((units > SLIVER) * np.arange(len(Status))).max(axis=1)
-    terms = lines["retailer"], lines["product"]
-    opens, closes = lines["due"] - scenario.early_window[terms], lines["due"] + scenario.late_window[terms]
+    opens, closes = scenario.windows_of(lines)
     first_part = np.searchsorted(line, np.arange(len(lines) + 1))
     return Deliveries(scenario, plan, units, status, opens, closes, first_part, shipment, arrives, quantity)
 

@@ -40,7 +40,7 @@ def _full(book: Book, plan: Plan, pin: Pin) -> list[Limit]:
     """The limits on the order's way that the plan reaches while the order could still be served."""
     scenario = book.scenario
     retailer, product, due, _ = scenario.orders[pin.order].tolist()
-    last = max(due, 1) + (0 if pin.on_time else scenario.late_window[retailer, product])
+    last = max(due, 1) if pin.on_time else scenario.order_windows[1][pin.order]
     used = usage(scenario, *decisions(scenario, plan)[:2])
     return [
         limit

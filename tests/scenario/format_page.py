@@ -15,12 +15,16 @@ def table(header, rows):
 
 
 def columns_table(word, columns):
-    rows = [[f"**{c.name}**" if c.required else c.name, c.meaning, allowed(c), c.blank] for c in columns]
+    rows = [
+        [f"**{c.name}**" if c.required else c.name + " ²" * (c.since > 1), c.meaning, allowed(c), c.blank]
+        for c in columns
+    ]
     return table([word, "Meaning", "Unit or choices", "If blank"], rows)
 
 
 def sheet_section(sheet):
     title = f"### {sheet.name}" if sheet.required else f"### {sheet.name} (optional)"
+    title += " ²" * (sheet.since > 1)
     if sheet.name == "Settings":
         text = (
             f"{sheet.purpose} It has the columns **Setting** and **Value**, and a row for each setting that you give."
@@ -41,7 +45,11 @@ def limits_table():
         "Characters in one cell, and in all": f"{limits.TEXT_LENGTH:,} and {limits.ALL_TEXT:,}",
         "A quantity, cost or capacity": f"{SHEETS['Demand'].column('Quantity').maximum:,.0f}",
         "Periods": f"{limits.PERIODS:,}",
-        "Stops of one route": f"{limits.STOPS}",
+        "Stops of a listed route": f"{limits.STOPS}",
+        "Retailers and bases, if there are Rounds; and so the stops of a round": f"{limits.ROUND_SITES:,}",
+        **{f"Rows of {name}": f"{most:,}" for name, most in limits.TABLE_ROWS.items()},
+        "Pairs of sites that Rates covers, counted for each Vehicle, From and To": f"{limits.LANES:,}",
+        "Vehicles × sites, and vehicles × products": f"{limits.VEHICLE_PAIRS:,}",
         "Sites × products": f"{limits.SITE_PRODUCTS:,}",
         "Sites × products × periods": f"{limits.SITE_PRODUCT_PERIODS:,}",
         "Routes with their vehicles × periods": f"{limits.SERVICE_PERIODS:,}",
