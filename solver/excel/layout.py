@@ -15,6 +15,7 @@ from solver.scenario.names import label_key, name_key, nearest, quoted, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SETTINGS, Kind, Sheet
 from solver.scenario.tables import BadCell, Cell, Origin, Table, column_letter
+from solver.scenario.versions import OWN
 from solver.scenario.weeks import week_in
 
 MERGED_NUMBER = "This number is merged over several cells. Unmerge them, and give each its own."
@@ -90,7 +91,8 @@ def best_row(grid: Grid, merit: Callable[[list[Cell]], float]) -> int | None:
 
 
 def _bare_key(cell: Cell) -> str:
-    return label_key(_UNIT.sub("", text_of(cell)[:200]))
+    text = text_of(cell)[:200]
+    return label_key(text if text.endswith(OWN) else _UNIT.sub("", text))
 
 
 def find_header(grid: Grid, sheet: Sheet) -> int | None:

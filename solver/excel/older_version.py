@@ -5,7 +5,7 @@ from solver.excel.layout import Findings, find_header
 from solver.scenario.names import label_key, quoted
 from solver.scenario.schema import FORMAT_VERSION, SHEETS
 from solver.scenario.tables import Table, Tables, column_letter
-from solver.scenario.versions import OPT_IN, OWN, set_aside, stated_version
+from solver.scenario.versions import NEW_NAMES, OPT_IN, OWN, set_aside, stated_version
 
 _NOT_READ = "is not read, because the workbook has format version 1. If it is meant as Freightplan's, " + OPT_IN + "."
 
@@ -39,6 +39,8 @@ def kept_sheet(grid: Grid, book: Book, findings: Findings) -> Table:
 
 def note_newer_names(tables: Tables, findings: Findings) -> None:
     for name, own in set_aside(tables):
+        if label_key(own) not in NEW_NAMES:
+            continue
         if name == "Settings":
             row = tables[name].values("Setting").index(own + OWN)
             findings.note(name, tables[name].address(row, "Setting"), f"The setting {quoted(own)} {_NOT_READ}")

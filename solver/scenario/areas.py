@@ -1,6 +1,7 @@
 """Which sites a From or To of Rates covers: one by its name, a zone's, or those whose postcode starts so."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -12,8 +13,14 @@ _LONGEST_START = 20
 _DISTRICT = re.compile(r"[^\W\d]\S*\d")
 
 
+def _spaced(text: str) -> str:
+    """Without what marks a postcode's start in some tariffs (04*, 04...), and in letters of the usual width."""
+    key = name_key(unicodedata.normalize("NFKC", text))
+    return key.rstrip(".* ") or key
+
+
 def compact(text: str) -> str:
-    return name_key(text).replace(" ", "")
+    return _spaced(text).replace(" ", "")
 
 
 def start_rank(start: str, postcode: str) -> int:
@@ -36,7 +43,7 @@ class Areas:
 
     def __init__(self, names: Sequence[str], zones: Sequence[Sequence[str]], postcodes: Sequence[str]) -> None:
         self._sites = {name_key(name): site for site, name in enumerate(names)}
-        self._postcodes = [name_key(code) for code in postcodes]
+        self._postcodes = [_spaced(code) for code in postcodes]
         self._zones: dict[str, list[int]] = defaultdict(list)
         self._starting: dict[str, list[int]] = defaultdict(list)
         for site, (own, code) in enumerate(zip(zones, map(compact, postcodes), strict=True)):
@@ -55,7 +62,7 @@ class Areas:
             return BY_ZONE, bare
         if bare in self._unspaced and bare not in self._starting:
             return BY_NAME, str(self._unspaced[bare])
-        return 0, key if key[:1].isalpha() else bare
+        return 0, _spaced(text) if bare[:1].isalpha() else bare
 
     def covered(self, text: str) -> list[tuple[int, int]]:
         """The sites, each with a rank: the higher, the more particular."""

@@ -94,20 +94,20 @@ def _check_shape(rows: Rows, version: int) -> None:
         is_error = table.name not in ("Supply", "Demand")
         rows.problems.append(Problem(f"{table.name} has no rows. {sheet.purpose}", place, is_error, table.name))
     rows.require()
-    empty = [column.name for column in known.columns if not rows.filled[column.name].any()]
-    for own in table.columns[len(sheet.columns) :][:200]:
-        if own.endswith(OWN):
-            continue
+    unfilled = [column for column in known.columns if not rows.filled[column.name].any()]
+    for header in table.columns[len(sheet.columns) :][:200]:
+        own = header.removesuffix(OWN)  # one that is set aside is surely not meant as a newer column
+        empty = [column.name for column in unfilled if own == header or column.since == 1]
         words = set(name_key(own).split())
         overlapping = (name for name in empty if (theirs := set(name_key(name).split())) > words or theirs < words)
         meant = nearest(own, empty) or next((name for name in overlapping if not sheet.column(name).required), None)
-        if meant and any(cell is not None for cell in table.values(own)):
+        if meant and any(cell is not None for cell in table.values(header)):
             # A slip of one letter must not turn a limit into no limit.
             column = sheet.column(meant)
             is_error = column.required or (column.kind is not Kind.TEXT and nearest(own, [meant], 0.82) is not None)
             message = f"The column {quoted(own)} is not read. Did you mean {quoted(meant)}?"
             message += f" Rename it, or move its values to {meant}." if is_error else ""
-            rows.problems.append(Problem(message, table.header_address(own), is_error, table.name, None, own))
+            rows.problems.append(Problem(message, table.header_address(header), is_error, table.name, None, header))
 
 
 def _too_large(what: str, size: int, limit: int, table: str, problems: list[Problem]) -> bool:

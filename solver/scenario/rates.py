@@ -13,6 +13,7 @@ from solver.scenario.rows import BLANK, FAULTY, Rows, or_else
 from solver.scenario.transport import LANE, Tariff
 
 _UNSPACED_BRITISH = re.compile(r"([A-Z]{1,2}\d[A-Z\d]?)(\d[A-Z]{2})", re.IGNORECASE)
+_SEVERAL = re.compile(r"[,;/]|\b\d\d ?[-–] ?\d\d\b|[A-Z]\d+ ?[-–] ?[A-Z]*\d")
 _DISTRICT = re.compile(r"[A-Z]{1,2}\d+", re.IGNORECASE)
 
 
@@ -131,7 +132,10 @@ class Rates:
         starts = idle(1, origins)
         message = "is not the name, zone or postcode of any factory or warehouse, so its rates are not used."
         self.rows.warn(sorted(starts), "From", lambda row: f"{quoted(starts[row])} {message}")
-        wordy = [(row, text) for row, text in idle(2, destinations).items() if re.search(r"[^\W\d]{3}", text)]
+        ends = idle(2, destinations)
+        message = "To holds one site, zone or start of a postcode. Give each its own rows, or import the tariff."
+        self.rows.warn(sorted(row for row, text in ends.items() if _SEVERAL.search(text)), "To", message)
+        wordy = [(row, text) for row, text in ends.items() if re.search(r"[^\W\d]{3}", text)]
         for row, text in wordy[:20]:
             if (meant := nearest(text, known, 0.8)) and re.findall(r"\d+", meant) == re.findall(r"\d+", text):
                 advice = f" Did you mean {quoted(meant)}?" if not self.areas.key(text)[0] else ""

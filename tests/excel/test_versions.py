@@ -91,7 +91,7 @@ def test_a_workbook_that_states_no_version(saved, changes, version):
 
 def test_a_programs_tables_have_the_shape_of_their_version(owners):
     tables = freightplan.read(owners).tables()
-    assert len(tables) == 10
+    assert len(tables) == 11
     assert list(tables["Demand"]) == ["Retailer", "Product", "Period", "Quantity", "Order"]
     assert list(tables["Sites"])[-2:] == ["Longitude", "Closes"]
     assert not any(problem.is_error for problem in freightplan.check(freightplan.read(tables)))

@@ -103,8 +103,10 @@ def test_a_consignment_is_declared_larger_where_that_is_cheaper():
 @pytest.mark.parametrize(
     ("postcode", "areas", "chosen"),
     [
-        ("B12 4AA", ["b"], 0),
-        ("BA1 1AA", ["B"], None),
+        ("S12 4AA", ["s"], 0),
+        ("SA1 1AA", ["S"], None),
+        ("04109", ["04*"], 0),
+        ("", ["\uff28ills."], 0),
         ("LS1 6AA", ["LS16", "LS1", "LS"], 1),
         ("LS16 9ZB", ["LS1", "LS"], 1),
         ("LS16 9ZB", ["LS1 6", "LS16"], 1),
@@ -197,6 +199,7 @@ ERRORS = [
     ({"locks": [row(retailer="A", due=2, period=2, route="Nowhere")]}, "Locks!H2", "not in Routes or Firm rounds"),
 ]
 WARNINGS = [
+    ({"rates": [band(1, "LS, BD", price=1)]}, "Rates!C2", "Give each its own rows"),
     ({"distances": [leg("Depot", "A", 30_000), leg("A", "B", 9000)]}, "Distances!C2", "look like metres"),
     ({"distances": [leg("Depot", "A", 30, 1800), leg("A", "B", 9, 600)]}, "Distances!D2", "look like seconds"),
     ({"settings": {"Unmet penalty": 5}, "distances": [leg("Depot", "A", 5)]}, "Sites!F4", "No round has a distance"),
