@@ -19,6 +19,7 @@ from solver.plan import plan as indexed_plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario import check as checking
 from solver.scenario import scenario as indexed_scenario
+from solver.scenario.digits import amount_text
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.schema import SHEETS
 from solver.scenario.tables import Tables
@@ -67,7 +68,7 @@ class Plan:
         self.status = plan.status
 
     def __repr__(self) -> str:
-        return f"<Plan: {self.status}, cost {self.cost:,.2f}, gap {self.gap:.2%}>"
+        return f"<Plan: {self.status}, cost {amount_text(self.cost)}, gap {self.gap:.2%}>"
 
     def tables(self) -> dict[str, DataFrame]:
         """Summary, Trips, Shipments, Loads and Unmet, as in the plan workbook."""

@@ -131,7 +131,7 @@ class NoPlanPage(AnalysisPage):
         held = self.document.contents.held
         if held and held.tables and held.tables == self._serving == self.document.tables and len(held.plan.unmet):
             unmet, currency = held.plan.unmet, held.scenario.currency
-            penalty = float(unmet["quantity"] @ held.scenario.unmet_penalties(unmet))
+            penalty = held.plan.unmet_cost
             words = self.tr("Units left unmet: {0}. Without their Unmet penalty of {1}, the plan costs {2}.")
             self.desk.announce(
                 words.format(

@@ -13,6 +13,7 @@ from gui.analysis.sheets_page import SheetsPage
 from gui.document import HeldPlan, Sheets
 from gui.views.words import money, percent
 from gui.widgets import action_button
+from solver.plan.plan import Plan
 from solver.scenario.tables import Tables
 from solver.search.options import NoPlanFound
 
@@ -32,7 +33,7 @@ class ReplanPage(SheetsPage):
             "To make a dispatch firm, forbid it or move it, select it under Plan > Schedule."
         )
         super().__init__(desk, self.tr("Replan"), purpose, self.tr("Replan"), SECONDS)
-        self._cost_before: float | None = None
+        self._before: Plan | None = None
         self._proposed_seconds = SECONDS
         self._tools = QHBoxLayout()
         self._tools.addStretch()
@@ -59,7 +60,7 @@ class ReplanPage(SheetsPage):
 
     def take(self, answer: Answer | None) -> None:
         if answer is not None:
-            self._cost_before = answer.held.plan.cost if answer.held else None
+            self._before = answer.held.plan if answer.held else None
             held = HeldPlan(answer.result.plan, answer.result.scenario, answer.tables)
             self.desk.adopt(held)
             answer = answer._replace(held=held)
@@ -69,8 +70,8 @@ class ReplanPage(SheetsPage):
     def summarise(self, answer: Answer) -> str:
         plan, currency = answer.result.plan, answer.result.scenario.currency
         cost, kept = money(plan.cost, currency), percent(answer.result.kept)
-        more = 0 if self._cost_before is None else plan.cost - self._cost_before
-        if abs(more) >= 0.005:
+        more = plan.cost_above(self._before or plan)
+        if more:
             words = self.tr("{0} ({1} more)") if more > 0 else self.tr("{0} ({1} less)")
             cost = words.format(cost, money(abs(more)))
         words = self.tr("The new plan costs {0}, and keeps {1} of the dispatches.").format(cost, kept)

@@ -108,9 +108,9 @@ class WhatIfPage(SheetsPage):
         currency = side.scenario.currency
         if base.plan is None:
             return f"{money(side.plan.cost, currency)}."
-        more = side.plan.cost - base.plan.cost
+        more = side.plan.cost_above(base.plan)
         words = self.tr("{0} more") if more > 0 else self.tr("{0} less")
-        outcome = words.format(money(abs(more), currency)) if abs(more) >= 0.005 else self.tr("the same cost")
+        outcome = words.format(money(abs(more), currency)) if more else self.tr("the same cost")
         # A variant that delivers less is no bargain, though it costs less.
         ordered = side.scenario.orders["quantity"].sum() - base.scenario.orders["quantity"].sum()
         unmet = side.plan.unmet["quantity"].sum() - base.plan.unmet["quantity"].sum()
@@ -131,7 +131,7 @@ class WhatIfPage(SheetsPage):
         sides = answer.result.sides[1:] if answer else ()
         refill(self.side, [side.name for side in sides if side.plan and side.name not in self._files])
         base = answer.result.sides[0].plan if answer else None
-        changes = [(side.name, side.plan.cost - base.cost) for side in sides if side.plan and base]
+        changes = [(side.name, side.plan.cost_above(base)) for side in sides if side.plan and base]
         self.chart.set_bars(
             [Bar(name, more, "+" * (more > 0) + money(more), "", AMBER if more > 0 else BLUE) for name, more in changes]
         )

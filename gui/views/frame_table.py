@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 from gui.views.theme import LEFT, RIGHT
 from gui.views.words import locale, number, percent, tooltip
 from solver.excel.saving import escape_csv
+from solver.scenario.digits import decimals
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -47,7 +48,9 @@ def cell_text(value: Any, name: str = "", places: int = 2) -> str:
         value = float(value)
         if is_share(name):
             return percent(value, 1, padded=True)
-        return number(value, 4 if 0 < abs(value) < 0.005 else places, padded=True)
+        return number(
+            value, decimals(value) if 1e-9 < abs(value) < 5 * 10.0 ** -max(places, 2) else places, padded=True
+        )
     return str(value)
 
 

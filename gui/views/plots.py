@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gui.views.theme import Theme, draw_text, sized
 from gui.views.words import number
+from solver.scenario.digits import decimals
 
 
 def pen(colour: QColor, style: Qt.PenStyle = Qt.PenStyle.SolidLine, width: float = 2) -> QPen:
@@ -18,7 +19,7 @@ def pen(colour: QColor, style: Qt.PenStyle = Qt.PenStyle.SolidLine, width: float
 
 
 def tick_words(pattern: str, values: list[float], scale: float, spacing: float) -> list[str]:
-    return [pattern.format(number(value, 3 if spacing < 0.01 else 2 if spacing < 0.1 else 1)) for value in values]
+    return [pattern.format(number(value, decimals(spacing) if spacing < 0.1 else 1)) for value in values]
 
 
 def new_plot(title: str, across: str) -> Any:

@@ -6,6 +6,7 @@ import math
 from PySide6.QtCore import QCoreApplication, QDate, QLocale
 
 from solver.plan.plan import Costs
+from solver.scenario.digits import decimals
 from solver.scenario.scenario import Scenario
 
 translate = QCoreApplication.translate
@@ -26,7 +27,7 @@ def number(value: float, places: int = 2, padded: bool = False) -> str:
 
 
 def money(value: float, currency: str = "") -> str:
-    return f"{number(value, 0 if abs(value) >= 100 else 2)} {currency}".strip()
+    return f"{number(value, 0 if abs(value) >= 100 else decimals(value))} {currency}".strip()
 
 
 def percent(share: float, places: int = 0, padded: bool = False) -> str:

@@ -11,7 +11,7 @@ from solver.analysis.book import Book
 from solver.analysis.changes import Change, Obstacle
 from solver.analysis.jobs import Jobs, Report, Stop
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
-from solver.analysis.pricing import Price, Question, check_plan, find_prices
+from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
 from solver.analysis.words import bullets, counted, money
 from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
@@ -50,7 +50,7 @@ class LimitPrices:
             for each in self.prices
         ]
         columns = ["Limit", "Cell", "Now", "Most used", "Raised to", "Saving", "Least", "Most", "Certainty", "How"]
-        return pd.DataFrame(rows, columns=columns).round(dict.fromkeys(("Most used", "Saving", "Least", "Most"), 2))
+        return with_rounded(pd.DataFrame(rows, columns=columns), "Most used", "Saving", "Least", "Most")
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         return {"Limits worth raising": self.table()}
@@ -84,6 +84,7 @@ def price_limits(
     stop: Stop | None = None,
 ) -> LimitPrices:
     """Each limit is raised alone, by a tenth and by at least one unit or trip."""
+    jobs = Jobs(seconds, progress, stop, workers, executor)
     book = Book(tables)
     scenario = book.scenario
     check_plan(scenario, plan)
@@ -103,7 +104,7 @@ def price_limits(
         Question(_raised(book, limit, value), True, limit.owner if _is_at_retailer(scenario, limit) else None)
         for limit, value in tried
     ]
-    with Jobs(seconds, progress, stop, workers, executor) as jobs:
+    with jobs:
         prices = find_prices(jobs, "Trying higher limits", scenario, plan, questions, seed)
     found = []
     for (limit, value), price in zip(tried, prices, strict=True):

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -14,9 +15,10 @@ from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped
 from solver.analysis.replanning import plan_near
 from solver.analysis.watch import Watch
 from solver.analysis.words import figure, money
+from solver.plan.audit import audit
 from solver.plan.plan import Plan
 from solver.plan.reports import key_figures
-from solver.plan.sheets import plan_sheets
+from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
@@ -26,7 +28,6 @@ from solver.search.solve import solve
 SECONDS = 10.0
 BASE = "As it is"
 KEEP = 0.005  # just enough that dispatches do not change for nothing
-TELLING_GAP = 1.1 * KEEP  # that surcharge alone leaves a gap, even after a proof
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Side:
     scenario: Scenario
     plan: Plan | None
     note: str = ""  # why there is no plan
+    proven: bool = False  # optimal, but for the surcharge on changes
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,8 @@ class Comparison:
     @property
     def noisy(self) -> bool:
         """Whether a difference in cost may owe something to the search's luck."""
-        plans = [side.plan for side in self.sides if side.plan]
-        return len(plans) > 1 and max(plan.gap for plan in plans) > TELLING_GAP
+        settled = [side.proven or side.plan.status == "optimal" for side in self.sides if side.plan]
+        return len(settled) > 1 and not all(settled)
 
     def table(self) -> pd.DataFrame:
         """Cost by part and service: a row for each figure, and a column for each side."""
@@ -55,7 +57,7 @@ class Comparison:
             figures = {} if side.plan is None else dict(key_figures(side.scenario, side.plan).to_numpy().tolist())
             head: dict[str, object] = {"Total cost": None}
             if base and side.plan:
-                head["Change in cost"] = side.plan.cost - base.cost
+                head["Change in cost"] = side.plan.cost_above(base)
             columns[side.name] = head | figures | ({"No plan": side.note.splitlines()[0]} if side.note else {})
         items = list(
             dict.fromkeys(item for column in sorted(columns.values(), key=len, reverse=True) for item in column)
@@ -90,7 +92,7 @@ class Comparison:
             if side.plan is None:
                 lines.append(f"{side.name}: " + side.note.replace("\n", "\n  "))
                 continue
-            more = side.plan.cost - base.cost if base and side.plan is not base else None
+            more = side.plan.cost_above(base) if base and side.plan is not base else None
             change = "" if more is None else f" ({money(side.scenario, abs(more))} {'less' if more < 0 else 'more'})"
             unmet = f", {side.plan.unmet['quantity'].sum():,.10g} unmet" if len(side.plan.unmet) else ""
             units = side.scenario.orders["quantity"].sum() - self.sides[0].scenario.orders["quantity"].sum()
@@ -118,38 +120,48 @@ def what_if(
         raise refusal(f'Give at least one variant, and call none of them "{BASE}" or "Item".')
     if not 0 < seconds < math.inf or seed < 0:
         raise refusal("The time limit must be a number of seconds above 0, and the seed cannot be negative.")
-    batch = {BASE: tables, **variants}
-    scenarios = [build(each)[0] for each in batch.values()]
+    sides = [Side(name, each, build(each)[0], None) for name, each in {BASE: tables, **variants}.items()]
     options, done = Options(seconds, seed=seed, workers=1), 0.0
     with Jobs(math.inf, progress, stop, workers, executor) as jobs:
         if plan is None:
-            done = 1 / (1 + math.ceil(len(batch) / jobs.workers))
-            first = jobs.run(
-                "Planning the scenario as it is", [partial(_plan, tables, None, options)], (0, done), seconds
-            )[0]
-            plan = plan_sheets(scenarios[0], first) if isinstance(first, Plan) else None
-        calls = [partial(_plan, each, plan, options) for each in batch.values()]
+            done = 1 / (1 + math.ceil(len(sides) / jobs.workers))
+            call = partial(_plan, tables, None, options)
+            first = jobs.run("Planning the scenario as it is", [call], (0, done), seconds)[0]
+            plan = plan_sheets(sides[0].scenario, first.plan) if first and first.plan else None
+        calls = [partial(_plan, side.tables, plan, options) for side in sides]
         results = jobs.run("Planning the variants", calls, (done, 1), seconds)
     if jobs.stopped and not any(results):
         raise Stopped
-    missing = "Stopped before it was planned." if jobs.stopped else "The solver failed."
-    return Comparison(
-        tuple(
-            Side(*side, scenario, result)
-            if isinstance(result, Plan)
-            else Side(*side, scenario, None, result or missing)
-            for side, scenario, result in zip(batch.items(), scenarios, results, strict=True)
-        )
-    )
+    missing = _Outcome(None, "Stopped before it was planned." if jobs.stopped else "The solver failed.")
+    base, *others = (replace(side, **(each or missing)._asdict()) for side, each in zip(sides, results, strict=True))
+    # One search's luck must not pass for the variant's merit: higher tariffs can never show a saving.
+    base = reduce(_with_plan_of, others, base)
+    return Comparison((base, *(_with_plan_of(side, base) for side in others)))
 
 
-def _plan(tables: Tables, start: Mapping[str, pd.DataFrame] | None, options: Options) -> Plan | str:
-    scenario = build(tables)[0]
+class _Outcome(NamedTuple):
+    plan: Plan | None
+    note: str = ""
+    proven: bool = False
+
+
+def _plan(tables: Tables, start: Mapping[str, pd.DataFrame] | None, options: Options) -> _Outcome:
+    scenario, searched = build(tables)[0], Searched()
     try:
         if start is None:
             with Watch(tables, scenario, options) as watch:
-                return solve(scenario, options, progress=watch.progress, stop=watch.stop)
-        searched = Searched()
-        return searched.confirm(plan_near(tables, scenario, start, options, KEEP, searched))
+                return _Outcome(solve(scenario, options, progress=watch.progress, stop=watch.stop))
+        plan = searched.confirm(plan_near(tables, scenario, start, options, KEEP, searched))
+        return _Outcome(plan, proven=searched.proven)
     except NoPlanFound as failure:
-        return str(failure)
+        return _Outcome(None, str(failure))
+
+
+def _with_plan_of(side: Side, other: Side) -> Side:
+    """The side with the other's plan, if that keeps its rules too and is cheaper than its own."""
+    if side.plan is None or other.plan is None:
+        return side
+    carried = plan_from_sheets(side.scenario, plan_sheets(other.scenario, other.plan))
+    if carried.cost_above(side.plan) >= 0 or audit(side.scenario, carried):
+        return side
+    return replace(side, plan=carried.with_bound(side.plan.bound))

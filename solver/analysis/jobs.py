@@ -109,13 +109,14 @@ class Searched:
     """A run's `progress`. On a busy machine a short run may end before its search begins, and give back its start."""
 
     def __init__(self) -> None:
-        self._began = False
+        self._began = self.proven = False
 
     def __call__(self, progress: Progress) -> None:
         self._began = self._began or progress.mean is not None
+        self.proven = progress.proven
 
     def backs(self, plan: Plan) -> bool:
-        return self._began or plan.status == "optimal"
+        return self._began or self.proven or plan.status == "optimal"
 
     def confirm(self, plan: Plan) -> Plan:
         if not self.backs(plan):
@@ -128,6 +129,14 @@ def compile_search() -> None:
     from solver.search.worker import compile_once
 
     compile_once(memetic)
+
+
+def load_search() -> None:
+    """Make this process ready for a local search, so that the first is as quick as the next."""
+    from solver.search import memetic
+
+    compile_search()
+    memetic.warm_up_first_plan()
 
 
 def _result(future: Future[Result]) -> Result | None:

@@ -6,30 +6,35 @@ change, and a larger one is searched locally with and without it, several times 
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, NamedTuple
+from functools import partial, reduce
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from solver.analysis.book import refusal
 from solver.analysis.checks import Pin, is_small, stranded
 from solver.analysis.differences import difference_in_words
-from solver.analysis.jobs import Jobs, Stopped, compile_search
+from solver.analysis.jobs import Jobs, Stopped, load_search
 from solver.analysis.pinning import keeps_promise, pinned
 from solver.plan.audit import audit
 from solver.plan.costing import recosted
 from solver.plan.plan import Plan
+from solver.scenario.digits import rounded
 from solver.scenario.scenario import Scenario
+from solver.scenario.tolerances import SOLVER_ERROR
+from solver.scenario.units import working_units
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MOST_ROUNDS, PLANNED_ROUNDS = 5, 3
 FEWEST_MOVES, MOST_MOVES = 300, 20_000  # for each quarter of a pair of searches
 HEAT = 0.5
-EXACT_GAP = 2e-6
+EXACT_GAP = 2 * SOLVER_ERROR
 AGREEMENT = 0.2  # of the figure, between the least and the most
 MOST_KEPT_SHIPMENTS = 4_000_000  # over all the plans that back the prices
-CENT = 0.005
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,10 @@ class Question:
     looser: bool  # it allows every plan that the scenario does; otherwise the reverse holds
     retailers: tuple[int, ...] | None = None  # where to search
     pin: Pin | None = None
+    change: Callable[[Scenario], Scenario] | None = None  # yet to be made: hundreds of variants would fill the memory
+
+    def changed(self) -> "Question":
+        return replace(self, variant=self.change(self.variant), change=None) if self.change else self
 
 
 @dataclass(frozen=True)
@@ -59,9 +68,9 @@ class Price:
             return "one search" if self.searches else "not reached in time"
         if self.amount is None or self.low is None or self.high is None:
             return f"{self.searches} searches agree" if self.amount is None else "some searches found no plan"
-        if self.high - self.low <= AGREEMENT * self.amount + CENT:
+        if self.high - self.low <= AGREEMENT * self.amount:
             return f"{self.searches} searches agree"
-        return "searches differ" if self.low > CENT or self.amount <= CENT else "may be nothing"
+        return "searches differ" if self.low or not self.amount else "may be nothing"
 
 
 class Pair(NamedTuple):
@@ -69,6 +78,10 @@ class Pair(NamedTuple):
     how: str = ""
     without: Plan | None = None
     changed: Plan | None = None
+
+
+def with_rounded(table: "pd.DataFrame", *columns: str) -> "pd.DataFrame":
+    return table.assign(**{name: table[name].map(rounded, na_action="ignore") for name in columns})
 
 
 def check_plan(scenario: Scenario, plan: Plan) -> None:
@@ -100,8 +113,10 @@ def find_prices(
                 prices[at] = replace(price_from([pair]), exact=True)
     pairs: dict[int, list[Pair]] = {at: [] for at in range(len(questions)) if at not in prices}
     if pairs and not jobs.stopped:
-        paces = jobs.prepare(partial(_pace, scenario, plan), "Preparing the search", min(jobs.workers, len(pairs)))
-        overhead, a_move = max(paces, default=(0, math.inf))
+        processes = min(jobs.workers, len(pairs))
+        jobs.prepare(load_search, "Preparing the search", processes)
+        paces = jobs.run(text, [partial(_pace, scenario, plan)] * processes, (share[0], share[0]))
+        overhead, a_move = max(filter(None, paces), default=(0, math.inf))
         seconds = jobs.seconds_left() * jobs.workers / (PLANNED_ROUNDS * max(len(pairs), jobs.workers))
         moves = int(np.clip((seconds - 5 * overhead) / (4 * a_move), FEWEST_MOVES, MOST_MOVES))
         turns = [(turn, at) for turn in range(MOST_ROUNDS) for at in pairs]
@@ -115,14 +130,13 @@ def find_prices(
 
 
 def _pace(scenario: Scenario, plan: Plan) -> tuple[float, float]:
-    """Loads the search, and measures the seconds that it takes to set out, and for one move."""
-    compile_search()
+    """The seconds that the search takes to set out, and for one move."""
     taken = []
-    for moves in (1, 1, FEWEST_MOVES):
+    for moves in (1, FEWEST_MOVES):
         began = time.monotonic()
         _search(scenario, plan, None, moves, 0)
         taken.append(time.monotonic() - began)
-    return taken[1], max(taken[2] - taken[1], taken[2] / 10, 1e-3) / FEWEST_MOVES
+    return taken[0], max(taken[1] - taken[0], taken[1] / 10, 1e-3) / FEWEST_MOVES
 
 
 def price_from(pairs: list[Pair]) -> Price:
@@ -138,8 +152,8 @@ def price_from(pairs: list[Pair]) -> Price:
 def _pair(scenario: Scenario, question: Question, without: Plan, changed: Plan | None, keep: bool) -> Pair:
     if changed is None:
         return Pair(math.inf)
-    amount = max(0.0, round((without.cost - changed.cost) * (1 if question.looser else -1), 6))
-    how = difference_in_words(scenario, without, changed) if amount > CENT else ""
+    amount = max(0.0, without.cost_above(changed) if question.looser else changed.cost_above(without))
+    how = difference_in_words(scenario, without, changed) if amount else ""
     return Pair(amount, how, *((without, changed) if keep else ()))
 
 
@@ -151,15 +165,16 @@ def _proven(scenario: Scenario, start: Plan | None, seconds: float, **promise: A
     """The optimum, and whether it or its absence is proven."""
     from solver.model import solve_exact
 
-    outcome = solve_exact(scenario, seconds, start, **promise)
-    plan = outcome.plan
-    if plan is not None and plan.gap <= EXACT_GAP and not audit(scenario, plan):
+    working = working_units(scenario).restate(scenario)
+    outcome = solve_exact(working, seconds, start and recosted(working, start), **promise)
+    found = outcome.plan
+    if found and found.is_proven_by(found.bound, EXACT_GAP) and (plan := _valid(scenario, found)):
         return plan, True
     return None, outcome.infeasible
 
 
 def _exact_pair(scenario: Scenario, optimum: Plan, question: Question, seconds: float, keep: bool) -> Pair | None:
-    pin = question.pin
+    question, pin = question.changed(), question.pin
     promise = {} if pin is None else {"on_time" if pin.on_time else "in_full": pin.order}
     changed, proven = _proven(question.variant, None if pin else _valid(question.variant, optimum), seconds, **promise)
     return _pair(scenario, question, optimum, changed, keep) if proven else None
@@ -170,6 +185,7 @@ def local_pair(scenario: Scenario, plan: Plan, question: Question, moves: int, s
 
     So whatever the looser side finds that has nothing to do with the change, the stricter one gets too.
     """
+    question = question.changed()
 
     def as_it_is(start: Plan, effort: int, turn: int) -> Plan | None:
         return _search(scenario, start, question.retailers, effort, 3 * seed + turn)
@@ -200,7 +216,9 @@ def local_pair(scenario: Scenario, plan: Plan, question: Question, moves: int, s
 def _search(scenario: Scenario, start: Plan, retailers: Sequence[int] | None, moves: int, seed: int) -> Plan | None:
     from solver.search.local import replan
 
-    found = replan(scenario, start, moves=moves, seed=seed, retailers=retailers, heat=HEAT)
+    found = replan(
+        working_units(scenario).restate(scenario), start, moves=moves, seed=seed, retailers=retailers, heat=HEAT
+    )
     plans = [plan for plan in (_valid(scenario, start), found and _valid(scenario, found)) if plan]
     return _cheapest(*plans) if plans else None
 
@@ -212,4 +230,5 @@ def _valid(scenario: Scenario, plan: Plan) -> Plan | None:
 
 
 def _cheapest(*plans: Plan | None) -> Plan:
-    return min((plan for plan in plans if plan), key=lambda plan: round(plan.cost, 6))
+    """Of equals, the first."""
+    return reduce(lambda best, plan: plan if plan.cost_above(best) < 0 else best, filter(None, plans))

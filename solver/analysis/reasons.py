@@ -14,7 +14,7 @@ from solver.analysis.changes import Obstacle, Place
 from solver.analysis.checks import Pin
 from solver.analysis.diagnosis import Fix, as_fix
 from solver.analysis.jobs import Jobs, Report, Stop
-from solver.analysis.pricing import CENT, Price, Question, check_plan, find_prices
+from solver.analysis.pricing import Price, Question, check_plan, find_prices
 from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, find_remedy
 from solver.analysis.rivals import shortage_moved
 from solver.analysis.words import counted, figure, listed, money, period_cell, span, when
@@ -84,6 +84,7 @@ def explain_orders(
     stop: Stop | None = None,
 ) -> Reasons:
     """Of the given order lines, or of all, the `most` that fare worst. Given lines that are on time are said to be."""
+    jobs = Jobs(SHARE_FOR_PRICES * seconds, progress, stop, workers, executor)
     book = Book(tables)
     scenario = book.scenario
     check_plan(scenario, plan)
@@ -101,7 +102,7 @@ def explain_orders(
     pins = list(dict.fromkeys(pin_of.values()))
     plain = replace(scenario)
     questions = [Question(plain, False, (int(scenario.orders["retailer"][pin.order]),), pin) for pin in pins]
-    with Jobs(SHARE_FOR_PRICES * seconds, progress, stop, workers, executor) as jobs:
+    with jobs:
         found = find_prices(jobs, "Trying each order on time", scenario, plan, questions, seed, (0, SHARE_FOR_PRICES))
         prices = dict(zip(pins, found, strict=True))
         jobs.seconds = seconds
@@ -166,7 +167,7 @@ def _reason(book: Book, plan: Plan, reason: Reason, pin: Pin, remedy: Remedy | N
         # A local search shifts other orders' dates for reasons of its own, but seldom leaves them unmet.
         telling = price.changed if price.exact or not pin.on_time else None
         moved = shortage_moved(book, plan, telling, pin) if telling else ""
-        if price.amount <= CENT:
+        if not price.amount:
             cost = "no more" if moved else "no more: a plan that does so is at least as good as this one"
         return replace(reason, text=f"{lead}Delivering it {aim} would cost {cost}.{moved}")
     if remedy and remedy.changes:

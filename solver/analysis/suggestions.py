@@ -12,7 +12,7 @@ import pandas as pd
 
 from solver.analysis.book import Book, refusal
 from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped, compile_search
-from solver.analysis.pricing import CENT, Price, Question, check_plan, find_prices
+from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
 from solver.analysis.tours import Tariff, Tour, fit_tariffs, propose_tours
 from solver.analysis.words import bullets, counted, money
 from solver.plan.plan import Plan
@@ -64,7 +64,7 @@ class Suggestions:
             for number, each in enumerate(self.suggestions, 1)
         ]
         columns = ["Number", "Route", "Stops", "Kilometres", "Trip costs", "Trips", "Saving alone", "Least", "Most"]
-        return pd.DataFrame(rows, columns=[*columns, "Certainty"]).round(2)
+        return with_rounded(pd.DataFrame(rows, columns=[*columns, "Certainty"]), "Kilometres", *columns[-3:])
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         rates = [(name, each.fixed, each.per_km, each.per_stop, each.error) for name, each in self.tariffs.items()]
@@ -172,7 +172,7 @@ def suggest_routes(
     # Where the routes gain little, the long searches' noise can hide what a search near one route has found.
     pairs = [(without, together), *((each.without, each.changed) for each in prices if each.without and each.changed)]
     without, together = max(pairs, key=lambda pair: pair[0].cost - pair[1].cost)
-    if together.cost >= without.cost - CENT:
+    if together.cost_above(without) >= 0:
         return nothing
     used = _trips_by_route(together)
     paying = [

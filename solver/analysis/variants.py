@@ -63,7 +63,7 @@ def scale_tariffs(tables: Tables, factor: float, vehicle: str | None = None) -> 
     for row, (_, by, _) in enumerate(book.keys("Routes")):
         for column in ("Trip cost", "Unit cost"):
             if only in (None, by) and (cost := book.number("Routes", row, column)):
-                draft.put("Routes", row, {column: round(cost * scale, 9)})
+                draft.put("Routes", row, {column: float(f"{cost * scale:.12g}")})
     return draft.finish()
 
 

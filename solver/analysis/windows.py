@@ -2,12 +2,13 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from solver.analysis.jobs import Jobs, Report, Stop
-from solver.analysis.pricing import Price, Question, check_plan, find_prices
+from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
 from solver.analysis.words import bullets, money, span
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
@@ -53,7 +54,7 @@ class WindowPrices:
             for each in self.prices
         ]
         columns = ["Retailer", "Change", "Window now", "Saving", "Saving per unit", "Least", "Most", "Certainty", "How"]
-        return pd.DataFrame(rows, columns=columns).round({"Saving": 2, "Saving per unit": 4, "Least": 2, "Most": 2})
+        return with_rounded(pd.DataFrame(rows, columns=columns), "Saving", "Saving per unit", "Least", "Most")
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         return {"Window prices": self.table()}
@@ -93,24 +94,19 @@ def price_windows(
     stop: Stop | None = None,
 ) -> WindowPrices:
     """Each retailer's windows change alone, for all its products. The horizon stays as it is."""
+    jobs = Jobs(seconds, progress, stop, workers, executor)
     check_plan(scenario, plan)
-    asked, questions = [], []
+    asked, questions, plain = [], [], replace(scenario)
     for step in (1, -1):
         for retailer in scenario.retailers if retailers is None else retailers:
             orders = scenario.orders[scenario.orders["retailer"] == retailer]
             for side, windows in (("early", scenario.early_window), ("late", scenario.late_window)):
                 now = int(windows[retailer, orders["product"]].max(initial=0))
                 if len(orders) and now + step >= 0:
-                    other = windows.copy()
-                    other[retailer] = np.maximum(other[retailer] + step, 0)
-                    variant = (
-                        replace(scenario, early_window=other)
-                        if side == "early"
-                        else replace(scenario, late_window=other)
-                    )
-                    questions.append(Question(variant, step > 0, (retailer,)))
+                    change = partial(_with_window, side, retailer, step)
+                    questions.append(Question(plain, step > 0, (retailer,), change=change))
                     asked.append((scenario.sites[retailer], side, step, now, float(orders["quantity"].sum())))
-    with Jobs(seconds, progress, stop, workers, executor) as jobs:
+    with jobs:
         prices = find_prices(jobs, "Pricing the delivery windows", scenario, plan, questions, seed)
     found = [WindowPrice(*each, price) for each, price in zip(asked, prices, strict=True)]
     found.sort(
@@ -121,3 +117,9 @@ def price_windows(
         )
     )
     return WindowPrices(scenario, tuple(found))
+
+
+def _with_window(side: str, retailer: int, step: int, scenario: Scenario) -> Scenario:
+    windows = (scenario.early_window if side == "early" else scenario.late_window).copy()
+    windows[retailer] = np.maximum(windows[retailer] + step, 0)
+    return replace(scenario, early_window=windows) if side == "early" else replace(scenario, late_window=windows)

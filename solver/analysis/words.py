@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
+from solver.scenario.digits import amount_text
 from solver.scenario.scenario import Scenario
 
 
@@ -12,7 +13,7 @@ def figure(value: float) -> str:
 
 
 def money(scenario: Scenario, value: float) -> str:
-    shown = f"{value:,.0f}" if abs(value) >= 100 else f"{value:,.2f}".removesuffix(".00")
+    shown = f"{value:,.0f}" if abs(value) >= 100 else amount_text(value).removesuffix(".00")
     return f"{shown} {scenario.currency}".strip()
 
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Self
 
+from solver.scenario.digits import amount_text
 from solver.scenario.problems import Problem
 from solver.search.options import Progress
 
@@ -74,7 +75,7 @@ class Console:
         if progress.best is None:
             parts.append("looking for a first plan")
         else:
-            parts.append(f"cost {progress.best:,.2f}")
+            parts.append(f"cost {amount_text(progress.best)}")
             if progress.bound:
                 parts.append(f"gap {1 - progress.bound / progress.best:.2%}")
             parts.append("Ctrl-C stops and saves")

@@ -1,6 +1,7 @@
 """The commands that make a plan: solve and demo."""
 
 import argparse
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +18,9 @@ from solver.cli.common import (
 from solver.cli.console import Console, count, list_problems, say
 from solver.excel.saving import is_same_file, save_or_set_aside
 from solver.plan.plan import Plan
+from solver.scenario.digits import amount_text
 from solver.scenario.scenario import Scenario
+from solver.scenario.tolerances import OPTIMAL_GAP
 from solver.search.options import Options
 from solver.search.team import Team
 
@@ -137,12 +140,15 @@ def _hand_over(
 
 
 def describe(scenario: Scenario, plan: Plan) -> str:
-    cost = f"{plan.cost:,.2f} {scenario.currency}".strip()
+    cost = f"{amount_text(plan.cost)} {scenario.currency}".strip()
     sentences = [f"Total cost {cost}, with {count(plan.dispatches['trips'].sum(), 'trip')}."]
     if plan.status == "optimal":
         sentences.append("It is proven optimal.")
     elif plan.bound > 0:
-        sentences.append(f"No plan can be more than {plan.gap:.2%} cheaper.")
+        share = math.ceil(1e4 * plan.gap - 1e-9) / 1e4  # rounded up, so that the sentence stays true
+        # Beside a huge cost that every plan has, a share would hide how much may be wasted.
+        more = f"{amount_text(plan.cost - plan.bound)} {scenario.currency}".strip()
+        sentences.append(f"No plan can be more than {f'{share:.2%}' if plan.gap > OPTIMAL_GAP else more} cheaper.")
     if len(plan.unmet):
         sentences.append(f"Units left undelivered: {plan.unmet['quantity'].sum():,.10g} (see the Unmet sheet).")
     return " ".join(sentences)

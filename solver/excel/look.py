@@ -4,6 +4,8 @@ import unicodedata
 from functools import cache
 from typing import Any
 
+from solver.scenario.digits import decimals
+
 INK, MUTED, RULE, PALE, ACCENT = "#1B2733", "#5B6875", "#C5CDD6", "#E9EEF4", "#1F4E79"
 WARNING, BAD = "#FFF1C9", "#F9D9D6"
 # Light enough for dark text, and distinct in the common kinds of colour blindness.
@@ -46,3 +48,8 @@ def set_page(sheet: Any, title: str, *, landscape: bool = False) -> None:
     sheet.set_footer(f"&L&8 {label}&R&8&A, page &P of &N")
     if landscape:
         sheet.set_landscape()
+
+
+def money(amount: float) -> str:
+    """MONEY, with more decimals for an amount that needs them."""
+    return MONEY + "0" * (decimals(amount) - 2)

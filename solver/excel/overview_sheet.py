@@ -56,6 +56,7 @@ def fill_overview(book: Book, sheet: Any, scenario: Scenario, plan: Plan, title:
             style = {"bottom": 1, "bottom_color": look.RULE, "bold": item == "Total cost", "indent": 1}
             sheet.write_string(row, 0, item, book.style(**style))
             value = "–" if figures[item] is None else figures[item]
+            shown = look.money(value) if shown == look.MONEY and isinstance(value, float) else shown
             sheet.write(row, 1, value, book.style(**style, num_format=shown, align="right"))
             row += 1
 

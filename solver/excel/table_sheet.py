@@ -13,6 +13,7 @@ import pandas as pd
 
 from solver.excel import look
 from solver.excel.bulk import MAX_ROWS, Book, Cells, Rows
+from solver.scenario.digits import amount_text, decimals
 
 WIDEST = 60
 _SHARE = re.compile(r"\b(fill|gap|share|rate)\b", re.IGNORECASE)
@@ -35,9 +36,9 @@ def add_items(book: Book, name: str, table: pd.DataFrame, title: str) -> None:
     items, values = (table[column].tolist() for column in table.columns)
     styles, widths = [book.style(indent=1)], []
     for item, value in zip(items, values, strict=True):
-        shown = look.DATE if isinstance(value, date) else look.MONEY if isinstance(value, float) else "General"
+        shown = look.DATE if isinstance(value, date) else look.money(value) if isinstance(value, float) else "General"
         styles.append(book.style(num_format="0.00%" if _SHARE.search(item) else shown, align="right", indent=2))
-        widths.append(look.text_width(f"{value:,.2f}" if isinstance(value, float) else str(value)))
+        widths.append(look.text_width(amount_text(value) if isinstance(value, float) else str(value)))
     sheet.set_column(0, 0, max(map(look.text_width, items)) + 4)
     sheet.set_column(1, 1, min(max(widths) + 5, WIDEST))
     sheet.set_row(0, 21)
@@ -102,16 +103,24 @@ def _style(label: str, values: list[Any]) -> tuple[dict[str, Any], float]:
         return {"num_format": look.PERCENT, "align": "right", "indent": 2}, max(width, 8)
     places = decimal_places(numbers)
     if _MONEY.search(label):
-        places = 2 if np.abs(numbers).max() >= 1 else max(places, 2)
+        places = _money_places(numbers)
     shown = f"-{np.abs(numbers).max():,.{places}f}"
     return {"num_format": number_format(places), "align": "right", "indent": 2}, max(width, len(shown) + 1)
+
+
+def _money_places(amounts: Any) -> int:
+    """Those of the largest amount, and enough for a digit of the smallest."""
+    paid = np.abs(amounts[amounts != 0])
+    return max(decimals(paid.max()), decimals(float(f"{paid.min():.1g}"))) if len(paid) else 2
 
 
 def decimal_places(numbers: Any) -> int:
     """As many as show the numbers exactly, up to two, or more if they are all small."""
     largest = np.abs(numbers).max(initial=0)
-    most = 2 if largest >= 10 else 3 if largest >= 0.1 else 6
-    return next((n for n in range(most) if np.all(np.abs(numbers - np.round(numbers, n)) < 1e-7)), most)
+    most = 2 if largest >= 10 else 3 if largest >= 0.1 else max(6, decimals(largest))
+    return next(
+        (n for n in range(most) if np.all(np.abs(numbers - np.round(numbers, n)) <= 1e-7 * min(1, largest))), most
+    )
 
 
 def number_format(places: int) -> str:

@@ -79,8 +79,13 @@ class Plan:
         """
         return max(0.0, self.cost - self.costs.purchases - self.unmet_cost)
 
-    def is_proven_by(self, bound: float) -> bool:
-        return self.cost - bound <= OPTIMAL_GAP * self.at_stake + LAST_DIGITS * self.cost
+    def cost_above(self, other: "Plan") -> float:
+        """How much dearer this plan is. A difference that is only rounding is 0."""
+        more, noise = self.cost - other.cost, ROUNDING * self.at_stake + LAST_DIGITS * self.cost
+        return more if abs(more) > noise else 0.0
+
+    def is_proven_by(self, bound: float, gap: float = OPTIMAL_GAP) -> bool:
+        return self.cost - bound <= gap * self.at_stake + LAST_DIGITS * self.cost
 
     def refutes(self, bound: float) -> bool:
         """Whether the bound is above this plan's cost by more than rounding. For a sound plan that is a fault."""

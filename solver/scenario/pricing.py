@@ -120,7 +120,7 @@ def quote(scenario: Scenario, lane: int, volume: float, weight: float) -> Quote:
     net, band, declared, below = math.inf, -1, size, 0.0
     bands = zip(*(each.tolist() for each in (tariff.up_to, tariff.price, tariff.rate, tariff.minimum)), strict=True)
     for at, (up_to, price, rate, minimum) in enumerate(bands):
-        if size <= up_to + SIZE_LEEWAY and (offer := max(minimum, price + rate * max(size, below))) < net:
+        if size <= up_to * (1 + SIZE_LEEWAY) and (offer := max(minimum, price + rate * max(size, below))) < net:
             net, band, declared = offer, at, max(size, below)
         below = up_to
     return Quote(
@@ -133,7 +133,7 @@ def lane_capacity(scenario: Scenario, lane: int) -> Floats:
     carrier, tariff = lane_terms(scenario, lane)
     most = float(tariff.up_to[-1])
     if step := carrier.round_up_to:
-        most = step * math.floor((most + SIZE_LEEWAY) / step)
+        most = step * math.floor(most / step + SIZE_LEEWAY)
     volume = most / carrier.weight_per_volume if carrier.weight_per_volume else math.inf
     by_rates = (volume, most, math.inf) if carrier.by_weight else (most, math.inf, math.inf)
     return np.minimum(scenario.capacity[scenario.lanes["vehicle"][lane]], by_rates)

@@ -68,6 +68,7 @@ class Progress:
     mean: float | None = None  # of the population
     bound: float | None = None
     plan: Plan | None = None  # audited; given only when it is better than the last one given
+    proven: bool = False  # the best plan is optimal
     loading: bool = False  # no worker has begun to search yet
 
 

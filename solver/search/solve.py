@@ -195,6 +195,7 @@ class _Run:
                     mean=fmean(self.means.values()) if self.means else None,
                     bound=(plan.bound if plan else self.best.bound) or None,
                     plan=plan if is_new else None,
+                    proven=self.best.is_optimal,
                     loading="loading" in self.states.values() and "working" not in self.states.values(),
                 )
             )

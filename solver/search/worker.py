@@ -12,8 +12,10 @@ from enum import Enum, auto
 from types import ModuleType
 from typing import Any
 
+from solver.plan.costing import recosted
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
+from solver.scenario.units import working_units
 from solver.search.channel import Channel
 from solver.search.options import NoPlanExists, NoPlanFound, Options
 from solver.search.process import Child, Parent
@@ -56,24 +58,29 @@ class Job:
 
 
 class PipeChannel(Channel):
+    """Its method works in other units than the planner's, perhaps. All that leaves or comes in is converted here."""
+
     def __init__(self, job: Job, parent: Parent) -> None:
         super().__init__(job.options.time_limit, job.started, job.index, job.workers, job.restarts)
-        self.bound = job.bound
+        self._planners, self._units = job.scenario, working_units(job.scenario)
+        self.scenario = self._units.restate(job.scenario)
+        self.start = recosted(self.scenario, job.start) if job.start and self._units.differ else job.start
+        self.bound = job.bound * self._units.money
         self._parent = parent
         self._unread: deque[bytes] = deque(maxlen=MOST_UNREAD)
         threading.Thread(target=self._listen, daemon=True).start()
 
     def send_plan(self, plan: Plan) -> None:
-        self._parent.send((Say.PLAN, plan))
+        self._parent.send((Say.PLAN, recosted(self._planners, plan) if self._units.differ else plan))
         self.send_bound(plan.bound)
 
     def send_bound(self, value: float) -> None:
         if value > self.bound:
-            self._parent.send((Say.BOUND, float(value)))
+            self._parent.send((Say.BOUND, float(value) / self._units.money))
         super().send_bound(value)
 
     def send_mean(self, value: float) -> None:
-        self._parent.send((Say.MEAN, float(value)))
+        self._parent.send((Say.MEAN, float(value) / self._units.money))
 
     def share(self, item: Any) -> None:
         if self.workers > 1:
@@ -88,7 +95,7 @@ class PipeChannel(Channel):
             if subject is Say.SHARE:
                 self._unread.append(content)
             elif subject is Say.BOUND:
-                super().send_bound(content)
+                super().send_bound(content * self._units.money)
             elif subject is Say.FINISH:
                 self.finish()
 
@@ -103,7 +110,8 @@ def work(parent: Parent) -> None:
         gc.enable()
         parent.send((Say.READY, None))
         _, job = parent.receive()
-        method.run(job.scenario, job.options, job.start, PipeChannel(job, parent))
+        channel = PipeChannel(job, parent)
+        method.run(channel.scenario, job.options, channel.start, channel)
         parent.send((Say.DONE, None))
     except NoPlanExists as proof:
         parent.send((Say.IMPOSSIBLE, str(proof)))
