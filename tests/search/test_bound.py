@@ -13,7 +13,7 @@ from solver.model.formulation import build_model
 from solver.model.scope import whole_scenario
 from solver.scenario.check import build
 from solver.search import bound
-from solver.search.bound import Bounder, graphs, limits, paths, tolls, trips, upstream
+from solver.search.bound import Bounder, graphs, legs, limits, paths, trips, upstream
 from tests.scenarios import hand_tables, order, random_tables, route, row
 
 CASES = Path(__file__).parents[3] / "shared/cases"
@@ -225,7 +225,7 @@ def test_warming_up_compiles_all_that_any_scenario_needs():
     bound.warm_up()
     for seed in range(8):
         final_bound(build(random_tables(seed, products=1 + seed % 2, warehouses=1 + seed // 4))[0], work=1)
-    kernels = graphs.lay_out, limits.move_prices, paths.route_orders, tolls.cap_tolls, tolls.move_tolls
+    kernels = graphs.lay_out, limits.move_prices, paths.route_orders, legs.cap_leg_prices, legs.move_leg_prices
     kernels += trips.send_trips, upstream.shortest_paths, upstream.send_back
     assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
     assert bound.is_compiled()

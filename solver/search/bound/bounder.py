@@ -4,6 +4,7 @@ import math
 
 from solver.scenario.scenario import Scenario
 from solver.scenario.tolerances import OPTIMAL_GAP
+from solver.search.bound.listing import with_direct_trips
 from solver.search.bound.relaxation import Relaxation
 
 FIRST_STEP = 0.03
@@ -12,7 +13,7 @@ LAST_STEP = 1e-5
 MOST_STEPS = 4000
 ABSURD = 1e18  # where no plan exists, the bound grows without end
 REVIEW = 20  # steps between two looks at the progress
-TOO_MANY_ASTRAY = 0.15  # the share of units that may dodge fares before the graphs are deepened
+TOO_MANY_ASTRAY = 0.15  # the share of units that may dodge duals before the graphs are deepened
 WORK = 2_500_000  # the size of a relaxation whose step takes one unit of work
 OVERHEAD = 12_000  # what Python adds to each step, in the same measure
 
@@ -21,12 +22,13 @@ class Bounder:
     """Raises a lower bound on the cost of every plan, a little with each call. Equal calls give equal results."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._relaxation = Relaxation(scenario)
+        listed = with_direct_trips(scenario)
+        self._relaxation = listed and Relaxation(listed, lean=scenario.makes_routes)
         self._age = 0.0
         self._last_two = -math.inf, -math.inf
         self._history: list[float] = []
         self.bound = 0.0
-        self.converged = self._relaxation.is_impossible
+        self.converged = self._relaxation is None or self._relaxation.is_impossible
 
     def improve(self, upper: float, work: int = 1, at_stake: float = math.inf) -> float:
         """The best bound after `work` more units of about 0.1 s. `upper` is the cost of a known plan, or infinity.
@@ -34,14 +36,14 @@ class Bounder:
         `at_stake` is that plan's, and says how close is close enough.
         """
         budget = work * WORK
-        while budget > 0 and not self.converged:
+        while self._relaxation and budget > 0 and not self.converged:
             budget -= self._relaxation.size + OVERHEAD
-            self._step(upper, min(upper, at_stake))
+            self._step(self._relaxation, upper, min(upper, at_stake))
         return self.bound
 
-    def _step(self, upper: float, at_stake: float) -> None:
+    def _step(self, relaxation: Relaxation, upper: float, at_stake: float) -> None:
         length = FIRST_STEP / (1 + self._age / 100) ** 1.5
-        value = self._relaxation.step(length)
+        value = relaxation.step(length)
         if not abs(value) < ABSURD:
             self.converged = True
             return
@@ -52,7 +54,7 @@ class Bounder:
         self._last_two = self._last_two[1], value
 
         steps = len(self._history)
-        if steps % REVIEW == 0 and self._relaxation.astray > TOO_MANY_ASTRAY and self._relaxation.deepen():
+        if steps % REVIEW == 0 and relaxation.astray > TOO_MANY_ASTRAY and relaxation.deepen():
             self._age /= 2
         # Stalled: the last third of the work closed less than a 200th of the gap.
         gain, gap = self.bound - self._history[steps * 2 // 3], min(upper - self.bound, 0.1 * min(self.bound, at_stake))

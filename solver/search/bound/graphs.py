@@ -1,4 +1,4 @@
-"""Each order's own part of the network: where it is asked to pay fares."""
+"""Each order's own part of the network: where it is asked to pay duals."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from solver.scenario.scenario import Flags, Ints, Records
 from solver.search.bound.decorators import lean_kernel
-from solver.search.bound.network import Network
+from solver.search.bound.network import TimeNetwork
 from solver.search.bound.orders import Orders
 
 Indices: TypeAlias = NDArray[np.uint32]  # without a sign, an index needs no test for counting from the end
 
 # A copy of one of the network's arcs. `source` is an upstream node, or one of the order's vertices, which are numbered
-# on from those. `seat` is 0, which stays free of charge, unless the arc is a ride.
-EDGE = np.dtype([("arc", "u4"), ("source", "u4"), ("seat", "u4")])
+# on from those. `linking` is 0, which stays free of charge, unless the arc is a ride.
+EDGE = np.dtype([("arc", "u4"), ("source", "u4"), ("linking", "u4")])
 
 
 class Graphs(NamedTuple):
@@ -25,13 +25,15 @@ class Graphs(NamedTuple):
     edges: Records  # EDGE
 
 
-def build_graphs(network: Network, orders: Orders, usable: Flags, depth: int, most_edges: float) -> Graphs | None:
+def build_graphs(network: TimeNetwork, orders: Orders, usable: Flags, depth: int, most_edges: float) -> Graphs | None:
     """Graphs that reach back `depth` periods before the deliveries, or None if they are too large.
+
+    At a depth of -1 they hold the deliveries alone.
 
     `usable` says, for each product, which upstream arcs and then which upstream nodes its goods can reach.
     """
-    pad = np.zeros((2, network.upstream_nodes + 1), np.int64)
-    given = network.arcs, network.first_in, network.incoming, network.is_warehouse, orders.terms, usable, depth, pad
+    scratch = np.zeros((2, network.upstream_nodes + 1), np.int64)
+    given = network.arcs, network.first_in, network.incoming, network.is_warehouse, orders.terms, usable, depth, scratch
     first_vertex = np.zeros(len(orders.terms) + 1, np.int64)
     edges = lay_out(*given, Graphs(first_vertex, np.zeros(0, np.uint32), np.zeros(0, EDGE)))
     if edges > most_edges:
@@ -56,7 +58,7 @@ def lay_out(
     orders: Records,
     usable: Flags,
     depth: int,
-    pad: Ints,
+    scratch: Ints,
     graphs: Graphs,
 ) -> int:
     """Count the edges of all graphs, and write them if there is room.
@@ -66,18 +68,18 @@ def lay_out(
     first_vertex, first_edge, edges = graphs
     write, sink = len(first_edge) > 0, len(is_warehouse)
     upstream_arcs = first_in[sink]
-    holds_left, vertex_of = pad[0], pad[1]
+    holds_left, vertex_of = scratch[0], scratch[1]
     vertices = count = 0
     for index in range(len(orders)):
         order = orders[index]
-        deliveries = first_in[order.door + order.near_from], first_in[order.door + order.near_to + 1]
+        deliveries = first_in[order.node_before + order.near_from], first_in[order.node_before + order.near_to + 1]
         holds_left[:] = -1
-        holds_left[sink] = depth
+        holds_left[sink] = max(depth, 0)
         for node in range(sink, 0, -1):
             if holds_left[node] >= 0:
                 begin, end = deliveries if node == sink else (first_in[node], first_in[node + 1])
                 for place in range(begin, end):
-                    arc, left = arcs[incoming[place]], holds_left[node]
+                    arc, left = arcs[incoming[place]], depth if node == sink else holds_left[node]
                     if node < sink:
                         left = left - 1 if arc.link < 0 else left // 2 - 1
                     if (arc.tail < node) & is_warehouse[arc.tail] & (left > holds_left[arc.tail]):

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.plan.records import group
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
 
 # One vehicle of a link. `slot` is its place in [vehicle, period], and `optional` the most trips beyond the firm ones.
 # `capacity` is finite, in the dimensions that matter. The last four fields change with the prices: `income` is what a
-# trip earns in tolls, and `exhausted` says that all the trips are in use, so that they may earn more than they cost.
+# trip earns in leg prices, and `exhausted` says that all the trips are in use, so that they may earn more than they cost.
 DISPATCH = np.dtype(
     [(name, "i8") for name in ("link", "slot")]
     + [("capacity", "f8", 3)]
@@ -45,9 +46,10 @@ def build_links(scenario: Scenario) -> tuple[Links, Ints]:
     way = np.array([ways.setdefault((s.stops, s.offsets), len(ways)) for s in scenario.services], dtype=np.int64)
     legs = np.array([len(stops) - 1 for stops, _ in ways], dtype=np.int64)
     service, period = np.nonzero(scenario.max_trips > 0)
-    _, rate = np.unique(scenario.unit_cost[service, period], return_inverse=True)
-    key = (way[service] * (scenario.periods + 1) + period) * (rate.max(initial=0) + 1) + rate
-    _, example, link, members = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
+    by_unit = scenario.unit_cost, scenario.volume_cost, scenario.weight_cost
+    rates = (np.unique(costs[service, period], return_inverse=True)[1] for costs in by_unit)
+    example, link = group(way[service], period, *rates)
+    members = np.bincount(link)
     link_of = np.full(scenario.max_trips.shape, -1, dtype=np.int64)
     link_of[service, period] = link
     first_leg = starts(legs[way[service[example]]])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.scenario.scenario import Flags, Ints, Records, Scenario
+from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
 from solver.search.bound.links import Links, starts
 
 ROOT = 0  # the node at which all goods start
@@ -13,7 +13,7 @@ ROOT = 0  # the node at which all goods start
 ARC = np.dtype([(name, "i8") for name in ("tail", "head", "link", "leg_from", "leg_to")])
 
 
-class Network(NamedTuple):
+class TimeNetwork(NamedTuple):
     """Nodes are the root, then factories and warehouses in each period and after the last, then retailers.
 
     Arcs are entries (root to site: goods bought, in stock or arriving), holds (warehouse to its next period), trunk
@@ -31,7 +31,7 @@ class Network(NamedTuple):
     rides: Records  # RIDE, for each arc from `first_ride` on: one stands for all the vehicles of its link
 
 
-def build_network(scenario: Scenario, links: Links, link_of: Ints) -> Network:
+def build_network(scenario: Scenario, links: Links, link_of: Ints) -> TimeNetwork:
     rides = _distinct_rides(scenario, link_of)
     periods, depots = scenario.periods, scenario.first_retailer
     node = np.zeros((len(scenario.sites), periods + 2), dtype=np.int64)
@@ -52,7 +52,7 @@ def build_network(scenario: Scenario, links: Links, link_of: Ints) -> Network:
     arcs["leg_to"][first_ride:] = links.first_leg[link] + rides["alight"]
     is_warehouse = np.zeros(upstream_nodes, dtype=bool)
     is_warehouse[stores[:, 1:]] = True
-    return Network(
+    return TimeNetwork(
         node=node,
         upstream_nodes=upstream_nodes,
         upstream_arcs=int((head < upstream_nodes).sum()),
@@ -62,6 +62,14 @@ def build_network(scenario: Scenario, links: Links, link_of: Ints) -> Network:
         incoming=np.argsort(head, kind="stable"),
         arcs=arcs,
         rides=rides,
+    )
+
+
+def size_rates(scenario: Scenario, rides: Records) -> Floats:
+    """[ride, (volume, weight)]: what a unit of each costs on it."""
+    at = rides["service"], rides["period"]
+    return np.column_stack(
+        [scenario.volume_cost[at] + scenario.handling_cost[rides["destination"]], scenario.weight_cost[at]]
     )
 
 

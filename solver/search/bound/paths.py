@@ -7,37 +7,39 @@ import numpy as np
 from solver.scenario.scenario import Floats, Ints, Records
 from solver.search.bound.decorators import lean_kernel
 from solver.search.bound.graphs import Graphs
-from solver.search.bound.network import Network
+from solver.search.bound.linkings import DUAL, TAKEN, Singles
+from solver.search.bound.network import TimeNetwork
 from solver.search.bound.orders import Orders
-from solver.search.bound.seats import FARE, TAKEN, Singles
 from solver.search.jit import inlined
 
 # An arc, read only if it is a delivery: what a unit pays for itself and for each unit of its size; and its load.
 DELIVERY = np.dtype(
-    [("tail", "i8"), ("period", "i8"), ("price", "f8"), ("toll", "f8", 3), ("units", "f8"), ("bulk", "f8", 3)]
+    [(name, "i8") for name in ("tail", "period")]
+    + [(name, "f8") for name in ("price", "volume_cost", "weight_cost", "units")]
+    + [(name, "f8", 3) for name in ("leg_price", "bulk")]
 )
-# For one order: the penalty for delivering in a period, and the cheapest delivery then that pays no fares.
+# For one order: the penalty for delivering in a period, and the cheapest delivery then that pays no duals.
 DAY = np.dtype([("penalty", "f8"), ("plain", "f8"), ("plain_arc", "i8")])
 NODE = np.dtype([("reach", "f8"), ("flow", "f8")])
 
 
-class Tariff(NamedTuple):
-    """What a unit pays, fares and deliveries aside."""
+class ArcCosts(NamedTuple):
+    """What a unit pays, duals and deliveries aside."""
 
     upstream: Floats  # [product, upstream arc]
     distance: Floats  # [product, upstream node], from the root
     too_early: Floats  # [pair, period], for being ahead of the window; one row for all but under the paper's windows
 
 
-class Traffic(NamedTuple):
-    """Where the units go, in the shapes of the Tariff."""
+class Flows(NamedTuple):
+    """Where the units go, in the shapes of the ArcCosts."""
 
     upstream: Floats
     drawn: Floats  # units that leave their graphs at this node, for the shortest path from the root
     too_early: Floats
 
 
-class Pad(NamedTuple):
+class PathScratch(NamedTuple):
     """Room for the sums of one product, pair and order."""
 
     cost: Floats  # for each arc
@@ -46,9 +48,11 @@ class Pad(NamedTuple):
     days: Records  # DAY
 
 
-def make_pad(network: Network) -> Pad:
+def path_scratch(network: TimeNetwork) -> PathScratch:
     cost, length = np.zeros((2, len(network.arcs)))
-    return Pad(cost, length, np.zeros(2 * network.upstream_nodes + 1, NODE), np.zeros(network.node.shape[1] - 1, DAY))
+    return PathScratch(
+        cost, length, np.zeros(2 * network.upstream_nodes + 1, NODE), np.zeros(network.node.shape[1] - 1, DAY)
+    )
 
 
 @inlined
@@ -65,35 +69,43 @@ def route_orders(
     size: Floats,
     orders: Orders,
     graphs: Graphs,
-    seats: Singles,
-    tariff: Tariff,
+    linkings: Singles,
+    arc_costs: ArcCosts,
     blur: Floats,
-    pad: Pad,
-    traffic: Traffic,
+    scratch: PathScratch,
+    flows: Flows,
     paid: Floats,
 ) -> None:
     """Find what a unit of each order pays at least, and spread the order over the choices within `blur` of the best.
 
+    `size` is [product, the three dimensions of the links and then volume and weight].
     Spreading changes only the direction in which prices move: it lets them rise on all close rivals at once.
     """
     first_pair, pairs, terms = orders
     first_vertex, first_edge, edges = graphs
-    cost, length, nodes, days = pad
-    shared = tariff.distance.shape[1]
+    cost, length, nodes, days = scratch
+    shared = arc_costs.distance.shape[1]
     for product in range(len(size)):
         sizes = size[product, 0], size[product, 1], size[product, 2]
-        for arc in range(tariff.upstream.shape[1]):
-            cost[arc] = tariff.upstream[product, arc]
+        volume, weight = size[product, 3], size[product, 4]
+        for arc in range(arc_costs.upstream.shape[1]):
+            cost[arc] = arc_costs.upstream[product, arc]
         for node in range(shared):
-            nodes[node].reach, nodes[node].flow = tariff.distance[product, node], 0.0
+            nodes[node].reach, nodes[node].flow = arc_costs.distance[product, node], 0.0
         for number in range(first_pair[product], first_pair[product + 1]):
-            pair, row = pairs[number], min(number, len(tariff.too_early) - 1)
+            pair, row = pairs[number], min(number, len(arc_costs.too_early) - 1)
             for period in range(1, len(days)):
                 day = days[period]
                 day.plain = np.inf
-                for arc in range(first_in[pair.door + period], first_in[pair.door + period + 1]):
+                for arc in range(first_in[pair.node_before + period], first_in[pair.node_before + period + 1]):
                     ride = deliveries[arc]
-                    cost[arc] = ride.price + ride.toll[0] * sizes[0] + ride.toll[1] * sizes[1] + ride.toll[2] * sizes[2]
+                    cost[arc] = (
+                        ride.price
+                        + ride.leg_price[0] * sizes[0]
+                        + ride.leg_price[1] * sizes[1]
+                        + ride.leg_price[2] * sizes[2]
+                        + (ride.volume_cost * volume + ride.weight_cost * weight)
+                    )
                     if cost[arc] + nodes[ride.tail].reach < day.plain:
                         day.plain, day.plain_arc = cost[arc] + nodes[ride.tail].reach, arc
 
@@ -103,12 +115,12 @@ def route_orders(
                 opens, closes = due - pair.early_window, order.due + pair.late_window
                 days[due].penalty = 0.0
                 for period in range(due - 1, order.earliest - 1, -1):
-                    outside = tariff.too_early[row, period] if period < opens else 0.0
+                    outside = arc_costs.too_early[row, period] if period < opens else 0.0
                     days[period].penalty = days[period + 1].penalty + pair.early_penalty + outside
                 for period in range(due + 1, order.latest + 1):
                     outside = pair.outside_penalty if period > closes else 0.0
                     days[period].penalty = days[period - 1].penalty + pair.late_penalty + outside
-                # Deliveries far from the due period are open too, free of fares.
+                # Deliveries far from the due period are open too, free of duals.
                 far, far_arc = np.inf, 0
                 for period in range(order.earliest, order.latest + 1):
                     price = days[period].plain + days[period].penalty
@@ -121,7 +133,7 @@ def route_orders(
                     best = min(far, order.unmet_penalty) if vertex == sink else np.inf
                     for place in range(first_edge[base + vertex], first_edge[base + vertex + 1]):
                         edge = edges[place]
-                        price = nodes[edge.source].reach + (cost[edge.arc] + seats[FARE, edge.seat])
+                        price = nodes[edge.source].reach + (cost[edge.arc] + linkings[DUAL, edge.linking])
                         if vertex == sink:
                             price += days[deliveries[edge.arc].period].penalty
                         length[place - offset] = price
@@ -135,14 +147,14 @@ def route_orders(
                     if nodes[vertex].flow == 0:
                         continue
                     best, begin, end = nodes[vertex].reach, first_edge[base + vertex], first_edge[base + vertex + 1]
-                    far_appeal = weight = 0.0
+                    far_appeal = appeal = 0.0
                     if vertex == sink:
                         far_appeal = _appeal(far - best, sharpness)
-                        weight = far_appeal + _appeal(order.unmet_penalty - best, sharpness)
+                        appeal = far_appeal + _appeal(order.unmet_penalty - best, sharpness)
                     for place in range(begin, end):
                         length[place - offset] = _appeal(length[place - offset] - best, sharpness)
-                        weight += length[place - offset]
-                    share = nodes[vertex].flow / weight
+                        appeal += length[place - offset]
+                    share = nodes[vertex].flow / appeal
                     # One place past the edges stands for the far delivery.
                     for place in range(begin, end + (far_appeal > 0)):
                         units = share * (length[place - offset] if place < end else far_appeal)
@@ -151,16 +163,16 @@ def route_orders(
                         arc, source = far_arc, deliveries[far_arc].tail
                         if place < end:
                             arc, source = edges[place].arc, edges[place].source
-                            seats[TAKEN, edges[place].seat] = units
+                            linkings[TAKEN, edges[place].linking] = units
                         nodes[source].flow += units
                         if vertex < sink:
-                            traffic.upstream[product, arc] += units
+                            flows.upstream[product, arc] += units
                             continue
                         ride = deliveries[arc]
                         ride.units += units
                         for dimension in range(3):
                             ride.bulk[dimension] += units * sizes[dimension]
                         for period in range(ride.period, opens):
-                            traffic.too_early[row, period] += units
+                            flows.too_early[row, period] += units
         for node in range(shared):
-            traffic.drawn[product, node] = nodes[node].flow
+            flows.drawn[product, node] = nodes[node].flow

@@ -6,15 +6,15 @@ import numpy as np
 
 from solver.scenario.scenario import Floats, Ints, Records
 from solver.search.bound.decorators import summing_kernel
+from solver.search.bound.linkings import BULK, DENSITY, DRIFT, DUAL, TAKEN, UNITS, WORTH, Singles
 from solver.search.bound.links import Links
-from solver.search.bound.seats import BULK, DENSITY, DRIFT, FARE, TAKEN, UNITS, WORTH, Singles
 from solver.search.jit import inner
 
 BUCKETS = 48
 MOST_BRANCHES = 100
-ROUNDING = 1e-6  # of the fares: more than single precision and the slivers of bulk can take off the earnings
+ROUNDING = 1e-6  # of the duals: more than single precision and the slivers of bulk can take off the earnings
 
-# The seats whose rates, in fare for a unit of bulk, are much alike
+# The linkings whose rates, in dual for a unit of bulk, are much alike
 BUCKET = np.dtype([(name, "f8") for name in ("bulk", "money", "highest", "lowest")])
 # A corner of the concave curve of earnings against room, and the slope after it
 CORNER = np.dtype([(name, "f8") for name in ("room", "earned", "slope")])
@@ -25,7 +25,7 @@ OPTION = np.dtype(
 )
 
 
-class Desk(NamedTuple):
+class LinkScratch(NamedTuple):
     """Room for the sums of one link."""
 
     buckets: Records  # BUCKET, best first
@@ -33,9 +33,9 @@ class Desk(NamedTuple):
     options: Records  # OPTION, cheapest room first
 
 
-def make_desk(links: Links) -> Desk:
+def link_scratch(links: Links) -> LinkScratch:
     vehicles = np.diff(links.first).max(initial=0)
-    return Desk(np.zeros(BUCKETS, BUCKET), np.zeros(2 * BUCKETS + 2, CORNER), np.zeros(vehicles + 1, OPTION))
+    return LinkScratch(np.zeros(BUCKETS, BUCKET), np.zeros(2 * BUCKETS + 2, CORNER), np.zeros(vehicles + 1, OPTION))
 
 
 @inner
@@ -47,13 +47,13 @@ def _draw_earnings(
         bucket.bulk = bucket.money = bucket.highest = 0.0
         bucket.lowest = np.inf
     scale = len(buckets) / (3 * mean_rate)
-    for seat in range(begin, end):
-        if table[FARE, seat] > 0:
-            rate = np.float64(table[FARE, seat] * table[DENSITY, seat])
+    for linking in range(begin, end):
+        if table[DUAL, linking] > 0:
+            rate = np.float64(table[DUAL, linking] * table[DENSITY, linking])
             place = len(buckets) - 0.5 - rate * scale
             bucket = buckets[np.uint32(place if place > 0 else 0.0)]
-            bucket.bulk += table[BULK, seat]
-            bucket.money += table[FARE, seat] * table[UNITS, seat]
+            bucket.bulk += table[BULK, linking]
+            bucket.money += table[DUAL, linking] * table[UNITS, linking]
             bucket.highest, bucket.lowest = max(bucket.highest, rate), min(bucket.lowest, rate)
     count = 0
     for bucket in buckets:
@@ -147,14 +147,14 @@ def _list_options(dispatches: Records, begin: int, end: int, room: Floats, optio
 def send_trips(
     first: Ints,
     dispatches: Records,
-    first_seat: Ints,
+    first_linking: Ints,
     room_of: Floats,
     table: Singles,
-    desk: Desk,
+    scratch: LinkScratch,
     step: float,
     momentum: float,
 ) -> float:
-    """The least cost less earnings of all links. Notes the trips, and moves each fare towards clearing its seat."""
+    """The least cost less earnings of all links. Notes the trips, and moves each dual towards clearing its linking."""
     total, zero, stride, keep = 0.0, np.float32(0), np.float32(step), np.float32(momentum)
     for link in range(len(first) - 1):
         room, cheapest = 0.0, np.inf
@@ -166,28 +166,28 @@ def send_trips(
             if dispatch.optional > 0:
                 cheapest = min(cheapest, dispatch.net_cost)
 
-        begin, end = np.uint64(first_seat[link]), np.uint64(first_seat[link + 1])
+        begin, end = np.uint64(first_linking[link]), np.uint64(first_linking[link + 1])
         money, load, doubt = 0.0, zero, zero
-        for seat in range(begin, end):
-            paying = np.float32(table[FARE, seat] > 0)
-            money += table[FARE, seat] * table[UNITS, seat]
-            load += paying * table[BULK, seat]
-            doubt += paying * table[UNITS, seat] * table[WORTH, seat]
+        for linking in range(begin, end):
+            paying = np.float32(table[DUAL, linking] > 0)
+            money += table[DUAL, linking] * table[UNITS, linking]
+            load += paying * table[BULK, linking]
+            doubt += paying * table[UNITS, linking] * table[WORTH, linking]
         total -= ROUNDING * money
 
-        # A link that is within one step of paying its way counts as partly open, which steadies the fares.
-        # All its seats above the rate `high` then ride, and a part of those from `low` on.
+        # A link that is within one step of paying its way counts as partly open, which steadies the duals.
+        # All its linkings above the rate `high` then ride, and a part of those from `low` on.
         margin = float(doubt * step)
         opened = part = high = low = 0.0
         if money > 0 and (room > 0 or money + margin > cheapest):
-            buckets = desk.buckets[: min(BUCKETS, np.int64(end - begin))]
-            _draw_earnings(table, begin, end, float(money / load), buckets, desk.corners)
-            vehicles = _list_options(dispatches, first[link], first[link + 1], room_of, desk.options)
-            value = _best_mix(desk.corners, desk.options, vehicles, room)
+            buckets = scratch.buckets[: min(BUCKETS, np.int64(end - begin))]
+            _draw_earnings(table, begin, end, float(money / load), buckets, scratch.corners)
+            vehicles = _list_options(dispatches, first[link], first[link + 1], room_of, scratch.options)
+            value = _best_mix(scratch.corners, scratch.options, vehicles, room)
             total += value if room > 0 else min(value, 0.0)
             opened = 1.0 if room > 0 else min(1.0, max(0.0, 0.5 - 0.5 * value / margin))
             for level in range(vehicles):
-                option = desk.options[level]
+                option = scratch.options[level]
                 dispatches[option.dispatch].trips += opened * option.best
                 room += option.best * option.room
             for bucket in buckets:
@@ -197,12 +197,16 @@ def send_trips(
                 room -= bucket.bulk
 
         whole, partly, above, below = np.float32(opened), np.float32(opened * part), np.float32(high), np.float32(low)
-        for seat in range(begin, end):
-            rate = table[FARE, seat] * table[DENSITY, seat]
+        for linking in range(begin, end):
+            rate = table[DUAL, linking] * table[DENSITY, linking]
             riding = whole if rate > above else partly if rate >= below else zero
-            push = min(table[TAKEN, seat] / table[UNITS, seat] - riding, np.float32(2)) * stride * table[WORTH, seat]
-            speed = keep * table[DRIFT, seat] + push
-            fare = table[FARE, seat] + keep * speed + push
-            table[FARE, seat], table[DRIFT, seat] = max(fare, zero), speed if fare > 0 else zero
-            table[TAKEN, seat] = zero
+            push = (
+                min(table[TAKEN, linking] / table[UNITS, linking] - riding, np.float32(2))
+                * stride
+                * table[WORTH, linking]
+            )
+            speed = keep * table[DRIFT, linking] + push
+            dual = table[DUAL, linking] + keep * speed + push
+            table[DUAL, linking], table[DRIFT, linking] = max(dual, zero), speed if dual > 0 else zero
+            table[TAKEN, linking] = zero
     return total

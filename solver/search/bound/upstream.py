@@ -1,16 +1,16 @@
-"""The network above the deliveries, as each product sees it when it pays no fares."""
+"""The network above the deliveries, as each product sees it when it pays no duals."""
 
 import numpy as np
 
 from solver.scenario.scenario import Floats, Ints, Scenario
 from solver.search.bound.decorators import lean_kernel
-from solver.search.bound.network import ROOT, Network
+from solver.search.bound.network import ROOT, TimeNetwork, size_rates
 
 
 class Upstream:
     """Costs and flows are [product, upstream arc]. The four slices pick the arcs of each kind, by site and period."""
 
-    def __init__(self, scenario: Scenario, network: Network) -> None:
+    def __init__(self, scenario: Scenario, network: TimeNetwork) -> None:
         factories, periods = scenario.first_warehouse, scenario.periods
         self.buying = slice(0, factories * periods)
         self.drawing = slice(self.buying.stop, scenario.first_retailer * periods)
@@ -33,6 +33,7 @@ class Upstream:
         self.cost[:, self.drawing] = np.where(self.in_hand > 0, 0, np.inf)
         self.cost[:, self.holding] = np.repeat(scenario.holding_cost[factories:].T, periods, axis=1)
         self.cost[:, self.trunks] = scenario.unit_cost[trunks["service"], trunks["period"]]
+        self.cost[:, self.trunks] += scenario.size[:, :2] @ size_rates(scenario, trunks).T
         self.cost[:, self.trunks] += scenario.holding_cost[trunks["origin"]].T * on_the_road
 
     def from_root(self, cost: Floats) -> tuple[Floats, Ints]:

@@ -1,4 +1,4 @@
-"""Seats: one order's room on one ride, for which it pays a fare."""
+"""Linkings: one order's room on one ride, for which it pays a dual."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -8,38 +8,38 @@ from numpy.typing import NDArray
 from solver.scenario.scenario import Floats, Ints, Scenario
 from solver.search.bound.graphs import Graphs, Indices, owners
 from solver.search.bound.links import Links, starts
-from solver.search.bound.network import Network
+from solver.search.bound.network import TimeNetwork
 from solver.search.bound.orders import Orders
 
 Singles: TypeAlias = NDArray[np.float32]
 
-# The rows of a table of seats
+# The rows of a table of linkings
 UNITS = 0  # the most that can ride
 BULK = 1  # of all those units
 DENSITY = 2  # units for each unit of bulk
-FARE = 3  # what the order pays for a unit, and the link earns
-WORTH = 4  # the scale of the fare's steps
-DRIFT = 5  # the fare's momentum
-TAKEN = 6  # the units that the order sends at the present fares
+DUAL = 3  # what the order pays for a unit, and the link earns
+WORTH = 4  # the scale of the dual's steps
+DRIFT = 5  # the dual's momentum
+TAKEN = 6  # the units that the order sends at the present duals
 
-SLIVER = 1e-9  # of a vehicle: the bulk of all of a link's seats that have none
+SLIVER = 1e-9  # of a vehicle: the bulk of all of a link's linkings that have none
 
 
-class Seats(NamedTuple):
-    """Sorted by link. A link measures bulk on its busiest leg, in its tightest dimension; tolls see to the others."""
+class Linkings(NamedTuple):
+    """Sorted by link. A link measures bulk on its busiest leg, in its tightest dimension; leg prices see to the others."""
 
     first: Ints  # for each link
     room: Floats  # for each dispatch: the bulk that one trip holds
     order: Indices
-    table: Singles  # [row, seat]
+    table: Singles  # [row, linking]
 
 
-def build_seats(scenario: Scenario, links: Links, network: Network, orders: Orders, graphs: Graphs) -> Seats:
-    """Make a seat for each edge that is a ride, and note it in `graphs`."""
+def build_linkings(scenario: Scenario, links: Links, network: TimeNetwork, orders: Orders, graphs: Graphs) -> Linkings:
+    """Make a linking for each edge that is a ride, and note it in `graphs`."""
     arcs, rides = network.arcs, network.rides
     edges = np.flatnonzero(graphs.edges["arc"] >= network.first_ride)
     edges = edges[np.argsort(arcs["link"][graphs.edges["arc"][edges]], kind="stable")]
-    graphs.edges["seat"][edges] = np.arange(1, len(edges) + 1)
+    graphs.edges["linking"][edges] = np.arange(1, len(edges) + 1)
     order, arc = owners(graphs)[edges], graphs.edges["arc"][edges].astype(np.int32)
     product, link, ride = orders.terms["product"][order], arcs["link"][arc], arc - network.first_ride
 
@@ -57,14 +57,14 @@ def build_seats(scenario: Scenario, links: Links, network: Network, orders: Orde
 
     table = np.zeros((TAKEN + 1, len(edges) + 1), np.float32)
     table[UNITS, 1:], table[BULK, 1:], table[DENSITY, 1:] = units, units * size, 1 / size
-    return Seats(1 + starts(np.bincount(link, minlength=count)), room, np.insert(order, 0, 0), table)
+    return Linkings(1 + starts(np.bincount(link, minlength=count)), room, np.insert(order, 0, 0), table)
 
 
-def copy_fares(old_graphs: Graphs, old_seats: Seats, graphs: Graphs, seats: Seats) -> None:
+def copy_duals(old_graphs: Graphs, old_linkings: Linkings, graphs: Graphs, linkings: Linkings) -> None:
     """Deeper graphs hold all the edges of shallower ones, in the same order."""
     old_keys, keys = ((owners(each).astype(np.int64) << 32) + each.edges["arc"] for each in (old_graphs, graphs))
-    kept = graphs.edges["seat"][np.isin(keys, old_keys, assume_unique=True, kind="sort")]
-    seats.table[FARE, kept] = old_seats.table[FARE, old_graphs.edges["seat"]]
+    kept = graphs.edges["linking"][np.isin(keys, old_keys, assume_unique=True, kind="sort")]
+    linkings.table[DUAL, kept] = old_linkings.table[DUAL, old_graphs.edges["linking"]]
 
 
 def _tightest_dimension(links: Links, link: Ints, product: Ints, units: Floats) -> Ints:
@@ -76,7 +76,7 @@ def _tightest_dimension(links: Links, link: Ints, product: Ints, units: Floats) 
     return np.argmax(fill, axis=0)
 
 
-def _busiest_leg(links: Links, network: Network, units: Floats) -> Ints:
+def _busiest_leg(links: Links, network: TimeNetwork, units: Floats) -> Ints:
     legs, arcs = links.first_leg[-1] + 1, network.arcs
     load = np.cumsum(np.bincount(arcs["leg_from"], units, legs) - np.bincount(arcs["leg_to"], units, legs))[:-1]
     link = np.repeat(np.arange(len(links.first) - 1), np.diff(links.first_leg))
