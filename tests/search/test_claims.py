@@ -93,7 +93,7 @@ def test_a_worker_converts_what_it_takes_and_gives():
     scenario = build(
         in_other_units(hand_tables(products=[row(product="Crate", volume=1)], demand=[order(15)]), 1e-6, 1e-6)
     )[0]
-    start = make_plan(scenario, [(0, 1, 1)], [(0, 1, 0, 1, 0, 10)])
+    start = make_plan(scenario, [(0, 1, 1)], [(0, 1, 0, 1, 0, 15)])  # overloaded, by five millionths
     plan = solve(scenario, Options(seconds=600, workers=1, method="exact"), start=start)
     assert (plan.cost, plan.bound) == pytest.approx((200e-6, 200e-6)) and plan.status == "optimal"
 

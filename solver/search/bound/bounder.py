@@ -14,6 +14,7 @@ MOST_STEPS = 4000
 ABSURD = 1e18  # where no plan exists, the bound grows without end
 REVIEW = 20  # steps between two looks at the progress
 TOO_MANY_ASTRAY = 0.15  # the share of units that may dodge duals before the graphs are deepened
+MANY_ORDERS = 1000
 WORK = 2_500_000  # the size of a relaxation whose step takes one unit of work
 OVERHEAD = 12_000  # what Python adds to each step, in the same measure
 
@@ -24,6 +25,7 @@ class Bounder:
     def __init__(self, scenario: Scenario) -> None:
         listed = with_direct_trips(scenario)
         self._relaxation = listed and Relaxation(listed, lean=scenario.makes_routes)
+        self._is_rough = scenario.makes_routes and len(scenario.orders) > MANY_ORDERS
         self._age = 0.0
         self._last_two = -math.inf, -math.inf
         self._history: list[float] = []
@@ -59,5 +61,8 @@ class Bounder:
         # Stalled: the last third of the work closed less than a 200th of the gap.
         gain, gap = self.bound - self._history[steps * 2 // 3], min(upper - self.bound, 0.1 * min(self.bound, at_stake))
         stalled = length < FINE_STEP and gain <= 0.005 * gap
+        # With many rounds the gap is wide whatever the prices, and the search has better use for the time.
+        if self._is_rough and steps >= 3 * REVIEW:
+            stalled = gain <= 0.03 * gap
         spent = length < LAST_STEP or steps >= MOST_STEPS
         self.converged = stalled or spent or upper - self.bound <= at_stake * OPTIMAL_GAP / 2 < math.inf
