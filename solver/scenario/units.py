@@ -24,7 +24,7 @@ USUAL_MONEY, USUAL_SIZE = (10, 1e5), (0.01, 1e3)
 MEASURES: dict[type, dict[str, str]] = {
     Scenario: {
         "money": "outside_penalty safety_penalty trip_cost unit_cost price holding_cost early_penalty late_penalty "
-        "order_unmet",
+        "order_unmet policy_unmet",
         "sizes": "size capacity",
         "volume": "storage shelf shelf_opening",
         "money per volume": "handling_cost volume_cost",

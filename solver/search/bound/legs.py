@@ -1,4 +1,4 @@
-"""LegPrices: the price of room on each leg of a link, in each dimension. All goods pay it, and each trip earns it."""
+"""The price of room on each leg of a link, in each dimension. All goods pay it, and each trip earns it."""
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def cap_leg_prices(
 def move_leg_prices(
     first: Ints, dispatches: Records, first_price: Ints, leg_prices: Records, step: float, momentum: float
 ) -> None:
-    """Raise the leg prices of overloaded legs, and lower the others. Trips of next to no net cost are added as needed."""
+    """Raise the prices of overloaded legs, and lower the others. Trips of next to no net cost are added as needed."""
     for link in range(len(first) - 1):
         own, rates = dispatches[first[link] : first[link + 1]], leg_prices[first_price[link] : first_price[link + 1]]
         dearest, sent = own[0], 0.0

@@ -1,4 +1,4 @@
-"""Linkings: one order's room on one ride, for which it pays a dual."""
+"""Linking inequalities: an order rides only as far as trips are sent. Each has a dual, which the order pays."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -26,7 +26,7 @@ SLIVER = 1e-9  # of a vehicle: the bulk of all of a link's linkings that have no
 
 
 class Linkings(NamedTuple):
-    """Sorted by link. A link measures bulk on its busiest leg, in its tightest dimension; leg prices see to the others."""
+    """Sorted by link. A link measures bulk on its busiest leg, in its tightest dimension; leg prices do the rest."""
 
     first: Ints  # for each link
     room: Floats  # for each dispatch: the bulk that one trip holds

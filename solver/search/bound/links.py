@@ -9,7 +9,7 @@ from solver.scenario.scenario import Floats, Ints, Records, Scenario
 
 # One vehicle of a link. `slot` is its place in [vehicle, period], and `optional` the most trips beyond the firm ones.
 # `capacity` is finite, in the dimensions that matter. The last four fields change with the prices: `income` is what a
-# trip earns in leg prices, and `exhausted` says that all the trips are in use, so that they may earn more than they cost.
+# trip earns in leg prices, and `exhausted` says that all the trips are in use, so they may earn more than they cost.
 DISPATCH = np.dtype(
     [(name, "i8") for name in ("link", "slot")]
     + [("capacity", "f8", 3)]

@@ -15,7 +15,7 @@ MOST_DISPATCHES = 1_000_000
 
 
 def with_direct_trips(scenario: Scenario) -> Scenario | None:
-    """Each stop of a round, and each consignment, becomes a trip on a listed direct route. None if they are too many."""
+    """Each stop of a round, and each consignment, becomes a trip on a listed direct route. None if too many."""
     if not scenario.makes_routes:
         return scenario
     kinds = [visits(scenario), consignments(scenario)]
