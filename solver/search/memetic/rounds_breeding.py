@@ -1,0 +1,156 @@
+"""New members of the population for a scenario with rounds or carriers. See docs/rounds.md."""
+
+import math
+import os
+
+import numpy as np
+
+from solver.plan.plan import Plan
+from solver.scenario.scenario import Flags, Scenario
+from solver.search.memetic.budget import CBC_CALL, MOVES_A_SECOND
+from solver.search.memetic.effort import Step
+from solver.search.memetic.population import Member
+from solver.search.memetic.run_state import Run
+from solver.search.rounds.annealing import GENTLE, KEEPING, USUAL_FINES, Annealing
+from solver.search.rounds.plans import from_plan
+from solver.search.rounds.pool import TripPool
+from solver.search.rounds.searcher import RoundsSearcher
+from solver.search.rounds.snapshot import Snapshot
+
+E=lambda k,d: float(os.environ.get(k,d))
+# Moves for each stop: the fewest that give a plan its shape, the most that one run puts to good use, and a child's.
+FEW_MOVES, MANY_MOVES, CHILD_MOVES = 40, E('MANY',3000), E('CHILD',300)
+LONG_RUN = E('LONG',0.7)  # of what is left by then
+POOLED_FROM = 0.3  # of a run: hotter plans have few trips worth keeping
+SLICE = 0.004  # seconds between two looks at the clock, the fines and the trips
+STEPS = 100  # of temperature, at least
+
+
+class RoundsBreeder:
+    def __init__(self, scenario: Scenario, run: Run) -> None:
+        self._searcher, self._run = RoundsSearcher(scenario, run.seed), run
+        self._random, self._pool = self._searcher.random, TripPool(self._searcher.layout)
+        self._scale, self._size = 1.0, 30
+        self._pace = MOVES_A_SECOND / 10  # moves a second, as last measured
+        self._handing_in = 0.0  # seconds that it takes to make a plan of the searcher's state
+        self._shown_at = -math.inf
+        self._keeps_start = False
+        self._pooled: set[int] = set()
+
+    def begin(self, start: Plan | None) -> None:
+        searcher = self._searcher
+        self._keeps_start = start is not None and self._run.channel.index % 2 == 0
+        searcher.begin(None if start is None else from_plan(searcher.layout, start))
+        self._measure()
+        Annealing(searcher, self._scale).finish()
+        self._admit()
+        searcher.last_leg.set_fines(self._scale * np.array(USUAL_FINES))
+
+    def quick_runs(self, seconds: float) -> None:
+        self._anneal(GENTLE if self._keeps_start else KEEPING, FEW_MOVES * self._size, seconds)
+        self._measure()
+
+    def long_run(self) -> None:
+        self._searcher.restore(self._run.population.best.snapshot)
+        start = KEEPING if self._keeps_start else 0.0
+        self._anneal(start, MANY_MOVES * self._size, LONG_RUN * self._run.budget.left)
+
+    def steps(self) -> dict[str, Step]:
+        run, steps = self._run, {"mutate": Step(E('MUT',0.3), lambda: self._breed(crossing=False))}
+        if len(run.population.members) > 1 and "crossing" not in run.options.without:
+            steps["cross"] = Step(E('CROSS',0.3), lambda: self._breed(crossing=True))
+        if run.budget.left * self._pace > MANY_MOVES * self._size / 2 or not run.population.plans:
+            steps["restart"] = Step(E('RES',0.5), self._restart)
+        if self._pool.fresh > 50 and run.population.plans and not {"cbc", "pool"} & run.options.without:
+            steps["pool"] = Step(E('POOL',0.15), self._choose_from_pool)
+        return steps
+
+    def adopt(self, plan: Plan | None) -> None:
+        if plan:
+            self._run.show(plan)
+            self._searcher.lay(from_plan(self._searcher.layout, plan))
+            Annealing(self._searcher, self._scale, 1.0).finish()
+            self._run.admit(Member(self._searcher.snapshot(), plan))
+
+    def _measure(self) -> None:
+        self._scale, self._size = self._searcher.last_leg.scale(), max(30, self._searcher.last_leg.solution.stop_count)
+
+    def _restart(self) -> None:
+        self._searcher.restore(self._run.population.best.snapshot)
+        self._anneal(0.0, MANY_MOVES * self._size * self._random.uniform(0.2, 0.7), 0.8 * self._run.budget.left)
+
+    def _breed(self, crossing: bool) -> None:
+        """Anneal the rounds of one region afresh; when `crossing`, from those that another plan has there."""
+        searcher, population = self._searcher, self._run.population
+        mother, father = population.parents(self._random) if crossing else (population.best, population.best)
+        affordable = self._run.budget.left * self._pace / (CHILD_MOVES * self._size)
+        region, trips = self._region(father.snapshot, affordable)
+        searcher.restore(mother.snapshot)
+        if father is not mother:
+            searcher.replace(region, father.snapshot.deliveries[trips])
+        searcher.last_leg.focus(region)
+        start = self._random.uniform(E('C0',0.5), E('C1',0.8)) if crossing else self._random.uniform(E('M0',0.15), E('M1',0.6))
+        self._anneal(start, CHILD_MOVES * self._size * max(region.mean(), 0.02), math.inf, mother)
+
+    def _region(self, donor: Snapshot, largest: float) -> tuple[Flags, Flags]:
+        """The bundles on the donor's trips nearest to some retailer, and those trips' deliveries."""
+        p, rows = self._searcher.layout.problem, donor.deliveries
+        if not len(rows):
+            return np.ones(len(p.bundles), bool), np.zeros(0, bool)
+        sites, centre = p.bundles["site"][rows["bundle"]], self._random.integers(len(rows))
+        if p.places > 1:
+            away = p.km[int(sites[centre]) * p.places + sites.astype(np.int64)]
+        else:
+            away = np.abs(sites - sites[centre]).astype(float)
+        away = away + away.mean() * self._random.choice([0, 0.1, 1]) * np.abs(rows["day"] - rows["day"][centre])
+        by_trip = (np.bincount(rows["trip"], away) / np.maximum(np.bincount(rows["trip"]), 1))[rows["trip"]]
+        share = min(largest, self._random.uniform(0.1, 0.5), self._random.uniform(60, 300) / self._size)
+        trips = by_trip <= np.quantile(by_trip, max(0.0, share))
+        return np.bincount(rows["bundle"][trips], minlength=len(p.bundles)) > 0, trips
+
+    def _choose_from_pool(self) -> None:
+        run, searcher, best = self._run, self._searcher, self._run.population.best
+        for member in run.population.members:
+            self._pool.add(member.snapshot.deliveries, member.snapshot.cost)
+        limit = run.budget.seconds(0.5)
+        seconds = None if limit is None else min(limit, 0.05 * run.budget.total)
+        chosen = self._pool.best_choice(best.snapshot.deliveries, seconds, int(self._random.integers(2**30)))
+        run.budget.count(seconds=CBC_CALL)
+        if chosen is not None:
+            searcher.lay(chosen)
+            if searcher.needs_trunk:
+                searcher.join(best.snapshot)
+            self._anneal(0.95, FEW_MOVES * self._size, math.inf)
+
+    def _anneal(self, start: float, moves: float, seconds: float, mother: Member | None = None) -> None:
+        """So many moves, or seconds if they run out first. A child's moves follow its changes, to mend the seams."""
+        searcher, run, budget = self._searcher, self._run, self._run.budget
+        began, made, progress, widened = budget.now, 0, 0.0, 0.0
+        seconds = max(1e-9, min(seconds, budget.left - self._handing_in))
+        annealing = Annealing(searcher, self._scale, start)
+        while progress < 1 and run.goes_on():
+            if mother and progress > widened + 0.15:
+                searcher.last_leg.focus(searcher.snapshot().legs != mother.snapshot.legs)
+                widened = progress
+            length = SLICE * (1 + self._size / 300)
+            batch = max(1, int(min(self._pace * min(length, seconds / STEPS), max(moves / STEPS, 50))))
+            before = budget.now
+            annealing.step(progress, batch)
+            budget.count(moves=batch)
+            made += batch
+            self._pace = batch / max(budget.now - before, batch / self._pace / 2)
+            progress = max(made / moves, (budget.now - began) / seconds)
+            if start + progress > POOLED_FROM:
+                self._pool.add(searcher.last_leg.deliveries(), searcher.cost)
+            if budget.now > self._shown_at + max(0.25, 30 * self._handing_in) and searcher.valid:
+                if not run.population.plans or searcher.cost < run.population.best.snapshot.cost:
+                    run.show(searcher.plan())
+                    self._shown_at = budget.now
+        annealing.finish()
+        self._admit()
+
+    def _admit(self) -> None:
+        began = self._run.budget.now
+        self._run.admit(Member(self._searcher.snapshot(), self._searcher.plan()))
+        self._shown_at = self._run.budget.now
+        self._handing_in = min(self._shown_at - began, self._run.budget.total / 50)

@@ -1,0 +1,1 @@
+"""The search for scenarios with rounds or carriers. See docs/rounds.md."""

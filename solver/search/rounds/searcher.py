@@ -1,0 +1,198 @@
+"""One whole plan under the search's hands: the deliveries, and the trunk that supplies them.
+
+While the two are *joined*, a move of deliveries to another base or day is priced by replanning its goods' way there.
+Otherwise goods have a fixed price at each base, which is many times quicker.
+"""
+
+import numpy as np
+
+from solver.plan.costing import make_plan
+from solver.plan.decisions import Decisions
+from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
+from solver.scenario.scenario import ORDER, Flags, Floats, Records, Scenario
+from solver.search.round_kernels.problem import NONE
+from solver.search.rounds import plans
+from solver.search.rounds.deliveries import NOTHING, DeliverySearcher
+from solver.search.rounds.layout import lay_out
+from solver.search.rounds.snapshot import Snapshot
+from solver.search.rounds.trunk import Trunk
+
+NO_TRUNK = Decisions(np.zeros(0, DISPATCH), np.zeros(0, SHIPMENT), np.zeros(0, LOAD), np.zeros(0, ORDER), ())
+MENDING_TURNS, MENDING_MOVES = 12, 400
+
+
+class RoundsSearcher:
+    def __init__(self, scenario: Scenario, seed: int | tuple[int, ...]) -> None:
+        self.scenario, self.layout, self.random = scenario, lay_out(scenario), np.random.default_rng(seed)
+        self.last_leg = DeliverySearcher(self.layout, self.random)
+        self.trunk: Trunk | None = None
+        self.joined = False
+        self.tight = False  # the trunk has failed to supply deliveries that were planned without it
+        p, spare = self.layout.problem, self.layout.empty.spare
+        vehicles, services = len(scenario.vehicles), len(scenario.services)
+        self._fleet, self._listed = slice(1, 1 + vehicles * p.stride), slice(1 + vehicles * p.stride, 1 + (vehicles + services) * p.stride)
+        self._held_back = np.zeros(len(spare), np.int64)  # trips that the deliveries must leave to the trunk
+        self._shares_fleet = self._shares_routes = False
+
+    @property
+    def needs_trunk(self) -> bool:
+        return self.layout.goods.needs_trunk
+
+    @property
+    def cost(self) -> float:
+        """With fines. It leaves out what no plan can change, such as firm trips to retailers."""
+        if not (self.joined and self.trunk):
+            return self.last_leg.cost
+        units, prices = self.trunk.searcher.quantities, self.layout.goods.prices.swapaxes(0, 1)[:, :, 1:].ravel()
+        return float(self.last_leg.cost - units[units > 0] @ prices[units > 0] + self.trunk.searcher.cost)
+
+    @property
+    def valid(self) -> bool:
+        return self.last_leg.valid and (not self.needs_trunk or bool(self.joined and self.trunk and self.trunk.searcher.valid))
+
+    def begin(self, deliveries: Records | None) -> None:
+        """A first plan, made with fines so high that it breaks a limit only where it must."""
+        last_leg, fine = self.last_leg, self.layout.problem.fine
+        last_leg.set_fines(np.array([1e3 * fine, 10 * fine]))
+        self.lay(NOTHING if deliveries is None else deliveries)
+
+    def lay(self, deliveries: Records = NOTHING) -> None:
+        """Start afresh from some deliveries, apart from the trunk, and serve greedily what they leave open."""
+        self.joined, self._held_back[:] = False, 0
+        self.last_leg.restore(deliveries)
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.lay(snapshot.deliveries)
+        if self.needs_trunk:
+            self.join(snapshot)
+
+    def part(self) -> None:
+        self.joined = False
+        self._hold_back(np.zeros_like(self._held_back))
+
+    def join(self, like: Snapshot | None = None) -> None:
+        """Supply the deliveries: afresh, or in the way of an earlier plan."""
+        draws = self._draws()
+        if self.trunk is None:
+            self.trunk = Trunk(self.scenario, self.layout.services.bases, draws, int(self.random.integers(2**31)))
+            self._find_what_is_shared(self.trunk)
+        self.trunk.limit_fleet(self._whole_fleet())
+        if like and like.trunk:
+            self.trunk.searcher.restore(like.trunk)
+            self.trunk.follow(draws)
+        else:
+            self.trunk.construct(draws)
+        self.joined = True
+        self._mend(self.trunk)
+
+    def replace(self, bundles: Flags, deliveries: Records) -> None:
+        self.last_leg.replace(bundles, deliveries)
+        if self.joined and self.trunk:
+            self.trunk.follow(self._draws())
+            self._mend(self.trunk)
+
+    def anneal(self, moves: int, temperature: float, tolerated: float, slack: float = 0.0) -> None:
+        supplier = self.trunk.grant if self.joined and self.trunk else None
+        self.last_leg.anneal(moves, temperature, tolerated, supplier, slack)
+
+    def anneal_trunk(self, moves: int, temperature: float) -> None:
+        assert self.trunk
+        self.trunk.refocus()
+        self.trunk.searcher.anneal(moves, temperature)
+        if self._share_vehicles(self.trunk):
+            self._mend(self.trunk)
+
+    def snapshot(self) -> Snapshot:
+        p, rows = self.layout.problem, self.last_leg.deliveries()
+        sites, legs = p.bundles["site"][rows["bundle"]].astype(np.int64), np.zeros(len(p.bundles), np.int64)
+        calls = (np.diff(rows["trip"], prepend=-1) != 0) | (np.diff(sites, prepend=-1) != 0)
+        called, trips = sites[calls] + 1, rows["trip"][calls]
+        around = np.zeros(len(called), np.int64)
+        around[1:] += called[:-1] ** 2 * (trips[1:] == trips[:-1])
+        around[:-1] += called[1:] ** 2 * (trips[1:] == trips[:-1])
+        np.add.at(legs, rows["bundle"], (around[calls.cumsum() - 1] * len(p.services) + rows["service"]) * p.stride + rows["day"])
+        trunk = self.trunk.searcher.snapshot() if self.joined and self.trunk else None
+        return Snapshot(rows, trunk, legs, self.cost, self.valid)
+
+    def plan(self) -> Plan | None:
+        """None while a rule is broken."""
+        trunk = (self.trunk.decisions() if self.trunk else NO_TRUNK) if self.valid else None
+        if trunk is None:
+            return None
+        sent, goods, loads, unmet, made = plans.to_decisions(self.layout, self.last_leg.deliveries(), trunk)
+        return make_plan(self.scenario, sent, goods, loads, unmet, made=made)
+
+    def _draws(self) -> Floats:
+        return plans.draws(self.layout, self.last_leg.deliveries())
+
+    def _mend(self, trunk: Trunk) -> None:
+        """Where the trunk cannot bring the goods, deliveries move to other bases and days, or go unmet."""
+        p, s = self.layout.problem, self.last_leg.solution
+        scarce = self.layout.goods.scarce
+        quotas = s.stocks["quota"].reshape(self.layout.goods.stocks.shape)[:, :-1]
+        withheld = np.zeros(quotas.shape)
+        for _ in range(MENDING_TURNS):
+            evicted = self._share_vehicles(trunk)
+            if trunk.unserved.any():
+                trunk.searcher.anneal(MENDING_MOVES, 0.0)
+            if not (lacking := trunk.unserved).any():
+                if evicted:
+                    continue
+                break
+            self.tight = True
+            # A scarce product is cut to the unit. For the others, the base gives no more on that day.
+            short = lacking[:, scarce].swapaxes(0, 1)
+            withheld += np.where(short > 0, quotas + short, 0)
+            quotas[:] = np.where(short > 0, -short, quotas)
+            s.dry[:] |= lacking[:, ~scarce].any(axis=1).ravel()
+            self.last_leg.replace(self._culprits(lacking))
+            trunk.follow(self._draws())
+        quotas += withheld
+        s.dry[:] = False
+
+    def _culprits(self, lacking: Floats) -> Flags:
+        """Just enough bundles to make up what the bases lack: those that may go unmet first."""
+        p, rows = self.layout.problem, self.last_leg.deliveries()
+        (row, lines, units), (base, period) = plans.by_line(self.layout, rows), plans.sources(self.layout, rows)
+        cell = np.ravel_multi_index((base[row], lines["product"], period[row]), lacking.shape)
+        bundle = rows["bundle"][row]
+        turn = np.lexsort((self.random.random(len(p.bundles))[bundle], ~p.bundles["optional"][bundle], cell))
+        before = units[turn].cumsum() - units[turn]
+        before -= before[np.searchsorted(cell[turn], cell[turn])]
+        return np.bincount(bundle[turn][before < lacking.ravel()[cell[turn]] - 1e-9], minlength=len(p.bundles)) > 0
+
+    def _whole_fleet(self) -> Floats:
+        return self.layout.empty.spare[self._fleet].reshape(len(self.scenario.vehicles), -1).astype(float)
+
+    def _find_what_is_shared(self, trunk: Trunk) -> None:
+        scenario, services = self.scenario, self.layout.problem.services
+        hauling = np.union1d(scenario.service_vehicle[trunk.services], scenario.lanes["vehicle"][scenario.lanes["destination"] < scenario.first_retailer])
+        both = np.intersect1d(hauling, services["vehicle"]).astype(np.int64)
+        self._shares_fleet = bool(np.isfinite(scenario.fleet[both]).any())
+        self._shares_routes = bool(np.isin(services["listed"][services["listed"] != NONE], trunk.services).any())
+
+    def _share_vehicles(self, trunk: Trunk) -> bool:
+        """The trunk keeps the trips that it has, and the spare ones go to either side by lot. True if deliveries moved."""
+        if not (self._shares_fleet or self._shares_routes):
+            return False
+        held, spare = np.zeros_like(self._held_back), self.last_leg.solution.spare
+        held[self._listed] = trunk.trips().ravel()
+        used = np.rint(trunk.fleet_used())
+        free = np.maximum((spare + self._held_back)[self._fleet].reshape(used.shape) - used, 0)
+        offered = used + free * (self.random.random(used.shape) < (0.5 if trunk.searcher.valid else 1))
+        offered = np.where(np.isfinite(self.scenario.fleet)[:, None], offered, 0)
+        held[self._fleet] = offered.ravel()
+        trunk.limit_fleet(np.where(np.isfinite(self.scenario.fleet)[:, None], offered, np.inf))
+        self._hold_back(held)
+        if spare.min() >= 0:
+            return False
+        p, rows = self.layout.problem, self.last_leg.deliveries()
+        departures = p.departures[rows["service"] * p.stride + rows["period"]]
+        ousted = (spare[departures["pool"]] < 0) | (spare[departures["fleet"]] < 0)
+        self.last_leg.replace(np.bincount(rows["bundle"][ousted], minlength=len(p.bundles)) > 0)
+        trunk.follow(self._draws())
+        return True
+
+    def _hold_back(self, trips: np.ndarray) -> None:
+        self.last_leg.solution.spare[:] += (self._held_back - trips).astype(np.int32)
+        self._held_back = trips
