@@ -214,7 +214,7 @@ def local_pair(scenario: Scenario, plan: Plan, question: Question, moves: int, s
 
 
 def _search(scenario: Scenario, start: Plan, retailers: Sequence[int] | None, moves: int, seed: int) -> Plan | None:
-    from solver.search.local import replan
+    from solver.search.replanning import replan
 
     found = replan(
         working_units(scenario).restate(scenario), start, moves=moves, seed=seed, retailers=retailers, heat=HEAT

@@ -93,7 +93,7 @@ def _with_more_trips(scenario: Scenario, limits: list[Limit], kinds: set[Obstacl
 
 
 def _search(scenario: Scenario, start: Plan | None) -> Plan | None:
-    from solver.search.local import replan
+    from solver.search.replanning import replan
 
     compile_search()
     plan = replan(scenario, start, moves=MOVES)

@@ -108,6 +108,10 @@ class Relaxation:
     def add_row(self, columns: Ints, coefficients: Floats, least: float) -> None:
         cbclib.Cbc_addRow(self._handle, b"", len(columns), _ints(columns), _doubles(coefficients), b"G", least)
 
+    def reduced_costs(self) -> Floats:
+        """Of each column, after a solve that found the optimum."""
+        return _copy(cbclib.Cbc_getReducedCost(self._handle), len(self._program.cost))
+
     def solve(self, seconds: float = inf) -> Solution:
         program = self._program
         if not len(program.entries[0]):

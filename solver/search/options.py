@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from solver.plan.plan import Plan
 
 METHODS = ("auto", "paper", "genetic", "exact")
-PARTS = ("population", "cbc", "bound")
+PARTS = ("population", "crossing", "pool", "cbc", "bound")
 DEFAULT_SECONDS = 30.0
 
 

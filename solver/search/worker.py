@@ -148,15 +148,15 @@ def compile_once(method: ModuleType) -> None:
 
     with FileLock(cache_folder("kernels") / "compiling.lock"):
         if not method.is_compiled():
-            beside = Child(f"{__name__}:compile_later_steps", lambda _: None)
+            beside = Child(f"{__name__}:compile_beside", lambda _: None)
             try:
                 method.warm_up()
             finally:
                 beside.kill()
 
 
-def compile_later_steps(parent: Parent) -> None:
-    """On another core, so that they are in the cache by the time that the local search has been compiled."""
+def compile_beside(parent: Parent) -> None:
+    """On another core, so that they are in the cache by the time that the first kernels have been compiled."""
     from solver.search import memetic
 
-    memetic.warm_up_later_steps()
+    memetic.warm_up_beside()

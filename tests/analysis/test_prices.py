@@ -17,7 +17,7 @@ from solver.model import solve_exact
 from solver.plan.audit import audit
 from solver.scenario.check import build
 from solver.scenario.problems import InputError
-from solver.search.local import replan
+from solver.search.replanning import replan
 from tests.scenarios import hand_tables, order, random_tables, route, row
 
 

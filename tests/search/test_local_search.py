@@ -10,10 +10,10 @@ from solver.plan.audit import audit
 from solver.plan.costing import recosted
 from solver.plan.decisions import decisions
 from solver.scenario.check import build
-from solver.search.local import replan
 from solver.search.local.instance import lay_out
 from solver.search.local.searcher import Searcher
 from solver.search.local.tracing import trace
+from solver.search.replanning import replan
 from tests.scenarios import hand_tables, order, random_tables, route, row
 from tests.search.tight import tightened
 

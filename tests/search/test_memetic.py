@@ -10,9 +10,9 @@ from solver.plan.audit import audit
 from solver.scenario.check import build
 from solver.search import memetic
 from solver.search.channel import LocalChannel
-from solver.search.local.snapshot import Snapshot
 from solver.search.local.instance import lay_out
 from solver.search.local.searcher import Searcher
+from solver.search.local.snapshot import Snapshot
 from solver.search.memetic.effort import Effort
 from solver.search.memetic.population import Member, Population
 from solver.search.memetic.regions import by_depot, by_period, by_trunk_route

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.plan.decisions import decisions
 from solver.plan.flows import ends, stock_flows
-from solver.search.local import replan
+from solver.search.replanning import replan
 
 
 def tightened(scenario, seed, *, moves=3000, by_period=True):

@@ -1,5 +1,1 @@
 """The local search as Python sees it: a scenario laid out for the kernels, and plans carried to and from them."""
-
-from solver.search.local.replanning import replan
-
-__all__ = ["replan"]

@@ -9,22 +9,32 @@ from solver.search.local import compiling
 from solver.search.memetic.breeding import ListedBreeder
 from solver.search.memetic.evolution import Breeder, evolve
 from solver.search.memetic.proving import Prover
+from solver.search.memetic.rounds_breeding import RoundsBreeder
 from solver.search.memetic.run_state import Run
 from solver.search.options import Options
+from solver.search.rounds.compiling import warm_up_rounds
 
 
 def is_compiled() -> bool:
-    return compiling.is_compiled() and bound.is_compiled() and is_cached("sourcing")
+    return compiling.is_compiled() and bound.is_compiled() and is_cached("sourcing") and is_cached("round_kernels")
 
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
-    warm_up_first_plan()
+    warm_up_rounds()
+    warm_up_later_steps()
+    compiling.warm_up()
+
+
+def warm_up_beside() -> None:
+    """The kernels that `warm_up` comes to last, for another core to compile meanwhile."""
+    compiling.warm_up()
     warm_up_later_steps()
 
 
 def warm_up_first_plan() -> None:
     compiling.warm_up()
+    warm_up_rounds()
 
 
 def warm_up_later_steps() -> None:
@@ -36,5 +46,5 @@ def warm_up_later_steps() -> None:
 
 def run(scenario: Scenario, options: Options, start: Plan | None, channel: Channel) -> None:
     state = Run(options, channel)
-    breeder: Breeder = ListedBreeder(scenario, state)
+    breeder: Breeder = (RoundsBreeder if scenario.makes_routes else ListedBreeder)(scenario, state)
     evolve(state, breeder, Prover(scenario, state, breeder.adopt), start)

@@ -1,7 +1,6 @@
 """New members of the population for a scenario with rounds or carriers. See docs/rounds.md."""
 
 import math
-import os
 
 import numpy as np
 
@@ -17,10 +16,11 @@ from solver.search.rounds.pool import TripPool
 from solver.search.rounds.searcher import RoundsSearcher
 from solver.search.rounds.snapshot import Snapshot
 
-E=lambda k,d: float(os.environ.get(k,d))
 # Moves for each stop: the fewest that give a plan its shape, the most that one run puts to good use, and a child's.
-FEW_MOVES, MANY_MOVES, CHILD_MOVES = 40, E('MANY',3000), E('CHILD',300)
-LONG_RUN = E('LONG',0.7)  # of what is left by then
+FEW_MOVES, MANY_MOVES, CHILD_MOVES = 40, 3000, 300
+LONG_RUN = 0.7  # of what is left by then
+CROSSING_START, MUTATION_START = (0.5, 0.8), (0.15, 0.6)  # where a child joins the schedule of cooling
+CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15}
 POOLED_FROM = 0.3  # of a run: hotter plans have few trips worth keeping
 SLICE = 0.004  # seconds between two looks at the clock, the fines and the trips
 STEPS = 100  # of temperature, at least
@@ -56,13 +56,13 @@ class RoundsBreeder:
         self._anneal(start, MANY_MOVES * self._size, LONG_RUN * self._run.budget.left)
 
     def steps(self) -> dict[str, Step]:
-        run, steps = self._run, {"mutate": Step(E('MUT',0.3), lambda: self._breed(crossing=False))}
+        run, steps = self._run, {"mutate": Step(CLAIMS["mutate"], lambda: self._breed(crossing=False))}
         if len(run.population.members) > 1 and "crossing" not in run.options.without:
-            steps["cross"] = Step(E('CROSS',0.3), lambda: self._breed(crossing=True))
+            steps["cross"] = Step(CLAIMS["cross"], lambda: self._breed(crossing=True))
         if run.budget.left * self._pace > MANY_MOVES * self._size / 2 or not run.population.plans:
-            steps["restart"] = Step(E('RES',0.5), self._restart)
+            steps["restart"] = Step(CLAIMS["restart"], self._restart)
         if self._pool.fresh > 50 and run.population.plans and not {"cbc", "pool"} & run.options.without:
-            steps["pool"] = Step(E('POOL',0.15), self._choose_from_pool)
+            steps["pool"] = Step(CLAIMS["pool"], self._choose_from_pool)
         return steps
 
     def adopt(self, plan: Plan | None) -> None:
@@ -89,7 +89,7 @@ class RoundsBreeder:
         if father is not mother:
             searcher.replace(region, father.snapshot.deliveries[trips])
         searcher.last_leg.focus(region)
-        start = self._random.uniform(E('C0',0.5), E('C1',0.8)) if crossing else self._random.uniform(E('M0',0.15), E('M1',0.6))
+        start = self._random.uniform(*(CROSSING_START if crossing else MUTATION_START))
         self._anneal(start, CHILD_MOVES * self._size * max(region.mean(), 0.02), math.inf, mother)
 
     def _region(self, donor: Snapshot, largest: float) -> tuple[Flags, Flags]:

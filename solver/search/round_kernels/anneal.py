@@ -9,7 +9,6 @@ from solver.search.round_kernels.ledger import (
     UNLOADED,
     begin,
     finish,
-    open_trip,
     refresh,
     source_of,
     take_out,
@@ -17,9 +16,9 @@ from solver.search.round_kernels.ledger import (
 from solver.search.round_kernels.pricing import ROUNDING, is_vacant, may_ride, shortage
 from solver.search.round_kernels.problem import CARRIER, NEVER, NONE, Problem
 from solver.search.round_kernels.ruin import Ruin, refit, ruin
+from solver.search.round_kernels.scratch import Delivery, Scratch
 from solver.search.round_kernels.serving import CHOICES, deliver, serve, set_days
-from solver.search.round_kernels.scratch import Choice, Delivery, Item, Scratch
-from solver.search.round_kernels.solution import Day, Solution, Span
+from solver.search.round_kernels.solution import Solution
 from solver.search.structs import Table
 
 BLINKS = 0.01
@@ -158,15 +157,21 @@ def conclude(p: Problem, s: Solution, w: Scratch, accepted: bool) -> None:
 
 @kernel
 def anneal(
-    p: Problem, s: Solution, w: Scratch, moves: int, temperature: float, splitting: float,
-    slack: float, answer: int,
-) -> int:  # fmt: skip
+    p: Problem,
+    s: Solution,
+    w: Scratch,
+    moves: int,
+    temperature: float,
+    splitting: float,
+    slack: float,
+    answer: int,
+) -> int:
     """Make some moves. Returns how many are left.
 
     With a `slack` of 0 or more, it returns at a move that changes what the bases must supply and that is within the
     slack of being accepted. The caller then prices the change, and calls again with its answer.
     """
-    
+
     if answer != UNASKED:
         conclude(p, s, w, answer == GRANTED)
     w.blinks = BLINKS
@@ -232,7 +237,7 @@ def lay(p: Problem, s: Solution, w: Scratch, given: np.ndarray, at: int, end: in
 @kernel
 def rebuild(p: Problem, s: Solution, w: Scratch, bundles: np.ndarray, given: np.ndarray) -> None:
     """Take out some bundles, send the given trips with them, and serve the rest of them greedily, in the order given."""
-    
+
     begin(w)
     w.allowance, w.leniency, w.blinks, w.wide, w.splits = NEVER, 1.0, 0.0, True, False
     for index in bundles:
@@ -255,7 +260,7 @@ def rebuild(p: Problem, s: Solution, w: Scratch, bundles: np.ndarray, given: np.
 @kernel
 def recount(p: Problem, s: Solution, w: Scratch, write: bool) -> int:
     """Add up the cost afresh, after fines have changed. If asked, writes out the deliveries and counts them."""
-    
+
     cost = 0.0
     for index in range(s.trips_made):
         trip = s.trips[index]

@@ -20,8 +20,8 @@ from solver.search.round_kernels.pricing import (
     timing,
 )
 from solver.search.round_kernels.problem import CARRIER, NEVER, NONE, ROUND, Problem, Service
-from solver.search.round_kernels.scratch import Choice, Delivery, Item, Scratch
-from solver.search.round_kernels.solution import Day, Solution, Span
+from solver.search.round_kernels.scratch import Choice, Scratch
+from solver.search.round_kernels.solution import Day, Solution
 
 
 @inner
@@ -125,13 +125,15 @@ def solo(p: Problem, s: Solution, w: Scratch, index: int, period: int, site: int
 
 
 @inlined
-def choose(choice: Choice, cost: float, trip: int, service: int, period: int, stop: int, after: int) -> None:  # fmt: skip
+def choose(choice: Choice, cost: float, trip: int, service: int, period: int, stop: int, after: int) -> None:
     choice.cost, choice.high, choice.trip, choice.service = cost, NEVER, trip, service
     choice.period, choice.stop, choice.after = period, stop, after
 
 
 @inner
-def find_trip(p: Problem, s: Solution, w: Scratch, site: int, day: int, most: float, rest: float, choice: Choice) -> bool:  # fmt: skip
+def find_trip(
+    p: Problem, s: Solution, w: Scratch, site: int, day: int, most: float, rest: float, choice: Choice
+) -> bool:
     """Improve on a choice for the cargo, by a trip that arrives on a day.
 
     With `most` above 0 the cargo is one bundle, of which a trip takes what it has room for, up to that share. Choices
@@ -174,7 +176,11 @@ def find_trip(p: Problem, s: Solution, w: Scratch, site: int, day: int, most: fl
         for index in range(family.first_service, family.end_service if may_call else 0):
             service = p.services[index]
             share = min(cap, share_within(w, service, 0.0, 0.0, 0.0))
-            if share >= (smallest if partial else 1.0) and is_vacant(p, s, index, period) and takes_cargo(p, w, service):
+            if (
+                share >= (smallest if partial else 1.0)
+                and is_vacant(p, s, index, period)
+                and takes_cargo(p, w, service)
+            ):
                 cost = solo(p, s, w, index, period, site, share)
                 if w.opens:
                     cost *= NEVER if family.kind == CARRIER else 0.3 + chance(w)
@@ -204,7 +210,10 @@ def find_trip(p: Problem, s: Solution, w: Scratch, site: int, day: int, most: fl
                     continue
                 share = 1.0
                 if partial:
-                    share, excess = min(cap, share_within(w, service, trip.volume, trip.weight, trip.value)), trip.overload
+                    share, excess = (
+                        min(cap, share_within(w, service, trip.volume, trip.weight, trip.value)),
+                        trip.overload,
+                    )
                 if share < smallest or (excess > 0 and family.kind == CARRIER):
                     continue
                 cost = load_fine * (excess - trip.overload) + (service.stop_cost if stop == NONE else 0.0)

@@ -16,8 +16,8 @@ from solver.search.round_kernels.pricing import (
     trip_price,
 )
 from solver.search.round_kernels.problem import NONE, ROUND, Problem
-from solver.search.round_kernels.scratch import Choice, Delivery, Item, Scratch
-from solver.search.round_kernels.solution import Day, Solution, Span
+from solver.search.round_kernels.scratch import Scratch
+from solver.search.round_kernels.solution import Solution, Span
 
 LOADED, UNLOADED, SWITCHED = 0, 1, 2
 
@@ -114,7 +114,9 @@ def measure_drop(p: Problem, s: Solution, index: int) -> None:
 
 
 @inner
-def load(p: Problem, s: Solution, w: Scratch, bundle: int, high: float, trip: int, stop: int, after: int, day: int) -> int:  # fmt: skip
+def load(
+    p: Problem, s: Solution, w: Scratch, bundle: int, high: float, trip: int, stop: int, after: int, day: int
+) -> int:
     """Put a bundle's open units, up to `high`, on a stop of a trip; with NONE, on a new stop. Returns the stop."""
     progress = s.progress[bundle]
     touch(s, w, trip)
@@ -221,7 +223,12 @@ def refresh(p: Problem, s: Solution, w: Scratch, index: int) -> None:
     for _ in range(trip.stops + 1 if trip.stops else 0):
         stop = np.int64(s.stops[stop].next)
         call, there = s.calls[stop], np.int64(s.stops[stop].site)
-        volume, weight, value, km = volume + call.volume, weight + call.weight, value + call.value, km + s.stops[stop].km
+        volume, weight, value, km = (
+            volume + call.volume,
+            weight + call.weight,
+            value + call.value,
+            km + s.stops[stop].km,
+        )
         if timed:
             call.minutes, here = drive(p, service, here, there, s.stops[stop].km), there
     if timed and trip.stops:
@@ -231,7 +238,11 @@ def refresh(p: Problem, s: Solution, w: Scratch, index: int) -> None:
         for _ in range(trip.stops + 1):
             note(s.ahead[front], ahead)
             note(s.behind[back], behind)
-            front, minutes, back = np.int64(s.stops[front].next), s.calls[back].minutes, np.int64(s.calls[back].previous)
+            front, minutes, back = (
+                np.int64(s.stops[front].next),
+                s.calls[back].minutes,
+                np.int64(s.calls[back].previous),
+            )
             ahead = joined(ahead, s.calls[front].minutes, alone(p, family, s.stops[front].site))
             behind = joined(alone(p, family, s.stops[back].site), minutes, behind)
         late = lateness(service, ahead)

@@ -5,9 +5,8 @@ from typing import TypeAlias
 import numpy as np
 
 from solver.search.jit import inlined, inner
-from solver.search.round_kernels.problem import CARRIER, NEVER, NONE, Bundle, Problem, Service, Family
-from solver.search.round_kernels.scratch import Choice, Delivery, Item, Scratch
-from solver.search.round_kernels.solution import Day, Solution, Span
+from solver.search.round_kernels.problem import CARRIER, NEVER, NONE, Bundle, Family, Problem, Service
+from solver.search.round_kernels.solution import Solution, Span
 
 Times: TypeAlias = tuple[float, float, float, float]  # the fields of a Span
 

@@ -9,8 +9,8 @@ from solver.search.kernels.dice import between, chance
 from solver.search.round_kernels.ledger import refresh, switch, take_out
 from solver.search.round_kernels.pricing import can_switch, is_vacant, overload, overtime_as, trip_price
 from solver.search.round_kernels.problem import NEVER, NONE, ROUND, Problem
-from solver.search.round_kernels.scratch import Choice, Delivery, Item, Scratch
-from solver.search.round_kernels.solution import Day, Solution, Span
+from solver.search.round_kernels.scratch import Scratch
+from solver.search.round_kernels.solution import Solution
 
 USUAL_STOPS = 10  # taken out by a move, on average
 LONGEST_STRING = 10
@@ -116,7 +116,11 @@ def trade_vehicles(p: Problem, s: Solution, w: Scratch, index: int) -> None:
     trip, stride = s.trips[index], p.stride
     own, family = np.int64(trip.service), p.services[trip.service].family
     wanted = np.int64(between(w, p.families[family].first_service, p.families[family].end_service - 1))
-    if wanted == own or p.departures[wanted * stride + trip.period].price >= NEVER or not can_switch(p, s, index, wanted):
+    if (
+        wanted == own
+        or p.departures[wanted * stride + trip.period].price >= NEVER
+        or not can_switch(p, s, index, wanted)
+    ):
         return
     other, rival, seen = np.int64(s.first_trips[family * stride + trip.period]), np.int64(NONE), 0.0
     while other != NONE:

@@ -7,8 +7,8 @@ from solver.search.round_kernels.insertion import find_trip, in_stock
 from solver.search.round_kernels.ledger import load, open_trip, refresh, switch
 from solver.search.round_kernels.pricing import ROUNDING, is_vacant, shortage
 from solver.search.round_kernels.problem import NEVER, NONE, Problem
-from solver.search.round_kernels.scratch import Choice, Delivery, Item, Scratch
-from solver.search.round_kernels.solution import Day, Solution, Span
+from solver.search.round_kernels.scratch import Choice, Item, Scratch
+from solver.search.round_kernels.solution import Solution
 
 MOST_DUES = 8  # the due periods whose days are chosen together
 MOST_DAYS = 48  # that they can be spread over
@@ -114,7 +114,11 @@ def reach(p: Problem, s: Solution, index: int, choice: Choice, brim: bool) -> fl
             # Capacities carry an allowance for rounding, which is not to be filled.
             return high + max(0.0, np.floor(part) if p.whole_units else part * (1 - 2 * ROUNDING))
         high, units = line.start + line.units, units - wanted
-        volume, weight, value = volume - wanted * line.volume, weight - wanted * line.weight, value - wanted * line.value
+        volume, weight, value = (
+            volume - wanted * line.volume,
+            weight - wanted * line.weight,
+            value - wanted * line.value,
+        )
     return bundle.units
 
 
@@ -202,9 +206,17 @@ def serve_by_days(p: Problem, s: Solution, w: Scratch, site: int, first: int, en
             for column in range(1, days + 1):
                 cell, day = w.choices[row * width + column], start + column - 1
                 if w.choices[row * width + column - 1].cost < cell.cost:
-                    cell.cost, cell.before, cell.day = w.choices[row * width + column - 1].cost, row * width + column - 1, 0
+                    cell.cost, cell.before, cell.day = (
+                        w.choices[row * width + column - 1].cost,
+                        row * width + column - 1,
+                        0,
+                    )
                 so_far = w.choices[earlier * width + column - 1].cost
-                if first_day <= day <= last_day and so_far < cell.cost and has_room(p, s, w, site, np.int64(w.cuts[first]), day):
+                if (
+                    first_day <= day <= last_day
+                    and so_far < cell.cost
+                    and has_room(p, s, w, site, np.int64(w.cuts[first]), day)
+                ):
                     trial.cost = cell.cost - so_far
                     if find_trip(p, s, w, site, day, 0.0, 0.0, trial):
                         w.choices[row * width + column] = trial

@@ -1,22 +1,20 @@
 """How an annealing run with rounds goes from hot to cold, and when its deliveries are joined to the trunk."""
 
-import os
 import numpy as np
 
 from solver.search.local.cooling import Cooling
 from solver.search.rounds.searcher import RoundsSearcher
 from solver.search.rounds.snapshot import Snapshot
 
-E=lambda k,d: float(os.environ.get(k,d))
-HOT, COLD = E('HOT',1.5), E('COLD',0.03)  # temperatures, as shares of the plan's scale
+HOT, COLD = 1.5, 0.03  # temperatures, as shares of the plan's scale
 KEEPING, GENTLE = 0.35, 0.7  # joining the schedule here reshapes a plan without melting it, or keeps its outline
-JOIN = E('JOIN',0.5)
+JOIN = 0.5
 USUAL_FINES = 5.0, 0.2  # for load and for time, as shares of the scale, until the search has steered them
 STRICT_FROM = 0.93  # of the run: from here on it is seldom that any trip breaks a limit
-BROKEN, BROKEN_SHARE, SELDOM = E('TOL',0.7), E('TS',0.05), 0.15  # trips that break a limit, on average
-TRUNK_MOVES = E('TM',0.1)  # for each move of deliveries
-TRUNK_START = E('TST',0.0)
-SLACK = E('SLACK',1.0)
+BROKEN, BROKEN_SHARE, SELDOM = 0.7, 0.05, 0.15  # trips that break a limit, on average
+TRUNK_MOVES = 0.1  # for each move of deliveries
+TRUNK_START, TRUNK_HEAT = 0.0, 1.0
+SLACK = 1.0
 
 
 class Annealing:
@@ -46,7 +44,9 @@ class Annealing:
             if self._cooling is None:
                 self._cooling = Cooling(searcher.trunk.searcher.trip_price(), TRUNK_START if fresh else self._start)
             share = 0.0 if first else max(1e-9, (at - self._join_at) / (1 - self._join_at))
-            searcher.anneal_trunk(int(moves * TRUNK_MOVES) + 1, E('TT',1)*self._cooling.prepare(searcher.trunk.searcher, share))
+            searcher.anneal_trunk(
+                int(moves * TRUNK_MOVES) + 1, TRUNK_HEAT * self._cooling.prepare(searcher.trunk.searcher, share)
+            )
         searcher.anneal(moves, temperature, tolerated, SLACK * self._scale)
         self._keep_if_best()
 

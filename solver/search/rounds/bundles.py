@@ -36,7 +36,9 @@ def make_bundles(scenario: Scenario, goods: Goods) -> tuple[Records, Records, Fl
     lines = Line.zeros(len(turn))
     lines["order"], lines["product"], lines["units"] = order[turn], product[turn], units[turn]
     lines["volume"], lines["weight"], lines["value"] = scenario.size[product[turn]].T
-    lines["early"], lines["late"] = (each[site, product][turn] for each in (scenario.early_penalty, scenario.late_penalty))
+    lines["early"], lines["late"] = (
+        each[site, product][turn] for each in (scenario.early_penalty, scenario.late_penalty)
+    )
     lines["unmet"] = np.where(optional, unmet, 0)[turn]
     counts = np.diff(np.append(starts, len(turn)))
     for place in range(1, counts.max(initial=0)):
@@ -49,7 +51,11 @@ def make_bundles(scenario: Scenario, goods: Goods) -> tuple[Records, Records, Fl
     for name in (*SIZES, "early", "late", "unmet"):
         bundles[name] = np.bincount(bundle_of[turn], lines[name] * lines["units"], len(starts))
     bundles["site"], bundles["order_due"] = site[heads], orders["due"][heads]
-    bundles["due"], bundles["earliest"], bundles["latest"] = np.maximum(orders["due"][heads], 1), earliest[heads], latest[heads]
+    bundles["due"], bundles["earliest"], bundles["latest"] = (
+        np.maximum(orders["due"][heads], 1),
+        earliest[heads],
+        latest[heads],
+    )
     bundles["outside"] = np.where(locked[heads], NEVER, min(scenario.outside_penalty, NEVER))
     bundles["fits"], bundles["locked_to"] = fitting[heads], locks["service"][heads]
     bundles["stock"], bundles["optional"] = stock[heads], optional[heads]
@@ -68,7 +74,9 @@ def price_bundles(bundles: Records, lines: Records, by_product: Floats) -> Float
         by_line = by_product[lines["product"], base] * lines["units"][:, None]
         prices[len(by_product) :, base] = np.add.reduceat(by_line, bundles["first_line"])[several]
     floor = prices.min(axis=(1, 2), initial=np.inf)[bundles["row"]] * bundles["factor"]
-    bundles["floor"] = np.where(bundles["optional"], np.minimum(floor, bundles["unmet"]), np.nan_to_num(floor, posinf=0))
+    bundles["floor"] = np.where(
+        bundles["optional"], np.minimum(floor, bundles["unmet"]), np.nan_to_num(floor, posinf=0)
+    )
     return np.minimum(prices, 1e3 * NEVER**2)
 
 

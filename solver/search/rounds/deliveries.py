@@ -124,9 +124,13 @@ class DeliverySearcher:
         trips = s.trips[np.unique(rows["trip"])]
         by_stop = np.median(np.repeat(trips["price"] / trips["stops"], trips["stops"])) if len(trips) else 0.0
         if by_stop <= 0:
-            return max(float(np.abs(np.median(p.bundles["early"] + p.bundles["late"]))) if len(rows) else 0.0, p.fine / 1000)
+            return max(
+                float(np.abs(np.median(p.bundles["early"] + p.bundles["late"]))) if len(rows) else 0.0, p.fine / 1000
+            )
         sites, services = p.bundles["site"][rows["bundle"]], p.services[rows["service"]]
-        legs = (np.diff(rows["trip"]) == 0) & (np.diff(sites) != 0) & (p.families["kind"][services["family"][1:]] == ROUND)
+        legs = (
+            (np.diff(rows["trip"]) == 0) & (np.diff(sites) != 0) & (p.families["kind"][services["family"][1:]] == ROUND)
+        )
         costs = p.km[(sites[:-1] * p.places + sites[1:])[legs]] * services["km_cost"][1:][legs]
         by_leg = np.clip(costs.mean(), by_stop / 10, by_stop) if len(costs) else by_stop
         return float(np.sqrt(by_stop * by_leg))

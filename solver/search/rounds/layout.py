@@ -127,7 +127,10 @@ def _expected(scenario: Scenario, services: Services) -> Floats:
 def _sites(scenario: Scenario, services: Services, bundles: Records, km: Floats) -> Records:
     sites, index = Site.zeros(len(scenario.sites)), np.arange(len(scenario.sites))
     for name, owners in (("bundle", bundles["site"]), ("way", services.way_sites)):
-        sites[f"first_{name}"], sites[f"end_{name}"] = np.searchsorted(owners, index), np.searchsorted(owners, index + 1)
+        sites[f"first_{name}"], sites[f"end_{name}"] = (
+            np.searchsorted(owners, index),
+            np.searchsorted(owners, index + 1),
+        )
     sites["whole_orders"], sites["has_shelf"] = scenario.whole_orders, np.isfinite(scenario.shelf)
     if scenario.rounds and len(services.bases):
         sites["remoteness"] = km[services.bases[_first_bases(scenario, services)], index]
@@ -176,7 +179,9 @@ def _empty(scenario: Scenario, services: Services, goods: Goods, p: Problem) -> 
     days["shelf"] = np.minimum(scenario.shelf[:, None] * (1 + 1e-9) - scenario.shelf_opening, NEVER)
 
     # Room for every bundle in two parts, and for the many that a bundle larger than a vehicle needs.
-    loads = np.maximum.reduce([bundles[name] / p.services[name][p.services[name] > 0].min(initial=NEVER) for name in SIZES])
+    loads = np.maximum.reduce(
+        [bundles[name] / p.services[name][p.services[name] > 0].min(initial=NEVER) for name in SIZES]
+    )
     drops = 2 * len(bundles) + int(min(2 * np.minimum(loads, bundles["units"] / p.least).sum(), 500_000)) + 64
     trips = drops + 64
     s = Solution(

@@ -38,7 +38,9 @@ def draws(layout: Layout, deliveries: Records) -> Floats:
     """[base, product, period]: what the deliveries take from the bases."""
     p, (row, lines, units), (base, period) = layout.problem, by_line(layout, deliveries), sources(layout, deliveries)
     cells = (base[row].astype(np.int64) * p.products + lines["product"]) * p.stride + period[row]
-    return np.bincount(cells, units, p.bases * p.products * p.stride).astype(float).reshape(p.bases, p.products, p.stride)
+    return (
+        np.bincount(cells, units, p.bases * p.products * p.stride).astype(float).reshape(p.bases, p.products, p.stride)
+    )
 
 
 def to_decisions(layout: Layout, deliveries: Records, trunk: Decisions) -> Decisions:
@@ -64,7 +66,11 @@ def to_decisions(layout: Layout, deliveries: Records, trunk: Decisions) -> Decis
             continue
         terms, routes[at] = layout.services.terms[service], known + len(made)
         is_round = p.families["kind"][p.services["family"][service]] == ROUND
-        made.append(round_route(scenario, terms, sites[first:end][stops[first:end]]) if is_round else lane_route(scenario, terms))
+        made.append(
+            round_route(scenario, terms, sites[first:end][stops[first:end]])
+            if is_round
+            else lane_route(scenario, terms)
+        )
 
     row, lines, units = by_line(layout, deliveries)
     loads = np.zeros(len(row), LOAD)
@@ -107,7 +113,11 @@ def from_plan(layout: Layout, plan: Plan) -> Records:
     _, trip = group(loads["service"][row], loads["period"][row], loads["trip"][row], service[row])
     heads, member = group(trip, loads["alight"][row], owner[line])
     deliveries, row = Delivery.zeros(len(heads)), row[heads]
-    deliveries["trip"], deliveries["bundle"], deliveries["high"] = trip[heads], owner[line][heads], np.bincount(member, units)
+    deliveries["trip"], deliveries["bundle"], deliveries["high"] = (
+        trip[heads],
+        owner[line][heads],
+        np.bincount(member, units),
+    )
     deliveries["service"], deliveries["period"], deliveries["day"] = service[row], loads["period"][row], day[row]
     return deliveries
 

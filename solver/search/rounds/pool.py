@@ -27,7 +27,9 @@ class TripPool:
         starts = _starts(deliveries)
         ends, costs = np.append(starts[1:], len(deliveries)), np.add.reduceat(deliveries["cost"], starts)
         usable = (costs < NEVER / 2) & np.logical_and.reduceat(self._whole(deliveries), starts)
-        for key, cost, start, end in zip(*(each[usable].tolist() for each in (self._keys(deliveries), costs, starts, ends)), strict=True):  # fmt: skip
+        for key, cost, start, end in zip(
+            *(each[usable].tolist() for each in (self._keys(deliveries), costs, starts, ends)), strict=True
+        ):
             known = self._trips.get(key)
             if known is None or cost < known[0] - 1e-9 * abs(cost):
                 self._trips[key] = cost, min(plan_cost, known[1] if known else np.inf), deliveries[start:end].tobytes()
@@ -85,7 +87,9 @@ class TripPool:
         optional = np.flatnonzero(wanted & p.bundles["optional"])
         unmet = program.add_columns(p.bundles["unmet"][optional], upper=1)
         once, every = wanted.astype(float), {"bundle": np.arange(len(wanted))}
-        program.add_rows("bundles", every, (rows["bundle"], trips[trip], 1), (optional, unmet, 1), lower=once, upper=once)
+        program.add_rows(
+            "bundles", every, (rows["bundle"], trips[trip], 1), (optional, unmet, 1), lower=once, upper=once
+        )
 
         def limit(name: str, cells: Ints, columns: Ints, taken: Ints, most: Ints) -> None:
             keys, cell = np.unique(cells, return_inverse=True)

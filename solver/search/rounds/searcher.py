@@ -30,7 +30,10 @@ class RoundsSearcher:
         self.tight = False  # the trunk has failed to supply deliveries that were planned without it
         p, spare = self.layout.problem, self.layout.empty.spare
         vehicles, services = len(scenario.vehicles), len(scenario.services)
-        self._fleet, self._listed = slice(1, 1 + vehicles * p.stride), slice(1 + vehicles * p.stride, 1 + (vehicles + services) * p.stride)
+        self._fleet, self._listed = (
+            slice(1, 1 + vehicles * p.stride),
+            slice(1 + vehicles * p.stride, 1 + (vehicles + services) * p.stride),
+        )
         self._held_back = np.zeros(len(spare), np.int64)  # trips that the deliveries must leave to the trunk
         self._shares_fleet = self._shares_routes = False
 
@@ -48,7 +51,9 @@ class RoundsSearcher:
 
     @property
     def valid(self) -> bool:
-        return self.last_leg.valid and (not self.needs_trunk or bool(self.joined and self.trunk and self.trunk.searcher.valid))
+        return self.last_leg.valid and (
+            not self.needs_trunk or bool(self.joined and self.trunk and self.trunk.searcher.valid)
+        )
 
     def begin(self, deliveries: Records | None) -> None:
         """A first plan, made with fines so high that it breaks a limit only where it must."""
@@ -110,7 +115,11 @@ class RoundsSearcher:
         around = np.zeros(len(called), np.int64)
         around[1:] += called[:-1] ** 2 * (trips[1:] == trips[:-1])
         around[:-1] += called[1:] ** 2 * (trips[1:] == trips[:-1])
-        np.add.at(legs, rows["bundle"], (around[calls.cumsum() - 1] * len(p.services) + rows["service"]) * p.stride + rows["day"])
+        np.add.at(
+            legs,
+            rows["bundle"],
+            (around[calls.cumsum() - 1] * len(p.services) + rows["service"]) * p.stride + rows["day"],
+        )
         trunk = self.trunk.searcher.snapshot() if self.joined and self.trunk else None
         return Snapshot(rows, trunk, legs, self.cost, self.valid)
 
@@ -166,7 +175,10 @@ class RoundsSearcher:
 
     def _find_what_is_shared(self, trunk: Trunk) -> None:
         scenario, services = self.scenario, self.layout.problem.services
-        hauling = np.union1d(scenario.service_vehicle[trunk.services], scenario.lanes["vehicle"][scenario.lanes["destination"] < scenario.first_retailer])
+        hauling = np.union1d(
+            scenario.service_vehicle[trunk.services],
+            scenario.lanes["vehicle"][scenario.lanes["destination"] < scenario.first_retailer],
+        )
         both = np.intersect1d(hauling, services["vehicle"]).astype(np.int64)
         self._shares_fleet = bool(np.isfinite(scenario.fleet[both]).any())
         self._shares_routes = bool(np.isin(services["listed"][services["listed"] != NONE], trunk.services).any())

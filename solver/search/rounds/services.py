@@ -9,7 +9,18 @@ import numpy as np
 from solver.scenario.pricing import LEEWAY, lane_capacity
 from solver.scenario.scenario import Floats, Ints, Records, RouteKind, Scenario
 from solver.search.round_kernels.pricing import ROUNDING
-from solver.search.round_kernels.problem import CARRIER, LISTED, NEVER, NONE, ROUND, Band, Departure, Family, Service, Way
+from solver.search.round_kernels.problem import (
+    CARRIER,
+    LISTED,
+    NEVER,
+    NONE,
+    ROUND,
+    Band,
+    Departure,
+    Family,
+    Service,
+    Way,
+)
 
 NEAR_BASES = 3  # the others are tried only now and then
 PLENTY = 10**9  # trips
@@ -67,9 +78,13 @@ class _Builder:
         order = np.lexsort((whole["rank"], whole["ways"]["floor"], whole["way_sites"]))
         arrays = (whole[name] for name in ("services", "families", "departures"))
         ways = whole["ways"][order], whole["way_sites"][order]
-        return Services(*arrays, self._bands(), *ways, bases.astype(np.int64), whole["terms"], whole["boards"], self.spare)
+        return Services(
+            *arrays, self._bands(), *ways, bases.astype(np.int64), whole["terms"], whole["boards"], self.spare
+        )
 
-    def _add(self, kind: int, base: Ints, vehicle: Ints, pool: Ints, apart: bool = True) -> tuple[Records, Records, Records]:
+    def _add(
+        self, kind: int, base: Ints, vehicle: Ints, pool: Ints, apart: bool = True
+    ) -> tuple[Records, Records, Records]:
         """Services with the usual values, each `apart` in a family of its own, or all in one. `pool` counts rows."""
         scenario, count, periods = self.scenario, len(vehicle), np.arange(self.stride)
         services, families = Service.zeros(count), Family.zeros(count if apart else 1)
@@ -154,7 +169,9 @@ class _Builder:
         """A firm trip is paid for, and taken from the fleet, whatever it carries."""
         scenario, firm = self.scenario, self.scenario.firm_trips[listed] > 0
         services["listed"] = listed
-        departures["price"] = np.where(firm, 0, np.where(scenario.max_trips[listed] > 0, scenario.trip_cost[listed], NEVER))
+        departures["price"] = np.where(
+            firm, 0, np.where(scenario.max_trips[listed] > 0, scenario.trip_cost[listed], NEVER)
+        )
         departures["pool"] = 1 + (self.first_listed + listed[:, None]) * self.stride + np.arange(self.stride)
         departures["fleet"][firm] = 0
         for name in ("unit_cost", "volume_cost", "weight_cost"):
@@ -174,11 +191,25 @@ class _Builder:
             vehicle, _, _, number = lanes[example].tolist()
             carrier, tariff, row = scenario.carriers[vehicle], scenario.tariffs[number], terms[at]
             row["volume"], row["weight"], row["value"] = _roomy(lane_capacity(scenario, indices[example]))
-            row["by_weight"], row["density"], row["step"] = carrier.by_weight, carrier.weight_per_volume, carrier.round_up_to
+            row["by_weight"], row["density"], row["step"] = (
+                carrier.by_weight,
+                carrier.weight_per_volume,
+                carrier.round_up_to,
+            )
             row["surcharge"], transits[at] = 1 + carrier.surcharge, tariff.transit
             row["first_band"], row["end_band"] = self.first_bands[number : number + 2]
             floors[at] = _offers_at_foot(tariff).min() * row["surcharge"]
-        for name in ("volume", "weight", "value", "by_weight", "density", "step", "surcharge", "first_band", "end_band"):
+        for name in (
+            "volume",
+            "weight",
+            "value",
+            "by_weight",
+            "density",
+            "step",
+            "surcharge",
+            "first_band",
+            "end_band",
+        ):
             services[name] = terms[name][alike]
         self._add_ways(lanes["destination"], services["family"], transits[alike], NEAR_BASES)["floor"] = floors[alike]
 
@@ -186,7 +217,12 @@ class _Builder:
         bands = Band.zeros(self.first_bands[-1])
         for first, tariff in zip(self.first_bands, self.scenario.tariffs, strict=False):
             own = bands[first : first + len(tariff.up_to)]
-            own["up_to"], own["price"], own["rate"], own["minimum"] = tariff.up_to, tariff.price, tariff.rate, tariff.minimum
+            own["up_to"], own["price"], own["rate"], own["minimum"] = (
+                tariff.up_to,
+                tariff.price,
+                tariff.rate,
+                tariff.minimum,
+            )
             own["above"] = np.minimum.accumulate(np.append(_offers_at_foot(tariff)[1:], NEVER)[::-1])[::-1]
         return bands
 

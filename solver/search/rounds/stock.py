@@ -26,7 +26,9 @@ def appraise_goods(scenario: Scenario, bases: Ints, expected: Floats) -> Goods:
     usable = _least_from_then_on(held - floor)
 
     # Stock is paid for already, and taking it saves its keep; but where it will run out, a unit costs its replacement.
-    from_stock = np.where(usable > 0, -scenario.holding_cost[:, :, None] * (periods + 1 - np.arange(periods + 1)), np.inf)
+    from_stock = np.where(
+        usable > 0, -scenario.holding_cost[:, :, None] * (periods + 1 - np.arange(periods + 1)), np.inf
+    )
     wanted = np.zeros(held.shape[:2])
     wanted[bases] = expected
     ample = (_least_from_then_on(held - scenario.stock_floor)[:, :, -1] >= wanted) & (wanted > 0)
@@ -97,7 +99,9 @@ def _hauls(scenario: Scenario) -> list[tuple[int, int, int, int, Floats]]:
     for service, period, _, _, origin, leaves, destination, arrives in rides.tolist():
         at, vehicle = (service, period), scenario.services[service].vehicle
         by_unit = scenario.unit_cost[at] + scenario.volume_cost[at] * volume + scenario.weight_cost[at] * weight
-        offer((arrives, destination, origin, leaves), vehicle, scenario.capacity[vehicle], scenario.trip_cost[at], by_unit)
+        offer(
+            (arrives, destination, origin, leaves), vehicle, scenario.capacity[vehicle], scenario.trip_cost[at], by_unit
+        )
     for lane in np.flatnonzero(scenario.lanes["destination"] < scenario.first_retailer):
         vehicle, origin, destination, tariff = scenario.lanes[lane].tolist()
         capacity, transit = lane_capacity(scenario, lane), scenario.tariffs[tariff].transit

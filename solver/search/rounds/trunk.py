@@ -56,7 +56,10 @@ class Trunk:
 
     def trips(self) -> Floats:
         """[service of the scenario, period]: the trips booked."""
-        offers, sent = self.searcher.instance.transport.offer_of[: len(self.services)], np.zeros(self._scenario.runs.shape)
+        offers, sent = (
+            self.searcher.instance.transport.offer_of[: len(self.services)],
+            np.zeros(self._scenario.runs.shape),
+        )
         sent[self.services] = np.where(offers >= 0, np.append(self.searcher.solution.trips, 0)[offers], 0)
         return sent
 
@@ -89,7 +92,9 @@ class Trunk:
 
         def trunk_route(route: Service) -> Service:
             terms = int(np.searchsorted(self._lanes, route.terms)) if route.kind is RouteKind.CARRIER else route.terms
-            return replace(route, stops=tuple(min(site, first) + count * (site >= first) for site in route.stops), terms=terms)
+            return replace(
+                route, stops=tuple(min(site, first) + count * (site >= first) for site in route.stops), terms=terms
+            )
 
         closed: Flags = sites(given.closed, False)
         closed[-1] = True
