@@ -11,7 +11,6 @@ from solver.search.local.instance import lay_out
 from solver.search.local.searcher import Searcher
 from solver.search.local.tracing import trace
 from solver.search.rounds import annealing
-from solver.search.rounds.plans import from_plan
 from solver.search.rounds.searcher import RoundsSearcher
 
 STAGES = 20
@@ -38,7 +37,7 @@ def _replan_rounds(
     scenario: Scenario, start: Plan | None, moves: int, seed: int, retailers: Sequence[int] | None, heat: float
 ) -> Plan | None:
     searcher = RoundsSearcher(scenario, seed)
-    searcher.begin(None if start is None else from_plan(searcher.layout, start))
+    searcher.begin(start)
     scale = searcher.last_leg.scale()
     annealing.Annealing(searcher, scale).finish()
     first = searcher.snapshot()

@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from solver.plan.decisions import decisions
+from solver.plan.decisions import Decisions, decisions
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Ints, Records
 from solver.search.kernels.problem import DUST, NEVER, NONE
@@ -19,8 +19,12 @@ FLOW = np.dtype([("node", "i8"), ("product", "i8"), ("quantity", "f8"), ("ride",
 
 
 def trace(instance: Instance, plan: Plan) -> Snapshot:
-    p, quantities = instance.problem, instance.empty.demands["quantity"]
-    sent, shipments, *_ = decisions(instance.scenario, plan)
+    return trace_decisions(instance, decisions(instance.scenario, plan), instance.empty.demands["quantity"])
+
+
+def trace_decisions(instance: Instance, given: Decisions, quantities: Floats) -> Snapshot:
+    """`quantities` are those of the search's orders."""
+    p, (sent, shipments, _, unmet, _) = instance.problem, given
     longest, first_warehouse = p.longest_path, p.first_warehouse
     inflows = _inflows(instance, shipments)
     moved = inflows["ride"] != NONE
@@ -39,7 +43,7 @@ def trace(instance: Instance, plan: Plan) -> Snapshot:
     onward = np.zeros(len(inflows))
     onward[~final] = leaves[: len(outflows) - len(stocked)]
 
-    order, inflow, offset, quantity = _match_deliveries(instance, plan, inflows)
+    order, inflow, offset, quantity = _match_deliveries(instance, quantities, unmet, inflows)
     order = np.concatenate([order, stocked])
     start = np.concatenate([comes[inflow] + offset, leaves[len(outflows) - len(stocked) :]])
     quantity = np.concatenate([quantity, quantities[stocked]])
@@ -64,7 +68,7 @@ def trace(instance: Instance, plan: Plan) -> Snapshot:
     parcels, rides = (np.concatenate(column) for column in zip(*traced, strict=True))
     if instance.scenario.whole_units:
         parcels["quantity"] = np.floor(parcels["quantity"] + DUST)
-    return Snapshot(parcels.astype(Parcel.dtype), rides, trips)
+    return Snapshot(parcels.astype(Parcel.dtype), rides, trips, quantities=quantities)
 
 
 def _inflows(instance: Instance, shipments: Records) -> Records:
@@ -125,10 +129,12 @@ def _cut(start: Floats, length: Floats, starts: Floats, lengths: Floats) -> tupl
     return piece[real], stretch[real], (begins - starts[stretch])[real], overlap[real]
 
 
-def _match_deliveries(instance: Instance, plan: Plan, inflows: Records) -> tuple[Ints, Ints, Floats, Floats]:
+def _match_deliveries(
+    instance: Instance, quantities: Floats, missing: Records, inflows: Records
+) -> tuple[Ints, Ints, Floats, Floats]:
     """Which delivery serves which retailer's order: the order, the inflow, how far into it, and how much."""
-    orders, wanted = instance.problem.orders, instance.empty.demands["quantity"].tolist()
-    unmet = {(retailer, product, due): quantity for retailer, product, due, quantity in plan.unmet.tolist()}
+    orders, wanted = instance.problem.orders, quantities.tolist()
+    unmet = {(retailer, product, due): quantity for retailer, product, due, quantity in missing.tolist()}
     keys = instance.scenario.orders[["retailer", "product", "due"]].tolist() if unmet else []
     origin, shelves = instance.origin.tolist(), _shelf(instance, orders).tolist()
     earliest, latest = orders["earliest"].tolist(), orders["latest"].tolist()

@@ -11,7 +11,6 @@ from solver.search.memetic.effort import Step
 from solver.search.memetic.population import Member
 from solver.search.memetic.run_state import Run
 from solver.search.rounds.annealing import GENTLE, KEEPING, USUAL_FINES, Annealing
-from solver.search.rounds.plans import from_plan
 from solver.search.rounds.pool import TripPool
 from solver.search.rounds.searcher import RoundsSearcher
 from solver.search.rounds.snapshot import Snapshot
@@ -40,7 +39,7 @@ class RoundsBreeder:
     def begin(self, start: Plan | None) -> None:
         searcher = self._searcher
         self._keeps_start = start is not None and self._run.channel.index % 2 == 0
-        searcher.begin(None if start is None else from_plan(searcher.layout, start))
+        searcher.begin(start)
         self._measure()
         Annealing(searcher, self._scale).finish()
         self._admit()
@@ -68,7 +67,7 @@ class RoundsBreeder:
     def adopt(self, plan: Plan | None) -> None:
         if plan:
             self._run.show(plan)
-            self._searcher.lay(from_plan(self._searcher.layout, plan))
+            self._searcher.adopt(plan)
             Annealing(self._searcher, self._scale, 1.0).finish()
             self._run.admit(Member(self._searcher.snapshot(), plan))
 
@@ -142,10 +141,10 @@ class RoundsBreeder:
             progress = max(made / moves, (budget.now - began) / seconds)
             if start + progress > POOLED_FROM:
                 self._pool.add(searcher.last_leg.deliveries(), searcher.cost)
-            if budget.now > self._shown_at + max(0.25, 30 * self._handing_in) and searcher.valid:
-                if not run.population.plans or searcher.cost < run.population.best.snapshot.cost:
-                    run.show(searcher.plan())
-                    self._shown_at = budget.now
+            is_due = budget.now > self._shown_at + max(0.25, 30 * self._handing_in) and searcher.valid
+            if is_due and (False, searcher.cost) < run.population.best.snapshot.rank:
+                run.show(searcher.plan())
+                self._shown_at = budget.now
         annealing.finish()
         self._admit()
 

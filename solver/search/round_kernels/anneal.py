@@ -102,9 +102,9 @@ def list_changes(p: Problem, s: Solution, w: Scratch) -> None:
         if step.action == SWITCHED:
             continue
         bundle, progress, source = p.bundles[step.bundle], s.progress[step.bundle], source_of(p, s, step.trip)
-        if progress.drawn != NONE and progress.served >= bundle.units and s.drops[progress.drops].sibling == NONE:
-            if progress.drawn == source_of(p, s, s.calls[s.drops[progress.drops].stop].trip):
-                continue
+        in_one = progress.served >= bundle.units and s.drops[progress.drops].sibling == NONE
+        if in_one and progress.drawn == source_of(p, s, s.calls[s.drops[progress.drops].stop].trip):
+            continue
         base, period = divmod(source, p.stride)
         for number in range(bundle.first_line, bundle.end_line):
             line = p.lines[number]
@@ -236,7 +236,7 @@ def lay(p: Problem, s: Solution, w: Scratch, given: np.ndarray, at: int, end: in
 
 @kernel
 def rebuild(p: Problem, s: Solution, w: Scratch, bundles: np.ndarray, given: np.ndarray) -> None:
-    """Take out some bundles, send the given trips with them, and serve the rest of them greedily, in the order given."""
+    """Take out some bundles, send the given trips with them, and serve the rest greedily, in the order given."""
 
     begin(w)
     w.allowance, w.leniency, w.blinks, w.wide, w.splits = NEVER, 1.0, 0.0, True, False

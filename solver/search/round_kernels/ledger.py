@@ -295,7 +295,7 @@ def begin(w: Scratch) -> None:
 
 @inner
 def finish(p: Problem, s: Solution, w: Scratch, keep: bool) -> None:
-    """End a move: keep it, or leave all as it was. Records are reused last out, first in, so they get their numbers back."""
+    """End a move: keep it, or leave all as it was. Records get their numbers back, being reused in reverse."""
     if keep:
         s.cost += w.change
     else:

@@ -127,9 +127,9 @@ def deliver(p: Problem, s: Solution, w: Scratch, choice: Choice, brim: bool, par
     """Load a choice's items as far as the limits allow: in `parts`, or each whole or not at all. False if none goes."""
     loaded = False
     service, period, day = np.int64(choice.service), np.int64(choice.period), np.int64(choice.day)
-    if choice.trip == NONE or choice.service != s.trips[choice.trip].service:
-        if not is_vacant(p, s, service, period):
-            return False
+    hires = choice.trip == NONE or choice.service != s.trips[choice.trip].service
+    if hires and not is_vacant(p, s, service, period):
+        return False
     for at in range(choice.first, choice.end):
         index = np.int64(w.items[at].bundle)
         high, bundle = min(choice.high, reach(p, s, index, choice, brim)), p.bundles[index]

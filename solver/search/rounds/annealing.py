@@ -51,7 +51,7 @@ class Annealing:
         self._keep_if_best()
 
     def finish(self) -> None:
-        """Leave the searcher with the best plan met, or failing that with one whose limits have been fined ever harder."""
+        """Leave the searcher with the best plan met, or else with one that ever higher fines have mended."""
         searcher, last_leg = self._searcher, self._searcher.last_leg
         if not searcher.joined and (found := last_leg.best):
             searcher.lay(found[1])

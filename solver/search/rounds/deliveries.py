@@ -118,7 +118,7 @@ class DeliverySearcher:
         self.set_fines(self.fines * FINE_STEP ** np.clip(2 * (broken / tolerated - 1), -1, 1.5))
 
     def scale(self) -> float:
-        """The size of this plan's choices: between what a leg from stop to stop costs, and a stop's share of its trip."""
+        """The size of this plan's choices: between the cost of a leg, and a stop's share of its trip."""
         p, s = self.problem, self.solution
         rows = self.deliveries()
         trips = s.trips[np.unique(rows["trip"])]

@@ -21,7 +21,7 @@ class TripPool:
         self.fresh = 0  # trips added since CBC last chose
 
     def add(self, deliveries: Records, plan_cost: float) -> None:
-        """The trips that keep their limits, and carry only whole bundles. Of two with the same load, the cheaper stays."""
+        """The trips that keep their limits and carry whole bundles. Of two with the same load, the cheaper stays."""
         if not len(deliveries):
             return
         starts = _starts(deliveries)

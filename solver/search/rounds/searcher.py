@@ -55,11 +55,20 @@ class RoundsSearcher:
             not self.needs_trunk or bool(self.joined and self.trunk and self.trunk.searcher.valid)
         )
 
-    def begin(self, deliveries: Records | None) -> None:
+    def begin(self, start: Plan | None) -> None:
         """A first plan, made with fines so high that it breaks a limit only where it must."""
         last_leg, fine = self.last_leg, self.layout.problem.fine
         last_leg.set_fines(np.array([1e3 * fine, 10 * fine]))
-        self.lay(NOTHING if deliveries is None else deliveries)
+        if start is None:
+            self.lay()
+        else:
+            self.adopt(start)
+
+    def adopt(self, plan: Plan) -> None:
+        """The plan may have been made for other data."""
+        self.lay(plans.from_plan(self.layout, plan))
+        if self.needs_trunk:
+            self.join(plan)
 
     def lay(self, deliveries: Records = NOTHING) -> None:
         """Start afresh from some deliveries, apart from the trunk, and serve greedily what they leave open."""
@@ -75,14 +84,16 @@ class RoundsSearcher:
         self.joined = False
         self._hold_back(np.zeros_like(self._held_back))
 
-    def join(self, like: Snapshot | None = None) -> None:
+    def join(self, like: Snapshot | Plan | None = None) -> None:
         """Supply the deliveries: afresh, or in the way of an earlier plan."""
         draws = self._draws()
         if self.trunk is None:
             self.trunk = Trunk(self.scenario, self.layout.services.bases, draws, int(self.random.integers(2**31)))
             self._find_what_is_shared(self.trunk)
         self.trunk.limit_fleet(self._whole_fleet())
-        if like and like.trunk:
+        if isinstance(like, Plan):
+            self.trunk.adopt(like, draws)
+        elif like and like.trunk:
             self.trunk.searcher.restore(like.trunk)
             self.trunk.follow(draws)
         else:
@@ -136,7 +147,7 @@ class RoundsSearcher:
 
     def _mend(self, trunk: Trunk) -> None:
         """Where the trunk cannot bring the goods, deliveries move to other bases and days, or go unmet."""
-        p, s = self.layout.problem, self.last_leg.solution
+        s = self.last_leg.solution
         scarce = self.layout.goods.scarce
         quotas = s.stocks["quota"].reshape(self.layout.goods.stocks.shape)[:, :-1]
         withheld = np.zeros(quotas.shape)
@@ -184,7 +195,7 @@ class RoundsSearcher:
         self._shares_routes = bool(np.isin(services["listed"][services["listed"] != NONE], trunk.services).any())
 
     def _share_vehicles(self, trunk: Trunk) -> bool:
-        """The trunk keeps the trips that it has, and the spare ones go to either side by lot. True if deliveries moved."""
+        """The trunk keeps its trips, and the spare ones go to either side by lot. True if deliveries moved."""
         if not (self._shares_fleet or self._shares_routes):
             return False
         held, spare = np.zeros_like(self._held_back), self.last_leg.solution.spare

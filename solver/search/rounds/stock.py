@@ -83,7 +83,7 @@ def _most_by_then(scenario: Scenario) -> Floats:
 
 
 def _hauls(scenario: Scenario) -> list[tuple[int, int, int, int, Floats]]:
-    """Each way into a warehouse: when it arrives, where, from where, when it leaves, and a unit's cost when it is full."""
+    """Each way into a warehouse: when it arrives, where, from where, when it leaves, and a unit's cost if full."""
     volume, weight, _ = scenario.size.T
     cheapest: dict[tuple[int, int, int, int], Floats] = {}
 

@@ -8,10 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.plan.decisions import Decisions
+from solver.plan.decisions import Decisions, decisions
+from solver.plan.plan import SHIPMENT, Plan
 from solver.scenario.scenario import ORDER, Flags, Floats, Ints, Records, RouteKind, Scenario, Service
 from solver.search.local.instance import lay_out
 from solver.search.local.searcher import Searcher
+from solver.search.local.tracing import trace_decisions
 
 
 class Trunk:
@@ -32,6 +34,27 @@ class Trunk:
 
     def construct(self, draws: Floats) -> None:
         self.searcher.construct(draws[:, :, 1:].ravel())
+        self.refocus()
+
+    def adopt(self, plan: Plan, draws: Floats) -> None:
+        """Supply the draws by a plan's trunk trips, as far as they still serve."""
+        instance, known = self.searcher.instance, len(self._scenario.services)
+        sent, goods, _, _, made = decisions(self._scenario, plan)
+        number = np.full(known + len(made), -1)
+        number[self.services] = np.arange(len(self.services))
+        lanes = {int(self._lanes[route.terms]): at for at, route in enumerate(instance.made)}
+        for at, route in enumerate(made, known):
+            if route.kind is RouteKind.CARRIER and route.terms in lanes:
+                number[at] = len(self.services) + self._shape[0] + lanes[route.terms]
+        base, product, period = np.nonzero(draws)
+        handed = np.zeros(len(base), SHIPMENT)
+        handed["service"], handed["period"], handed["alight"] = len(self.services) + base, period, 1
+        handed["product"], handed["quantity"] = product, draws[base, product, period]
+        quantities = instance.empty.demands["quantity"].copy()
+        quantities[instance.origin >= 0] = draws[:, :, 1:].ravel()[instance.origin[instance.origin >= 0]]
+        goods = np.concatenate([_renumbered(goods, number), handed])
+        given = Decisions(_renumbered(sent, number), goods, goods[:0], np.zeros(0, ORDER), ())
+        self.searcher.restore(trace_decisions(instance, given, quantities))
         self.refocus()
 
     def follow(self, draws: Floats) -> None:
@@ -70,12 +93,8 @@ class Trunk:
         made = tuple(replace(route, terms=int(self._lanes[route.terms])) for route in found.made)
         counters = np.full(self._shape[0], -1)
         number = np.concatenate([self.services, counters, len(self._scenario.services) + np.arange(len(made))])
-
-        def renumbered(records: Records) -> Records:
-            records["service"] = number[records["service"]]
-            return records[records["service"] >= 0]
-
-        return Decisions(*map(renumbered, found[:3]), np.zeros(0, ORDER), made)  # type: ignore[call-arg, arg-type]
+        sent, goods, loads = (_renumbered(records, number) for records in found[:3])
+        return Decisions(sent, goods, loads, np.zeros(0, ORDER), made)
 
     def _with_counters(self, bases: Ints, quantities: Floats) -> Scenario:
         """The last site stands for every real retailer on a trunk route, and is always closed."""
@@ -129,6 +148,13 @@ class Trunk:
             order_lines=given.order_lines[:0],
             locks=given.locks[:0],
         )
+
+
+def _renumbered(records: Records, number: Ints) -> Records:
+    """Without those whose service has no new number."""
+    records = records[number[records["service"]] >= 0]
+    records["service"] = number[records["service"]]
+    return records
 
 
 _NO_LIMIT_AT_COUNTERS = "storage", "receiving", "closes", "most_deliveries", "shelf"
