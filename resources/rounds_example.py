@@ -49,14 +49,14 @@ STREETS = ("Drovers Way", "Tenter Lane", "Old Mart Street", "Fullers Row", "Malt
 # Opens and Closes
 HOURS = ((time(7), time(12)), (time(8), time(16)), (time(7, 30), time(14)), (time(9), time(17)))
 
-# Description, cases on a pallet, a case's kilograms, its class, and the cases that a usual shop takes in an order
+# Volume counts pallets. Description, cases on a pallet, a case's kilograms, its class, and the cases that a usual shop takes in an order
 PRODUCTS = {
-    "OAT-12": ("Porridge oats, 12 × 1 kg", 60, 12.5, "ambient", 12),
-    "TEA-24": ("Tea, 24 × 250 g", 72, 6.8, "ambient", 10),
+    "OAT-12": ("Porridge oats, 12 × 1 kg", 50, 12.5, "ambient", 12),
+    "TEA-24": ("Tea, 24 × 250 g", 80, 6.8, "ambient", 10),
     "JUI-08": ("Apple juice, 8 × 1 l", 80, 8.9, "ambient", 16),
     "CRI-30": ("Crisps, 30 × 150 g", 32, 5.2, "ambient", 10),
-    "CHE-10": ("Cheese, 10 × 400 g", 96, 4.3, "chilled", 12),
-    "YOG-12": ("Yoghurt, 12 × 450 g", 90, 5.9, "chilled", 14),
+    "CHE-10": ("Cheese, 10 × 400 g", 100, 4.3, "chilled", 12),
+    "YOG-12": ("Yoghurt, 12 × 450 g", 100, 5.9, "chilled", 14),
 }
 # The pallet network's price for one pallet and for each further one, by the starts of postcodes
 ZONES = (
@@ -84,7 +84,7 @@ def rounds_example_tables() -> Tables:
         {
             "Settings": ({"Setting": name, "Value": value} for name, value in settings.items()),
             "Products": (
-                {"Product": code, "Description": words, "Units per pallet": cases, "Weight": weight, "Class": kind}
+                {"Product": code, "Description": words, "Volume": 1 / cases, "Weight": weight, "Class": kind}
                 for code, (words, cases, weight, kind, _) in PRODUCTS.items()
             ),
             "Sites": [*_own_sites(), *_shops()],
@@ -144,7 +144,7 @@ def _rounds() -> Iterator[dict[str, Cell]]:
     for base, vans in ((EAST, 3), (WEST, 2)):
         for vehicle, trip_cost, km_cost, speed, most in ((VAN, 70, 0.42, 58, vans), (TRUCK, 115, 0.68, 52, 1)):
             terms: dict[str, Cell] = {"Trip cost": trip_cost, "Cost per km": km_cost, "Cost per stop": 4}
-            yield {"Base": base, "Vehicle": vehicle, "Max hours": 9, "Speed": speed, "Max trips": most} | terms
+            yield terms | {"Base": base, "Vehicle": vehicle, "Max hours": 9, "Speed": speed, "Max trips": most}
 
 
 def _rates() -> Iterator[dict[str, Cell]]:

@@ -38,7 +38,8 @@ def with_firm_rounds(scenario: Scenario, rows: Rows, settings: Settings, sites: 
     index = {service: at for at, service in enumerate(dict.fromkeys(named.values()), len(scenario.services))}
     listed = scenario.listing(index)
     firm = listed.firm_trips.copy()
-    np.add.at(firm, ([index[each] for each in named.values()], period[list(named)]), trips[list(named)].astype(int))
+    for row, service in named.items():
+        firm[index[service], period[row]] += int(trips[row])
     runs, max_trips, new = listed.runs.copy(), listed.max_trips.copy(), slice(len(scenario.services), None)
     runs[new], max_trips[new] = firm[new] > 0, firm[new]
     listed = replace(listed, runs=runs, max_trips=max_trips, firm_trips=firm)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.scenario.dates import weekdays_in
 from solver.scenario.names import name_key, nearest, quoted
-from solver.scenario.roads import great_circle_km
+from solver.scenario.roads import great_circle_km, is_placed
 from solver.scenario.rows import BLANK, FAULTY, Names, Rows, or_else
 from solver.scenario.scenario import DIMENSIONS, Flags, Floats, Ints, SiteDetails
 from solver.scenario.schema import SITE_TYPES
@@ -200,7 +200,7 @@ class Sites:
 
     def _warn_of_swapped_coordinates(self) -> None:
         """A site far from all the others, which would lie among them with its two numbers the other way round."""
-        placed = np.flatnonzero(~np.isnan(self.coordinates).any(axis=1))
+        placed = np.flatnonzero(is_placed(self.coordinates))
         if len(placed) < 3:
             return
         points = self.coordinates[placed]

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.scenario.arrays import Floats, Ints
+from solver.scenario.arrays import Flags, Floats, Ints
 
 EARTH_RADIUS_KM = 6371.0
+
+
+def is_placed(coordinates: Floats) -> Flags:
+    return np.asarray(~np.isnan(coordinates).any(axis=1))
 
 
 def great_circle_km(origins: Floats, destinations: Floats) -> Floats:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solver.scenario import limits
-from solver.scenario.arrays import Flags, Floats, Ints
+from solver.scenario.arrays import Flags, Ints
 from solver.scenario.network import Sites, Vehicles
-from solver.scenario.roads import Roads, great_circle_km
+from solver.scenario.roads import Roads, great_circle_km, is_placed
 from solver.scenario.rows import Rows, or_else
 from solver.scenario.transport import RoundTerms
 
@@ -84,20 +84,16 @@ class Distances:
         return Roads(self.sites.coordinates, factor, keys, km, minutes, self._estimated(keys, rounds))
 
     def _estimated(self, keys: Ints, rounds: tuple[RoundTerms, ...]) -> bool:
-        placed = _placed(self.sites.coordinates)
+        placed = is_placed(self.sites.coordinates)
         shops = placed & (np.arange(len(placed)) >= self.sites.first_retailer)
         starts = shops | (placed & np.isin(np.arange(len(placed)), [terms.base for terms in rounds]))
         listed = (starts[keys // len(placed)] & shops[keys % len(placed)]).sum() if len(keys) else 0
         return bool(rounds) and bool(listed < shops.sum() * (starts.sum() - 1))
 
 
-def _placed(coordinates: Floats) -> Flags:
-    return np.asarray(~np.isnan(coordinates).any(axis=1))
-
-
 def within_reach(roads: Roads, bases: list[int], first_retailer: int) -> Flags:
     """[site]: the bases, and the retailers to which legs lead from one, if need be by way of other retailers."""
-    placed, count = _placed(roads.coordinates), len(roads.coordinates)
+    placed, count = is_placed(roads.coordinates), len(roads.coordinates)
     first = np.searchsorted(roads.keys, np.arange(count + 1) * count)
     reached, waiting, placed_reached = np.zeros(count, bool), list(set(bases)), False
     reached[waiting] = True

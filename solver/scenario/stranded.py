@@ -5,6 +5,7 @@ import numpy as np
 from solver.scenario.arrays import Flags
 from solver.scenario.names import quoted
 from solver.scenario.network import Sites
+from solver.scenario.roads import is_placed
 from solver.scenario.rounds import within_reach
 from solver.scenario.rows import Rows
 from solver.scenario.scenario import Scenario
@@ -40,9 +41,13 @@ def report_stranded_orders(scenario: Scenario, demand: Rows, sites: Sites) -> No
 
 def _report_off_the_roads(scenario: Scenario, sites: Sites, reached: Flags) -> None:
     """An error, unless the retailer's orders may go unmet."""
-    ordering, placed = scenario.orders["retailer"], ~np.isnan(scenario.coordinates).any(axis=1)
+    ordering, placed = scenario.orders["retailer"], is_placed(scenario.coordinates)
     bases = sorted({terms.base for terms in scenario.rounds})
-    roadless = [base for base in bases if not placed[base] and base not in scenario.roads.keys // len(scenario.sites)]
+    roadless = (
+        np.setdiff1d([base for base in bases if not placed[base]], scenario.roads.keys // len(placed))
+        .astype(int)
+        .tolist()
+    )
     needed = np.unique(ordering[np.isinf(scenario.order_unmet) & ~reached[ordering]])
     advice = "Give it a Latitude and Longitude, or add its legs to Distances."
     names = dict(zip(sites.row.tolist(), map(quoted, scenario.sites), strict=True))

@@ -1,8 +1,8 @@
 """Between format versions.
 
 Tables in memory always have every sheet and column of the newest version. Version 1 shows only on the way in and out.
-On the way in, whatever its owner had given one of the newer names, or nearly so, is set aside as `Name (own)`. On the way out it gets
-its name back, unless something new has been used since, which makes the scenario version 2.
+On the way in, what its owner had given one of the newer names, or nearly so, is set aside as `Name (own)`. On the way
+out it gets its name back, unless something new has been used since, which makes the scenario version 2.
 """
 
 from collections.abc import Iterable
