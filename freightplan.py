@@ -10,6 +10,7 @@ from solver.analysis.jobs import Stopped
 from solver.api import Imported, Plan, Progress, Scenario, check, example, import_file, read, solve
 from solver.api_analysis import (
     Answer,
+    cost,
     diagnose,
     explain,
     firm,
@@ -41,6 +42,7 @@ __all__ = [
     "Stopped",
     "__version__",
     "check",
+    "cost",
     "diagnose",
     "example",
     "explain",

@@ -1,5 +1,6 @@
 """The planning half of the public module `freightplan`. Names and tables cross this line, and indices never do."""
 
+import logging
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -12,11 +13,12 @@ from typing import TypeAlias
 from pandas import DataFrame
 
 from resources import example_tables
+from solver.analysis.own_plan import starting_plan
 from solver.analysis.watch import Watch
 from solver.excel import bookings, csv_writer, importing, papers, plan_reader, plan_writer, reader, scenario_writer
 from solver.excel.day import period_of
 from solver.plan import plan as indexed_plan
-from solver.plan.sheets import plan_from_sheets, plan_sheets
+from solver.plan.sheets import plan_sheets
 from solver.scenario import check as checking
 from solver.scenario import scenario as indexed_scenario
 from solver.scenario.digits import amount_text
@@ -168,8 +170,10 @@ def solve(
     asked = options.Options(seconds, iterations, seed=seed, workers=workers, method=method, paper=paper, punctual=True)
     indexed, first = scenario._indexed, None
     if start is not None:
-        sheets = start.tables() if isinstance(start, Plan) else plan_reader.read_plan_sheets(Path(start))
-        first = plan_from_sheets(indexed, sheets)
+        sheets = start.tables() if isinstance(start, Plan) else plan_reader.read_plan_sheets(Path(start), or_list=True)
+        first, left_out = starting_plan(scenario._tables, indexed, sheets)
+        for warning in left_out:
+            logging.getLogger(__name__).warning("In the plan to start from, %s", warning)
 
     def report(state: options.Progress) -> None:
         if progress:

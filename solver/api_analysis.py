@@ -9,13 +9,25 @@ from typing import Protocol
 
 from pandas import DataFrame
 
-from solver.analysis import bottlenecks, comparison, diagnosis, reasons, replanning, rolling, suggestions, windows
+from solver.analysis import (
+    bottlenecks,
+    comparison,
+    diagnosis,
+    own_plan,
+    reasons,
+    replanning,
+    rolling,
+    suggestions,
+    windows,
+)
 from solver.analysis import firm as firming
 from solver.analysis.book import Book
 from solver.analysis.jobs import Report, Stop
 from solver.analysis.variants import Variation
 from solver.api import FilePath, Plan, Scenario
-from solver.excel.plan_reader import read_plan_sheets
+from solver.excel.frames import grid_of
+from solver.excel.plan_reader import read_plan_sheets, sheets_of_grids
+from solver.excel.plan_writer import write_plan
 from solver.scenario.tables import Tables
 
 
@@ -69,6 +81,35 @@ class Suggestions(Answer):
     def accept(self, numbers: Iterable[int] | None = None) -> Scenario:
         """The scenario with these routes, or all of them, added to Routes."""
         return Scenario(suggestions.accept_routes(self._scenario._tables, self._found.numbered(numbers)))
+
+
+class Costing(Answer):
+    def __init__(self, scenario: Scenario, costed: own_plan.Costed) -> None:
+        super().__init__(costed)
+        self._costed = costed
+        self.cost = costed.plan.cost
+        self.broken_rules = [*map(str, costed.left_out), *(fault.text for fault in costed.faults)]
+        self.plan = None if costed.faults else Plan(scenario, costed.plan)
+
+    def write(self, path: FilePath) -> None:
+        """Write it as a plan workbook with this answer's tables, even if it breaks rules."""
+        write_plan(self._costed.scenario, self._costed.plan, Path(path), self.tables(), len(self._costed.faults))
+
+
+def cost(
+    scenario: Scenario,
+    plan: Plan | FilePath | DataFrame | Mapping[str, DataFrame],
+    *,
+    against: Plan | FilePath | None = None,
+) -> Costing:
+    """Price somebody else's plan, or one list of order number, day and vehicle, and list the rules that it breaks."""
+    if isinstance(plan, DataFrame | Mapping):
+        frames = {"List": plan} if isinstance(plan, DataFrame) else plan
+        sheets = sheets_of_grids([grid_of(name, frame) for name, frame in frames.items()], "The tables", or_list=True)
+    else:
+        sheets = plan.tables() if isinstance(plan, Plan) else read_plan_sheets(Path(plan), or_list=True)
+    costed = own_plan.cost_plan(_valid(scenario), scenario._indexed, sheets)
+    return Costing(scenario, costed if against is None else own_plan.against_plan(costed, _sheets(against)))
 
 
 def diagnose(

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton
 
+from gui.analysis.cost_page import CostPage
 from gui.analysis.desk import Desk
 from gui.analysis.limits_page import LimitsPage
 from gui.analysis.no_plan_page import NoPlanPage
@@ -32,7 +33,8 @@ class Analysis(QObject):
         self.replan, self.what_if, self.reasons = ReplanPage(desk), WhatIfPage(desk), ReasonsPage(desk)
         self.limits, self.windows, self.routes = LimitsPage(desk), WindowsPage(desk), RoutesPage(desk)
         self.no_plan, self.trips = NoPlanPage(desk), TripActions(desk)
-        questions = (self.what_if, self.reasons, self.limits, self.windows, self.routes, self.no_plan)
+        self.own_plan = CostPage(desk)
+        questions = (self.what_if, self.own_plan, self.reasons, self.limits, self.windows, self.routes, self.no_plan)
         self.pages: tuple[AnalysisPage, ...] = (self.replan, *questions)
         for page in self.pages:
             window.add_page(page.title, page)

@@ -11,6 +11,7 @@ from gui.views.theme import AMBER, BLUE, GREEN, GREY, RED
 from gui.views.words import percent
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
+from solver.plan.service import SLIVER, served, unmet_by_line
 from solver.scenario.scenario import Floats, Ints, Scenario
 
 translate = QCoreApplication.translate
@@ -59,8 +60,6 @@ class Deliveries:
 
 
 def find_deliveries(scenario: Scenario, plan: Plan) -> Deliveries:
-    from solver.plan.service import SLIVER, served, unmet_by_line  # brings pandas, which would slow start-up
-
     lines = scenario.order_lines
     shipment, line, quantity = served(scenario, plan.routes, plan.shipments, plan.unmet)
     arrives = ends(plan.routes, plan.shipments).arrives[shipment]

@@ -14,18 +14,20 @@ from gui.views.pictures import picture_of
 from gui.views.theme import series_shape
 from gui.views.words import cost_parts, money, number, percent
 from solver.plan.plan import Plan
+from solver.plan.service import InWindow, in_window
 from solver.scenario.scenario import Floats, Scenario
 
 
 class Glance(NamedTuple):
     schedule: Schedule
     units: Floats  # [status]
+    inside: InWindow
 
 
 class OverviewPage(Page):
     def __init__(self) -> None:
         super().__init__()
-        self.cost, self.on_time = Figure(self.tr("Total cost")), Figure(self.tr("On time"))
+        self.cost, self.on_time = Figure(self.tr("Total cost")), Figure(self.tr("In the agreed window"))
         self.fill, self.trips = Figure(self.tr("Vehicle fill")), Figure(self.tr("Trips"))
         no_trips = self.tr("This plan sends no vehicles.")
         self.cost_bars = Bars(self.tr("Cost by part"))
@@ -44,12 +46,15 @@ class OverviewPage(Page):
         self.lay_out(None, scrolling(self._sheet, self.tr("The plan at a glance")))
 
     def prepare(self, scenario: Scenario, plan: Plan) -> Glance:
-        return Glance(make_schedule(scenario, plan), find_deliveries(scenario, plan).units.sum(axis=0))
+        parts = find_deliveries(scenario, plan)
+        line = np.repeat(np.arange(len(parts.units)), np.diff(parts.first_part))
+        inside = in_window(scenario, line, parts.arrives, parts.quantity)
+        return Glance(make_schedule(scenario, plan), parts.units.sum(axis=0), inside)
 
     def present(self, prepared: Glance) -> None:
-        schedule, units = prepared
+        schedule, units, inside = prepared
         self._show_cost(schedule.scenario, schedule.plan, units[Status.ON_TIME : Status.UNMET].sum())
-        self._show_service(units)
+        self._show_service(units, inside)
         self._show_vehicles(schedule)
 
     def picture(self) -> QImage:
@@ -65,10 +70,10 @@ class OverviewPage(Page):
             [Bar(name, cost, money(cost), percent(cost / (plan.cost or 1))) for name, cost in parts], plan.cost
         )
 
-    def _show_service(self, units: Floats) -> None:
+    def _show_service(self, units: Floats, inside: InWindow) -> None:
         total = units[Status.ON_TIME :].sum()
-        share = percent(units[Status.ON_TIME] / total) if total else "–"
-        self.on_time.set_value(share, self.tr("of {0} units to deliver").format(number(total)))
+        orders = self.tr("of the units; {0} of {1} orders").format(number(inside.orders), number(inside.all_orders))
+        self.on_time.set_value(percent(inside.units / total) if total else "–", orders)
         self.service_bars.set_bars(
             [
                 Bar(status_words()[at], units[at], number(units[at]), percent(units[at] / total), *MARKS[at][::-1])
@@ -83,10 +88,14 @@ class OverviewPage(Page):
         trips, filled = (np.bincount(kind, weights) for weights in (sent["trips"], sent["trips"] * schedule.fill))
         total, counts, fills = trips.sum(), [], []
         self.trips.set_value(number(total), self.tr("Dispatches: {0}").format(number(len(sent))))
-        self.fill.set_value(percent(filled.sum() / total) if total else "–", self.tr("on each trip's fullest leg"))
+        own = ~np.isin(np.arange(len(trips)), list(scenario.carriers))  # a carrier is paid by the load
+        fill = percent(filled[own].sum() / trips[own].sum()) if trips[own].any() else "–"
+        self.fill.set_value(fill, self.tr("on each trip's fullest leg"))
         for vehicle in np.flatnonzero(trips).tolist():
             name, count, look = scenario.vehicles[vehicle], trips[vehicle], (vehicle, series_shape(vehicle))
             counts.append(Bar(name, count, number(count), percent(count / total), *look))
-            fills.append(Bar(name, filled[vehicle] / count, percent(filled[vehicle] / count), "", *look))
+            fills += [Bar(name, filled[vehicle] / count, percent(filled[vehicle] / count), "", *look)] * int(
+                own[vehicle]
+            )
         self.trip_bars.set_bars(counts, total)
         self.fill_bars.set_bars(fills, full=1)

@@ -17,18 +17,20 @@ if TYPE_CHECKING:
 
 
 def plan_table(scenario: Scenario, plan: Plan, name: str) -> "DataFrame":
-    from solver.plan import reports, sheets  # they bring pandas, which would slow start-up
+    from solver.plan import reports, route_tables, sheets  # they bring pandas, which would slow start-up
 
     makers = {
         "Dispatches": reports.dispatch_table,
         "Stops": reports.stop_table,
         "Orders": reports.order_service,
         "Stock": reports.stock_table,
+        "Calls": route_tables.call_table,
+        "Consignments": route_tables.consignment_table,
     }
     if name in makers:
         frame = makers[name](scenario, plan)
     else:
-        flat = sheets.plan_sheets(scenario, plan)
+        flat = sheets.plan_sheets(scenario, plan, details=False)
         frame = flat.get(name, flat["Shipments"].iloc[:0])
     if "Order" in frame and not any(scenario.order_labels):
         frame = frame.drop(columns="Order")
@@ -46,6 +48,8 @@ class TablesPage(Page):
             "Orders": self.tr("Orders"),
             "Stock": self.tr("Stock"),
             "Unmet": self.tr("Unmet orders"),
+            "Calls": self.tr("Timetables of rounds"),
+            "Consignments": self.tr("Consignments"),
         }
         self._wanted, self._total, self._pooled = "Dispatches", 0, False
         self.which = choice(self.tr("Table"), list(self._titles.values()))

@@ -1,6 +1,6 @@
 """Moves the start of the horizon on, taking the plan's first periods as done."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from itertools import count
@@ -17,6 +17,7 @@ from solver.plan.decisions import decisions
 from solver.plan.flows import ends, stock_flows
 from solver.plan.plan import Plan
 from solver.plan.routes import routes_of
+from solver.plan.service import served
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
 from solver.scenario.scenario import DIMENSIONS, Records, Scenario
@@ -126,18 +127,14 @@ class _Roll:
 
     def strike_off_orders(self) -> int:
         """Deliveries serve the earliest due order first. Gives the number of lines that are now overdue."""
-        deliveries = self._deliveries()
-        unmet = {(retailer, product, due): quantity for retailer, product, due, quantity in self.plan.unmet.tolist()}
+        order = np.argsort(~self.shipped, kind="stable")  # of goods that arrive together, those under way serve first
+        delivery, line, units = served(self.old, self.plan.routes, self.plan.shipments[order], self.plan.unmet)
         lines = self.old.order_lines.tolist()
-        planned: defaultdict[tuple[int, int, int], float] = defaultdict(float)
-        for retailer, product, due, quantity in self.old.orders.tolist():
-            planned[retailer, product, due] = quantity - unmet.get((retailer, product, due), 0)
+        shipped = np.bincount(line, units * self.shipped[order][delivery], len(lines)).tolist()
         used_stock: defaultdict[tuple[int, int], float] = defaultdict(float)
         overdue = 0
-        for retailer, product, due, quantity, covered, row in lines:
-            wanted = min(quantity - covered, planned[retailer, product, due])
-            planned[retailer, product, due] -= wanted
-            left = quantity - _take_shipped(deliveries[retailer, product], wanted)
+        for (retailer, product, due, quantity, covered, row), gone in zip(lines, shipped, strict=True):
+            left = quantity - gone
             if due <= self.done and covered:
                 left -= covered
                 used_stock[retailer, product] += covered
@@ -163,16 +160,6 @@ class _Roll:
                 more = pickups.drop_duplicates("Route") if name == "Trips" else pickups
                 sheets[name] = pd.concat([rest.astype(object), more])
         return sheets
-
-    def _deliveries(self) -> defaultdict[tuple[int, int], deque[list[float]]]:
-        """For each retailer and product, in the order of arrival: the quantity, and whether it has been shipped."""
-        where, goods = self.where, self.plan.shipments
-        found: defaultdict[tuple[int, int], deque[list[float]]] = defaultdict(deque)
-        order = np.lexsort((~self.shipped, where.arrives))
-        columns = (where.destination, goods["product"], goods["quantity"], self.shipped)
-        for site, product, *delivery in zip(*(column[order].tolist() for column in columns), strict=True):
-            found[site, product].append(delivery)
-        return found
 
     def _put_opening_stock(self, site: int, product: int, quantity: float) -> None:
         cells = {"Site": self.old.sites[site], "Product": self.old.products[product], "Opening stock": _tidy(quantity)}
@@ -227,19 +214,6 @@ class _Roll:
         self.draft.put("Routes", None, trip | terms)
         self.draft.put("Firm trips", None, trip | {"Trips": 1})
         return trip | {"Period": leaves - self.done, "From": origin, "To": destination}
-
-
-def _take_shipped(deliveries: deque[list[float]], wanted: float) -> float:
-    """Uses up the next deliveries for one order line. Gives how much of it has been shipped."""
-    shipped = 0.0
-    while deliveries and wanted > DUST:
-        taken = min(wanted, deliveries[0][0])
-        shipped += taken * deliveries[0][1]
-        wanted -= taken
-        deliveries[0][0] -= taken
-        if deliveries[0][0] <= DUST:
-            deliveries.popleft()
-    return shipped
 
 
 def _tidy(quantity: float) -> int | float:

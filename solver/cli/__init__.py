@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Protocol
 
 from solver import __version__
-from solver.cli import analysis, importing, papers, places, planning, workbooks
+from solver.cli import analysis, cost, importing, papers, places, planning, workbooks
 from solver.cli.common import UsageError
 from solver.cli.console import list_problems, say
 from solver.cli.logs import log_path
@@ -71,6 +71,7 @@ def make_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentP
     importing.add_commands(commands)
     places.add_commands(commands)
     analysis.add_commands(commands)
+    cost.add_commands(commands)
     self_test = commands.add_parser("self-test", help="check that this installation works")
     self_test.set_defaults(run=lambda args: args.screen.self_test())
     for command in commands.choices.values():

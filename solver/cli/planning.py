@@ -20,6 +20,7 @@ from solver.excel.saving import is_same_file, save_or_set_aside
 from solver.plan.plan import Plan
 from solver.scenario.digits import amount_text
 from solver.scenario.scenario import Scenario
+from solver.scenario.tables import Tables
 from solver.scenario.tolerances import OPTIMAL_GAP
 from solver.search.options import Options
 from solver.search.team import Team
@@ -55,7 +56,7 @@ def run_solve(args: argparse.Namespace) -> int:
 
         tables, scenario = load_with_imports(args)
         day = period_of(scenario, args.day) if args.day else None
-        start = _read_start(scenario, args.start) if args.start else None
+        start = _read_start(tables, scenario, args.start) if args.start else None
         with Console(options.time_limit) as console:
             with Watch(tables, scenario, options, console.show_search, console.stop) as watch:
                 plan = solve(scenario, options, start=start, progress=watch.progress, stop=watch.stop, team=team)
@@ -101,11 +102,11 @@ def _check_outputs(args: argparse.Namespace) -> None:
         check_output(folder / "Summary.csv" if folder.exists() else folder, suffix="")
 
 
-def _read_start(scenario: Scenario, path: Path) -> Plan:
+def _read_start(tables: Tables, scenario: Scenario, path: Path) -> Plan:
+    from solver.analysis.own_plan import starting_plan
     from solver.excel.plan_reader import read_plan_sheets
-    from solver.plan.sheets import read_plan
 
-    plan, warnings = read_plan(scenario, read_plan_sheets(path))
+    plan, warnings = starting_plan(tables, scenario, read_plan_sheets(path, or_list=True))
     list_problems([replace(each, cell=f"{path.name}, {each.cell}") for each in warnings])
     return plan
 

@@ -29,13 +29,16 @@ _CONTENTS = {
     "Shipments": "What each dispatch carries, from where to where",
     "Loads": "What each single vehicle carries",
     "Unmet": "Demand that the plan does not deliver",
+    "Side by side": "Your own plan's cost, transport and service",
+    "Broken rules": "Each rule that the plan breaks, and where",
+    "Main changes": "What Freightplan's plan does differently, and about what each change saves",
     "Planned routes": "The stops of each round, and each carrier's lane in use",
     "Calls": "Each round's timetable, stop by stop",
     "Consignments": "What to book with each carrier, and how each price comes about",
 }
 
 
-def fill_overview(book: Book, sheet: Any, scenario: Scenario, plan: Plan, title: str) -> None:
+def fill_overview(book: Book, sheet: Any, scenario: Scenario, plan: Plan, title: str, broken: int) -> None:
     """Comes last, as it lists the other sheets."""
     figures = dict(key_figures(scenario, plan).to_numpy().tolist())
     sheet.hide_gridlines(2)
@@ -44,7 +47,10 @@ def fill_overview(book: Book, sheet: Any, scenario: Scenario, plan: Plan, title:
     sheet.set_column(2, 2, 3)
     sheet.set_row(0, 30)
     sheet.write_string(0, 0, title, book.style(**look.TITLE))
-    sheet.write_string(1, 0, f"{horizon_name(scenario)}. {_verdict(plan)}", book.style(**look.NOTE))
+    sheet.write_string(1, 0, f"{horizon_name(scenario)}. {_verdict(plan, broken)}", book.style(**look.NOTE))
+    if scenario.rounds and scenario.roads.estimated:
+        estimate = "Where Distances has no row, km and times are estimated from straight lines."
+        sheet.write_string(2, 0, estimate, book.style(**look.NOTE))
     row = 2
 
     def block(heading: str, unit: str, formats: dict[str, str]) -> None:
@@ -87,7 +93,9 @@ def fill_overview(book: Book, sheet: Any, scenario: Scenario, plan: Plan, title:
     look.set_page(sheet, title, landscape=True)
 
 
-def _verdict(plan: Plan) -> str:
+def _verdict(plan: Plan, broken: int) -> str:
+    if broken:
+        return f"This plan breaks the rules in {broken:,} place{'s' * (broken > 1)}: see Broken rules."
     if plan.status == "optimal":
         return "This plan is proven optimal."
     if plan.bound <= 0:

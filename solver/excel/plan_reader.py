@@ -10,10 +10,11 @@ import pandas as pd
 from solver.excel.bulk import MAX_ROWS
 from solver.excel.formats.detect import open_book
 from solver.excel.formats.grid import Grid
-from solver.excel.layout import best_row
+from solver.excel.layout import best_row, filled_rows, is_blank
+from solver.plan.order_list import ORDER_LIST, list_columns
 from solver.plan.sheets import PLAN_SHEETS, REQUIRED_COLUMNS
 from solver.scenario.cells import as_value, why_unusable
-from solver.scenario.names import label_key
+from solver.scenario.names import label_key, quoted
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.schema import FORMAT_VERSION, Column, Kind
 from solver.scenario.tables import Cell
@@ -22,12 +23,22 @@ _TABLE_OF = {label_key(name): name for name in PLAN_SHEETS}
 _NUMBERS = [Column(name, Kind.NUMBER, "") for name in ("Period", "Trips", "Trip", "Quantity")]
 
 
-def read_plan_sheets(path: str | os.PathLike[str]) -> dict[str, pd.DataFrame]:
-    """From a plan workbook, or a folder of its CSV files. Raises InputError for anything else."""
+def read_plan_sheets(path: str | os.PathLike[str], or_list: bool = False) -> dict[str, pd.DataFrame]:
+    """From a plan workbook, or a folder of its CSV files. Raises InputError for anything else.
+
+    With `or_list`, a file that is no plan may hold a list of orders, which comes as the one sheet ORDER_LIST.
+    """
+    grids = open_book(Path(path), lambda name: bool(_table(name))).grids
+    if or_list and "Shipments" not in map(_table, grids):
+        grids = open_book(Path(path)).grids
+    return sheets_of_grids(list(grids.values()), Path(path).name, or_list)
+
+
+def sheets_of_grids(grids: list[Grid], source: str, or_list: bool = False) -> dict[str, pd.DataFrame]:
     sheets: dict[str, pd.DataFrame] = {}
     problems: list[Problem] = []
-    for name, grid in open_book(Path(path), lambda name: bool(_table(name))).grids.items():
-        table = _table(name)
+    for grid in grids:
+        name, table = grid.name, _table(grid.name)
         if not table or not grid.rows:
             continue
         if label_key(name) == label_key(table):
@@ -35,11 +46,34 @@ def read_plan_sheets(path: str | os.PathLike[str]) -> dict[str, pd.DataFrame]:
         # Only a table that fills its sheet goes on in another; any other "Trips (2)" is somebody's copy.
         elif table in sheets and len(sheets[table]) >= MAX_ROWS - 1:
             sheets[table] = pd.concat([sheets[table], _frame(grid, table, problems)], ignore_index=True)
+    if or_list and "Shipments" not in sheets:
+        return {ORDER_LIST: _order_list(grids, source)}
     if fault := _fault(sheets):
-        raise InputError([Problem(fault, Path(path).name)])
+        raise InputError([Problem(fault, source)])
     if problems:
         raise InputError(problems[:1000])
     return sheets
+
+
+def _order_list(grids: list[Grid], source: str) -> pd.DataFrame:
+    found = [(grid, top) for grid in grids if (top := best_row(grid, lambda row: len(list_columns(row)))) is not None]
+    if not found:
+        plan, orders = "a plan, with the sheets Trips and Shipments", "a list with the columns Order, Day and Vehicle"
+        raise InputError([Problem(f"This is not {plan}, nor {orders}.", source)])
+    if len(found) > 1:
+        sheets = " and ".join(quoted(grid.name) for grid, _ in found[:2])
+        raise InputError([Problem(f"Both {sheets} are lists of orders. Put them in one, or remove one.", source)])
+    (grid, top), *_ = found
+    columns = list_columns(grid.rows[top])
+    numbers = [row for row in filled_rows(grid, top + 1) if row not in grid.struck_rows]
+
+    def value(name: str, cell: Cell) -> Cell:
+        return None if is_blank(cell) else _as_number(_NUMBERS[-1], cell, grid) if name == "Quantity" else cell
+
+    rows = [[value(name, grid.cell(row, at)) for name, at in columns.items()] for row in numbers]
+    frame = pd.DataFrame(rows, [row - 1 for row in numbers], list(columns), object).dropna(how="all")
+    frame.attrs["sheet"] = grid.name.strip()
+    return frame
 
 
 def _table(sheet: str) -> str:

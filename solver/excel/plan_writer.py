@@ -26,10 +26,18 @@ _STATUS_COLOURS = {"early": look.WARNING, "late": look.BAD, "partly unmet": look
 
 
 def write_plan(
-    scenario: Scenario, plan: Plan, path: str | os.PathLike[str], extra: Mapping[str, pd.DataFrame] | None = None
+    scenario: Scenario,
+    plan: Plan,
+    path: str | os.PathLike[str],
+    extra: Mapping[str, pd.DataFrame] | None = None,
+    broken: int = 0,
 ) -> None:
-    """`extra` holds further tables, such as an analysis. Raises SaveError, and then any old file is untouched."""
-    require_sound(scenario, plan, path)
+    """`extra` holds further tables, such as an analysis. Raises SaveError, and then any old file is untouched.
+
+    Somebody else's plan may be written though it breaks rules, if `broken` says how often. It gets no papers.
+    """
+    if not broken:
+        require_sound(scenario, plan, path)
     title = plan_title(scenario)
     with safe_save(path) as temporary:
         book = Book()
@@ -40,13 +48,16 @@ def write_plan(
         if scenario.warehouses and not scenario.unlimited_stock:
             add_stock(book, scenario, plan, title)
         add_table(book, SERVICE, _service(scenario, plan), title, {"Status": _STATUS_COLOURS})
-        for paper in dock_papers(scenario, plan):
+        for paper in () if broken else dock_papers(scenario, plan):
             add_paper(book, paper, title)
         sheets = plan_sheets(scenario, plan)
-        add_items(book, "Summary", sheets.pop("Summary"), title)
+        summary = sheets.pop("Summary")
+        if broken:
+            summary.loc[summary["Item"] == "Status", "Value"] = "breaks rules"
+        add_items(book, "Summary", summary, title)
         for name, table in [*sheets.items(), *(extra or {}).items()]:
             add_table(book, name, table, title)
-        fill_overview(book, overview, scenario, plan, title)
+        fill_overview(book, overview, scenario, plan, title, broken)
         book.save(temporary)
 
 

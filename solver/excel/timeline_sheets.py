@@ -65,7 +65,7 @@ def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
         label([scenario.sites[run.stops[0]], run.route], run.vehicle, trips[service].sum())
         for period in np.flatnonzero(trips[service]).tolist():
             sheet.write_number(row, start + period, trips[service, period], bars[run.vehicle])
-            for later in range(period + 1, period + run.offsets[-1] + 1):
+            for later in range(period + 1, min(period + run.offsets[-1], scenario.periods) + 1):
                 sheet.write_string(row, start + later, "→", bars[run.vehicle])
         row += 1
     sheet.autofilter(TOP - 1, 0, row - 1, start)

@@ -9,6 +9,7 @@ from solver.plan.decisions import decisions
 from solver.plan.loads import trip_table
 from solver.plan.plan import DISPATCH, SHIPMENT, Plan
 from solver.plan.records import group, tally
+from solver.plan.service import first_come
 from solver.scenario.scenario import ORDER, RIDE, Flags, Floats, Ints, Records, Scenario
 from solver.scenario.tolerances import FINE_DUST
 
@@ -256,21 +257,18 @@ def _orders_left(
     both = np.concatenate([orders, unmet])
     _, number = group(both["retailer"], both["product"], both["due"])
     missed = np.bincount(number[len(orders) :], unmet["quantity"], len(orders))
-    served = orders["quantity"] - missed
     head, pair = group(orders["retailer"], orders["product"])
-    end = served.cumsum()
-    end -= (end - served)[head][pair]
-
     terms = orders["retailer"][head], orders["product"][head]
-    freed = _by_site(scenario, flows, "destination", "arrives")[terms]
-    brought = freed + _by_site(scenario, kept, "destination", "arrives")[terms]
-    begin = (brought.cumsum(axis=1) - brought)[pair]
-    share = np.minimum(end[:, None], begin + freed[pair]) - np.maximum((end - served)[:, None], begin)
-    serves = share > DUST
+    # [pair, period, whether kept], so that within a period the flows serve first
+    brought = np.stack([_by_site(scenario, each, "destination", "arrives")[terms] for each in (flows, kept)], axis=2)
+    row, period, is_kept = np.nonzero(brought)
+    delivery, order, share = first_come(row, brought[row, period, is_kept], pair, orders["quantity"] - missed)
+    freed = is_kept[delivery] == 0
     left = orders.copy()
-    left["quantity"] = np.round((share * serves).sum(axis=1) + missed, 9)
-    periods = np.arange(scenario.periods + 1)
-    first, last = np.where(serves, periods, scenario.periods).min(axis=1), (serves * periods).max(axis=1)
+    left["quantity"] = np.round(np.bincount(order[freed], share[freed], len(orders)) + missed, 9)
+    first, last = np.full(len(orders), scenario.periods), np.zeros(len(orders), np.int64)
+    np.minimum.at(first, order[freed], period[delivery[freed]])
+    np.maximum.at(last, order[freed], period[delivery[freed]])
     open_ = left["quantity"] > DUST
     return left[open_], first[open_], last[open_]
 

@@ -34,11 +34,12 @@ def decisions(scenario: Scenario, plan: Plan) -> Decisions:
 
 def in_scenario(scenario: Scenario, routes: Sequence[Service], given: Decisions, unpriced: bool = False) -> Decisions:
     """The given records count `routes`. With `unpriced`, rounds and lanes for which there are no terms stay."""
-    firm, offered = scenario.firm_trips.any(axis=1).tolist(), {}
+    firm, offered = scenario.firm_trips.sum(axis=1).tolist(), {}
     for at, each in enumerate(scenario.services):
         if each.kind is RouteKind.LISTED or not firm[at]:
             offered[_key(each)] = at
-    number, made = [], []
+    number = []
+    made: list[Service] = []
     for route in routes:
         at = offered.get(_key(route), -1)
         if at < 0 and route.kind is not RouteKind.LISTED:

@@ -13,6 +13,7 @@ from solver.plan.routes import Routes, capacities, routes_of
 from solver.scenario.scenario import Flags, Floats, Ints, Records, RouteKind, Scenario
 from solver.scenario.tolerances import DUST, ROUNDING
 
+MOST_PACKED_TRIPS = 10_000
 _KEY = ("service", "period", "board", "alight", "product")
 
 
@@ -147,6 +148,17 @@ def _packed(scenario: Scenario, goods: Records, capacity: Floats, trips: int) ->
     on_board = (goods["board"][:, None] <= legs) & (legs < goods["alight"][:, None])
     sizes = (on_board[:, :, None] * scenario.size[goods["product"]][:, None, limited]).reshape(len(goods), -1)
     return pack(goods["quantity"], sizes, np.tile(capacity[limited], len(legs)), trips, scenario.whole_units)
+
+
+def packed_trips(scenario: Scenario, goods: Records, capacity: Floats) -> Floats:
+    """[trip, shipment]: goods that ride together, on as few trips as can be found; on one if some unit fits none."""
+    shares = goods["quantity"] @ scenario.size[goods["product"]] / np.maximum(capacity, 1e-100)
+    try:
+        if 1 + ROUNDING < shares.max() < MOST_PACKED_TRIPS:
+            return _packed(scenario, goods, capacity, int(np.ceil(shares.max() - ROUNDING)))
+    except UnitTooLarge:
+        pass
+    return goods["quantity"][None, :]
 
 
 def _as_loads(goods: Records, quantities: Floats) -> Records:

@@ -28,7 +28,7 @@ def with_names(scenario: Scenario, routes: Sequence[Service]) -> list[Service]:
     """Each keeps its name, unless it has none, or a listed route, a firm one or an earlier one has the same."""
     if not routes:
         return []
-    owned = zip(scenario.services, scenario.firm_trips.any(axis=1).tolist(), strict=True)
+    owned = zip(scenario.services, scenario.firm_trips.sum(axis=1).tolist(), strict=True)
     taken = {""} | {name_key(each.route) for each, firm in owned if firm or each.kind is RouteKind.LISTED}
 
     def take(name: str) -> str:

@@ -12,7 +12,7 @@ from solver.plan.plan import Plan
 from solver.plan.records import dispatch_rows, tally
 from solver.plan.route_tables import stops_text
 from solver.plan.routes import capacities
-from solver.plan.service import SLIVER, orders_of_lines, served, unmet_by_line, within_window
+from solver.plan.service import SLIVER, in_window, served, unmet_by_line, within_window
 from solver.scenario.scenario import DIMENSIONS, Floats, RouteKind, Scenario
 
 
@@ -149,9 +149,7 @@ def key_figures(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     dispatches = dispatch_table(scenario, plan)
     shipment, line, quantity = served(scenario, plan.routes, plan.shipments, plan.unmet)
     arrives, lines = ends(plan.routes, plan.shipments).arrives[shipment], scenario.order_lines
-    delay, inside = arrives - lines["due"][line], within_window(scenario, line, arrives)
-    orders, order = orders_of_lines(scenario)
-    missed = lines["quantity"] - lines["covered"] - np.bincount(line[inside], quantity[inside], len(lines))
+    delay, inside = arrives - lines["due"][line], in_window(scenario, line, arrives, quantity)
     own = dispatches[~plan.routes.are(RouteKind.CARRIER)[plan.dispatches["service"]]]
     ordered, delivered = float(scenario.orders["quantity"].sum()), float(quantity.sum())
     trips = int(dispatches["Trips"].sum())
@@ -166,15 +164,15 @@ def key_figures(scenario: Scenario, plan: Plan) -> pd.DataFrame:
         "Average fill": float(own["Fill"] @ own["Trips"] / own["Trips"].sum()) if len(own) else None,
         **({"Km of rounds": float(dispatches["Km"].sum())} if scenario.rounds else {}),
         **({"Consignments": len(plan.consignments)} if scenario.carriers else {}),
-        "Orders": orders,
-        "Orders in window": orders - len(np.unique(order[missed > 10 * SLIVER])),
+        "Orders": inside.all_orders,
+        "Orders in window": inside.orders,
         "Units to deliver": ordered,
         "Units on time": on_time,
         "Units early": float(quantity[delay < 0].sum()),
         "Units late": float(quantity[delay > 0].sum()),
         "Units unmet": float(plan.unmet["quantity"].sum()),
         "On-time share": on_time / ordered if ordered else None,
-        "In-window share": float(quantity[inside].sum()) / ordered if ordered else None,
+        "In-window share": inside.units / ordered if ordered else None,
         "Cost per unit delivered": plan.cost / delivered if delivered else None,
     }
     return pd.DataFrame(list(figures.items()), columns=["Item", "Value"], dtype=object)

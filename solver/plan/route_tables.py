@@ -8,13 +8,14 @@ import pandas as pd
 
 from solver.plan.columns import dated, dispatch_columns, named, site_columns, units
 from solver.plan.plan import Plan
-from solver.plan.records import group
+from solver.plan.records import group, tally
 from solver.plan.routes import Routes
 from solver.plan.service import served
 from solver.scenario.pricing import lane_terms, timetable
 from solver.scenario.scenario import Ints, Records, RouteKind, Scenario, Service
 
-TRIP = np.dtype([(name, "i8") for name in ("service", "period", "trip")])
+TRIP = ["service", "period", "trip"]
+CALL = np.dtype([*((name, "i8") for name in (*TRIP, "stop", "site")), ("arrives", "O"), ("leaves", "O"), ("km", "f8")])
 
 
 def stops_text(scenario: Scenario, route: Service) -> str:
@@ -46,10 +47,8 @@ def call_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
         for trip in range(1, trips + 1)
         for stop, call in enumerate(days[route])
     ]
-    calls = np.array(
-        rows, [*TRIP.descr, ("stop", "i8"), ("site", "i8"), ("arrives", "O"), ("leaves", "O"), ("km", "f8")]
-    )
-    row = _rows_of(calls[[*TRIP.names, "stop"]], plan.loads[[*TRIP.names, "alight"]])  # type: ignore[misc]
+    calls: Records = np.array(rows, CALL)
+    row = _rows_of(calls[[*TRIP, "stop"]], plan.loads[[*TRIP, "alight"]])
     return pd.DataFrame({
         **dispatch_columns(scenario, plan.routes, calls),
         **dated(scenario, "Date", calls["period"]),
@@ -71,7 +70,7 @@ def consignment_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     terms = [lane_terms(scenario, routes[route].terms) for route in sums["service"].tolist()]
     bands = [tariff.up_to[band] if band >= 0 else np.nan for (_, tariff), band in zip(terms, sums["band"], strict=True)]
     stops, arrives = routes.stops[sums["service"]], sums["period"] + routes.offsets[sums["service"], 1]
-    row = _rows_of(sums[["service", "period", "trip"]], plan.loads[["service", "period", "trip"]])
+    row = _rows_of(sums[TRIP], plan.loads[TRIP])
     return pd.DataFrame({
         **dispatch_columns(scenario, routes, sums),
         **dated(scenario, "Date", sums["period"]),
@@ -121,7 +120,7 @@ def _rows_of(keys: Records, wanted: Records) -> Ints:
 
 def _goods_columns(scenario: Scenario, plan: Plan, row: Ints, rows: int) -> dict[str, Any]:
     """The units that each row unloads, and their order numbers. `row` is that of each load, or -1."""
-    columns = {"Units": units(scenario, np.bincount(row + 1, plan.loads["quantity"], rows + 1)[1:])}
+    columns = {"Units": units(scenario, tally([rows + 1], (row + 1,), plan.loads["quantity"])[1:])}
     if any(scenario.order_labels):
         load, line, _ = served(scenario, plan.routes, plan.loads, plan.unmet)
         numbers: list[dict[str, None]] = [{} for _ in range(rows + 1)]

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from solver.plan.flows import ends
 from solver.plan.records import group
@@ -25,7 +24,7 @@ def unmet_by_line(scenario: Scenario, unmet: Records) -> Floats:
     """Of the lines that are due together, the last listed go short first."""
     lines = scenario.order_lines[::-1]
     _, order = group(*(np.concatenate([lines[f], unmet[f]]) for f in ("retailer", "product", "due")))
-    _, line, quantity = _first_come(
+    _, line, quantity = first_come(
         order[len(lines) :], unmet["quantity"], order[: len(lines)], lines["quantity"] - lines["covered"]
     )
     return np.bincount(line, quantity, len(lines))[::-1].astype(np.float64)
@@ -36,7 +35,7 @@ def served(scenario: Scenario, routes: Routes, goods: Records, unmet: Records) -
     _, _, destination, arrives = ends(routes, goods)
     final = np.flatnonzero(destination >= scenario.first_retailer)
     final = final[np.argsort(arrives[final], kind="stable")]
-    delivery, line, quantity = _first_come(
+    delivery, line, quantity = first_come(
         destination[final] * products + goods["product"][final],
         goods["quantity"][final],
         lines["retailer"] * products + lines["product"],
@@ -59,21 +58,47 @@ def within_window(scenario: Scenario, line: Ints, arrives: Ints) -> Flags:
     return (earliest[line] <= arrives) & (arrives <= latest[line])
 
 
+class InWindow(NamedTuple):
+    units: float  # delivered within the agreed window
+    orders: int  # that are all there by then, counting what Opening stock covers
+    all_orders: int
+
+
+def in_window(scenario: Scenario, line: Ints, arrives: Ints, quantity: Floats) -> InWindow:
+    """For the parts of deliveries, as `served` gives them."""
+    lines, inside, (count, order) = (
+        scenario.order_lines,
+        within_window(scenario, line, arrives),
+        orders_of_lines(scenario),
+    )
+    missed = lines["quantity"] - lines["covered"] - np.bincount(line[inside], quantity[inside], len(lines))
+    return InWindow(float(quantity[inside].sum()), count - len(np.unique(order[missed > 10 * SLIVER])), count)
+
+
 def orders_of_lines(scenario: Scenario) -> tuple[int, Ints]:
     """How many orders a planner would count, and the one of each order line.
 
     A retailer's lines with one order number are one order, and so are those without a number that are due together.
     """
     lines = scenario.order_lines
-    number = pd.factorize(np.array(["", *scenario.order_labels], object))[0][1:]
+    numbers = {"": 0}
+    number = np.array([numbers.setdefault(label, len(numbers)) for label in scenario.order_labels], np.int64)
     first, order = group(lines["retailer"], number, np.where(number == 0, lines["due"], 0))
     return len(first), order
 
 
-def _first_come(key: Ints, amount: Floats, other_key: Ints, other_amount: Floats) -> tuple[Ints, Ints, Floats]:
+def _running(key: Ints, amount: Floats) -> Floats:
+    """The running total of each key's amounts."""
+    order = np.argsort(key, kind="stable")
+    so_far, total = np.append(0, np.cumsum(amount[order], dtype=np.longdouble)), np.zeros(len(key))
+    total[order] = so_far[1:] - so_far[np.searchsorted(key[order], key[order])]
+    return total
+
+
+def first_come(key: Ints, amount: Floats, other_key: Ints, other_amount: Floats) -> tuple[Ints, Ints, Floats]:
     """Lays each key's amounts end to end on both sides, and gives the overlaps: row, other row, and length."""
     keys = np.concatenate([key, other_key])
-    reach = np.concatenate([pd.Series(a).groupby(k).cumsum() for k, a in ((key, amount), (other_key, other_amount))])
+    reach = np.concatenate([_running(key, amount), _running(other_key, other_amount)])
     order = np.lexsort((reach, keys))
     keys, reach = keys[order], reach[order]
     length = np.where(np.diff(keys, prepend=-1) == 0, np.diff(reach, prepend=0), reach)

@@ -122,7 +122,7 @@ class _Totals:
             replay.costs["penalties"] += scenario.outside_penalty * outside.sum()
         else:
             self._too_early(over(np.minimum(came, total[:, None]), may))
-            told = over(must, came).any(axis=1)
+            told |= over(must, came).any(axis=1)
             self._too_late(told)
 
         def differs(row: int) -> Fault:
@@ -136,7 +136,7 @@ class _Totals:
     def _too_early(self, broken: Flags) -> None:
         if not broken.any():
             return
-        orders, row, start, _ = self.spans(broken.any(axis=1))
+        orders, row, start, _ = self.spans(broken.sum(axis=1) > 0)
         period = np.arange(1, broken.shape[1] + 1)
         ahead = broken[row] & (self.came[row, 1:] > start[:, None] + SLIVER)
         ahead &= period < (orders["due"] - self.early[row])[:, None]
@@ -204,7 +204,11 @@ def locks(replay: Replay) -> None:
     for lock, order in zip(scenario.locks, orders.tolist(), strict=True):
         run = scenario.services[lock["service"]] if lock["service"] >= 0 else None
         each = ways(
-            *order[:2], int(lock["arrives"]), run.vehicle if run else int(lock["vehicle"]), run and identity(run)
+            order[0],
+            order[1],
+            int(lock["arrives"]),
+            run.vehicle if run else int(lock["vehicle"]),
+            run and identity(run),
         )
         locked.update(dict.fromkeys(each, lock["quantity"]))
         keys.append(each[-1])

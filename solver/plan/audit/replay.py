@@ -96,7 +96,7 @@ class Replay:
         stop = self.first_stop[goods["service"]] + goods[end]
         return self.site[stop], goods["period"] + self.offset[stop]
 
-    def forbid(self, broken: Flags, describe: Callable[..., Fault]) -> None:
+    def forbid(self, broken: Flags | np.bool_, describe: Callable[..., Fault]) -> None:
         """`describe` gets the place of each flag that is set."""
         if broken.any():
             places = np.argwhere(broken)

@@ -31,7 +31,7 @@ def rounds(replay: Replay) -> None:
     def term(name: str) -> Any:
         return np.array([getattr(terms, name) for terms in scenario.rounds])[row]
 
-    def forbid(broken: Flags, column: str, what: Callable[[int], str], site: Ints | None = None) -> None:
+    def forbid(broken: Flags | np.bool_, column: str, what: Callable[[int], str], site: Ints | None = None) -> None:
         replay.forbid(
             broken, lambda at: replay.of_record(sent[at], what(at), column, site=-1 if site is None else site[at])
         )

@@ -100,12 +100,16 @@ def carriage(replay: Replay) -> None:
         forbid_at(~scenario.admits[site, vehicle], site, "it is not among the Vehicles that {} admits", "Vehicles")
         forbid_at(scenario.closed[site, period], site, "{} is closed then (Closed weekdays, or Closed)", "Closed")
 
-    def wrong_class(at: int) -> Fault:
-        kind, name = scenario.classes[product[at]], scenario.products[product[at]]
-        what = f"{name} has the Class {kind}, which is not among those that the vehicle Carries"
+    barred = np.flatnonzero(~scenario.carries[vehicle, product])
+    barred = barred[distinct(goods["alight"][barred], goods["period"][barred], goods["service"][barred])[0]]
+
+    def wrong_class(row: int) -> Fault:
+        at = barred[row]
+        kind, site = scenario.classes[product[at]], scenario.sites[destination[at]]
+        what = f"goods for {site} have the Class {kind}, which is not among those that the vehicle Carries"
         return replay.of_record(goods[at], what, "Carries", site=destination[at], product=product[at])
 
-    replay.forbid(~scenario.carries[vehicle, product], wrong_class)
+    replay.forbid(barred >= 0, wrong_class)
 
     volume, weight = (goods["quantity"] * scenario.size[product, dimension] for dimension in (0, 1))
     listed = replay.listed[goods["service"]] >= 0
