@@ -135,15 +135,15 @@ def fill_vehicle(
             if item.left <= 0:
                 continue
             product = p.products[item.product]
-            fitting, along, length = NEVER, 0.0, 0.0
+            fitting, exactly, along, length = NEVER, NEVER, 0.0, 0.0
             for cell in cells_of(p, departure, item):
                 if size_in(product, cell) > 0:
                     room = max(w.cells[cell].room + DUST, 1e-20)
                     part = size_in(product, cell) / room
-                    fitting = min(fitting, 1 / part)
+                    fitting, exactly = min(fitting, 1 / part), min(exactly, w.cells[cell].room / size_in(product, cell))
                     along += part * (max(0.0, w.cells[cell].goods - w.cells[cell].later) / room + 1e-3)
                     length += part * part
-            fitting = np.floor(fitting) if p.whole else fitting
+            fitting = np.floor(fitting) if p.whole else fitting if fitting >= item.left else exactly
             # Among goods of one shape, the largest go first.
             likeness = along / np.sqrt(length) * (1 + 1e-3 * np.sqrt(length)) if length > 0 else 0.0
             if fitting >= min(item.left, max(p.least, SLIVER)) and likeness > best:

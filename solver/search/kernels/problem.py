@@ -112,6 +112,7 @@ class Order(Record):
     after: int
     vehicle: int  # that it is locked to, or NONE
     service: int
+    locked: bool
     optional: bool
 
 

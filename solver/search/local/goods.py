@@ -103,6 +103,7 @@ def _retailers_orders(scenario: Scenario) -> tuple[Records, Floats, Ints]:
     locked, locks = lock != NONE, scenario.locks[lock[lock != NONE]]
     orders["first"][locked] = np.maximum(orders["first"][locked], locks["arrives"])
     orders["last"][locked] = np.minimum(orders["last"][locked], locks["arrives"])
+    orders["locked"] = locked
     orders["vehicle"][locked], orders["service"][locked] = locks["vehicle"], locks["service"]
     return orders, quantity, origin
 

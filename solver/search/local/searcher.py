@@ -196,8 +196,9 @@ class Searcher:
 
     def _rebuild(self, dropped: Flags | None = None, laid: Snapshot | None = None, optional: bool = True) -> None:
         s, orders = self.solution, self.problem.orders
-        free = orders["first"] < orders["last"] if len(self.instance.scenario.locks) else orders["optional"]
-        queue = np.lexsort((-s.demands["quantity"], orders["node"], orders["latest"], free, orders["optional"]))
+        queue = np.lexsort(
+            (-s.demands["quantity"], orders["node"], orders["latest"], ~orders["locked"], orders["optional"])
+        )
         edit = Edit(
             dropped=0 if dropped is None else np.flatnonzero(dropped & (s.parcels["quantity"] > 0)),
             queue=queue[optional | ~orders["optional"][queue]],

@@ -65,6 +65,7 @@ def trace_decisions(instance: Instance, given: Decisions, quantities: Floats) ->
     trips = np.zeros(len(p.offers))
     offer = instance.transport.offer_of[sent["service"], sent["period"]]
     trips[offer[offer != NONE]] = sent["trips"][offer != NONE]
+    trips[p.departures["one_fleet"][instance.transport.departure_of]] = 0  # a plan does not tell their sizes
     parcels, rides = (np.concatenate(column) for column in zip(*traced, strict=True))
     if instance.scenario.whole_units:
         parcels["quantity"] = np.floor(parcels["quantity"] + DUST)
@@ -133,33 +134,47 @@ def _match_deliveries(
     instance: Instance, quantities: Floats, missing: Records, inflows: Records
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Which delivery serves which retailer's order: the order, the inflow, how far into it, and how much."""
-    orders, wanted = instance.problem.orders, quantities.tolist()
+    p = instance.problem
+    orders, wanted = p.orders, quantities.tolist()
     unmet = {(retailer, product, due): quantity for retailer, product, due, quantity in missing.tolist()}
     keys = instance.scenario.orders[["retailer", "product", "due"]].tolist() if unmet else []
     origin, shelves = instance.origin.tolist(), _shelf(instance, orders).tolist()
     earliest, latest = orders["earliest"].tolist(), orders["latest"].tolist()
-    periods = instance.problem.nodes["period"][inflows["node"]].tolist()
+    periods = p.nodes["period"][inflows["node"]].tolist()
     given, coming = inflows["quantity"].tolist(), _shelf(instance, inflows)
     left = list(given)
     soft = bool((orders["outside"] < NEVER)[instance.origin != NONE].all())
 
+    first_offers = p.departures["first_offer"][p.rides["departure"][inflows["ride"]]] if len(p.rides) else []
+    locked = orders["locked"].tolist()
     matches = []
+
+    def take(order: int, inflow: int, quantity: float) -> None:
+        matches.append((order, inflow, given[inflow] - left[inflow], quantity))
+        wanted[order] -= quantity
+        left[inflow] -= quantity
+
     in_turn = np.argsort(instance.origin, kind="stable")[np.count_nonzero(instance.origin == NONE) :]
     for shelf, group in groupby(in_turn.tolist(), shelves.__getitem__):
         members = list(group)
         at, end = np.searchsorted(coming, [shelf, shelf + 1]).tolist()
         for order in reversed(members) if unmet else ():
-            if missed := min(wanted[order], unmet.get(keys[origin[order]], 0)):
+            if not locked[order] and (missed := min(wanted[order], unmet.get(keys[origin[order]], 0))):
                 wanted[order] -= missed
                 unmet[keys[origin[order]]] -= missed
         unchanged = abs(sum(wanted[order] for order in members) - sum(given[at:end])) < 1e-4
+        for order in (order for order in members if locked[order]):
+            # A locked part takes its own delivery before the others take theirs in turn.
+            for inflow in range(at, end):
+                offer, terms = p.offers[first_offers[inflow]], orders[order]
+                same = (terms[name] in (NONE, offer[name]) for name in ("vehicle", "service"))
+                if periods[inflow] == terms["first"] and all(same):
+                    take(order, inflow, min(wanted[order], left[inflow]))
         for order in members:
             first, last = (0, NEVER) if soft and unchanged else (earliest[order], latest[order])
             while wanted[order] > DUST and at < end and periods[at] <= last:
                 quantity = min(wanted[order], left[at]) if periods[at] >= first else 0
-                matches.append((order, at, given[at] - left[at], quantity))
-                wanted[order] -= quantity
-                left[at] -= quantity
+                take(order, at, quantity)
                 at += left[at] <= DUST or quantity == 0
     table = np.array(matches).reshape(-1, 4).T
     return table[0].astype(np.int64), table[1].astype(np.int64), table[2], table[3]

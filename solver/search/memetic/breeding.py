@@ -6,9 +6,10 @@ from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.local.cooling import GENTLE, Cooling
 from solver.search.local.instance import lay_out
+from solver.search.local.lot_sizing import LotSizing, suits_lot_sizing
 from solver.search.local.searcher import Searcher
 from solver.search.local.tracing import trace
-from solver.search.memetic.budget import MOVES_A_SECOND
+from solver.search.memetic.budget import CBC_CALL, MOVES_A_SECOND
 from solver.search.memetic.effort import Step
 from solver.search.memetic.polishing import Polishing
 from solver.search.memetic.population import Member
@@ -19,6 +20,7 @@ from solver.search.memetic.run_state import Run
 FEW_MOVES, MANY_MOVES = 30, 600
 CHILD_MOVES = 150
 LONG_RUN, SHORT_RUN = 0.8, 0.15  # of what is left by then: as a rule, and where other steps lead
+LOT_SIZING = 0.2  # likewise, where it suits
 DELIVERY_SOFTNESS = (0.25, 0.0)
 KEEPING = 0.45  # joining the schedule here reshapes a plan without melting it
 SLICE = 0.02  # seconds between two looks at the clock
@@ -36,6 +38,7 @@ class ListedBreeder:
         self._care = float(FEW_MOVES)  # the most moves for each order that any run has had
         self._handing_in = 0.0  # seconds that it takes to make a plan of the searcher's state
         self._shown_at = -math.inf
+        self._lot_sizing: LotSizing | None = None
         self._softness, self._keeps_start = 0.0, False
 
     def begin(self, start: Plan | None) -> None:
@@ -46,6 +49,9 @@ class ListedBreeder:
         else:
             self._searcher.restore(trace(self._searcher.instance, start))
         self._admit()
+        if suits_lot_sizing(self._searcher.instance) and self._run.goes_on():
+            self._lot_sizing = LotSizing(self._searcher.instance, self._searcher.snapshot())
+            self._size_lots()
 
     def quick_runs(self, seconds: float) -> None:
         """One run for each way of treating deliveries. The way that does best here does best in a long run too."""
@@ -63,6 +69,9 @@ class ListedBreeder:
         self._softness = min(costs, key=costs.__getitem__)
 
     def long_run(self) -> None:
+        end = self._run.budget.now + LOT_SIZING * self._run.budget.left
+        while self._lot_sizing and self._run.budget.now < end and self._run.goes_on():
+            self._size_lots()
         share = SHORT_RUN if self._polishing.lead() else LONG_RUN
         self._polishing.while_it_pays()
         if not self._run.goes_on():
@@ -78,7 +87,17 @@ class ListedBreeder:
         can_rival = run.budget.left * self._pace > 2 * min(self._care, CHILD_MOVES) * self._size
         if can_rival or not run.population.plans:
             steps["restart"] = Step(0.2, self._restart)
+        if self._lot_sizing:
+            steps["lot sizes"] = Step(1.0, self._size_lots)
         return steps | self._polishing.steps()
+
+    def _size_lots(self) -> None:
+        """The recursion knows no limits, stock or second sources, so a cold run follows it."""
+        assert self._lot_sizing
+        began = self._run.budget.now
+        self._searcher.restore(self._lot_sizing.solve(self._random))
+        self._run.budget.count(seconds=CBC_CALL)
+        self._anneal(self._cooling(1.0), self._size, max(SLICE, self._run.budget.now - began))
 
     def _restart(self) -> None:
         """Melt the best plan down and anneal it on a schedule drawn at random, since networks differ in what suits."""
