@@ -4,16 +4,14 @@ import math
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from solver.analysis.book import Book
 from solver.analysis.changes import Change, Obstacle
 from solver.analysis.jobs import Jobs, Report, Stop
-from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
+from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, plan_usage, raised
 from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
 from solver.analysis.words import bullets, counted, money
-from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Scenario
@@ -88,7 +86,7 @@ def price_limits(
     book = Book(tables)
     scenario = book.scenario
     check_plan(scenario, plan)
-    used = usage(scenario, *decisions(scenario, plan)[:2])
+    used = plan_usage(scenario, plan)
 
     def pressure(limit: Limit) -> float:
         """Periods at the limit count in full, and the others less and less."""
@@ -117,19 +115,29 @@ def price_limits(
 
 def _step(limit: Limit, a_load: float) -> float:
     """A tenth of nothing is nothing, so a limit of 0 gets room for an average load."""
-    return max(1, math.ceil(STEP * limit.value - 1e-9 if limit.value or limit.obstacle in TRIP_LIMITS else a_load))
+    return max(
+        1,
+        math.ceil(
+            STEP * limit.value - 1e-9
+            if limit.value or limit.obstacle in (*TRIP_LIMITS, Obstacle.DELIVERIES)
+            else a_load
+        ),
+    )
 
 
 def _is_at_retailer(scenario: Scenario, limit: Limit) -> bool:
-    return limit.obstacle is Obstacle.RECEIVING and limit.owner[0] in scenario.retailers
+    return (
+        limit.obstacle in (Obstacle.RECEIVING, Obstacle.DELIVERIES, Obstacle.SHELF)
+        and limit.owner[0] in scenario.retailers
+    )
 
 
 def _raised(book: Book, limit: Limit, value: float) -> Scenario:
-    scenario, periods = book.scenario, list(limit.periods)
-    field = {Obstacle.FLEET: "fleet", Obstacle.MAX_TRIPS: "max_trips"}.get(limit.obstacle, limit.obstacle.value)
-    values = getattr(scenario, field).copy()
-    if limit.obstacle is Obstacle.MAX_TRIPS:  # firm and frozen dispatches stay as they are
-        frozen, key = book.period(book.setting("Frozen until")) or 0, book.service_key(limit.owner[0])
-        periods = [each for each in periods if each > frozen and book.row("Firm trips", *key, each) is None]
-    values[limit.owner if limit.obstacle is Obstacle.FLEET else (*limit.owner, np.array(periods, np.int64))] = value
-    return replace(scenario, **{field: values})
+    scenario = book.scenario
+    if limit.obstacle is not Obstacle.MAX_TRIPS:
+        return raised(scenario, limit, value)
+    most, key = scenario.max_trips.copy(), book.service_key(limit.owner[0])
+    for period in limit.periods:  # firm and frozen dispatches stay as they are
+        if period > scenario.frozen_until and book.row("Firm trips", *key, period) is None:
+            most[limit.owner[0], period] = value
+    return replace(scenario, max_trips=most)

@@ -18,6 +18,18 @@ class Obstacle(StrEnum):
     RECEIVING = "receiving"
     FLEET = "trips per period"
     MAX_TRIPS = "max trips"
+    ROUNDS = "max trips of rounds"
+    CONSIGNMENTS = "max trips of a carrier"
+    DELIVERIES = "deliveries per period"
+    SHELF = "shelf capacity"
+    WHOLE = "whole orders"
+    LOCK = "lock"
+    FROZEN = "frozen period"
+    HOURS = "round too long"
+    ACCESS = "vehicle not admitted"
+    CLASS = "class not carried"
+    BAND = "rates too small"
+    NO_RATE = "missing rate"
     FIRM = "firm trips"
     STOCK_FLOOR = "safety or closing stock"
     OPENING_STOCK = "opening stock"
@@ -69,6 +81,11 @@ def apply_changes(tables: Tables, changes: Iterable[Change]) -> Tables:
             for column, cell in change.cells.items():
                 table.rows[row][table.columns.index(column)] = cell
     return changed
+
+
+def merged(earlier: Iterable[Change], later: Iterable[Change]) -> list[Change]:
+    """In order, and each once."""
+    return list({(change.blames, change.text): change for change in (*earlier, *later)}.values())
 
 
 def rows_of(row: int | None) -> tuple[int, ...]:
@@ -135,6 +152,24 @@ def set_stock(book: Book, column: str, site: int, product: int, value: float) ->
     cells: dict[str, Cell] = {"Site": name, "Product": goods, column: plain(value)}
     text += f" from {figure(now)} to {figure(value)}."
     return Change(obstacle, text, Place("Policies", ruling, column), "Policies", rows_of(row), cells)
+
+
+def allow_parts(book: Book, site: int) -> Change:
+    row = book.row("Sites", site)
+    blames = Place("Sites", row, "Whole orders")
+    if book.values("Sites", "Whole orders")[row or 0] is None:
+        blames = Place("Settings", book.setting_row("Whole orders"), "Value")
+    text = f"{book.scenario.sites[site]} takes an order only in one piece. Set its Whole orders to no, in Sites."
+    return Change(Obstacle.WHOLE, text, blames, "Sites", rows_of(row), {"Whole orders": "no"})
+
+
+def unlock(book: Book, row: int) -> Change:
+    scenario = book.scenario
+    order, _, period, *_ = scenario.locks[scenario.locks["row"] == row][0].tolist()
+    name = scenario.sites[scenario.orders["retailer"][order]]
+    text = f"The delivery to {name} {when(scenario, period)} is locked. Delete this lock."
+    blank = dict.fromkeys(book.tables["Locks"].columns)
+    return Change(Obstacle.LOCK, text, Place("Locks", row, "Period"), "Locks", (row,), blank)
 
 
 def _next_row(tables: Tables, name: str) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.analysis.book import Book, Draft
 from solver.analysis.changes import Change, Obstacle, Place, apply_changes
-from solver.analysis.checks import Shortfall, cheap_checks
+from solver.analysis.checks import cheap_checks
 from solver.analysis.jobs import Jobs, Report, Stop, Stopped, compile_search
 from solver.analysis.remedies import (
     EVERY_OBSTACLE,
@@ -21,6 +21,7 @@ from solver.analysis.remedies import (
     find_unserved,
     settle,
 )
+from solver.analysis.shortfalls import Shortfall
 from solver.analysis.words import bullets, counted, figure, when
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Floats, Scenario
@@ -34,7 +35,7 @@ SECONDS = 30.0
 SECONDS_FOR_EXTRAS = 5.0  # once one remedy is known, nothing more is waited for beyond this
 MOST_REMEDIES = 3
 COUNTING = "Counting whole units and trips"
-LAST_RESORTS = {Obstacle.ORDER, Obstacle.NO_ROUTE, Obstacle.NOT_MADE, Obstacle.OPENING_STOCK}
+LAST_RESORTS = {Obstacle.ORDER, Obstacle.NO_ROUTE, Obstacle.NO_RATE, Obstacle.NOT_MADE, Obstacle.OPENING_STOCK}
 
 
 @dataclass(frozen=True)
@@ -133,13 +134,13 @@ def diagnose(
             on_proof()
         if proven:
             unserved = unserved or jobs.start(partial(find_unserved, tables))
-        if first and not first.enough and not (proven and first.changes):  # that is no answer yet
+        if first and not first.is_settled and not (proven and first.changes):  # that is no answer yet
             jobs.prepare(compile_search, "Preparing the search")
             first = jobs.run(COUNTING, [partial(settle, tables, first)], (0.6, 0.7))[0] or first
             jobs.seconds = min(seconds, max(patience, jobs.elapsed() + 1))
         else:
             jobs.seconds = min(seconds, max(patience, 1.3 * jobs.elapsed()))
-            if first and not first.enough:
+            if first and not first.is_settled:
                 first = jobs.run(COUNTING, [partial(settle, tables, first)], (0.6, 0.7))[0] or first
         if not proven and not (first and first.changes):
             if jobs.stopped and first is None:
@@ -149,7 +150,7 @@ def diagnose(
         unserved = unserved or jobs.start(partial(find_unserved, tables))
         remedies += _other_remedies(jobs, tables, remedies)
         lost = jobs.wait("Looking for the orders that cannot be served", [unserved], (0.9, 1))[0]
-    if not remedies and len(cut_off) and (cleared := clear_the_way(book, EVERY_OBSTACLE, None)) and cleared[1]:
+    if not remedies and proven and (cleared := clear_the_way(book, EVERY_OBSTACLE, None)) and cleared[1]:
         remedies = [Remedy(tuple(cleared[1]), True, False)]
     quantities = lost.quantities if lost else np.zeros(len(book.scenario.orders))
     quantities[cut_off] = book.scenario.orders["quantity"][cut_off]
@@ -201,7 +202,9 @@ def _unserved_orders(book: Book, quantities: Floats) -> Iterator[Problem]:
 
 
 def _place(book: Book, shortfall: Shortfall) -> Place:
-    _, table, column, site, product, period = shortfall
+    _, table, column, site, product, period, *_ = shortfall
+    if shortfall.row is not None:
+        return Place(table, shortfall.row, column)
     if table == "Vehicles":
         limited = np.flatnonzero(np.isfinite(book.scenario.fleet)).tolist()
         return Place(table, book.row(table, limited[0]), column) if limited else Place("Routes", None, "Max trips")
@@ -211,6 +214,8 @@ def _place(book: Book, shortfall: Shortfall) -> Place:
     if product is not None:
         row = book.ruling_row(table, column, site, product)
         return Place(table, book.ruling_row(table, "Safety stock", site, product) if row is None else row, column)
+    if column not in book.tables["Calendar"].columns:
+        return Place(table, book.row(table, site), column)
     special = Place("Calendar", book.row("Calendar", site, period), column)
     return Place(table, book.row(table, site), column) if book.number(*special) is None else special
 
@@ -223,7 +228,21 @@ def allow_unmet(book: Book) -> Tables:
         waiting = max(
             each.max(initial=0) for each in (scenario.holding_cost, scenario.early_penalty, scenario.late_penalty)
         )
-        carriage = (scenario.trip_cost + scenario.unit_cost).max(initial=0)
+        carriage = _dearest_carriage(scenario)
         dearest = 3 * carriage + scenario.price.max(initial=0) + (waiting + outside) * scenario.periods
         draft.put_setting("Unmet penalty", min(10 ** math.ceil(math.log10(dearest + 2)), 10**12))
     return draft.finish()
+
+
+def _dearest_carriage(scenario: Scenario) -> float:
+    """Of one unit that has a trip to itself."""
+    volume, weight = scenario.size.max(axis=0)[:2]
+    by_size = scenario.volume_cost * volume + scenario.weight_cost * weight
+    prices = [(scenario.trip_cost + scenario.unit_cost + by_size).max(initial=0)]
+    for terms in scenario.rounds:
+        km = scenario.roads.legs(terms.base, scenario.retailers)[0]
+        prices.append(terms.price(2 * km[np.isfinite(km)].max(initial=0), 1))
+    surcharge = max((carrier.surcharge for carrier in scenario.carriers.values()), default=0)
+    for each in scenario.tariffs:
+        prices.append((1 + surcharge) * np.maximum(each.minimum, each.price + each.rate * each.up_to).max())
+    return float(max(prices) + scenario.handling_cost.max(initial=0) * volume)

@@ -1,331 +1,357 @@
-"""The rules of a plan with its costs left out, and a price on giving way at each cell.
+"""The planning model with its costs left out, and a price on giving way at each cell.
 
-Where trips are unlimited, vehicles do not matter, so all rides between two sites and periods are one column for each
-product. That keeps this model a fraction of the size of the planning model. Only workers import this module.
+Where trips are unlimited, vehicles do not matter, so one ride stands in for all between the same sites and periods.
+Only workers import this module.
 """
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from math import inf
+from typing import TypeAlias
 
 import numpy as np
 
 from solver.analysis.changes import Obstacle
 from solver.analysis.checks import Pin, duties, fits, own_stock
 from solver.analysis.limits import TRIP_LIMITS, Limit
+from solver.analysis.outline import direct_reach, outline
 from solver.model import cbc
-from solver.model.arrays import spread
-from solver.model.program import Program, Term
-from solver.plan.plan import SHIPMENT
-from solver.plan.records import group, tally
-from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
+from solver.model.constraints import has_trip_rules, shared_limits
+from solver.model.customers import overfull_shelves
+from solver.model.exact import keep_promise, more_singles
+from solver.model.formulation import Formulation, build_model
+from solver.model.scope import flows_on, whole_scenario
+from solver.model.variables import Model
+from solver.plan.listing import TooManyRounds, every_route
+from solver.plan.loads import split, trip_table
+from solver.plan.records import group
+from solver.plan.routes import capacities, routes_of
+from solver.scenario.scenario import Flags, Floats, Ints, Records, RouteKind, Scenario, Service
 from solver.scenario.tolerances import DUST
+from solver.scenario.units import working_units
 
-# For one more unit, or trip, in a cell. Closed days and windows are priced by the units that pass.
+Prices: TypeAlias = dict[Obstacle, float]
+
+# For one more unit, or trip, in a cell. Closed days, windows and locks are priced by the units that pass.
 SMALLEST_CHANGE = {
     Obstacle.SUPPLY: 1.0,
     Obstacle.RECEIVING: 1.0,
     Obstacle.STORAGE: 1.0,
+    Obstacle.SHELF: 1.0,
     Obstacle.FLEET: 2.0,
     Obstacle.MAX_TRIPS: 2.0,
+    Obstacle.ROUNDS: 2.0,
+    Obstacle.CONSIGNMENTS: 2.0,
+    Obstacle.DELIVERIES: 2.0,
     Obstacle.FIRM: 3.0,
     Obstacle.STOCK_FLOOR: 1.5,
     Obstacle.CLOSED: 2.0,
+    Obstacle.LOCK: 0.5,
     Obstacle.WINDOW: 3.0,
+    Obstacle.WHOLE: 10.0,
     Obstacle.OPENING_STOCK: 100.0,
     Obstacle.ORDER: 1000.0,
 }
-# Giving up orders cannot fill or empty a warehouse, so those two rules must still be able to give way.
-FEWEST_UNSERVED = {Obstacle.ORDER: 1.0, Obstacle.STORAGE: 1000.0, Obstacle.STOCK_FLOOR: 1000.0}
+# Giving up orders cannot fill or empty a warehouse or keep a lock, so those rules must still be able to give way.
+FEWEST_UNSERVED = {Obstacle.ORDER: 1.0, Obstacle.STORAGE: 1000.0, Obstacle.STOCK_FLOOR: 1000.0, Obstacle.LOCK: 1000.0}
 
 TIE_BREAK = 5e-5
-SMALL_PROGRAM = 3000  # columns
-MOST_LIMITED_FLOWS = 20_000  # beyond this, even the relaxation takes too long with trips in it
-WHOLE = cbc.Effort(seconds=10, nodes=200, gap=0.01, settings={"cuts": "off"})
+FEW_ROUNDS = 300
+SMALL_FLOWS = 2500  # whole numbers are searched for
+MOST_LIMITED_FLOWS = 8000  # beyond this, even the relaxation takes too long with trips in it
+MOST_FLOWS = 400_000
+MOST_LOADINGS = 4
+WHOLE = cbc.Effort(seconds=10, nodes=200, gap=0.01, settings=cbc.QUICK)
 STRICT = cbc.Effort(seconds=10, nodes=5000)
-TRIPS = np.dtype([("service", "i8"), ("period", "i8"), ("trips", "f8")])
+
+
+class TooLarge(Exception):
+    """The model cannot say anything in useful time."""
 
 
 @dataclass(frozen=True)
 class Movement:
-    """A way to move the goods that may break rules. Dispatches are listed only where trips are limited."""
+    """A way to move the goods that may break rules. `service` counts the scenario's, and then on into `made`."""
 
+    made: tuple[Service, ...]
     dispatches: Records
     shipments: Records
     unmet: Floats  # for each order
+    calls: Floats  # [site, period]: the trips that unload, where that is limited
     more_stock: Floats  # [site below first_retailer, product], at the start
+    in_parts: Ints  # the retailers that get whole orders in parts
+    unlocked: Ints  # the rows of Locks that it does not keep
     proven: bool  # no plan keeps every rule
-    whole: bool  # if not, it has fractions or ignores the limits on trips, and its amounts may be too small
+    whole: bool  # if not, it has fractions or stands on an outline, and its amounts may be too small
+    wasteful: bool  # it was made without a thought for trips, so fewer may do
 
 
 def move_goods(
-    scenario: Scenario, limits: Collection[Limit], prices: dict[Obstacle, float], pin: Pin | None, seconds: float = inf
+    scenario: Scenario, limits: Collection[Limit], prices: Prices, pin: Pin | None, seconds: float = inf
 ) -> Movement | None:
-    """None if even the changes that have a price are not enough, or the relaxation takes longer than `seconds`."""
-    if scenario.makes_routes:
-        return None
-    model = _Elastic(scenario, limits, prices, pin)
+    """None if even the changes that have a price are not enough. Raises TooLarge after `seconds` on the relaxation."""
+    elastic = _Elastic(working_units(scenario).restate(scenario), limits, prices, pin)
+    singles, proven = np.zeros(elastic.scenario.runs.shape, np.int64), False
+    for _ in range(MOST_LOADINGS):
+        model = elastic.build(singles)
+        if (solved := _solve(model, elastic.is_small, seconds)) is None:
+            return None
+        values, whole, proven = solved[0], solved[1], solved[2] or proven
+        # Goods that fit a dispatch in total may need further trips as single loads.
+        if not (whole and elastic.is_small and elastic.is_exact):
+            break
+        if (more := more_singles(model, values, singles, elastic.limited)) is None:
+            return elastic.movement(model, values, proven, whole, loaded=True)
+        singles = more
+    return elastic.movement(model, values, proven, whole, loaded=False)
+
+
+def _solve(model: Model, is_small: bool, seconds: float) -> tuple[Floats, bool, bool] | None:
+    """Values, whether they are whole, and whether it is proven that something must give way."""
     program = model.program
-    priced, is_small = np.flatnonzero(program.cost), len(program.cost) <= SMALL_PROGRAM
+    priced = np.flatnonzero(program.cost)
     if not is_small:  # among so many free columns the simplex method stalls, unless ties are broken
         program.cost = program.cost + np.random.default_rng(0).uniform(1, 2, len(program.cost)) * TIE_BREAK
     relaxation = cbc.Relaxation(program)
     relaxed = relaxation.solve(seconds)
     if relaxed.values is None:
-        return None
-    proven = relaxed.values[priced].sum() > 10 * DUST
-    # With the cells' amounts rounded up, what remains is nearly a network, whose flows come out whole by themselves.
-    cells = np.concatenate(model.whole_amounts)
-    amounts = np.ceil(relaxed.values[cells] - DUST)
-    relaxation.limit(cells, amounts, amounts)
-    flows = relaxation.solve().values
-    flows = relaxed.values if flows is None else flows
-    values = np.where(program.integer, np.ceil(flows - DUST), flows)
-    whole = program.violation(values) <= DUST
-    if proven and not is_small and relaxed.cost <= _most_in_tie_breaks(scenario):  # it may have been to save on them
+        if relaxed.finished:
+            return None
+        raise TooLarge
+    proven, flows = False, relaxed.values
+    if flows[priced].sum() > DUST:
         relaxation.limit(priced, np.zeros(len(priced)), np.zeros(len(priced)))
         strict = relaxation.solve(seconds)
-        proven = strict.bound == inf
-        if strict.values is not None:
-            flows, values = strict.values, np.where(program.integer, np.ceil(strict.values - DUST), strict.values)
-            whole = program.violation(values) <= DUST
+        proven, flows = strict.bound == inf, flows if strict.values is None else strict.values
+        relaxation.limit(priced, np.zeros(len(priced)), program.upper[priced])
+    # With the cells' amounts rounded up, what remains is nearly a network, whose flows come out whole by themselves.
+    cells = np.setdiff1d(priced[program.integer[priced]], np.append(model.flow, model.unmet))
+    amounts = np.ceil(flows[cells] - DUST)
+    relaxation.limit(cells, amounts, amounts)
+    settled = relaxation.solve(seconds).values
+    flows = flows if settled is None else settled
+    values = np.where(program.integer, np.ceil(flows - DUST), flows)
+    whole = program.violation(values) <= DUST
     if is_small and not (whole and program.cost @ values <= relaxed.cost + DUST):
         found = cbc.solve(program, WHOLE)
         if found.values is None and found.finished:
             return None
         if found.values is not None:
-            values, whole, proven = found.values, True, proven or found.bound > 10 * DUST
+            values, whole = found.values, True
         if not proven and found.cost > DUST:  # whether any rule must give way is an easier question than how little
             program.upper[priced] = 0
             strict = cbc.solve(program, STRICT)
             proven = strict.bound == inf
             if strict.values is not None:
                 values, whole = strict.values, True
-    settled = whole and model.counts_trips and not values[model.tolled].any()
-    return model.movement(values if whole else flows, bool(proven), bool(settled))
-
-
-def _most_in_tie_breaks(scenario: Scenario) -> float:
-    """A plan need not send any unit through one warehouse twice in a period, nor more than one trip for each unit."""
-    units = scenario.orders["quantity"].sum() + scenario.stock_floor.sum() + own_stock(scenario)[:, :, -1].sum()
-    columns = units * (2 + scenario.periods * (2 + len(scenario.warehouses)))
-    trips = columns if scenario.whole_units and not scenario.pooled else inf
-    return float(2 * TIE_BREAK * (columns + trips + scenario.firm_trips.sum()))
+    return values if whole else flows, whole, proven
 
 
 class _Elastic:
-    def __init__(self, scenario: Scenario, limits: Collection[Limit], prices: dict[Obstacle, float], pin: Pin | None):
-        self.scenario, self.limits, self.prices, self.program = scenario, limits, prices, Program()
-        self.whole_amounts: list[Ints] = [np.zeros(0, np.int64)]
-        self.must = duties(scenario, pin).must
-        self.wanted = self._pairs_that_matter()
-        self._add_flows()
-        self._add_trips()
-        self._add_warehouses()
-        self._add_retailers(pin)
-        bought = self.rides["origin"] < scenario.first_warehouse
-        at = (self.rides["origin"][bought], self.product[bought], self.rides["leaves"][bought])
-        self._cap(Obstacle.SUPPLY, scenario.supply, at, self.flow[bought], 1.0, scenario.whole_units)
-        dock = (self.rides["destination"], self.rides["arrives"])
-        self._cap(Obstacle.RECEIVING, scenario.dock, dock, self.flow, 1.0, scenario.whole_units)
+    """The scenario with the rules taken out that are to give way, the flows that matter, and the slack."""
 
-    def movement(self, values: Floats, proven: bool, whole: bool) -> Movement:
-        shipments, dispatches = np.zeros(len(self.flow), SHIPMENT), self.dispatches.copy()
-        for name in ("service", "period", "board", "alight"):
-            shipments[name] = self.rides[name]
-        shipments["product"], shipments["quantity"] = self.product, values[self.flow]
-        dispatches["trips"] = values[self.trips]
-        unmet, more = np.zeros(len(self.scenario.orders)), np.zeros(self.scenario.opening_stock.shape)
-        unmet[~self.wanted[self.scenario.orders["retailer"], self.scenario.orders["product"]]] = np.nan
-        unmet[self.optional], more[self.scenario.first_warehouse :] = values[self.unmet], values[self.more_stock]
-        return Movement(dispatches, shipments[shipments["quantity"] > DUST], unmet, more, proven, whole)
+    def __init__(self, scenario: Scenario, limits: Collection[Limit], prices: Prices, pin: Pin | None) -> None:
+        self._given, self._limits, self._prices, self._pin = scenario, limits, prices, pin
+        try:
+            listed, self.is_exact = scenario.listing(every_route(scenario, FEW_ROUNDS, loose=True)), True
+        except TooManyRounds:
+            listed, self.is_exact = outline(scenario), False
+        self._kept = self._orders_that_matter()
+        self.scenario = self._without_costs(listed)
+        self._choose_flows(listed)
+        self.is_small = len(self._flows) <= SMALL_FLOWS
+        self._splits_orders = not self.is_small and bool(scenario.whole_orders.any())
+        if self._splits_orders:
+            self.scenario = replace(self.scenario, whole_orders=np.zeros_like(scenario.whole_orders))
 
-    def _give(self, obstacle: Obstacle, shape: int | tuple[int, ...], integer: bool = False) -> Ints:
-        """Columns by which a rule gives way. They are held at 0 if it may not."""
-        price = self.prices.get(obstacle)
-        columns = self.program.add_columns(np.full(shape, price or 0.0), 0, np.inf if price else 0, integer)
-        self.whole_amounts += [columns.ravel()] * integer
-        return columns
-
-    def _pairs_that_matter(self) -> Flags:
-        """[site, product]. Orders that may go unmet matter only as a way to empty an overfull warehouse."""
-        scenario, orders = self.scenario, self.scenario.orders
+    def _orders_that_matter(self) -> Flags:
+        """Orders that may go unmet matter only as a way to empty an overfull warehouse, or as a stop on a detour."""
+        scenario, orders = self._given, self._given.orders
         volume = np.einsum("spt,p->st", own_stock(scenario), scenario.size[:, 0])
-        if not (volume > scenario.storage[: scenario.first_retailer]).any():
-            orders = orders[self.must]
-        wanted = np.zeros(scenario.early_window.shape, bool)
-        wanted[orders["retailer"], orders["product"]] = True
-        return wanted
+        needed = duties(scenario, self._pin).must
+        needed |= (volume > scenario.storage[: scenario.first_retailer]).any() or bool(
+            self.is_exact and scenario.rounds
+        )
+        needed[scenario.locks["order"]] = True
+        pairs = np.zeros(scenario.early_window.shape, bool)
+        pairs[orders["retailer"][needed], orders["product"][needed]] = True
+        return pairs[orders["retailer"], orders["product"]]
 
-    def _add_flows(self) -> None:
-        scenario = self.scenario
-        closed = scenario.closed & (Obstacle.CLOSED not in self.prices)
-        rides = replace(scenario, closed=closed, max_trips=np.where(scenario.runs, np.inf, 0)).rides
-        self.limited = np.isfinite(scenario.max_trips) | np.isfinite(scenario.fleet[scenario.service_vehicle, None])
-        offered = np.ones((scenario.first_retailer, *scenario.supply.shape[1:]), bool)
-        offered[: scenario.first_warehouse] = scenario.supply > 0
-        for limit in self.limits:
+    def _without_costs(self, listed: Scenario) -> Scenario:
+        """Limits on one dispatch are lifted too: they come back as rows."""
+        prices, locks = self._prices, listed.locks.copy()
+        costs = ("trip_cost", "unit_cost", "volume_cost", "weight_cost", "handling_cost", "price", "holding_cost")
+        free = {name: np.zeros(getattr(listed, name).shape) for name in (*costs, "early_penalty", "late_penalty")}
+        unmet = np.where(duties(listed, self._pin).must, prices.get(Obstacle.ORDER, inf), 0)
+        if self._pin:
+            unmet[self._pin.order] = inf
+        locks["order"] = (np.cumsum(self._kept) - 1)[locks["order"]]
+        unfrozen = (np.arange(listed.periods + 1) > listed.frozen_until) & ~listed.firm_trips.any(axis=1)[:, None]
+        lifted = listed.runs & (routes_of(listed).are(RouteKind.LISTED)[:, None] | unfrozen)
+        return replace(
+            listed,
+            orders=listed.orders[self._kept],
+            order_unmet=unmet[self._kept],
+            locks=locks,
+            closed=listed.closed & (Obstacle.CLOSED not in prices),
+            max_trips=np.where(lifted, inf, listed.max_trips),
+            outside_penalty=prices.get(Obstacle.WINDOW, inf) if listed.outside_penalty == inf else 0.0,
+            safety_penalty=inf if listed.safety_penalty == inf else 0.0,
+            **free,  # type: ignore[arg-type]
+        )
+
+    def _choose_flows(self, listed: Scenario) -> None:
+        scenario, prices, rides = self.scenario, self._prices, self.scenario.rides
+        supply, taken = scenario.supply.copy(), np.zeros(scenario.early_window.shape, bool)
+        for limit in self._limits:
             if limit.obstacle is Obstacle.SUPPLY:
-                offered[limit.owner][list(limit.periods)] = True
-        taken = self.wanted.copy()
-        taken[: scenario.first_retailer] = True
-        carried = fits(scenario)[scenario.service_vehicle[rides["service"]]]
-        carried &= offered[rides["origin"], :, rides["leaves"]] & taken[rides["destination"]]
+                supply[limit.owner][list(limit.periods)] = inf
+        taken[: scenario.first_retailer] = taken[scenario.orders["retailer"], scenario.orders["product"]] = True
+        holds = capacities(scenario, routes_of(scenario))
+        carried = fits(scenario, holds)[rides["service"]] & taken[rides["destination"]]
+        if carried.sum() > 10 * MOST_FLOWS:
+            raise TooLarge
+        most = np.minimum(listed.max_trips, scenario.fleet[scenario.service_vehicle, None])
+        stops = scenario.service_stops[0][:, 1:]
+        counted = (np.isfinite(scenario.most_deliveries)[stops] & (stops >= 0)).any(axis=1)
+        must_call = routes_of(scenario).are(RouteKind.ROUND) & self.is_exact
+        self.limited = np.isfinite(most) | (counted | must_call)[:, None]
+        flows = flows_on(replace(scenario, supply=supply), rides, carried)
+        at = flows["service"], flows["period"]
+        barred = (most[at] == 0) | (scenario.most_deliveries[flows["destination"]] == 0)
+        locked = np.isin(flows["destination"], scenario.orders["retailer"][scenario.locks["order"]])
+        lane = group(*(flows[name] for name in ("origin", "leaves", "destination", "arrives", "product")))[1]
+        best_last = np.lexsort((holds[flows["service"], 0], ~barred))
 
-        member, lane = group(*(rides[name] for name in ("origin", "leaves", "destination", "arrives")))
-        ride, product = np.nonzero(carried)
+        def needed(limited: Flags) -> Flags:
+            stand_in, free = np.full(len(flows), -1), best_last[~limited[best_last]]
+            stand_in[lane[free]] = free
+            return (stand_in[lane] < 0) | (stand_in[lane] == np.arange(len(flows))) | locked
 
-        at = rides["service"][ride], rides["period"][ride]
-        barred = (scenario.max_trips[at] == 0) | (scenario.fleet[scenario.service_vehicle[at[0]]] == 0)
-
-        def needed() -> Flags:
-            """One ride with unlimited trips stands in for all the others between the same sites and periods."""
-            stand_in = np.full((len(member), len(scenario.products)), -1)
-            for chosen in (barred, ~barred):
-                free = chosen & ~self.limited[at]
-                stand_in[lane[ride[free]], product[free]] = ride[free]
-            return (stand_in[lane[ride], product] < 0) | (stand_in[lane[ride], product] == ride)
-
-        kept, toll = needed(), np.zeros(len(ride))
-        self.counts_trips = self.limited[at][kept].sum() <= MOST_LIMITED_FLOWS
-        if not self.counts_trips:  # then a limit on trips matters only where it is 0
-            self.counts_trips = not (self.limited[at] & ~barred & kept).any()
-            self.limited[:] = False
-            price = max(self.prices.get(obstacle, 0) for obstacle in TRIP_LIMITS)
-            kept, toll = needed() & (~barred | bool(price)), barred * price
-        self.rides, self.product, cost = rides[ride[kept]], product[kept], toll[kept]
+        kept, toll = needed(self.limited[at]) | must_call[flows["service"]], np.zeros(len(flows))
+        self._counts_trips = self.limited[at][kept].sum() <= MOST_LIMITED_FLOWS
+        if not self._counts_trips:  # then a limit on trips matters only where it is 0
+            price = max(prices.get(obstacle, 0) for obstacle in TRIP_LIMITS)
+            kept, toll = needed(np.zeros(len(flows), bool)) & (~barred | bool(price)), barred * price
+            self.is_exact &= not scenario.rounds
+            self.scenario = replace(scenario, most_deliveries=np.full(len(scenario.sites), inf))
+        if kept.sum() > MOST_FLOWS:
+            raise TooLarge
         for site, period in (("origin", "leaves"), ("destination", "arrives")):
-            cost += scenario.closed[self.rides[site], self.rides[period]] * self.prices.get(Obstacle.CLOSED, 0)
-        self.flow = self.program.add_columns(cost, integer=scenario.whole_units)
-        self.tolled = self.flow[toll[kept] > 0]
+            toll += listed.closed[flows[site], flows[period]] * prices.get(Obstacle.CLOSED, 0)
+        flows["quantity"] = toll  # which carries it through the scope's choice
+        scope = whole_scenario(self.scenario, flows[kept], elastic=True)
+        self._flows, self._tolls = scope.flows, scope.flows["quantity"].copy()
+        scope.flows["quantity"] = 0
+        self._scope = scope
 
-    def _add_trips(self) -> None:
-        """On each leg of a limited dispatch: the size of the goods ≤ capacity × trips."""
-        scenario, program, rides = self.scenario, self.program, self.rides
-        bound = np.flatnonzero(self.limited[rides["service"], rides["period"]])
-        listed = scenario.firm_trips > 0
-        listed[rides["service"][bound], rides["period"][bound]] = True
-        at = service, period = np.nonzero(listed)
-        self.dispatches = np.zeros(len(service), TRIPS)
-        self.dispatches["service"], self.dispatches["period"] = at
-        self.trips = program.add_columns(np.zeros(len(service)), scenario.firm_trips[at], integer=True)
-        vehicle = scenario.service_vehicle[service]
+    def build(self, singles: Ints) -> Model:
+        scenario, scope = self.scenario, replace(self._scope, scenario=self.scenario)
+        model = build_model(scope, Formulation(priced=False, outline=not self.is_exact), singles)
+        program, whole = model.program, scenario.whole_units
+        program.cost[model.flow] = self._tolls
+        if self._pin:
+            keep_promise(model, int(self._kept[: self._pin.order].sum()), self._pin.on_time)
+        if Obstacle.SHELF in self._prices:
+            overfull = model.flow[overfull_shelves(scenario)[scope.flows["destination"], scope.flows["arrives"]]]
+            program.upper[overfull] = inf
+            program.cost[overfull] += self._prices[Obstacle.SHELF]
 
-        owner, leg = spread(rides["board"][bound], rides["alight"][bound])
-        flow, product = self.flow[bound[owner]], self.product[bound[owner]]
-        dispatch = (np.cumsum(listed) - 1).reshape(listed.shape)[rides["service"], rides["period"]][bound[owner]]
+        def give(family: str, obstacle: Obstacle, integer: bool, *index: str | Ints) -> None:
+            """Each row gives way at the cell of the limit with this index, which ends with the period."""
+            cells = {
+                (*limit.owner, period): at
+                for at, limit in enumerate(self._limits)
+                if limit.obstacle is obstacle
+                for period in limit.periods
+            }
+            if obstacle in self._prices and family in program.families:
+                keys = (program.families[family].keys[key] if isinstance(key, str) else key for key in index)
+                cell = [cells.get(key, -1) for key in zip(*(key.tolist() for key in keys), strict=True)]
+                program.make_elastic(family, self._prices[obstacle], integer, np.array(cell, np.int64))
 
-        def hold(chosen: Flags, size: Floats, room: Floats, *keys: Ints) -> None:
-            member, row = group(*(key[chosen] for key in keys))
-            trips = (np.arange(len(member)), self.trips[dispatch[chosen][member]], -room[chosen][member])
-            program.add_rows("room", {"leg": member}, (row, flow[chosen], size[chosen]), trips, upper=0)
+        give("supply", Obstacle.SUPPLY, whole, "site", "product", "period")
+        give("receiving", Obstacle.RECEIVING, whole, "site", "period")
+        give("storage", Obstacle.STORAGE, False, "site", "period")
+        give("shelf", Obstacle.SHELF, False, "site", "period")
+        give("deliveries", Obstacle.DELIVERIES, True, "site", "period")
+        if self._counts_trips:
+            for obstacle in (Obstacle.MAX_TRIPS, Obstacle.FIRM):
+                self._limit_dispatches(model, obstacle)
+                give(obstacle, obstacle, True, "service", "period")
+            give("fleet", Obstacle.FLEET, True, "vehicle", "period")
+            terms = program.families["shared trips"].keys["terms"]
+            tariffs = np.append(np.full(len(scenario.rounds), -1), scenario.lanes["tariff"])
+            give("shared trips", Obstacle.ROUNDS, True, terms, "period")
+            give("shared trips", Obstacle.CONSIGNMENTS, True, tariffs[terms], "period")
+        else:
+            for family in ("fleet", "shared trips"):
+                program.row_upper[program.families[family].rows] = inf
+        self._loosen_stock(model)
+        self._unlocking, self._parting = np.zeros((2, 0), np.int64)
+        if Obstacle.LOCK in self._prices and "lock" in program.families:
+            self._unlocking = program.make_elastic("lock", self._prices[Obstacle.LOCK])
+        if Obstacle.WHOLE in self._prices and "one period" in program.families:
+            site = program.families["one period"].keys["site"]
+            self._parting = program.make_elastic("one period", self._prices[Obstacle.WHOLE], True, site)
+        return model
 
-        size, room = scenario.size[product], scenario.capacity[vehicle[dispatch]]
-        for each in range(room.shape[1]):
-            hold(np.isfinite(room[:, each]), size[:, each], room[:, each], dispatch, leg)
-        if scenario.whole_units and not scenario.pooled:  # three crates of 12 need three trucks of 18
-            units = np.divide(room, size, out=np.full(room.shape, np.inf), where=size > 0).min(axis=1)
-            whole = np.floor(units + 1e-9)
-            hold(whole < 0.98 * units, np.ones(len(flow)), whole, dispatch, leg, product)
+    def _limit_dispatches(self, model: Model, obstacle: Obstacle) -> None:
+        most, dispatches = np.full(self.scenario.runs.shape, inf), model.scope.dispatches
+        for limit in self._limits:
+            if limit.obstacle is obstacle:
+                most[limit.owner][list(limit.periods)] = limit.value
+        keys = {name: dispatches[name] for name in ("service", "period")}
+        model.program.add_rows(obstacle, keys, (np.arange(len(dispatches)), model.trips, 1), upper=most[*keys.values()])
 
-        fleet = np.repeat(scenario.fleet[:, None], scenario.periods + 1, axis=1)
-        self._cap(Obstacle.FLEET, fleet, (vehicle, period), self.trips, 1.0, True)
-        for obstacle in (Obstacle.MAX_TRIPS, Obstacle.FIRM):
-            most = np.full(listed.shape, np.inf)
-            for limit in self.limits:
-                if limit.obstacle is obstacle:
-                    most[limit.owner][list(limit.periods)] = limit.value
-            self._cap(obstacle, most, at, self.trips, 1.0, True)
+    def _loosen_stock(self, model: Model) -> None:
+        scenario, program, prices = self.scenario, model.program, self._prices
+        if Obstacle.STOCK_FLOOR in prices and scenario.safety_penalty == inf:
+            site, product, period = program.families["floor"].keys.values()
+            closing = scenario.stock_floor[site, product, period] > scenario.safety_stock[site, product]
+            cell = group(site, product, closing.astype(np.int64))[1]
+            program.make_elastic("floor", prices[Obstacle.STOCK_FLOOR], scenario.whole_units, cell)
+        stock, price = program.families["stock"], prices.get(Obstacle.OPENING_STOCK, 0.0)
+        opening = stock.rows[stock.keys["period"] == 1]
+        self._more_stock = program.add_columns(
+            np.full(len(opening), price), 0, inf if price else 0, scenario.whole_units
+        )
+        program.add_entries(opening, self._more_stock, -1)
 
-    def _cap(
-        self, obstacle: Obstacle, most: Floats, at: tuple[Ints, ...], columns: Ints, sizes: Floats | float, whole: bool
-    ) -> None:
-        """What is used at each index ≤ its limit + what the limit's cell gives."""
-        limits = [limit for limit in self.limits if limit.obstacle is obstacle]
-        cell = np.full(most.shape, -1)
-        for number, limit in enumerate(limits):
-            cell[limit.owner][list(limit.periods)] = number
-        member, row = group(*at)
-        index = tuple(key[member] for key in at)
-        raised = np.flatnonzero(cell[index] >= 0)
-        more = (raised, self._give(obstacle, len(limits), whole)[cell[index][raised]], -1.0)
-        self.program.add_rows(obstacle, {"index": member}, (row, columns, sizes), more, upper=most[index])
-
-    def _passing(self, end: str, time: str, row_of: Ints, sign: float) -> Term:
-        """The flows that leave or reach the sites for which `row_of[site, product, period]` has a row."""
-        row = row_of[self.rides[end], self.product, self.rides[time]]
-        return row[row >= 0], self.flow[row >= 0], sign
-
-    def _add_warehouses(self) -> None:
-        """stock = the last stock + Arrivals + what comes in - what leaves, between its floor and the storage."""
-        scenario, program, first = self.scenario, self.program, self.scenario.first_warehouse
-        given = scenario.arrivals[first:, :, 1:].copy()
-        given[:, :, 0] += scenario.opening_stock[first:]
-        stock, row = program.add_columns(np.zeros(given.shape)), np.arange(given.size).reshape(given.shape)
-        self.more_stock = self._give(Obstacle.OPENING_STOCK, given.shape[:2], scenario.whole_units)
-        row_of = np.full((len(scenario.sites), *scenario.supply.shape[1:]), -1)
-        row_of[first : scenario.first_retailer, :, 1:] = row
-        terms = [(row, stock, 1.0), (row[:, :, 1:], stock[:, :, :-1], -1.0), (row[:, :, 0], self.more_stock, -1.0)]
-        moves = self._passing("destination", "arrives", row_of, -1), self._passing("origin", "leaves", row_of, 1)
-        program.add_rows("stock", {"row": row.ravel()}, *terms, *moves, lower=given.ravel(), upper=given.ravel())
-
-        if np.isinf(scenario.safety_penalty):
-            for floor, held in ((scenario.safety_stock, stock), (scenario.closing_stock, stock[:, :, -1:])):
-                least = np.broadcast_to(np.where(floor[first:] > 0, floor[first:], -np.inf)[:, :, None], held.shape)
-                less = self._give(Obstacle.STOCK_FLOOR, held.shape[:2], scenario.whole_units)[:, :, None]
-                row = np.arange(held.size).reshape(held.shape)
-                program.add_rows("floor", {"row": row.ravel()}, (row, held, 1.0), (row, less, 1.0), lower=least.ravel())
-        site, product, period = np.indices(stock.shape).reshape(3, -1)
-        at = (first + site, period + 1)
-        self._cap(Obstacle.STORAGE, scenario.storage, at, stock.ravel(), scenario.size[product, 0], False)
-
-    def _add_retailers(self, pin: Pin | None) -> None:
-        """early - late = all delivered - all due, and each stays within what its window allows."""
-        scenario, program, orders, horizon = self.scenario, self.program, self.scenario.orders, self.scenario.periods
-        pair_of = np.where(self.wanted, np.cumsum(self.wanted).reshape(self.wanted.shape) - 1, -1)
-        pair, due, quantity = pair_of[orders["retailer"], orders["product"]], orders["due"], orders["quantity"]
-        shape = (int(self.wanted.sum()), horizon)
-        row = np.arange(shape[0] * horizon).reshape(shape)
-        counted = np.flatnonzero(pair >= 0)
-        may_drop = ~self.must | (Obstacle.ORDER in self.prices)
-        if pin:
-            may_drop[pin.order] = False
-        self.optional = np.flatnonzero((pair >= 0) & may_drop)
-        price = np.where(self.must[self.optional], self.prices.get(Obstacle.ORDER, 0.0), 0.0)
-        self.unmet = program.add_columns(price, 0, quantity[self.optional], scenario.whole_units)
-        column_of = np.full(len(orders), -1)
-        column_of[self.optional] = self.unmet
-
-        at, paper = (orders["retailer"], orders["product"]), int(scenario.paper_windows)
-        windows = (due - scenario.early_window[at], due + paper), (due, due + scenario.late_window[at] + paper)
-        terms: list[Term] = []
-        for sign, (start, stop) in zip((1.0, -1.0), windows, strict=True):
-            most = np.full(shape, np.inf)
-            most[:, -1] = 0
-            if pin and pin.on_time and (period := max(1, due[pin.order]) - (sign > 0)):
-                most[pair[pin.order], period - 1] = 0
-            owner, period = spread(np.maximum(start[counted], 1), np.minimum(stop[counted], horizon))
-            order = counted[owner]
-            room = tally(shape, (pair[order], period - 1), quantity[order])
-            soft = np.isfinite(scenario.outside_penalty)
-            inside = program.add_columns(np.zeros(shape), 0, most if soft else np.minimum(most, room))
-            parts = [inside]
-            if not soft:
-                dropped = column_of[order] >= 0
-                shrinks = np.full(shape, np.inf)
-                shrinks[pair[order[dropped]], period[dropped] - 1] = 0
-                lost = (row[pair[order[dropped]], period[dropped] - 1], column_of[order[dropped]], 1.0)
-                program.add_rows(
-                    "window", {"row": row.ravel()}, (row, inside, 1.0), lost, upper=(room + shrinks).ravel()
-                )
-                if Obstacle.WINDOW in self.prices:
-                    parts.append(program.add_columns(np.full(shape, self.prices[Obstacle.WINDOW]), 0, most))
-            terms += [term for part in parts for term in ((row, part, -sign), (row[:, 1:], part[:, :-1], sign))]
-
-        row_of = np.full((len(scenario.sites), *scenario.supply.shape[1:]), -1)
-        row_of[self.wanted, 1:] = row
-        falls = np.maximum(due, 1) - 1
-        terms += [self._passing("destination", "arrives", row_of, 1)]
-        terms += [(row[pair[self.optional], falls[self.optional]], self.unmet, 1.0)]
-        owed = tally(shape, (pair[counted], falls[counted]), quantity[counted]).ravel()
-        program.add_rows("deliveries", {"row": row.ravel()}, *terms, lower=owed, upper=owed)
+    def movement(self, model: Model, values: Floats, proven: bool, whole: bool, loaded: bool) -> Movement:
+        given, scenario, program = self._given, self.scenario, model.program
+        shipments, dispatches = model.shipments(values), model.scope.dispatches.copy()
+        dispatches["trips"] = np.ceil(values[model.trips] - DUST)
+        calls = np.zeros(given.closed.shape)
+        if counted := program.families.get("deliveries"):
+            calls[*counted.keys.values()] = np.ceil(program.sums(values * (program.cost < 1))[counted.rows] - DUST)
+        used, limited = shipments["service"], self.limited[shipments["service"], shipments["period"]]
+        if whole and not loaded:
+            # The packer knows only capacities, and an outline's round is none that could be driven.
+            stops = scenario.service_stops[0][used, shipments["alight"]]
+            rounds = routes_of(scenario).are(RouteKind.ROUND)[used]
+            terms = shared_limits(scenario)[0][used[rounds]]
+            whole = not (limited & has_trip_rules(replace(scenario, most_deliveries=given.most_deliveries))[used]).any()
+            whole = whole and bool(direct_reach(given)[terms, stops[rounds]].all()) and not self._splits_orders
+        wasteful = False
+        if whole and not loaded:
+            packed = split(scenario, shipments[limited])[0]
+            wasteful = not self._counts_trips or bool((trip_table(scenario, packed) > model.trips_sent(values)).any())
+            dispatches = packed
+        unmet, more = given.orders["quantity"].copy(), np.zeros(given.opening_stock.shape)
+        unmet[self._kept] = values[model.unmet]
+        more[given.first_warehouse :] = values[self._more_stock].reshape(more[given.first_warehouse :].shape)
+        parted = values[self._parting] > DUST
+        return Movement(
+            scenario.services[len(given.services) :],
+            dispatches,
+            shipments,
+            unmet,
+            calls,
+            more,
+            np.unique(program.families["one period"].keys["site"])[parted] if parted.any() else np.zeros(0, np.int64),
+            np.unique(given.locks["row"][np.flatnonzero(values[self._unlocking] > DUST)]),
+            proven,
+            whole,
+            wasteful,
+        )

@@ -8,14 +8,25 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solver.analysis.book import Book
-from solver.analysis.changes import Change, Obstacle, Place, apply_changes, open_site, plain, set_stock, widen
-from solver.analysis.checks import Pin, duties, is_small, stranded
+from solver.analysis.changes import (
+    Change,
+    Obstacle,
+    Place,
+    allow_parts,
+    apply_changes,
+    merged,
+    open_site,
+    plain,
+    set_stock,
+    unlock,
+    widen,
+)
+from solver.analysis.checks import Pin, cheap_checks, duties, stranded
 from solver.analysis.detours import find_detours
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
 from solver.analysis.trial import left_out, trips_needed, with_headroom
 from solver.analysis.words import figure, when
 from solver.plan.flows import ends, stock_flows
-from solver.plan.loads import split, trip_table
 from solver.plan.records import tally
 from solver.plan.routes import routes_of
 from solver.scenario.scenario import Floats, Scenario
@@ -27,7 +38,7 @@ if TYPE_CHECKING:
 
 EVERY_OBSTACLE = frozenset(Obstacle)
 MOST_ROUNDS = 4  # one change can bring on another: a shorter Transit moves every arrival on its route
-SECONDS_FOR_LOADING = SECONDS_FOR_UNSERVED = 2.5
+SECONDS_FOR_UNSERVED = 2.5
 MANY_ORDERS = 2000
 SLOW_TO_SOLVE = (Obstacle.WINDOW, Obstacle.ORDER, Obstacle.OPENING_STOCK)  # with many orders they are tried last
 
@@ -37,6 +48,11 @@ class Remedy:
     changes: tuple[Change, ...]
     proven: bool  # that there is no plan without any change
     enough: bool  # the goods can be moved once these changes are made
+    wasteful: bool = False  # they can be with fewer trips than these changes allow, perhaps
+
+    @property
+    def is_settled(self) -> bool:
+        return self.enough and not (self.wasteful and self.changes)
 
 
 @dataclass(frozen=True)
@@ -53,18 +69,37 @@ def clear_the_way(book: Book, allowed: Collection[Obstacle], pin: Pin | None) ->
         more = find_detours(book, cut_off, allowed, pin) if len(cut_off) else []
         if more is None:
             return None
+        more = more or _plain_shortfalls(book, allowed)
         if not more:
             break
-        changes += more
+        changes = merged(changes, more)
         book = Book(apply_changes(book.tables, more))
     return book, changes
+
+
+def _plain_shortfalls(book: Book, allowed: Collection[Obstacle]) -> list[Change]:
+    """For the totals that only one cell can mend. The elastic model of a large scenario would not see them all."""
+    scenario, changes = book.scenario, []
+    if not len(scenario.locks) and not scenario.whole_orders.any() and np.isinf(scenario.most_deliveries).all():
+        return []
+    limits = {limit.place: limit for limit in list_limits(book)}
+    needs: dict[Limit, float] = {}
+    for each in cheap_checks(scenario)[1]:
+        limit = limits.get(Place("Sites", book.row("Sites", each.site), each.column))
+        if each.table == "Locks" and Obstacle.LOCK in allowed and each.row is not None:
+            changes.append(unlock(book, each.row))
+        elif limit and limit.obstacle is Obstacle.DELIVERIES and limit.obstacle in allowed:
+            needs[limit] = max(each.need, needs.get(limit, 0))
+        elif each.whole and Obstacle.WHOLE in allowed and each.site is not None:
+            changes.append(allow_parts(book, each.site))
+    return merged(changes, (limit.raise_to(book, need) for limit, need in needs.items()))
 
 
 def find_remedy(
     tables: Tables, allowed: Collection[Obstacle] = EVERY_OBSTACLE, pin: Pin | None = None
 ) -> Remedy | None:
     """None if the allowed kinds of change are not enough, and no changes if none is needed."""
-    from solver.analysis.elastic import SMALLEST_CHANGE, move_goods
+    from solver.analysis.elastic import SMALLEST_CHANGE, TooLarge, move_goods
 
     book = Book(tables)
     proven = len(stranded(book.scenario, pin)) > 0
@@ -72,19 +107,22 @@ def find_remedy(
     if cleared is None and Obstacle.ORDER not in allowed:
         return None
     book, changes = cleared or (book, [])
+    proven = proven or bool(changes)
     prices = {obstacle: price for obstacle, price in SMALLEST_CHANGE.items() if obstacle in allowed}
     lean = {obstacle: price for obstacle, price in prices.items() if obstacle not in SLOW_TO_SOLVE}
     for _ in range(MOST_ROUNDS):
         limits = list_limits(book)
         movement = None
-        if len(book.scenario.orders) > MANY_ORDERS and lean != prices:
-            movement = move_goods(book.scenario, limits, lean, pin)
-        movement = movement or move_goods(book.scenario, limits, prices, pin)
+        try:
+            if len(book.scenario.orders) > MANY_ORDERS and lean != prices:
+                movement = move_goods(book.scenario, limits, lean, pin)
+            movement = movement or move_goods(book.scenario, limits, prices, pin)
+        except TooLarge:
+            return Remedy(tuple(changes), proven, False)
         if movement is None:
             return None
         more = [*_broken_rules(book, limits, movement), *_cut_orders(book, movement, pin)]
-        more, unpackable = _with_loading(book, limits, movement, more, pin)
-        proven, changes = proven or movement.proven or unpackable, changes + more
+        proven, changes = proven or movement.proven, merged(changes, more)
         if book.setting("Periods") is not None or not {Obstacle.WINDOW, Obstacle.ORDER} & {
             each.obstacle for each in more
         }:
@@ -92,12 +130,13 @@ def find_remedy(
         horizon, book = book.scenario.periods, Book(apply_changes(book.tables, more))
         if book.scenario.periods == horizon:  # else the stock rules now hold for other periods
             break
-    return Remedy(tuple(changes), proven, movement is not None and movement.whole)
+    assert movement is not None
+    return Remedy(tuple(changes), proven, movement.whole, movement.wasteful)
 
 
 def settle(tables: Tables, remedy: Remedy, allowed: Collection[Obstacle] = EVERY_OBSTACLE) -> Remedy:
     """Completes a remedy that may not be enough, if a plan can be found."""
-    if remedy.enough:
+    if remedy.is_settled:
         return remedy
     changes = tuple(change for change in remedy.changes if change.obstacle not in TRIP_LIMITS)
     if (enough := with_headroom(tables, changes)) is not None:
@@ -113,44 +152,31 @@ def find_settled_remedy(tables: Tables, allowed: Collection[Obstacle]) -> Remedy
 
 def find_unserved(tables: Tables) -> Unserved | None:
     """The fewest units that must go undelivered if nothing else changes."""
-    from solver.analysis.elastic import FEWEST_UNSERVED, move_goods
+    from solver.analysis.elastic import FEWEST_UNSERVED, TooLarge, move_goods
 
     book = Book(tables)
     limits = list_limits(book)
     seconds = SECONDS_FOR_UNSERVED if len(book.scenario.orders) > MANY_ORDERS else math.inf
-    movement = move_goods(book.scenario, limits, FEWEST_UNSERVED, None, seconds)
+    try:
+        movement = move_goods(book.scenario, limits, FEWEST_UNSERVED, None, seconds)
+    except TooLarge:
+        movement = None
     if movement is None:
         missed = left_out(book.scenario)
         return None if missed is None else Unserved(missed, Remedy((), False, True))
     quantities = np.where(duties(book.scenario).must & (movement.unmet > DUST), movement.unmet, 0)
     changes = tuple(each for each in _broken_rules(book, limits, movement) if each.obstacle in FEWEST_UNSERVED)
-    if not movement.whole and not quantities.any() and not changes and (missed := left_out(book.scenario)) is not None:
+    if (
+        (movement.wasteful or not movement.whole)
+        and not quantities.any()
+        and not changes
+        and (missed := left_out(book.scenario)) is not None
+    ):
         quantities = missed
     return Unserved(
         np.ceil(quantities - DUST) if book.scenario.whole_units else quantities,
         Remedy(changes, movement.proven, movement.whole),
     )
-
-
-def _with_loading(
-    book: Book, limits: list[Limit], movement: "Movement", changes: list[Change], pin: Pin | None
-) -> tuple[list[Change], bool]:
-    """Goods that fit a dispatch in total may need further trips as single loads. Also: is that proven?"""
-    from solver.model import solve_exact
-
-    scenario, goods = book.scenario, movement.shipments
-    if scenario.pooled or not scenario.whole_units or not movement.whole or not len(movement.dispatches):
-        return changes, False
-    limited = trip_table(scenario, movement.dispatches)[goods["service"], goods["period"]] > 0
-    loaded = replace(movement, dispatches=split(scenario, goods[limited])[0])
-    more = [*_broken_rules(book, limits, loaded), *_cut_orders(book, loaded, pin)]
-    if all(change in changes for change in more):
-        return more, False
-    if not is_small(scenario):
-        return more, False
-    promise = {"on_time" if pin.on_time else "in_full": pin.order} if pin else {}
-    other_way = solve_exact(Book(apply_changes(book.tables, changes)).scenario, SECONDS_FOR_LOADING, None, **promise)
-    return (changes, False) if other_way.plan else (more, other_way.infeasible)
 
 
 def _up(value: float, whole: bool) -> float:
@@ -159,11 +185,14 @@ def _up(value: float, whole: bool) -> float:
 
 def _broken_rules(book: Book, limits: list[Limit], movement: "Movement") -> Iterator[Change]:
     whole = book.scenario.whole_units
-    scenario = replace(book.scenario, opening_stock=book.scenario.opening_stock + movement.more_stock)
-    used = usage(scenario, movement.dispatches, movement.shipments)
+    scenario = book.scenario.listing(movement.made)
+    scenario = replace(scenario, opening_stock=scenario.opening_stock + movement.more_stock)
+    used = usage(scenario, movement.dispatches, movement.shipments, movement.unmet, movement.calls)
+    yield from (unlock(book, row) for row in movement.unlocked.tolist())
+    yield from (allow_parts(book, site) for site in movement.in_parts.tolist())
     for limit in limits:
         if (need := peak(limit, used)) > limit.value + DUST:
-            yield limit.raise_to(book, _up(need, whole and limit.obstacle is not Obstacle.STORAGE))
+            yield limit.raise_to(book, _up(need, whole and limit.obstacle not in (Obstacle.STORAGE, Obstacle.SHELF)))
     where = ends(routes_of(scenario), movement.shipments)
     calls = zip(
         np.append(where.origin, where.destination).tolist(),
@@ -194,7 +223,7 @@ def _windows_needed(scenario: Scenario, movement: "Movement") -> tuple[dict[tupl
     orders, goods, horizon = scenario.orders, movement.shipments, scenario.periods
     where, before = ends(routes_of(scenario), goods), int(max(0, -orders["due"].min(initial=0))) + 1
     shape, now = (*scenario.late_window.shape, before + horizon + 1), before + np.arange(1, horizon + 1)
-    wanted = np.nan_to_num(orders["quantity"] - movement.unmet)
+    wanted = orders["quantity"] - movement.unmet
     due = tally(shape, (orders["retailer"], orders["product"], before + orders["due"]), wanted)
     fallen = due.cumsum(axis=2)
     delivered = tally(shape, (where.destination, goods["product"], before + where.arrives), goods["quantity"])

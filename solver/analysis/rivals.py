@@ -3,9 +3,8 @@
 from solver.analysis.book import Book
 from solver.analysis.changes import Obstacle
 from solver.analysis.checks import Pin
-from solver.analysis.limits import Limit, list_limits, usage
+from solver.analysis.limits import Limit, list_limits, plan_usage
 from solver.analysis.words import figure, listed, when
-from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.scenario.scenario import Scenario
@@ -41,7 +40,7 @@ def _full(book: Book, plan: Plan, pin: Pin) -> list[Limit]:
     scenario = book.scenario
     retailer, product, due, _ = scenario.orders[pin.order].tolist()
     last = max(due, 1) if pin.on_time else scenario.order_windows[1][pin.order]
-    used = usage(scenario, *decisions(scenario, plan)[:2])
+    used = plan_usage(scenario, plan)
     return [
         limit
         for limit in list_limits(book)
@@ -55,7 +54,9 @@ def _concerns(scenario: Scenario, limit: Limit, retailer: int, product: int) -> 
     match limit.obstacle:
         case Obstacle.SUPPLY:
             return limit.owner[1] == product
-        case Obstacle.RECEIVING:
+        case Obstacle.ROUNDS:
+            return bool(scenario.admits[retailer, scenario.rounds[limit.owner[0]].vehicle])
+        case Obstacle.RECEIVING | Obstacle.DELIVERIES | Obstacle.SHELF:
             return limit.owner[0] == retailer
         case Obstacle.FLEET:
             return any(each.vehicle == limit.owner[0] and retailer in each.stops for each in scenario.services)

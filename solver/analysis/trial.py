@@ -14,12 +14,11 @@ from solver.analysis.book import Book
 from solver.analysis.changes import Change, Obstacle, apply_changes
 from solver.analysis.checks import duties
 from solver.analysis.jobs import compile_search
-from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, usage
+from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, plan_usage, raised
 from solver.plan.audit import audit
-from solver.plan.decisions import decisions
 from solver.plan.plan import Plan
 from solver.scenario.check import build
-from solver.scenario.scenario import Floats, Scenario
+from solver.scenario.scenario import Floats, RouteKind, Scenario
 from solver.scenario.tables import Tables
 
 MOVES = 6000
@@ -47,20 +46,20 @@ def trips_needed(book: Book, allowed: Collection[Obstacle]) -> list[Change] | No
     """The raises of limits on trips with which a plan turns up, or None if none does."""
     scenario = _counting_trips(book.scenario)
     limits = [limit for limit in list_limits(book) if limit.obstacle in TRIP_LIMITS]
-    for kinds in ({Obstacle.FLEET, Obstacle.MAX_TRIPS}, set(TRIP_LIMITS)):  # what is firm gives way last
+    for kinds in (set(TRIP_LIMITS) - {Obstacle.FIRM}, set(TRIP_LIMITS)):  # what is firm gives way last
         loose = kinds.intersection(allowed)
         if plan := _search(_with_more_trips(scenario, limits, loose, math.inf), None):
             break
     else:
         return None
-    used = usage(scenario, *decisions(scenario, plan)[:2])
+    used = plan_usage(scenario, plan)
     too_few, enough = 0, int(max((peak(limit, used) - limit.value for limit in limits), default=0))
     for _ in range(HALVINGS):
         if (more := (too_few + enough) // 2) == too_few:
             break
         found = _search(_with_more_trips(scenario, limits, loose, more), plan)
         plan, too_few, enough = (found, too_few, more) if found else (plan, more, enough)
-    used = usage(scenario, *decisions(scenario, plan)[:2])
+    used = plan_usage(scenario, plan)
     return [limit.raise_to(book, peak(limit, used)) for limit in limits if peak(limit, used) > limit.value]
 
 
@@ -76,20 +75,34 @@ def left_out(scenario: Scenario) -> Floats | None:
 
 def _counting_trips(scenario: Scenario) -> Scenario:
     """Nothing costs but trips, so that the search uses as few as it can."""
-    costs = ("unit_cost", "price", "holding_cost", "early_penalty", "late_penalty")
+    costs = (
+        "unit_cost",
+        "volume_cost",
+        "weight_cost",
+        "handling_cost",
+        "price",
+        "holding_cost",
+        "early_penalty",
+        "late_penalty",
+    )
     free = {name: 0 * getattr(scenario, name) for name in costs}
     for name in ("order_unmet", "outside_penalty", "safety_penalty"):
         free[name] = np.where(np.isinf(getattr(scenario, name)), np.inf, 0)[()]
-    return replace(scenario, trip_cost=np.full(scenario.trip_cost.shape, 100.0), **free)
+    rounds = tuple(replace(each, trip_cost=100.0, km_cost=0.01, stop_cost=0.0) for each in scenario.rounds)
+    return replace(scenario, rounds=rounds, trip_cost=np.full(scenario.trip_cost.shape, 100.0), **free)
 
 
 def _with_more_trips(scenario: Scenario, limits: list[Limit], kinds: set[Obstacle], more: float) -> Scenario:
-    most = np.where(scenario.runs, np.inf, 0)
+    listed = np.array([service.kind is RouteKind.LISTED for service in scenario.services], bool)
+    most = np.where(scenario.runs & listed[:, None], np.inf, scenario.max_trips)
     for limit in limits:
-        if limit.obstacle is not Obstacle.FLEET:
+        value = limit.value + (more if limit.obstacle in kinds else 0)
+        if limit.obstacle in (Obstacle.MAX_TRIPS, Obstacle.FIRM):
             at = limit.owner[0], list(limit.periods)
-            most[at] = np.minimum(most[at], limit.value + (more if limit.obstacle in kinds else 0))
-    return replace(scenario, max_trips=most, fleet=scenario.fleet + (more if Obstacle.FLEET in kinds else 0))
+            most[at] = np.minimum(most[at], value)
+        else:
+            scenario = raised(scenario, limit, value)
+    return replace(scenario, max_trips=most)
 
 
 def _search(scenario: Scenario, start: Plan | None) -> Plan | None:

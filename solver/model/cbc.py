@@ -33,6 +33,7 @@ ffi.cdef(
 TOLERANCE = 1e-6
 # Trips are few and the LPs small, so nodes are cheap: CBC's own cuts mostly cost more than they save.
 QUICK = {"cuts": "off"}
+CUTS_FIRST = {"cuts": "root"}  # they do pay at the root where rounds and bands of rates are chosen
 BARE = {"cuts": "off", "heuristics": "off"}  # for a model in which most trips are fixed
 _HUGE = 1e30  # CBC's numbers from here on mean "none"
 

@@ -6,10 +6,11 @@ limit is what those leave.
 
 import numpy as np
 
-from solver.model.arrays import spread
 from solver.model.program import Term
 from solver.model.variables import Model
+from solver.plan.pairing import spread
 from solver.plan.records import group, tally
+from solver.plan.routes import routes_of
 from solver.scenario.scenario import Flags, Floats, Ints, Records, RouteKind, Scenario
 
 
@@ -38,7 +39,7 @@ def vehicle_capacity(model: Model, tight: bool) -> None:
         ruled = has_trip_rules(scenario)[scope.dispatches["service"]]
         # Goods that do not split evenly take more trips than their total says, and small consignments may be cheaper.
         useful[(useful > 1) & (ruled | scenario.whole_units) & (not scenario.pooled)] = np.inf
-        useful[of_kind(scenario, RouteKind.CARRIER)[scope.dispatches["service"]]] = np.inf
+        useful[routes_of(scenario).are(RouteKind.CARRIER)[scope.dispatches["service"]]] = np.inf
         useful = np.maximum(useful, np.maximum(program.lower[model.trips], scope.dispatches["trips"]))
         program.upper[model.trips] = np.minimum(program.upper[model.trips], useful)
     # Even the plain model needs a ceiling, or a load could ride on a share of a trip that CBC takes for none.
@@ -59,16 +60,11 @@ def fullest_legs(scenario: Scenario, goods: Records) -> tuple[Ints, Ints]:
     return spread(goods["board"], np.minimum(goods["alight"], last[goods["service"]] + 1))
 
 
-def of_kind(scenario: Scenario, kind: RouteKind) -> Flags:
-    """[service]"""
-    return np.array([service.kind is kind for service in scenario.services], bool)
-
-
 def has_trip_rules(scenario: Scenario) -> Flags:
     """[service]: it matters which of a dispatch's trips carries what, and not only whether the goods fit."""
     stops = scenario.service_stops[0][:, 1:]
     counted = (np.isfinite(scenario.most_deliveries)[stops] & (stops >= 0)).any(axis=1)
-    return counted | ~of_kind(scenario, RouteKind.LISTED)
+    return counted | ~routes_of(scenario).are(RouteKind.LISTED)
 
 
 def binding_dimensions(scenario: Scenario) -> Flags:

@@ -5,11 +5,12 @@ These rules look at all of a retailer's orders and deliveries, so what the scope
 
 import numpy as np
 
-from solver.model.arrays import join, spread
 from solver.model.program import Term
 from solver.model.variables import Model
+from solver.plan.pairing import join, spread
 from solver.plan.records import group, tally
-from solver.scenario.scenario import Flags, Floats, Ints, Records
+from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
+from solver.scenario.tolerances import ROUNDING
 
 
 def shelves(model: Model) -> None:
@@ -50,8 +51,12 @@ def shelves(model: Model) -> None:
     keys = {"site": np.repeat(shops, horizon), "period": np.tile(np.arange(1, horizon + 1), len(shops))}
     volume = scenario.size[product, :1]
     program.add_rows("shelf", keys, (row[shop], on_hand, volume), upper=np.maximum(room[shops, 1:], 0).ravel())
-    overfull = room < -1e-9 * scenario.shelf_opening
-    program.upper[model.flow[overfull[scope.flows["destination"], scope.flows["arrives"]]]] = 0
+    program.upper[model.flow[overfull_shelves(scenario)[scope.flows["destination"], scope.flows["arrives"]]]] = 0
+
+
+def overfull_shelves(scenario: Scenario) -> Flags:
+    """[site, period]: the Opening stock alone is more than the shelf holds."""
+    return scenario.shelf_opening * (1 - ROUNDING) > scenario.shelf[:, None]
 
 
 def whole_orders(model: Model) -> None:

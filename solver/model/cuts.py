@@ -11,13 +11,14 @@ that of orders.
 """
 
 import time
-from dataclasses import dataclass
 from itertools import product as combinations
 
 import numpy as np
 
 from solver.model import cbc
 from solver.model.constraints import binding_dimensions
+from solver.model.program import Cut
+from solver.model.round_cuts import RetailerSets
 from solver.model.variables import Model
 from solver.plan.records import group, tally
 from solver.scenario.scenario import Flags, Floats, Ints
@@ -29,22 +30,13 @@ FULL_LOADS = 1.5  # trips to a dispatch, on average
 SLACK_SHARES = (np.inf, 0.3)  # a product joins a cut if its slack is at most this share of what is due
 
 
-@dataclass(frozen=True)
-class Cut:
-    """Σ coefficients × columns ≥ least"""
-
-    columns: Ints
-    coefficients: Floats
-    least: float
-
-
 def add_rounding_cuts(
     model: Model, relaxation: cbc.Relaxation, solution: cbc.Solution, deadline: float
 ) -> cbc.Solution:
     """Cuts off the relaxation's solution, round after round. The cuts that end up binding join the program."""
-    spans, cuts = _Spans(model), list[Cut]()
+    spans, sets, cuts = _Spans(model), RetailerSets(model), list[Cut]()
     for _ in range(ROUNDS):
-        found = [] if solution.values is None else spans.broken(solution.values)
+        found = [] if solution.values is None else spans.broken(solution.values) + sets.broken(solution.values)
         if not found:
             break
         for cut in found:

@@ -9,14 +9,14 @@ import numpy as np
 
 from solver.model import cbc
 from solver.model.formulation import COMPACT, Formulation, best_formulation, build_model
-from solver.model.listing import TooManyRounds, with_every_route
 from solver.model.loading import in_doubt, plan_from
 from solver.model.scope import whole_scenario
 from solver.model.solving import solve_model
 from solver.model.variables import Model
+from solver.plan.listing import TooManyRounds, with_every_route
 from solver.plan.loads import planned_trips
 from solver.plan.plan import Plan
-from solver.scenario.scenario import Floats, Scenario
+from solver.scenario.scenario import Flags, Floats, Ints, Scenario
 
 
 @dataclass(frozen=True)
@@ -41,18 +41,23 @@ def solve_exact(
     """
 
     def promise(model: Model) -> None:
-        upper = model.program.upper
-        upper[model.unmet[[order for order in (on_time, in_full) if order is not None]]] = 0
-        if on_time is not None:
-            due = max(int(scenario.orders["due"][on_time]), 1)
-            upper[model.late[on_time, due - 1]] = 0
-            upper[model.early[on_time, due - 2 : due - 1]] = 0
+        for order, punctually in ((on_time, True), (in_full, False)):
+            if order is not None:
+                keep_promise(model, order, punctually)
 
     formulation = COMPACT if on_time is not None else best_formulation(scenario)
     try:
         return solve_whole(scenario, formulation, cbc.Effort(seconds, settings=cbc.QUICK), start, promise)
     except TooManyRounds:
         return Outcome(start)
+
+
+def keep_promise(model: Model, order: int, on_time: bool) -> None:
+    """The order may not go unmet, and if `on_time`, not be early or late either."""
+    upper, due = model.program.upper, max(int(model.scope.orders["due"][order]), 1)
+    upper[model.unmet[order]] = 0
+    if on_time:
+        upper[model.late[order, due - 1]] = upper[model.early[order, due - 2 : due - 1]] = 0
 
 
 def solve_whole(
@@ -91,11 +96,18 @@ def solve_whole(
             report(Outcome(best, bound))
         if solution.values is None or (best is not None and best.cost <= solution.cost + 1e-9 * best.at_stake + 1e-6):
             return Outcome(best, bound)
-        sent, failed = model.trips_sent(solution.values), in_doubt(model, solution.values)
-        if not (failed & (singles < sent)).any():
+        if (more := more_singles(model, solution.values, singles)) is None:
             return Outcome(best, bound)
-        # The same goods would fail on the same route in another period.
-        singles = np.maximum(singles, (failed * (sent + 1)).max(axis=1, keepdims=True))
+        singles = more
+
+
+def more_singles(model: Model, values: Floats, singles: Ints, among: Flags | bool = True) -> Ints | None:
+    """[service, period]: the trips that need loads of their own for the solution to be real, or None if it is."""
+    sent, failed = model.trips_sent(values), in_doubt(model, values) & among
+    if not (failed & (singles < sent)).any():
+        return None
+    # The same goods would fail on the same route in another period.
+    return np.maximum(singles, (failed * (sent + 1)).max(axis=1, keepdims=True))
 
 
 def start_values(model: Model, plan: Plan | None) -> Floats | None:

@@ -20,7 +20,9 @@ class Formulation:
     bundled: bool = False  # trace like orders together: a weaker LP, but a far smaller one
     rounding: bool = False  # rounding cuts and trip counts, which take a few LP solves
     fractions: bool = False  # leave whole units to a second, smaller solve
-    outline: bool = False  # only whether goods can be moved: a round stands for any through some of its stops
+    # Two relaxations, for the question whether goods can be moved at all:
+    priced: bool = True  # if not, consignments cost nothing
+    outline: bool = False  # a round stands for all those through some of its stops
 
 
 PLAIN = Formulation()
@@ -74,8 +76,8 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
     if constraints.has_trip_rules(scenario).any():
         groups = trips.group_trips(model, alone)
         trips.deliveries(model, groups, every_stop=not formulation.outline)
-        trips.consignments(model, groups, priced=not formulation.outline)
+        trips.consignments(model, groups, formulation.priced)
         if not formulation.outline:
             trips.drop_at_each_stop(model, groups)
-        trips.load_needs_a_trip(model, groups)
+            trips.load_needs_a_trip(model, groups)
     return model

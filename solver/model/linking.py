@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model.arrays import join, spread
 from solver.model.scope import DUST, timing_cost
 from solver.model.variables import Model
+from solver.plan.pairing import join, spread
 from solver.plan.records import group
 from solver.scenario.scenario import Floats, Ints, Records
 

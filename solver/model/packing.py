@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.model.arrays import join, spread
 from solver.model.constraints import binding_dimensions, fullest_legs
 from solver.model.trips import Groups
 from solver.model.variables import Model
+from solver.plan.pairing import join, spread
 from solver.plan.plan import LOAD, SHIPMENT
 from solver.plan.records import group
 from solver.scenario.scenario import Ints

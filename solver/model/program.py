@@ -19,6 +19,15 @@ class Family:
     keys: dict[str, Ints]
 
 
+@dataclass(frozen=True)
+class Cut:
+    """Σ coefficients × columns ≥ least"""
+
+    columns: Ints
+    coefficients: Floats
+    least: float
+
+
 class Program:
     """Minimise cost · x, with x and the rows' sums between their limits."""
 
@@ -56,14 +65,22 @@ class Program:
             self._entries.append((number[rows[used]], columns[used], coefficients[used].astype(np.float64)))
         self.families[name] = Family(number[binds], {key: values[binds] for key, values in keys.items()})
 
-    def make_elastic(self, name: str, penalty: Numbers = 1.0, integer: bool = False) -> Ints:
-        """Lets each row of a family of inequalities break its limit, at a penalty per unit. Gives the new columns."""
+    def add_entries(self, rows: Ints, columns: Ints, coefficients: Numbers) -> None:
+        """Further terms for rows that exist, given by their numbers in the program."""
+        self._entries.append((rows, columns, np.zeros(len(rows)) + coefficients))
+
+    def make_elastic(self, name: str, penalty: float, integer: bool = False, shared: Ints | None = None) -> Ints:
+        """Lets the rows of a family of inequalities break their limits, at a penalty per unit. Gives the new columns.
+
+        Rows with the same number in `shared` give way by the same amount, paid once, and those with -1 not at all.
+        """
         rows = self.families[name].rows
-        capped, floored = np.isfinite(self.row_upper[rows]), np.isfinite(self.row_lower[rows])
-        if (capped & floored).any():
+        if (np.isfinite(self.row_upper[rows]) & np.isfinite(self.row_lower[rows])).any():
             raise ValueError(f"The rows of {name} are equations, which cannot be made elastic.")
-        excess = self.add_columns(np.zeros(len(rows)) + penalty, integer=integer)
-        self._entries.append((rows, excess, np.where(capped, -1.0, 1.0)))
+        shared = rows if shared is None else shared
+        rows, (numbers, member) = rows[shared >= 0], np.unique(shared[shared >= 0], return_inverse=True)
+        excess = self.add_columns(np.full(len(numbers), float(penalty)), integer=integer)
+        self.add_entries(rows, excess[member], np.where(np.isfinite(self.row_upper[rows]), -1.0, 1.0))
         return excess
 
     @property
@@ -78,10 +95,14 @@ class Program:
             self._entries = [(cells % height, cells // height, sums[sums != 0])]
         return self._entries[0]
 
+    def sums(self, values: Floats) -> Floats:
+        """Each row's sum."""
+        rows, columns, coefficients = self.entries
+        return np.bincount(rows, coefficients * values[columns], len(self.row_lower)).astype(np.float64)
+
     def violation(self, values: Floats) -> float:
         """The most by which the values break any row, beyond what rounding explains in a row of large numbers."""
         rows, columns, coefficients = self.entries
-        products = coefficients * values[columns]
-        sums = np.bincount(rows, products, len(self.row_lower))
+        products, sums = coefficients * values[columns], self.sums(values)
         noise = 1e-10 * np.bincount(rows, np.abs(products), len(self.row_lower))
         return float((np.maximum(self.row_lower - sums, sums - self.row_upper) - noise).max(initial=0))

@@ -8,9 +8,9 @@ import numpy as np
 from solver.model import cbc
 from solver.model.constraints import shared_limits
 from solver.model.formulation import build_model
-from solver.model.listing import with_every_route
 from solver.model.loading import plan_from
 from solver.model.scope import whole_scenario
+from solver.plan.listing import with_every_route
 from solver.plan.loads import planned_trips
 from solver.plan.plan import Plan
 from solver.plan.records import tally

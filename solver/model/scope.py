@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.plan.calls import unloading_trips
 from solver.plan.decisions import decisions
-from solver.plan.loads import trip_table
 from solver.plan.plan import DISPATCH, SHIPMENT, Plan
 from solver.plan.records import group, tally
 from solver.plan.service import first_come
@@ -74,13 +74,7 @@ class Scope:
             return np.zeros(scenario.closed.shape)
         sent, shipments, loads, *_ = decisions(scenario, self.plan)
         goods = shipments if scenario.pooled else loads
-        goods = goods[self.dispatch_of(goods) < 0]
-        flows, trip = as_flows(scenario, goods), goods["period" if scenario.pooled else "trip"]
-        calls = flows[group(trip, *(flows[name] for name in ("service", "period", "destination", "arrives")))[0]]
-        trips = (
-            trip_table(scenario, sent)[calls["service"], calls["period"]] if scenario.pooled else np.ones(len(calls))
-        )
-        return tally(scenario.closed.shape, (calls["destination"], calls["arrives"]), trips.astype(np.float64))
+        return unloading_trips(scenario, sent, goods[self.dispatch_of(goods) < 0])
 
     @cached_property
     def given_stock(self) -> Floats:
@@ -117,7 +111,7 @@ class Scope:
         return np.maximum(np.floor(most + DUST) if scenario.whole_units else most, flows["quantity"])
 
 
-def whole_scenario(scenario: Scenario, flows: Records | None = None) -> Scope:
+def whole_scenario(scenario: Scenario, flows: Records | None = None, elastic: bool = False) -> Scope:
     """On the scenario's services: it makes no routes. `flows` are those to choose from, if not all."""
     earliest, latest = scenario.order_periods
     every = flows_on(scenario, scenario.rides) if flows is None else flows
@@ -126,7 +120,7 @@ def whole_scenario(scenario: Scenario, flows: Records | None = None) -> Scope:
     decided[flows["service"], flows["period"]] = True
     dispatches = _dispatches(decided, scenario.firm_trips)
     nothing = np.zeros(0, FLOW), np.zeros(0, DISPATCH), np.zeros(0, ORDER)
-    return Scope(scenario, flows, dispatches, scenario.orders, earliest, latest, *nothing)
+    return Scope(scenario, flows, dispatches, scenario.orders, earliest, latest, *nothing, elastic=elastic)
 
 
 def part_of_plan(scenario: Scenario, plan: Plan, flows: Records, narrow: bool = False) -> Scope:
@@ -197,7 +191,7 @@ def flows_on(scenario: Scenario, rides: Records, products: Flags | None = None) 
     """
     possible = scenario.carries[scenario.service_vehicle[rides["service"]]]
     bought = rides["origin"] < scenario.first_warehouse
-    possible[bought] = scenario.supply[rides["origin"][bought], :, rides["leaves"][bought]] > 0
+    possible[bought] &= scenario.supply[rides["origin"][bought], :, rides["leaves"][bought]] > 0
     ride, product = np.nonzero(possible if products is None else possible & products)
     flows = np.zeros(len(ride), FLOW)
     for name in RIDE.names or ():

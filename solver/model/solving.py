@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.model import cbc, cuts
 from solver.model.formulation import Formulation
+from solver.model.round_cuts import add_round_counts
 from solver.model.variables import Model
 from solver.scenario.scenario import Floats
 
@@ -41,6 +42,7 @@ def solve_model(
 
     if formulation.rounding:
         cuts.add_trip_counts(model, first.values)
+        add_round_counts(model)
     if start is not None:
         start = np.pad(start, (0, len(program.cost) - len(start)), constant_values=np.nan)
     effort = replace(effort, seconds=deadline - time.monotonic())

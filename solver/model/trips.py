@@ -8,10 +8,12 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from solver.model.arrays import join, spread
-from solver.model.constraints import binding_dimensions, has_trip_rules, of_kind
+from solver.model.constraints import binding_dimensions, has_trip_rules
+from solver.model.program import Term
 from solver.model.variables import Model
+from solver.plan.pairing import join, spread
 from solver.plan.records import group
+from solver.plan.routes import routes_of
 from solver.scenario.scenario import Flags, Floats, Ints, Records, RouteKind, Scenario
 
 LEAST_DROP = 1e-4  # of bulk goods, to count as something unloaded
@@ -58,7 +60,7 @@ def load_needs_a_trip(model: Model, groups: Groups) -> None:
     scenario, goods = model.scope.scenario, groups.goods
     capacity = scenario.capacity[scenario.service_vehicle[goods["service"]]]
     small = (groups.most[:, None] * scenario.size[goods["product"]] < capacity).all(axis=1)
-    part = np.flatnonzero(small & ~of_kind(scenario, RouteKind.LISTED)[goods["service"]])
+    part = np.flatnonzero(small & ~routes_of(scenario).are(RouteKind.LISTED)[goods["service"]])
     row = np.arange(len(part))
     terms = (row, groups.load[part], 1), (row, groups.sent[groups.group[part]], -groups.most[part])
     model.program.add_rows("load", {"part": part}, *terms, upper=0)
@@ -68,7 +70,7 @@ def drop_at_each_stop(model: Model, groups: Groups) -> None:
     """Σ load alighting ≥ one unit × trips, for each stop of a round that is not firm."""
     scenario = model.scope.scenario
     service = model.scope.dispatches["service"][groups.dispatch]
-    busy = of_kind(scenario, RouteKind.ROUND)[service] & ~_is_firm(model, groups)
+    busy = routes_of(scenario).are(RouteKind.ROUND)[service] & ~_is_firm(model, groups)
     drops = busy * (scenario.service_stops[0][service, 1:] >= 0).sum(axis=1)
     owner, stop = spread(np.zeros_like(drops), drops)
     part = np.flatnonzero(busy[groups.group])
@@ -95,7 +97,7 @@ def deliveries(model: Model, groups: Groups, every_stop: bool) -> None:
     if not limited.any():
         return
     always = np.bincount(owner)[owner] == 1
-    always |= every_stop & of_kind(scenario, RouteKind.ROUND)[goods["service"][first]]
+    always |= every_stop & routes_of(scenario).are(RouteKind.ROUND)[goods["service"][first]]
     optional = limited & ~(always & ~_is_firm(model, groups)[owner])
     unloading = groups.sent[owner]
     unloading[optional] = program.add_columns(np.zeros(optional.sum()), integer=True)
@@ -147,15 +149,16 @@ def _room_in_calls(model: Model, groups: Groups, part: Ints, call: Ints, unloadi
 def consignments(model: Model, groups: Groups, priced: bool) -> None:
     """Each consignment takes one band of its lane's rates, and declares a size that the band covers.
 
-    Σ consignments over the bands = trips, and Σ declared size ≥ each measure of the load. In a band, declared size ≤
-    Up to × consignments, in multiples of Round up to. Each consignment pays the band's least price, and
-    surplus ≥ Price × consignments + Rate × declared size − that.
+    Σ consignments over the bands = trips, but for firm ones that stay idle, which cost nothing.
+    Σ declared size ≥ each measure of the load. In a band, declared size ≤ Up to × consignments, in multiples of Round
+    up to. Each consignment pays the band's least price, and surplus ≥ Price × consignments + Rate × size − that.
     """
     scope, program = model.scope, model.program
     scenario, service = scope.scenario, scope.dispatches["service"][groups.dispatch]
-    hired = of_kind(scenario, RouteKind.CARRIER)[service]
+    hired = routes_of(scenario).are(RouteKind.CARRIER)[service]
     if not hired.any():
         return
+    terms: tuple[Term, ...]
     part, number = np.flatnonzero(hired[groups.group]), np.cumsum(hired) - 1
     lanes = scenario.lanes[[scenario.services[each].terms for each in service[hired].tolist()]]
     carriers = [scenario.carriers[vehicle] for vehicle in lanes["vehicle"].tolist()]
@@ -177,7 +180,12 @@ def consignments(model: Model, groups: Groups, priced: bool) -> None:
     room = np.minimum(up_to, fullest[owner]) / step[owner]
     room = np.where(rounded[owner], np.floor(room + 1e-7), room)
     keys = {"dispatch": groups.dispatch[hired]}
-    program.add_rows("bands", keys, (owner, count, 1), (each, groups.sent[hired], -1), lower=0, upper=0)
+    firm = _is_firm(model, groups)[hired]
+    terms = (owner, count, 1), (each, groups.sent[hired], -1)
+    program.add_rows("bands", keys, *terms, lower=np.where(firm, -np.inf, 0), upper=0)
+    units = np.bincount(carried, groups.most[part], len(lanes))
+    terms = (carried, groups.load[part], 1), (owner, count, -units[owner])
+    program.add_rows("firm band", keys, *terms, upper=np.where(firm, 0, np.inf))
     program.add_rows("band", {"band": row}, (row, steps, 1), (row, count, -room), upper=0)
     for name, size in measures.items():
         terms = (carried, groups.load[part], size), (owner, steps, -step[owner])

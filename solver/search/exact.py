@@ -5,8 +5,8 @@ from math import inf
 from solver.model.cbc import Effort
 from solver.model.exact import Outcome, solve_whole
 from solver.model.formulation import PLAIN
-from solver.model.listing import TooManyRounds
 from solver.plan.audit import audit
+from solver.plan.listing import TooManyRounds
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.channel import Channel

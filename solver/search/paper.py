@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from solver.model import solve_exact
-from solver.model.listing import TooManyRounds
 from solver.model.rounding import RelaxedModel
+from solver.plan.listing import TooManyRounds
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Flags, Floats, Ints, Scenario
 from solver.search.channel import Channel

@@ -198,7 +198,8 @@ def test_without_any_factory_the_warehouse_needs_opening_stock():
     assert has_plan(apply_changes(tables, remedy.changes))
 
 
-def test_where_trips_are_too_many_to_model_a_search_finds_how_many_are_enough():
+def test_where_trips_are_too_many_to_model_a_search_finds_how_many_are_enough(monkeypatch):
+    monkeypatch.setattr("solver.analysis.elastic.MOST_LIMITED_FLOWS", 100)
     shops, goods = [f"Shop {number}" for number in range(30)], [f"Product {number}" for number in range(25)]
     tables = hand_tables(
         {"Periods": 30},
@@ -211,7 +212,7 @@ def test_where_trips_are_too_many_to_model_a_search_finds_how_many_are_enough():
     assert "need at least 30 trips, but only 4" in cheap_checks(build(tables)[0])[1][0].text
     rough = find_remedy(tables)
     settled = settle(tables, rough)
-    assert (rough.enough, settled.enough) == (False, True)
+    assert (rough.enough, rough.is_settled, settled.is_settled) == (True, False, True)
     assert [change.text for change in settled.changes] == ["Raise the Trips per period of Truck from 4 to 30."]
 
 

@@ -9,8 +9,8 @@ from solver.model import Outcome, cbc
 from solver.model.exact import solve_whole
 from solver.model.formulation import TRACED, best_formulation
 from solver.model.improving import improve_part
-from solver.model.listing import TooManyRounds, with_every_route
 from solver.model.scope import flows_on, part_of_plan
+from solver.plan.listing import TooManyRounds, with_every_route
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.scenario.tolerances import OPTIMAL_GAP
@@ -45,6 +45,8 @@ def prove(
     nodes = NODES_WITHOUT_A_CLOCK if seconds is None else None
     effort = cbc.Effort(inf if seconds is None else seconds, nodes, 0.1 * OPTIMAL_GAP, seed, cbc.QUICK, stop)
     formulation = best_formulation(scenario)
+    if scenario.makes_routes:
+        effort = replace(effort, settings=cbc.CUTS_FIRST)
     if formulation == TRACED and start is not None:
         # The full LP may not finish in time, whereas a narrowed one gives nearly the same plan in a tenth of it.
         began = time.monotonic()

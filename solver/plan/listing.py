@@ -11,7 +11,8 @@ from typing import Self
 
 import numpy as np
 
-from solver.model.arrays import spread
+from solver.plan.made import route_for
+from solver.plan.pairing import spread
 from solver.plan.records import group
 from solver.scenario.pricing import LEEWAY, lane_route, round_route
 from solver.scenario.scenario import Flags, Floats, Ints, RoundTerms, RouteKind, Scenario, Service
@@ -32,19 +33,26 @@ def with_every_route(scenario: Scenario, also: Iterable[Service] = (), most: int
     """The scenario with all that it could make among its services, and `also` those of a plan. Raises TooManyRounds."""
     if not scenario.makes_routes:
         return scenario
-    routes: list[Service] = []
+    return with_routes(scenario, [*every_route(scenario, most), *also])
+
+
+def every_route(scenario: Scenario, most: int, loose: bool = False) -> list[Service]:
+    """`loose` also lists the rounds that only a limit on trips or deliveries rules out."""
+    rounds: list[Service] = []
     for terms in range(len(scenario.rounds)):
-        orders = _cheapest_orders(scenario, terms, most - len(routes))
-        routes += [round_route(scenario, terms, order) for order in orders]
+        rounds += every_round(scenario, terms, most - len(rounds), loose)
+    return rounds + every_lane(scenario)
+
+
+def every_lane(scenario: Scenario) -> list[Service]:
     wanting = np.isin(scenario.lanes["destination"], [*scenario.warehouses, *np.unique(scenario.orders["retailer"])])
-    routes += [lane_route(scenario, lane) for lane in np.flatnonzero(wanting).tolist()]
-    return with_routes(scenario, [*routes, *also])
+    return [lane_route(scenario, lane) for lane in np.flatnonzero(wanting).tolist()]
 
 
 def with_routes(scenario: Scenario, routes: Iterable[Service]) -> Scenario:
     """The scenario with each of these rounds and lanes among its services, once."""
-    made = {(each.kind, each.terms, each.stops): each for each in routes if each.kind is not RouteKind.LISTED}
-    return scenario.listing(list(made.values()))
+    made = {(each.vehicle, each.stops): None for each in routes if each.kind is not RouteKind.LISTED}
+    return scenario.listing(route_for(scenario, *each) for each in made)
 
 
 def customers(scenario: Scenario, terms: RoundTerms) -> Ints:
@@ -68,14 +76,15 @@ class _Starts:
         return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
 
-def _cheapest_orders(scenario: Scenario, index: int, most: int) -> list[list[int]]:
-    """Grows all beginnings stop by stop. Since a detour may be shorter than the direct leg, only the last step home
-    decides whether a beginning is a round too.
+def every_round(scenario: Scenario, index: int, most: int, loose: bool) -> list[Service]:
+    """Those of one row of Rounds, found by growing all beginnings stop by stop.
+
+    A beginning that cannot go home in time is kept, since a detour may be shorter than the direct leg.
     """
     terms = scenario.rounds[index]
     sites = np.append(terms.base, customers(scenario, terms))
     longest = int(min(terms.max_stops, len(sites) - 1))
-    if terms.max_trips == 0 or scenario.fleet[terms.vehicle] == 0 or not longest:
+    if not longest or not (loose or min(terms.max_trips, scenario.fleet[terms.vehicle])):
         return []
     if comb(len(sites), min(longest, 2)) > STARTS_FOR_A_ROUND * most:
         raise TooManyRounds
@@ -84,7 +93,7 @@ def _cheapest_orders(scenario: Scenario, index: int, most: int) -> list[list[int
         opens, closes = np.zeros(len(sites)), np.full(len(sites), np.inf)
     stay = np.append(0, scenario.stop_minutes[sites[1:]])
     timed = bool(np.isfinite(closes).any() or np.isfinite(terms.max_minutes))
-    least = _least_loads(scenario, terms, sites)
+    least = _least_loads(scenario, terms, sites) * (not loose)
 
     def go_on(starts: _Starts, to: Ints) -> _Starts:
         km, minutes = scenario.roads.legs(sites[starts.stops[:, -1]], sites[to])
@@ -117,7 +126,7 @@ def _cheapest_orders(scenario: Scenario, index: int, most: int) -> list[list[int
         orders += sites[drops[group(*np.sort(drops, axis=1).T)[0]]].tolist()
         if len(orders) > most:
             raise TooManyRounds
-    return orders
+    return [round_route(scenario, index, order) for order in orders]
 
 
 def _least_loads(scenario: Scenario, terms: RoundTerms, sites: Ints) -> Floats:

@@ -1,4 +1,4 @@
-"""Pairing of array entries, from which the constraint families are built."""
+"""Pairing of array entries."""
 
 import numpy as np
 
