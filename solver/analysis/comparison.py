@@ -121,14 +121,14 @@ def what_if(
     if not 0 < seconds < math.inf or seed < 0:
         raise refusal("The time limit must be a number of seconds above 0, and the seed cannot be negative.")
     sides = [Side(name, each, build(each)[0], None) for name, each in {BASE: tables, **variants}.items()]
-    options, done = Options(seconds, seed=seed, workers=1), 0.0
+    options, done = Options(seconds, seed=seed, workers=1, punctual=True), 0.0
     with Jobs(math.inf, progress, stop, workers, executor) as jobs:
         if plan is None:
             done = 1 / (1 + math.ceil(len(sides) / jobs.workers))
-            call = partial(_plan, tables, None, options)
+            call = partial(_plan, sides[0], None, options)
             first = jobs.run("Planning the scenario as it is", [call], (0, done), seconds)[0]
             plan = plan_sheets(sides[0].scenario, first.plan) if first and first.plan else None
-        calls = [partial(_plan, side.tables, plan, options) for side in sides]
+        calls = [partial(_plan, side, plan, options) for side in sides]
         results = jobs.run("Planning the variants", calls, (done, 1), seconds)
     if jobs.stopped and not any(results):
         raise Stopped
@@ -145,8 +145,8 @@ class _Outcome(NamedTuple):
     proven: bool = False
 
 
-def _plan(tables: Tables, start: Mapping[str, pd.DataFrame] | None, options: Options) -> _Outcome:
-    scenario, searched = build(tables)[0], Searched()
+def _plan(side: Side, start: Mapping[str, pd.DataFrame] | None, options: Options) -> _Outcome:
+    tables, scenario, searched = side.tables, side.scenario, Searched()
     try:
         if start is None:
             with Watch(tables, scenario, options) as watch:

@@ -5,12 +5,13 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import replace
 from typing import Self, TypeAlias, TypeVar
 
 from solver.analysis.book import refusal
 from solver.analysis.pool import Pool
 from solver.plan.plan import Plan
-from solver.search.options import NoPlanFound, Progress, SolverCrashed
+from solver.search.options import NoPlanFound, Options, Progress, SolverCrashed
 
 log = logging.getLogger(__name__)
 
@@ -90,13 +91,12 @@ class Jobs:
                 future.cancel()
         return [_result(future) for future in futures]
 
-    def prepare(self, call: Callable[[], Result], text: str, times: int = 1) -> list[Result]:
-        """Work that a process does once, such as compiling. The clock stands meanwhile."""
-        futures, began = [self.start(call) for _ in range(times)], time.monotonic()
+    def prepare(self, call: Callable[[], float], text: str, times: int = 1) -> None:
+        """Work that a process does once. The call gives the seconds that it spent compiling, which do not count."""
+        futures = [self.start(call) for _ in range(times if self.seconds_left() else 0)]
         while not self.stopped and wait(futures, POLL_SECONDS).not_done:
             self._poll(0, text)
-        self._started += time.monotonic() - began
-        return [result for result in map(_result, futures) if result is not None]
+        self._started += max((_result(future) or 0.0 for future in futures), default=0.0)
 
     def _poll(self, done: float, text: str) -> None:
         if self._progress:
@@ -124,19 +124,19 @@ class Searched:
         return plan
 
 
-def compile_search() -> None:
+def compile_search() -> float:
+    """The seconds that it took: none but for the first time on this computer."""
     from solver.search import memetic
     from solver.search.worker import compile_once
 
+    began = time.monotonic()
     compile_once(memetic)
+    return time.monotonic() - began
 
 
-def load_search() -> None:
-    """Make this process ready for a local search, so that the first is as quick as the next."""
-    from solver.search import memetic
-
-    compile_search()
-    memetic.warm_up_first_plan()
+def after_setting_out(options: Options, began: float) -> Options:
+    """Less the time that has gone since `began`. The search keeps at least half."""
+    return replace(options, seconds=max(options.time_limit / 2, options.time_limit - (time.monotonic() - began)))
 
 
 def _result(future: Future[Result]) -> Result | None:

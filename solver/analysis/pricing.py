@@ -16,7 +16,7 @@ import numpy as np
 from solver.analysis.book import refusal
 from solver.analysis.checks import Pin, is_small, stranded
 from solver.analysis.differences import difference_in_words
-from solver.analysis.jobs import Jobs, Stopped, load_search
+from solver.analysis.jobs import Jobs, Stopped, compile_search
 from solver.analysis.pinning import keeps_promise, pinned
 from solver.plan.audit import audit
 from solver.plan.costing import recosted
@@ -114,7 +114,7 @@ def find_prices(
     pairs: dict[int, list[Pair]] = {at: [] for at in range(len(questions)) if at not in prices}
     if pairs and not jobs.stopped:
         processes = min(jobs.workers, len(pairs))
-        jobs.prepare(load_search, "Preparing the search", processes)
+        jobs.prepare(compile_search, "Preparing the search", processes)
         paces = jobs.run(text, [partial(_pace, scenario, plan)] * processes, (share[0], share[0]))
         overhead, a_move = max(filter(None, paces), default=(0, math.inf))
         seconds = jobs.seconds_left() * jobs.workers / (PLANNED_ROUNDS * max(len(pairs), jobs.workers))
@@ -131,6 +131,9 @@ def find_prices(
 
 def _pace(scenario: Scenario, plan: Plan) -> tuple[float, float]:
     """The seconds that the search takes to set out, and for one move."""
+    from solver.search import memetic
+
+    memetic.warm_up_first_plan()
     taken = []
     for moves in (1, FEWEST_MOVES):
         began = time.monotonic()

@@ -1,5 +1,6 @@
 """Plans changed data while keeping what it can of the old plan."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.differences import OTHER_LOAD, dispatch_changes
-from solver.analysis.jobs import Report, Searched, Stop
+from solver.analysis.jobs import Report, Searched, Stop, after_setting_out
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money, when
 from solver.plan.costing import recosted
@@ -20,6 +21,7 @@ from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
 from solver.search.options import Options, Progress
 from solver.search.solve import solve
+from solver.search.team import Team
 
 SECONDS = 5.0
 KEEP = 0.05
@@ -62,7 +64,7 @@ def replan(
     stop: Stop | None = None,
 ) -> Replanned:
     """`old` is the old plan's sheets. A dispatch that it lacks must save `keep` times its Trip cost to be chosen."""
-    searched = Searched()
+    began, searched = time.monotonic(), Searched()
 
     def report(state: Progress) -> None:
         searched(state)
@@ -70,11 +72,11 @@ def replan(
             progress(min(1.0, state.elapsed / seconds), "Preparing the search" if state.compiling else "Replanning")
 
     try:
-        options = Options(seconds, seed=seed, workers=workers)
+        options = Options(seconds, seed=seed, workers=workers, punctual=True)
     except ValueError as error:
         raise refusal(str(error)) from None
     scenario = build(tables)[0]
-    plan = plan_near(tables, scenario, old, options, keep, report, stop)
+    plan = plan_near(tables, scenario, old, after_setting_out(options, began), keep, report, stop)
     return Replanned(scenario, plan, *dispatch_changes(old, scenario, plan), searched.backs(plan))
 
 
@@ -90,11 +92,14 @@ def plan_near(
     """Searches with a surcharge on every dispatch that the old plan lacks, and then counts the true cost."""
     if not 0 <= keep <= 10:
         raise refusal(f"The surcharge on new dispatches must be between 0 and 10, not {keep}. For 5%, give 0.05.")
-    start = plan_from_sheets(scenario, old)
-    surcharge = np.where(planned_trips(scenario, start) + scenario.firm_trips > 0, 0, keep)
-    sticky = replace(scenario, trip_cost=scenario.trip_cost * (1 + surcharge))
-    with Watch(tables, sticky, options, progress, stop) as watch:
-        found = solve(sticky, options, start=start, progress=watch.progress, stop=watch.stop)
+    began = time.monotonic()
+    with Team(options) as team:  # the workers load the search meanwhile
+        start = plan_from_sheets(scenario, old)
+        surcharge = np.where(planned_trips(scenario, start) + scenario.firm_trips > 0, 0, keep)
+        sticky = replace(scenario, trip_cost=scenario.trip_cost * (1 + surcharge))
+        with Watch(tables, sticky, options, progress, stop) as watch:
+            left = after_setting_out(options, began)
+            found = solve(sticky, left, start=start, progress=watch.progress, stop=watch.stop, team=team)
     # The surcharge raises no plan's cost by more than that share, so the bound still holds once it is scaled down.
     bound = max(found.bound / (1 + keep), start.bound)
     return recosted(scenario, found, bound)

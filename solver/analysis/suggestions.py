@@ -117,7 +117,7 @@ def suggest_routes(
     stop: Stop | None = None,
 ) -> Suggestions:
     """`most_drops` counts the stops after the first, and `most_km` includes the way back."""
-    book = Book(tables)
+    jobs, book = Jobs(math.inf, progress, stop, workers, executor), Book(tables)
     check_plan(book.scenario, plan)
     if not 2 <= most_drops <= LIMIT_ON_DROPS:
         raise refusal(f"A suggested route can have from 2 to {LIMIT_ON_DROPS} stops after its first.")
@@ -132,8 +132,9 @@ def suggest_routes(
     tours = propose_tours(book, plan, rates, most_drops, most_km)
     if not tours:
         return nothing
-    with Jobs(math.inf, progress, stop, workers, executor) as jobs:
+    with jobs:
         jobs.prepare(compile_search, "Preparing the search")
+        seconds = max(seconds / 2, seconds - jobs.elapsed())
         without = together = replace(plan, bound=0.0)
         wide = book.scenario
         for share in STAGES:

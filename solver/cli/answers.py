@@ -1,6 +1,7 @@
 """Carries out the commands that explain a plan or change it. An answer goes to standard output."""
 
 import argparse
+import time
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
@@ -10,7 +11,7 @@ from pandas import DataFrame
 
 from solver.analysis import bottlenecks, comparison, diagnosis, firm, reasons, replanning, rolling, suggestions, windows
 from solver.analysis.book import Book
-from solver.analysis.jobs import Stopped
+from solver.analysis.jobs import Stopped, after_setting_out
 from solver.analysis.variants import Variation
 from solver.cli import FAILED, NO_PLAN_EXISTS, NO_PLAN_FOUND
 from solver.cli.common import UsageError, check_output, load
@@ -61,8 +62,9 @@ class _Question:
         return plan_from_sheets(self.scenario, self.old)
 
     def diagnose(self) -> int:
-        args = self.args
-        found = diagnosis.diagnose(self.tables, self.scenario, **self._keywords(seed=None))
+        args, began = self.args, time.monotonic()
+        seconds = args.seconds and args.seconds / (2 if args.output else 1)  # the plan gets the rest
+        found = diagnosis.diagnose(self.tables, self.scenario, **self._keywords(seed=None, seconds=seconds))
         self._print(found.text)
         if args.save_scenario and found.remedies:
             if not 1 <= args.choice <= len(found.remedies):
@@ -70,7 +72,7 @@ class _Question:
             self._save(found.remedies[args.choice - 1].apply(self.tables), args.save_scenario)
         if args.output and not self.console.stop():
             scenario = build(found.servable)[0] if found.servable else self.scenario
-            options = Options(args.seconds, seed=args.seed or 0, workers=args.workers)
+            options = after_setting_out(Options(args.seconds, seed=args.seed or 0, workers=args.workers), began)
             plan = solve(scenario, options, progress=self.console.show_search, stop=self.console.stop)
             self._write(scenario, plan, found.sheets())
         return NO_PLAN_EXISTS if found.impossible else NO_PLAN_FOUND if found.remedies or not found.complete else 0

@@ -24,7 +24,7 @@ class Bounder:
 
     def __init__(self, scenario: Scenario) -> None:
         listed = with_direct_trips(scenario)
-        self._relaxation = listed and Relaxation(listed, lean=scenario.makes_routes)
+        self._relaxation = Relaxation(listed, lean=scenario.makes_routes) if listed else None
         self._is_rough = scenario.makes_routes and len(scenario.orders) > MANY_ORDERS
         self._age = 0.0
         self._last_two = -math.inf, -math.inf
