@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from datetime import date, datetime, time, timedelta
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 _WORDS = (Kind.NAME, Kind.STOPS, Kind.WEEKDAYS, Kind.NAMES)
 _TEXT = "@"  # the number format under which a typed 0100 stays 0100
 _LONGEST_LIST = 255  # characters; Excel calls a file with a longer drop-down damaged
+_HARMLESS = re.compile("[a-zA-Z0-9 .,>:/()-]{1,200}")  # text that openpyxl writes as it is
 _CELLS_KEPT = 20_000
 _SPARE_ROWS = 10_000  # below the data, with drop-downs too
 
@@ -206,6 +208,8 @@ class _Cells:
         if value is None or isinstance(value, bool):
             return value
         if isinstance(value, str):
+            if not as_text and _HARMLESS.fullmatch(value):
+                return value
             return self._formatted(value, _TEXT if as_text else "General") if value else None
         if isinstance(value, int) and abs(value) < 10**15:
             return self._formatted(value, _TEXT) if as_text else value
