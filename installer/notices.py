@@ -22,7 +22,7 @@ def notices(libraries: Iterable[str] = ()) -> str:
     parts = [("Freightplan", [ROOT / "LICENSE", *sorted((ROOT / "resources").rglob("LICEN[CS]E*"))])]
     parts += [(f"Python {sys.version.split()[0]}", _python_licence())]
     parts += [(_title(package), _licence_files(package)) for package in dependencies()]
-    parts += [("The licence of Qt and Qt for Python", [TEXTS / "LGPL-3.0.txt", TEXTS / "GPL-3.0.txt"])]
+    parts += [("The licence of Qt, Qt for Python and fpdf2", [TEXTS / "LGPL-3.0.txt", TEXTS / "GPL-3.0.txt"])]
     parts += _system_packages(libraries)
     sections = [(TEXTS / "preamble.txt").read_text("utf-8")]
     for title, files in parts:

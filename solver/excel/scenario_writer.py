@@ -1,16 +1,14 @@
 """Writes a scenario, finished or not, as a workbook that explains itself."""
 
+import errno
 import io
-import math
-import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, suppress
-from datetime import date, datetime, time, timedelta
+import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
 from openpyxl.comments import Comment
 from openpyxl.packaging.custom import IntProperty
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -18,8 +16,8 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from solver.excel import guide
-from solver.excel.formats.xlsx_text import escaped
 from solver.excel.saving import SaveError, safe_save
+from solver.excel.scenario_cells import AS_TEXT, SheetCells, TooLong, text_cell
 from solver.scenario import limits
 from solver.scenario.cells import DATED, NUMERIC
 from solver.scenario.names import text_of
@@ -31,10 +29,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _WORDS = (Kind.NAME, Kind.STOPS, Kind.WEEKDAYS, Kind.NAMES)
-_TEXT = "@"  # the number format under which a typed 0100 stays 0100
 _LONGEST_LIST = 255  # characters; Excel calls a file with a longer drop-down damaged
-_HARMLESS = re.compile("[a-zA-Z0-9 .,>:/()-]{1,200}")  # text that openpyxl writes as it is
-_CELLS_KEPT = 20_000
 _SPARE_ROWS = 10_000  # below the data, with drop-downs too
 
 
@@ -68,7 +63,7 @@ def _write(
         plan = {name: grid_of(name, frame).rows for name, frame in plan_sheets.items()}
     total = sum(len(table.rows) for table in tables.values()) + sum(map(len, plan.values()))
     writer = _Writer(path, version, lambda rows: progress(0.9 * rows / total) if progress else None)
-    with safe_save(path) as temporary, closing(writer):
+    with safe_save(path) as temporary, closing(writer), _lxml_errors_as_the_systems():
         if guide_first:
             writer.add_guide()
         for table in tables.values():
@@ -78,7 +73,27 @@ def _write(
         if not guide_first:
             writer.add_guide()
         writer.workbook.save(packed := io.BytesIO())  # on a full disk, openpyxl would leave its file open
+        _require_whole_sheets(packed)
         temporary.write_bytes(packed.getbuffer())
+
+
+@contextmanager
+def _lxml_errors_as_the_systems() -> Iterator[None]:
+    """Where lxml happens to be installed, openpyxl writes its temporary files through it."""
+    try:
+        yield
+    except Exception as error:
+        if type(error).__name__ != "SerialisationError":
+            raise
+        raise OSError(getattr(errno, str(error).removeprefix("IO_"), errno.EIO), str(error)) from error
+
+
+def _require_whole_sheets(packed: io.BytesIO) -> None:
+    """lxml does not tell if the disk fills up as it closes a file."""
+    with zipfile.ZipFile(packed) as archive:
+        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/sheet"))
+        if not all(archive.read(name).endswith(b"</worksheet>") for name in sheets):
+            raise OSError(errno.ENOSPC, "a sheet was cut short")
 
 
 class _Writer:
@@ -122,7 +137,7 @@ class _Writer:
 
     def _add_values(self, sheet: Any, table: Table) -> None:
         """A sheet of the owner's, with each value where it stood."""
-        cells = _Cells(sheet)
+        cells = SheetCells(sheet)
         for row in table.rows:
             sheet.append([cells.of(value, False) for value in row])
         self.written += len(table.rows)
@@ -148,12 +163,12 @@ class _Writer:
             layout = sheet.column_dimensions[column_letter(at)]
             layout.width = min(max(28 if sheet.title == "Settings" else least, len(name) + 6, longest + 3), 60)
             if as_text[at]:
-                layout.number_format = _TEXT
+                layout.number_format = AS_TEXT
         sheet.row_dimensions[1].height = 20
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         if header:
             sheet.auto_filter.ref = f"A1:{column_letter(len(header) - 1)}{len(rows) + 1}"
-        cells = _Cells(sheet)
+        cells = SheetCells(sheet)
         row = 1
         try:
             sheet.append([_header(sheet, name, column) for name, column in zip(header, known, strict=True)])
@@ -161,7 +176,7 @@ class _Writer:
                 sheet.append(list(map(cells.of, values, as_text)))
                 if row % 500 == 2:
                     self.progress(self.written + row - 2)
-        except _TooLong as error:
+        except TooLong as error:
             cell = f"{sheet.title}!{column_letter((rows[row - 2] if row > 1 else header).index(error.args[0]))}{row}"
             raise SaveError(
                 f"Cannot save {self.path}: {cell} is longer than {limits.TEXT_LENGTH:,} characters."
@@ -177,7 +192,7 @@ class _Writer:
             "border": Border(bottom=Side("thin", "FFD9D9D9")),
             "alignment": Alignment(wrap_text=True, vertical="top"),
         }
-        sheet.append([_text(sheet, guide.TITLE, font=_bold(18))])
+        sheet.append([text_cell(sheet, guide.TITLE, font=_bold(18))])
         for sentence in guide.introduction(self.version):
             sheet.append([sentence])
         for name, schema in self.sheets.items():
@@ -185,78 +200,12 @@ class _Writer:
                 continue
             sheet.append([])
             heading = name if schema.required else f"{name} (optional)"
-            sheet.append([_text(sheet, heading, font=_bold(13, guide.REQUIRED_COLOUR)), schema.purpose])
+            sheet.append([text_cell(sheet, heading, font=_bold(13, guide.REQUIRED_COLOUR)), schema.purpose])
             header = ("Setting" if name == "Settings" else "Column", "Meaning", "Unit or choices", "If blank")
-            sheet.append([_text(sheet, text, font=_bold(), fill=_shade(guide.OPTIONAL_COLOUR)) for text in header])
+            sheet.append([text_cell(sheet, text, font=_bold(), fill=_shade(guide.OPTIONAL_COLOUR)) for text in header])
             for column in settings_of(self.version).values() if name == "Settings" else schema.columns:
                 texts = (column.name, column.meaning, guide.allowed(column), guide.if_blank(column))
-                sheet.append([_text(sheet, text, **ruled) for text in texts])
-
-
-class _TooLong(Exception):
-    """Holds a text that openpyxl would cut short without a word."""
-
-
-class _Cells:
-    """A sheet's values as openpyxl needs them in order to write them unchanged."""
-
-    def __init__(self, sheet: Any) -> None:
-        self.sheet = sheet
-        self.made: dict[tuple[Cell, type, str], Any] = {}  # styling a cell takes long, and one can be written again
-
-    def of(self, value: Any, as_text: bool) -> Any:
-        if value is None or isinstance(value, bool):
-            return value
-        if isinstance(value, str):
-            if not as_text and _HARMLESS.fullmatch(value):
-                return value
-            return self._formatted(value, _TEXT if as_text else "General") if value else None
-        if isinstance(value, int) and abs(value) < 10**15:
-            return self._formatted(value, _TEXT) if as_text else value
-        if isinstance(value, float) and math.isfinite(value):
-            if float(f"{value:.16g}") == value:
-                return float(value)
-            cell = WriteOnlyCell(self.sheet, repr(float(value)))  # openpyxl writes 16 digits, and this one needs 17
-            cell.data_type = "n"
-            return cell
-        if number_format := _calendar_format(value):
-            return self._formatted(
-                value if getattr(value, "tzinfo", None) is None else value.replace(tzinfo=None), number_format
-            )
-        return self.of(value.item() if hasattr(value, "item") else str(value), as_text)  # NumPy's numbers have `item`
-
-    def _formatted(self, value: Cell, number_format: str) -> Any:
-        key = (value, type(value), number_format)
-        if (cell := self.made.get(key)) is None:
-            cell = _text(self.sheet, value) if isinstance(value, str) else WriteOnlyCell(self.sheet, value)
-            if number_format == "General":
-                return cell  # openpyxl reuses a cell without a style for the row's next value
-            cell.number_format = number_format
-            if len(self.made) < _CELLS_KEPT:
-                self.made[key] = cell
-        return cell
-
-
-def _calendar_format(value: object) -> str:
-    """The number format of a date, a time or a duration; none if a sheet cannot hold it as one."""
-    if isinstance(value, date) and 1900 < value.year < 9000:
-        return "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
-    if isinstance(value, time):
-        return "hh:mm:ss" if value.second else "hh:mm"
-    if isinstance(value, timedelta) and value.days >= 0:
-        return "[h]:mm:ss" if value.seconds % 60 else "[h]:mm"
-    return ""
-
-
-def _text(sheet: Any, text: str, **style: Any) -> Any:
-    stored = escaped(text)
-    if len(stored) > limits.TEXT_LENGTH:
-        raise _TooLong(text)
-    cell = WriteOnlyCell(sheet, stored)
-    cell.data_type = "s"  # openpyxl takes =1+1 for a formula, and #N/A for an error
-    for name, value in style.items():
-        setattr(cell, name, value)
-    return cell
+                sheet.append([text_cell(sheet, text, **ruled) for text in texts])
 
 
 def _header(sheet: Any, name: str, column: Column | None) -> Any:
@@ -264,7 +213,7 @@ def _header(sheet: Any, name: str, column: Column | None) -> Any:
     colour = guide.REQUIRED_COLOUR if required else guide.OPTIONAL_COLOUR if column else guide.OWN_COLOUR
     # Over its numbers, and clear of the filter's button.
     side = {"horizontal": "right", "indent": 2} if column and column.kind in (*NUMERIC, *DATED, Kind.TRANSIT) else {}
-    return _text(
+    return text_cell(
         sheet,
         name,
         font=_bold(colour="#FFFFFF" if required else "#000000"),
