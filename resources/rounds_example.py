@@ -49,7 +49,7 @@ STREETS = ("Drovers Way", "Tenter Lane", "Old Mart Street", "Fullers Row", "Malt
 # Opens and Closes
 HOURS = ((time(7), time(12)), (time(8), time(16)), (time(7, 30), time(14)), (time(9), time(17)))
 
-# Volume counts pallets. Description, cases on a pallet, a case's kilograms, its class, and the cases that a usual shop takes in an order
+# Description, cases on a pallet, a case's kilograms, its class, and the cases in a usual order. Volume counts pallets.
 PRODUCTS = {
     "OAT-12": ("Porridge oats, 12 × 1 kg", 50, 12.5, "ambient", 12),
     "TEA-24": ("Tea, 24 × 250 g", 80, 6.8, "ambient", 10),
