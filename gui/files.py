@@ -52,7 +52,7 @@ class Files(QObject):
     def open_example(self) -> None:
         from resources import example_tables
 
-        self.leave(lambda: self._document.load(Contents(example_tables())))
+        self.leave(lambda: self._document.load(Contents(example_tables(rounds=True))))
 
     def choose_and_open(self) -> None:
         if path := self.dialogs.to_read(self.tr("Open Scenario")):

@@ -76,7 +76,7 @@ def run_demo(args: argparse.Namespace) -> int:
 
     output = args.output or DEMO_PLAN
     check_output(output)
-    scenario, _ = build(example_tables())
+    scenario, _ = build(example_tables(rounds=True))
     say(f"Planning the example: {scenario.name}.")
     with Console() as console:
         plan = solve(scenario, DEMO, progress=console.show_search, stop=console.stop)

@@ -4,6 +4,7 @@ import openpyxl
 import psutil
 import pytest
 
+from resources import example_tables
 from solver.excel.plan_reader import read_plan_sheets
 from solver.search.options import Options
 from tests.gui.planner import small_tables
@@ -27,7 +28,7 @@ def solved(planner):
 
 
 def start_long_run(planner):
-    planner.menus.example.trigger()
+    planner.load(example_tables())
     planner.window.solver.settings = Options(seconds=600, workers=1, method="exact")
     before = set(workers())
     planner.press("F5")
