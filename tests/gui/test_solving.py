@@ -40,6 +40,7 @@ def test_from_nothing_to_an_exported_plan_by_keyboard(planner, tmp_path):
     planner.press("Ctrl+N")
     for rows in (
         "Plant\tf\nShop\tr\n",
+        "",  # the map of sites
         "Crate\n",
         "Van\t10\n",
         "Direct\tp>s\tv\t\t100\n",
