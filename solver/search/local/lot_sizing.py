@@ -78,18 +78,17 @@ class LotSizing:
             (instance.origin != NONE) & np.isin(p.orders["node"] // p.stride, list(self._below))
         )
         orders, self._units = p.orders[self._orders], instance.empty.demands["quantity"][self._orders]
-        self._demand, self._penalty = np.zeros(self._prices.shape), np.zeros((sites, p.stride, p.stride))
+        self._demand = np.zeros(self._prices.shape)
+        self._penalty = np.zeros((sites, p.stride, p.stride))  # [site, due, arrives]
         np.add.at(self._demand, (orders["node"] // p.stride, orders["product"], orders["due"]), self._units)
         at = self._periods[:, None]
         penalty = np.maximum(orders["early"] * (orders["due"] - at), orders["late"] * (at - orders["due"]))
         penalty += orders["outside"] * np.maximum(0, np.maximum(orders["earliest"] - at, at - orders["latest"]))
         penalty[(at < orders["first"]) | (at > orders["last"])] = self._unserved
-        np.add.at(
-            self._penalty, (orders["node"] // p.stride, orders["due"]), (penalty * self._units).T
-        )  # [site, due, arrives]
+        np.add.at(self._penalty, (orders["node"] // p.stride, orders["due"]), (penalty * self._units).T)
 
     def solve(self, random: np.random.Generator) -> Snapshot:
-        """Later calls start from blurred costs, or from the best schedule so far with one of its topmost trips changed."""
+        """Later calls start from blurred costs, or from the best schedule so far with one topmost trip changed."""
         least, sent = self._best[0], self._best[1].copy()
         tops = [site for site in self._warehouses if self._source[site] not in self._warehouses and self._below[site]]
         if np.isfinite(least) and tops and random.random() < KICKS:
@@ -111,7 +110,7 @@ class LotSizing:
         return self._snapshot(sent)
 
     def _descend(self, sites: list[int], sent: Flags) -> None:
-        """Add, drop or move the trip to each warehouse that gains most, the lowest warehouses first, until none gains."""
+        """Add, drop or move the trip to each warehouse that gains most, from below, until none gains."""
         gains = True
         while gains:
             gains = False
@@ -199,16 +198,16 @@ class LotSizing:
         least, ending = np.zeros(landed.shape[:-2]), np.full(trip_cost.shape, np.inf)
         for due in self._periods:
             fresh = least[..., None] + trip_cost
-            goes_on = ending <= fresh if traced else None
+            continues = ending <= fresh if traced else None
             ending = (
                 np.minimum(ending, fresh) + np.einsum("...rpt,rp->...rt", landed, demand[:, :, due]) + penalty[:, due]
             )
             least = ending.min(axis=-1)
-            steps += [(goes_on, ending.argmin(axis=-1))] if traced else []
+            steps += [(continues, ending.argmin(axis=-1))] if traced else []
         arrives, same = np.zeros((len(retailers), len(self._periods) + 1), np.int64), np.zeros(len(retailers), bool)
-        for due, (goes_on, best) in reversed(list(enumerate(steps))):
+        for due, (continues, best) in reversed(list(enumerate(steps))):
             arrives[:, due] = np.where(same, arrives[:, due + 1], best)
-            same = goes_on[np.arange(len(retailers)), arrives[:, due]]  # type: ignore[index]
+            same = continues[np.arange(len(retailers)), arrives[:, due]]  # type: ignore[index]
         return least, retailers, arrives[:, :-1]
 
     def _snapshot(self, sent: Flags) -> Snapshot:

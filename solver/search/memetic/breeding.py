@@ -20,7 +20,7 @@ from solver.search.memetic.run_state import Run
 FEW_MOVES, MANY_MOVES = 30, 600
 CHILD_MOVES = 150
 LONG_RUN, SHORT_RUN = 0.8, 0.15  # of what is left by then: as a rule, and where other steps lead
-LOT_SIZING = 0.2  # likewise, where it suits
+LOT_SIZING = 0.3  # likewise, where it suits
 DELIVERY_SOFTNESS = (0.25, 0.0)
 KEEPING = 0.45  # joining the schedule here reshapes a plan without melting it
 SLICE = 0.02  # seconds between two looks at the clock
@@ -49,9 +49,6 @@ class ListedBreeder:
         else:
             self._searcher.restore(trace(self._searcher.instance, start))
         self._admit()
-        if suits_lot_sizing(self._searcher.instance) and self._run.goes_on():
-            self._lot_sizing = LotSizing(self._searcher.instance, self._searcher.snapshot())
-            self._size_lots()
 
     def quick_runs(self, seconds: float) -> None:
         """One run for each way of treating deliveries. The way that does best here does best in a long run too."""
@@ -69,9 +66,9 @@ class ListedBreeder:
         self._softness = min(costs, key=costs.__getitem__)
 
     def long_run(self) -> None:
-        end = self._run.budget.now + LOT_SIZING * self._run.budget.left
-        while self._lot_sizing and self._run.budget.now < end and self._run.goes_on():
-            self._size_lots()
+        if suits_lot_sizing(self._searcher.instance):
+            self._lot_sizing = LotSizing(self._searcher.instance, self._run.population.best.snapshot)
+            self._run.persist(lambda: {"lot sizes": Step(1.0, self._size_lots)}, LOT_SIZING, 30)
         share = SHORT_RUN if self._polishing.lead() else LONG_RUN
         self._polishing.while_it_pays()
         if not self._run.goes_on():
@@ -88,7 +85,7 @@ class ListedBreeder:
         if can_rival or not run.population.plans:
             steps["restart"] = Step(0.2, self._restart)
         if self._lot_sizing:
-            steps["lot sizes"] = Step(1.0, self._size_lots)
+            steps["lot sizes"] = Step(0.3, self._size_lots)
         return steps | self._polishing.steps()
 
     def _size_lots(self) -> None:

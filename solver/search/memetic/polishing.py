@@ -30,19 +30,14 @@ class Polishing:
         names, leading = self._polisher.steps, self._polisher.leading
         # With part loads annealing does better, and it is mainly the flows' LP that finds what it misses.
         claims = dict.fromkeys(names, (0.3 if self._is_close() else 0.1) / len(names)) | {"flows": 0.1}
-        claims |= {name: 2.0 / len(leading) for name in leading}
-        return {name: Step(claim, partial(self._polish, name)) for name, claim in claims.items()}
+        return self._steps(claims | {name: 2.0 / len(leading) for name in leading})
 
     def lead(self) -> bool:
         """Where the scenario's structure favours some of the steps, they need no trial. Says whether it does."""
         run = self._run
         if not (run.goes_on() and self._applies()):
             return False
-        end, failures = run.budget.now + LEAD * run.budget.left, 0
-        while self._polisher.leading and failures < PATIENCE and run.budget.now < end and run.goes_on():
-            cost = run.best_cost
-            run.take_turn({name: Step(1.0, partial(self._polish, name)) for name in self._polisher.leading})
-            failures = 0 if run.best_cost < cost else failures + 1
+        run.persist(lambda: self._steps(dict.fromkeys(self._polisher.leading, 1.0)), LEAD, PATIENCE)
         return bool(self._polisher.leading)
 
     def while_it_pays(self) -> None:
@@ -54,6 +49,9 @@ class Polishing:
             if not on_trial and run.effort.best_rate() * run.budget.left / 2 <= HEADROOM * run.gap:
                 return
             run.take_turn(self.steps())
+
+    def _steps(self, claims: dict[str, float]) -> dict[str, Step]:
+        return {name: Step(claim, partial(self._polish, name)) for name, claim in claims.items()}
 
     def _applies(self) -> bool:
         return "cbc" not in self._run.options.without and bool(self._run.population.plans)

@@ -20,9 +20,11 @@ class Prover:
         self._scenario, self._run, self._adopt = scenario, run, adopt
         is_last = run.channel.index == run.channel.workers - 1
         self._bounds, self._proves = (is_last and part not in run.options.without for part in ("bound", "cbc"))
+        self._packings = 0
         self._helped = 1.0 if run.channel.workers > 1 else 0.5
 
     def settle_what_it_can(self) -> None:
+        self._run.persist(self._packing_steps, 0.5, 3)
         if self._proves and self._is_small():
             self._prove(0.8 * self._helped)
         self.raise_bound(BOUND * self._helped * self._run.budget.total)
@@ -30,7 +32,7 @@ class Prover:
             self._prove(0.5 * self._helped)
 
     def steps(self) -> dict[str, Step]:
-        steps = {}
+        steps = self._packing_steps()
         if self._bounds and not self._bounder.converged:
             steps["bound"] = Step(0.1, self.raise_bound)
         if self._proves and not self._run.population.plans:
@@ -46,6 +48,22 @@ class Prover:
             run.budget.count(seconds=BOUND_CALL)
             if run.budget.now >= end:
                 return
+
+    def _packing_steps(self) -> dict[str, Step]:
+        """For any worker, while there is no plan."""
+        if self._run.best or "cbc" in self._run.options.without:
+            return {}
+        from solver.search.polish import has_bulky_units
+
+        return {"patterns": Step(1.0, self._pack)} if has_bulky_units(self._scenario) else {}
+
+    def _pack(self) -> None:
+        from solver.search.polish import plan_by_patterns
+
+        run, self._packings = self._run, self._packings + 1
+        seed, seconds = (*run.seed, self._packings), run.budget.seconds(0.4)
+        self._adopt(plan_by_patterns(self._scenario, self._packings, seconds, lambda: not run.goes_on(), seed))
+        run.budget.count(seconds=5 * CBC_CALL)
 
     def _is_small(self) -> bool:
         if len(self._scenario.orders) > MOST_ORDERS_TO_PROVE or not self._run.goes_on():

@@ -1,6 +1,7 @@
 """What a worker knows of the whole run: its budget, the population, and the best plan that anyone has found."""
 
 import math
+from collections.abc import Callable
 
 from solver.plan.plan import Plan
 from solver.search.channel import Channel
@@ -49,6 +50,14 @@ class Run:
         steps[name].take()
         self.budget.count(moves=1)
         self.effort.note(name, self._gained - gained, max(self.budget.now - began, 0.01))
+
+    def persist(self, steps: Callable[[], dict[str, Step]], share: float, patience: int) -> None:
+        """Take turns for a share of the time that is left, or until so many in a row gain nothing."""
+        end, failures = self.budget.now + share * self.budget.left, 0
+        while failures < patience and self.budget.now < end and self.goes_on() and steps():
+            cost = self.best_cost
+            self.take_turn(steps())
+            failures = 0 if self.best_cost < cost else failures + 1
 
     def show(self, plan: Plan | None) -> None:
         """Hand a plan to the planner, if it is the best so far."""
