@@ -79,6 +79,8 @@ class CostPage(SheetsPage):
             costed = answer.result
             self.tabs.setTabVisible(1, bool(costed.faults or costed.left_out))
             self.tabs.setTabVisible(2, costed.rival is not None)
+            for table, column in ((self.faults, 1), (self.changes, 0)):  # whole sentences
+                table.resizeColumnToContents(column)
 
     def update_buttons(self) -> None:
         self.search_button.setEnabled(self.fits_data)

@@ -20,10 +20,10 @@ from solver.plan.list_trips import plan_from_list
 from solver.plan.order_list import ORDER_LIST
 from solver.plan.plan import Plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets, read_plan
+from solver.scenario.digits import amount_text
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
-from solver.scenario.tolerances import ROUNDING
 from solver.search.options import NoPlanFound, Options, Progress
 from solver.search.solve import solve
 
@@ -60,7 +60,7 @@ class Costed:
 
     @property
     def text(self) -> str:
-        lines = [f"Total cost {_exactly(self.plan.cost)}", *self.notes, self.verdict]
+        lines = [f"Total cost {amount_text(self.plan.cost)}", *self.notes, self.verdict]
         lines += [f"  {each}" for each in (*self.left_out, *(fault.text for fault in self.faults))]
         if self.rival:
             lines += ["", *_as_lines(side_by_side(self.scenario, {GIVEN: self.plan, FOUND: self.rival})), ""]
@@ -71,8 +71,8 @@ class Costed:
     def comparison(self) -> str:
         if self.rival is None:
             return ""
-        saving = self.plan.cost - self.rival.cost
-        if abs(saving) <= ROUNDING * self.plan.cost:
+        saving = self.plan.cost_above(self.rival)
+        if not saving:
             return "Freightplan's plan costs the same."
         share = f" ({abs(saving) / self.plan.cost:.1%})" if self.plan.cost else ""
         words = (
@@ -134,7 +134,8 @@ def cost_plan(
             )
         if made_up:
             notes.append(
-                f"The list does not give the stops of {counted(made_up, 'trip')}, so sensible ones were assumed."
+                f"The list does not give the stops of {counted(made_up, 'trip')}, so sensible ones were assumed. "
+                "Yours may cost less, or break fewer rules."
             )
         if _needs_stock(scenario, plan):
             plan, note = _with_stock(tables, scenario, plan, progress, stop)
@@ -205,20 +206,11 @@ def _with_stock(
     return whole, f"{unsaid}, so Freightplan planned that. Those purchases and trips cost {added}."
 
 
-def _exactly(cost: float) -> str:
-    """With cents, or with the digits that a small unit of money needs."""
-    return (
-        f"{cost:,.2f}"
-        if abs(cost) >= 1 or not cost
-        else np.format_float_positional(cost, 6, fractional=False, min_digits=2)
-    )
-
-
 def _as_lines(table: pd.DataFrame) -> list[str]:
     def shown(item: str, value: Any) -> str:
         if value is None:
             return "-"
-        return f"{value:.1%}" if item.endswith((" share", " fill")) else f"{value:,.2f}".removesuffix(".00")
+        return f"{value:.1%}" if item.endswith((" share", " fill")) else amount_text(value).removesuffix(".00")
 
     rows = [["", *table.columns[1:]]]
     rows += [

@@ -89,7 +89,7 @@ def main_changes(scenario: Scenario, given: Plan, found: Plan) -> pd.DataFrame:
         rows.append((cheaper if saving > 0 else dearer, saving, None, ""))
     rows = sorted((row for row in rows if abs(row[1]) > ROUNDING * given.cost), key=lambda row: -row[1])
     return pd.DataFrame(rows, columns=["Change", "Saving", "Orders", "Retailers"], dtype=object).astype(
-        {"Saving": float}
+        {"Saving": float, "Orders": float}
     )
 
 

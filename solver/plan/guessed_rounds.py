@@ -15,7 +15,7 @@ from solver.scenario.pricing import round_route, timetable
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tolerances import ROUNDING
 
-NEIGHBOURS = 12
+JOINED, MOVED = 100, 15  # the nearest drops to which one may be joined, and beside which it may be moved
 
 Round: TypeAlias = tuple[int, ...]  # drops, by their places in `Drops.sites`
 
@@ -30,7 +30,7 @@ class Drops:
         km = scenario.roads.legs(places[:, None], places[None, :])[0]
         far = 1 + 10 * km[np.isfinite(km)].max() * len(places)
         km = np.minimum(km, far)
-        self.near = np.argsort((km + km.T)[:-1, :-1], axis=1, kind="stable")[:, : NEIGHBOURS + 1].tolist()
+        self.near = np.argsort((km + km.T)[:-1, :-1], axis=1, kind="stable")[:, : JOINED + 1].tolist()
         km[:, -1] *= self.terms.returns
         # Even where km are free, nobody drives a detour.
         km_cost = self.terms.km_cost or (self.terms.trip_cost or 1) / far
@@ -68,7 +68,7 @@ class Drops:
         while improving:
             improving = False
             for drop, neighbours in enumerate(self.near):
-                for other in neighbours:
+                for other in neighbours[: MOVED + 1]:
                     old = list(dict.fromkeys([round_of[drop], round_of[other]]))
                     for new in _moves(old, drop, other):
                         if self._pays(old, new, fitting=len(old) > 1):
@@ -94,7 +94,7 @@ class Drops:
         return bool((self.sizes[list(stops)].sum(axis=0) <= room).all())
 
     def _breaches(self, stops: Round) -> int:
-        """Times the drops, so that a drop that cannot be served in time does not take others with it."""
+        """Counted once for each drop, so that one that cannot be served in time is not put with others."""
         route = round_route(self.scenario, self.row, [self.sites[drop] for drop in stops])
         return len(timetable(self.scenario, route).breaches) * len(stops)
 

@@ -173,7 +173,8 @@ def load_as_sent(scenario: Scenario, routes: Routes, dispatches: Records, shipme
     trips, room = np.append(dispatches["trips"], 1)[dispatch_rows(dispatches, shipments)], capacities(scenario, routes)
     parts, shared = [on_first_trip(shipments[trips == 1])], shipments[trips > 1]
     first = group(shared["service"], shared["period"])[0]
-    for goods, count in zip(np.split(shared, first)[1:], trips[trips > 1][first].tolist(), strict=True):
+    counts = np.minimum(trips[trips > 1][first], MOST_PACKED_TRIPS).tolist()
+    for goods, count in zip(np.split(shared, first)[1:], counts, strict=True):
         route, even = goods["service"][0], shared_evenly(goods["quantity"], count, scenario.whole_units)
         try:
             packed = _packed(scenario, goods, room[route], count)

@@ -13,7 +13,7 @@ from solver.scenario.names import name_key, quoted, split_stops, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import RouteKind, Scenario, Service
 
-MOST_TRIPS = 10**6  # of one dispatch
+MOST_TRIPS = 10**6  # of one dispatch, where each has a load of its own
 
 
 class Unusable(Exception):
@@ -39,8 +39,8 @@ def as_number(cell: Any) -> float | None:
 
 def amount(column: str, cell: Any, whole: bool = False) -> float:
     value = as_number(cell)
-    if value is None or value < 0 or (whole and not (value.is_integer() and value <= MOST_TRIPS)):
-        wanted = f"a whole number from 0 to {MOST_TRIPS:,}" if whole else "a number, at least 0"
+    if value is None or value < 0 or (whole and not value.is_integer()):
+        wanted = "a whole number, at least 0" if whole else "a number, at least 0"
         raise Unusable(f"{column} is blank" if cell is None else f"{column} must be {wanted}, not {quoted(cell)}")
     return value
 
@@ -156,6 +156,8 @@ class Lookup:
 
     def dispatch(self, route: Any, vehicle: Any, period: Any, trips: Any) -> tuple[int, ...] | None:
         count = int(amount("Trips", trips, whole=True))
+        if count > MOST_TRIPS and not self.scenario.pooled:
+            raise Unusable(f"Trips cannot be more than {MOST_TRIPS:,}")
         return (*self.departure(route, vehicle, period), count) if count else None
 
     def shipment(self, route: Any, vehicle: Any, period: Any, *ride: Any) -> tuple[Any, ...] | None:

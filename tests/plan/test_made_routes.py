@@ -4,6 +4,8 @@ from datetime import time
 
 import pytest
 
+from gui import storage
+from gui.document import Contents, HeldPlan
 from solver.excel.csv_writer import write_csv
 from solver.excel.plan_reader import read_plan_sheets
 from solver.excel.plan_writer import write_plan
@@ -11,9 +13,10 @@ from solver.plan.audit import audit, find_faults
 from solver.plan.costing import make_plan, recosted
 from solver.plan.decisions import decisions
 from solver.plan.reports import key_figures, order_service
+from solver.plan.route_tables import call_table, consignment_table
 from solver.plan.sheets import plan_from_sheets, plan_sheets, read_plan
 from tests.plan.plans import milk_round, plan_of, scenario_of
-from tests.plan.vans import trips_plan, van_scenario
+from tests.plan.vans import trips_plan, van_scenario, van_tables
 from tests.scenarios import order, route, row
 
 ALL = ("Van", 1, {"A": 4, "B": 4, "C": 4})
@@ -190,6 +193,16 @@ def test_the_files_give_the_plan_back(write, name, tmp_path):
     assert (again.cost, again.bound) == (plan.cost, 100)
 
 
+def test_a_plan_with_rounds_is_saved_with_its_scenario(tmp_path):
+    tables, scenario = van_tables(), van_scenario()
+    plan = trips_plan(scenario, *MIXED)
+    storage.write(Contents(tables, HeldPlan(plan, scenario, tables)), tmp_path / "week.xlsx", lambda _: None)
+    opened = storage.read(tmp_path / "week.xlsx", lambda _: None)
+    held = opened.contents.held
+    assert (held.plan.routes, held.plan.cost, opened.extras) == (plan.routes, plan.cost, [])
+    assert held.tables is not None  # it is not out of date
+
+
 def test_a_plan_with_no_trips_can_be_written(tmp_path):
     scenario = van_scenario({"Unmet penalty": 1})
     write_plan(scenario, trips_plan(scenario, unmet=[(shop, 1, 4) for shop in "ABC"]), tmp_path / "plan.xlsx")
@@ -198,6 +211,7 @@ def test_a_plan_with_no_trips_can_be_written(tmp_path):
 
 def test_a_scenario_of_format_1_keeps_its_sheets():
     sheets = plan_sheets(*milk_round())
+    assert call_table(*milk_round()).empty and consignment_table(*milk_round()).empty
     assert list(sheets) == ["Summary", "Trips", "Shipments", "Loads", "Unmet"]
     assert sheets["Summary"].iloc[0].tolist() == ["Format version", 1] and "Km" not in sheets["Trips"]
 

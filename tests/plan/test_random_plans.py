@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from solver.excel.plan_reader import read_plan_sheets
@@ -15,6 +16,7 @@ from solver.plan.audit import audit
 from solver.plan.costing import make_plan
 from solver.plan.decisions import decisions
 from solver.plan.flows import stock_flows
+from solver.plan.list_trips import plan_from_list
 from solver.plan.loads import split
 from solver.plan.manifest import manifest
 from solver.plan.records import merged
@@ -84,6 +86,25 @@ def test_verdict_and_cost_match_the_reference(solved, reference):
         if stock_flows(scenario, plan.routes, plan.shipments)[2].min() >= 0:  # the reference pays for an overdraft
             assert plan.cost == pytest.approx(cost)
         assert bool(audit(scenario, plan)) == bool(faults), faults
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_verdict_and_cost_match_the_reference_with_rounds_and_carriers(seed, reference):
+    tables = random_tables(seed, rounds=True, carriers=True, rules=True, listed=0.5, solvable=True)
+    scenario, rng = build(tables)[0], random.Random(seed)
+    lines = list(zip(scenario.order_labels, scenario.order_lines["due"].tolist(), strict=True))
+    for _ in range(8):
+        rows = [
+            (label, due + rng.choice([0, 0, 0, 1, -1]), rng.choice(scenario.vehicles), rng.choice([None, 1]))
+            for label, due in rng.sample(lines, min(len(lines), rng.randint(1, 3)))
+        ]
+        plan = plan_from_list(scenario, pd.DataFrame(rows, columns=["Order", "Day", "Vehicle", "Trip"])).plan
+        sheets = {name: as_dicts(t.columns, t.to_numpy().tolist()) for name, t in plan_sheets(scenario, plan).items()}
+        (cost, faults), ours = reference.audit(reference_scenario(reference, tables), sheets), audit(scenario, plan)
+        if not scenario.firm_trips.any() and not scenario.frozen_until:  # of which the reference knows nothing
+            assert bool(ours) == bool(faults), (ours, faults)
+        if not faults:
+            assert plan.cost == pytest.approx(cost)
 
 
 def test_the_workbook_passes_the_reference(solved, reference, tmp_path):
