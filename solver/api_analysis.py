@@ -21,7 +21,7 @@ from solver.analysis import (
     windows,
 )
 from solver.analysis import firm as firming
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.jobs import Report, Stop
 from solver.analysis.variants import Variation
 from solver.api import FilePath, Plan, Scenario
@@ -141,7 +141,7 @@ def explain(
 ) -> Answer:
     """Why the orders that fare worst, of those named, are early, late or unmet."""
     tables = plan.scenario._tables
-    lines = reasons.find_lines(Book(tables), order, retailer, product, due)
+    lines = reasons.find_lines(CheckedBook(tables), order, retailer, product, due)
     return Answer(
         reasons.explain_orders(
             tables,
@@ -187,7 +187,7 @@ def price_windows(
     stop: Stop | None = None,
 ) -> Answer:
     """What one period more of each delivery window would save, and one less would cost."""
-    book = Book(plan.scenario._tables, plan.scenario._indexed)
+    book = CheckedBook(plan.scenario._tables, plan.scenario._indexed)
     sites = None if retailers is None else [book.find_retailer(name) for name in _several(retailers)]
     return Answer(
         windows.price_windows(

@@ -20,7 +20,7 @@ def refusal(message: str, place: str = "") -> InputError:
     return InputError([Problem(message, place)])
 
 
-class Book:
+class CheckedBook:
     """Valid tables, with their Scenario. Raises InputError if they are not valid."""
 
     def __init__(self, tables: Tables, scenario: Scenario | None = None) -> None:
@@ -105,10 +105,10 @@ class Book:
         return [codes[cell] for cell in cells]
 
 
-class Draft:
-    """A copy of a Book's tables, being edited. Rows keep their numbers until `finish`."""
+class BookEdit:
+    """A copy of a CheckedBook's tables, being edited. Rows keep their numbers until `finish`."""
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: CheckedBook) -> None:
         self.book, self.tables = book, copy_tables(book.tables)
         self._dropped: dict[str, set[int]] = {}
 

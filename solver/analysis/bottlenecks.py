@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.changes import Change, Obstacle
 from solver.analysis.jobs import Jobs, Report, Stop
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, plan_usage, raised
@@ -83,7 +83,7 @@ def price_limits(
 ) -> LimitPrices:
     """Each limit is raised alone, by a tenth and by at least one unit or trip."""
     jobs = Jobs(seconds, progress, stop, workers, executor)
-    book = Book(tables)
+    book = CheckedBook(tables)
     scenario = book.scenario
     check_plan(scenario, plan)
     used = plan_usage(scenario, plan)
@@ -132,7 +132,7 @@ def _is_at_retailer(scenario: Scenario, limit: Limit) -> bool:
     )
 
 
-def _raised(book: Book, limit: Limit, value: float) -> Scenario:
+def _raised(book: CheckedBook, limit: Limit, value: float) -> Scenario:
     scenario = book.scenario
     if limit.obstacle is not Obstacle.MAX_TRIPS:
         return raised(scenario, limit, value)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.words import figure, period_cell, span, when
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SHEETS
@@ -96,7 +96,7 @@ def plain(value: float) -> int | float:
     return int(value) if float(value).is_integer() else float(value)
 
 
-def open_site(book: Book, site: int, period: int) -> Change:
+def open_site(book: CheckedBook, site: int, period: int) -> Change:
     scenario, row = book.scenario, book.row("Calendar", site, period)
     text = f"{scenario.sites[site]} is closed {when(scenario, period)}. Open it then"
     if row is not None and book.values("Calendar", "Closed")[row] is not None:
@@ -108,7 +108,7 @@ def open_site(book: Book, site: int, period: int) -> Change:
     return Change(Obstacle.CLOSED, f"{text}, with a row in Calendar.", blames, "Calendar", rows_of(row), cells)
 
 
-def widen(book: Book, column: str, needs: Mapping[tuple[int, int], int]) -> list[Change]:
+def widen(book: CheckedBook, column: str, needs: Mapping[tuple[int, int], int]) -> list[Change]:
     """`needs` gives the window for each retailer and product. One change serves all the products that share a cell."""
     scenario = book.scenario
     windows = scenario.early_window if column == "Early window" else scenario.late_window
@@ -136,7 +136,7 @@ def widen(book: Book, column: str, needs: Mapping[tuple[int, int], int]) -> list
     return changes
 
 
-def set_stock(book: Book, column: str, site: int, product: int, value: float) -> Change:
+def set_stock(book: CheckedBook, column: str, site: int, product: int, value: float) -> Change:
     """Lowers a warehouse's Safety stock or Closing stock, or raises its Opening stock."""
     scenario = book.scenario
     ruling, row = book.ruling_row("Policies", column, site, product), book.row("Policies", site, product)
@@ -154,7 +154,7 @@ def set_stock(book: Book, column: str, site: int, product: int, value: float) ->
     return Change(obstacle, text, Place("Policies", ruling, column), "Policies", rows_of(row), cells)
 
 
-def allow_parts(book: Book, site: int) -> Change:
+def allow_parts(book: CheckedBook, site: int) -> Change:
     row = book.row("Sites", site)
     blames = Place("Sites", row, "Whole orders")
     if book.values("Sites", "Whole orders")[row or 0] is None:
@@ -163,7 +163,7 @@ def allow_parts(book: Book, site: int) -> Change:
     return Change(Obstacle.WHOLE, text, blames, "Sites", rows_of(row), {"Whole orders": "no"})
 
 
-def unlock(book: Book, row: int) -> Change:
+def unlock(book: CheckedBook, row: int) -> Change:
     scenario = book.scenario
     order, _, period, *_ = scenario.locks[scenario.locks["row"] == row][0].tolist()
     name = scenario.sites[scenario.orders["retailer"][order]]

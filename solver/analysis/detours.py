@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.changes import Change, Obstacle
 from solver.analysis.checks import Pin, duties, fits, own_stock
 from solver.analysis.outline import round_reach
@@ -62,7 +62,9 @@ class Step(NamedTuple):
     lane: int = -1
 
 
-def find_detours(book: Book, orders: Ints, allowed: Collection[Obstacle], pin: Pin | None) -> list[Change] | None:
+def find_detours(
+    book: CheckedBook, orders: Ints, allowed: Collection[Obstacle], pin: Pin | None
+) -> list[Change] | None:
     """The changes that let goods through, or None if those allowed are not enough.
 
     A limit of 0 on the way is left to the elastic model, which knows by how much to raise it.
@@ -77,7 +79,7 @@ def find_detours(book: Book, orders: Ints, allowed: Collection[Obstacle], pin: P
 
 
 class _Network:
-    def __init__(self, book: Book, allowed: Collection[Obstacle]) -> None:
+    def __init__(self, book: CheckedBook, allowed: Collection[Obstacle]) -> None:
         self.book, self.scenario = book, book.scenario
         self.prices = {obstacle: price if obstacle in allowed else math.inf for obstacle, price in PRICES.items()}
         self.chosen: Chosen = {}

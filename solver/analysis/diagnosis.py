@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver.analysis.book import Book, Draft
+from solver.analysis.book import BookEdit, CheckedBook
 from solver.analysis.changes import Change, Obstacle, Place, apply_changes
 from solver.analysis.checks import cheap_checks
 from solver.analysis.jobs import Jobs, Report, Stop, Stopped, compile_search
@@ -122,7 +122,7 @@ def diagnose(
     on_proof: Callable[[], None] | None = None,
 ) -> Diagnosis:
     """`patience` limits the wait for further remedies. `on_proof` is called once it is proven that there is no plan."""
-    book = Book(tables, scenario)
+    book = CheckedBook(tables, scenario)
     cut_off, shortfalls = cheap_checks(book.scenario)
     proven = bool(len(cut_off) or shortfalls)
     with Jobs(seconds, progress, stop, workers) as jobs:
@@ -183,7 +183,7 @@ def as_fix(tables: Tables, remedy: Remedy) -> Fix:
     return Fix(remedy.changes, tuple(each.blames.problem(tables, each.text) for each in remedy.changes), remedy.enough)
 
 
-def _unserved_orders(book: Book, quantities: Floats) -> Iterator[Problem]:
+def _unserved_orders(book: CheckedBook, quantities: Floats) -> Iterator[Problem]:
     scenario = book.scenario
     lost = quantities > 0
     left = {order[:3]: units for order, units in zip(scenario.orders[lost].tolist(), quantities[lost], strict=True)}
@@ -201,7 +201,7 @@ def _unserved_orders(book: Book, quantities: Floats) -> Iterator[Problem]:
     return (Place("Demand", row, "Quantity").problem(book.tables, text) for _, row, text in sorted(found))
 
 
-def _place(book: Book, shortfall: Shortfall) -> Place:
+def _place(book: CheckedBook, shortfall: Shortfall) -> Place:
     _, table, column, site, product, period, *_ = shortfall
     if shortfall.row is not None:
         return Place(table, shortfall.row, column)
@@ -220,9 +220,9 @@ def _place(book: Book, shortfall: Shortfall) -> Place:
     return Place(table, book.row(table, site), column) if book.number(*special) is None else special
 
 
-def allow_unmet(book: Book) -> Tables:
+def allow_unmet(book: CheckedBook) -> Tables:
     """With an Unmet penalty above what any unit could cost to deliver, even alone on three trips."""
-    scenario, draft = book.scenario, Draft(book)
+    scenario, draft = book.scenario, BookEdit(book)
     if book.setting("Unmet penalty") is None:
         outside = scenario.outside_penalty if math.isfinite(scenario.outside_penalty) else 0
         waiting = max(

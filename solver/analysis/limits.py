@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.changes import Change, Obstacle, Place, plain, rows_of
 from solver.analysis.words import counted, figure, period_cell, service_name, when
 from solver.plan.calls import unloading_trips
@@ -51,7 +51,7 @@ class Limit:
                 name = f"firm trips of {service_name(scenario, first)}"
         return f"{name} {when(scenario, *self.periods)}" if self.dated else name
 
-    def raise_to(self, book: Book, value: float) -> Change:
+    def raise_to(self, book: CheckedBook, value: float) -> Change:
         scenario, place = book.scenario, self.place
         if place.table == "Settings":
             service, period = scenario.services[self.owner[0]], self.periods[0]
@@ -68,7 +68,7 @@ class Limit:
         return Change(self.obstacle, text, place, place.table, rows, {place.column: plain(value)})
 
 
-def list_limits(book: Book) -> list[Limit]:
+def list_limits(book: CheckedBook) -> list[Limit]:
     cells: defaultdict[tuple[Obstacle, tuple[int, ...], Place], list[int]] = defaultdict(list)
     for obstacle, owner, period, place in _ruling_cells(book):
         if book.number(*place) is not None:
@@ -169,14 +169,14 @@ def peak(limit: Limit, used: dict[Obstacle, Floats]) -> float:
     return float(used[limit.obstacle][limit.owner][list(limit.periods)].max())
 
 
-def _is_dated(book: Book, place: Place) -> bool:
+def _is_dated(book: CheckedBook, place: Place) -> bool:
     return (
         place.table not in ("Sites", "Vehicles", "Rounds", "Rates")
         and book.keys(place.table)[place.row or 0][-1] is not None
     )
 
 
-def _ruling_cells(book: Book) -> Iterator[tuple[Obstacle, tuple[int, ...], int, Place]]:
+def _ruling_cells(book: CheckedBook) -> Iterator[tuple[Obstacle, tuple[int, ...], int, Place]]:
     scenario = book.scenario
     horizon = range(1, scenario.periods + 1)
     for factory, product, period in np.argwhere(np.isfinite(scenario.supply)).tolist():
@@ -206,7 +206,7 @@ def _ruling_cells(book: Book) -> Iterator[tuple[Obstacle, tuple[int, ...], int, 
         yield Obstacle.FIRM, (service,), period, Place("Firm trips", book.row("Firm trips", *key), "Trips")
 
 
-def _steady_cells(book: Book) -> Iterator[tuple[Obstacle, int, Place]]:
+def _steady_cells(book: CheckedBook) -> Iterator[tuple[Obstacle, int, Place]]:
     """Those that hold in every period."""
     scenario = book.scenario
     for obstacle, table, column, values in (

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from solver.analysis.book import Book, refusal
+from solver.analysis.book import CheckedBook, refusal
 from solver.analysis.changes import Obstacle, Place
 from solver.analysis.checks import Pin
 from solver.analysis.diagnosis import Fix, as_fix
@@ -85,7 +85,7 @@ def explain_orders(
 ) -> Reasons:
     """Of the given order lines, or of all, the `most` that fare worst. Given lines that are on time are said to be."""
     jobs = Jobs(SHARE_FOR_PRICES * seconds, progress, stop, workers, executor)
-    book = Book(tables)
+    book = CheckedBook(tables)
     scenario = book.scenario
     check_plan(scenario, plan)
     service = order_service(scenario, plan)
@@ -125,7 +125,7 @@ def explain_orders(
 
 
 def find_lines(
-    book: Book, order: str | None, retailer: str | None, product: str | None, due: int | date | None
+    book: CheckedBook, order: str | None, retailer: str | None, product: str | None, due: int | date | None
 ) -> list[int] | None:
     """The order lines that match all that is given, or None if nothing is."""
     if order is None and retailer is None and product is None and due is None:
@@ -157,7 +157,7 @@ def _fate(scenario: Scenario, line: pd.Series) -> str:
     return f"{order}{label}: {listed(parts) or line['Status']}."
 
 
-def _reason(book: Book, plan: Plan, reason: Reason, pin: Pin, remedy: Remedy | None) -> Reason:
+def _reason(book: CheckedBook, plan: Plan, reason: Reason, pin: Pin, remedy: Remedy | None) -> Reason:
     scenario, price = book.scenario, reason.price or Price(None)
     aim, lead = "on time" if pin.on_time else "in full", ""
     if pin.on_time and scenario.orders["due"][pin.order] < 1:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.changes import (
     Change,
     Obstacle,
@@ -61,7 +61,9 @@ class Unserved:
     remedy: Remedy  # what must change even if orders may go unmet
 
 
-def clear_the_way(book: Book, allowed: Collection[Obstacle], pin: Pin | None) -> tuple[Book, list[Change]] | None:
+def clear_the_way(
+    book: CheckedBook, allowed: Collection[Obstacle], pin: Pin | None
+) -> tuple[CheckedBook, list[Change]] | None:
     """The changes that need no solver, and the tables after them."""
     changes: list[Change] = []
     for _ in range(MOST_ROUNDS):
@@ -73,11 +75,11 @@ def clear_the_way(book: Book, allowed: Collection[Obstacle], pin: Pin | None) ->
         if not more:
             break
         changes = merged(changes, more)
-        book = Book(apply_changes(book.tables, more))
+        book = CheckedBook(apply_changes(book.tables, more))
     return book, changes
 
 
-def _plain_shortfalls(book: Book, allowed: Collection[Obstacle]) -> list[Change]:
+def _plain_shortfalls(book: CheckedBook, allowed: Collection[Obstacle]) -> list[Change]:
     """For the totals that only one cell can mend. The elastic model of a large scenario would not see them all."""
     scenario, changes = book.scenario, []
     if not len(scenario.locks) and not scenario.whole_orders.any() and np.isinf(scenario.most_deliveries).all():
@@ -101,7 +103,7 @@ def find_remedy(
     """None if the allowed kinds of change are not enough, and no changes if none is needed."""
     from solver.analysis.elastic import SMALLEST_CHANGE, TooLarge, move_goods
 
-    book = Book(tables)
+    book = CheckedBook(tables)
     proven = len(stranded(book.scenario, pin)) > 0
     cleared = clear_the_way(book, allowed, pin)
     if cleared is None and Obstacle.ORDER not in allowed:
@@ -127,7 +129,7 @@ def find_remedy(
             each.obstacle for each in more
         }:
             break
-        horizon, book = book.scenario.periods, Book(apply_changes(book.tables, more))
+        horizon, book = book.scenario.periods, CheckedBook(apply_changes(book.tables, more))
         if book.scenario.periods == horizon:  # else the stock rules now hold for other periods
             break
     assert movement is not None
@@ -141,7 +143,7 @@ def settle(tables: Tables, remedy: Remedy, allowed: Collection[Obstacle] = EVERY
     changes = tuple(change for change in remedy.changes if change.obstacle not in TRIP_LIMITS)
     if (enough := with_headroom(tables, changes)) is not None:
         return Remedy(enough, remedy.proven, True)
-    more = trips_needed(Book(apply_changes(tables, changes)), allowed)
+    more = trips_needed(CheckedBook(apply_changes(tables, changes)), allowed)
     return remedy if more is None else Remedy((*changes, *more), remedy.proven, True)
 
 
@@ -154,7 +156,7 @@ def find_unserved(tables: Tables) -> Unserved | None:
     """The fewest units that must go undelivered if nothing else changes."""
     from solver.analysis.elastic import FEWEST_UNSERVED, TooLarge, move_goods
 
-    book = Book(tables)
+    book = CheckedBook(tables)
     limits = list_limits(book)
     seconds = SECONDS_FOR_UNSERVED if len(book.scenario.orders) > MANY_ORDERS else math.inf
     try:
@@ -183,7 +185,7 @@ def _up(value: float, whole: bool) -> float:
     return math.ceil(value - DUST) if whole else math.ceil(value * 1e4 - 1e-4) / 1e4
 
 
-def _broken_rules(book: Book, limits: list[Limit], movement: "Movement") -> Iterator[Change]:
+def _broken_rules(book: CheckedBook, limits: list[Limit], movement: "Movement") -> Iterator[Change]:
     whole = book.scenario.whole_units
     scenario = book.scenario.listing(movement.made)
     scenario = replace(scenario, opening_stock=scenario.opening_stock + movement.more_stock)
@@ -253,7 +255,7 @@ def _windows_needed(scenario: Scenario, movement: "Movement") -> tuple[dict[tupl
     return tuple(needs)
 
 
-def _cut_orders(book: Book, movement: "Movement", pin: Pin | None) -> Iterator[Change]:
+def _cut_orders(book: CheckedBook, movement: "Movement", pin: Pin | None) -> Iterator[Change]:
     scenario = book.scenario
     cut = duties(scenario, pin).must & (movement.unmet > DUST)
     left = {

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import count, pairwise
 from typing import TypeAlias
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.changes import Change, Obstacle, Place, open_site, plain, rows_of, widen
 from solver.analysis.words import figure, listed, period_cell, period_name, service_name, span, when
 from solver.scenario.pricing import Breach, lane_terms, quote, round_route, timetable
@@ -17,7 +17,7 @@ from solver.scenario.times import DAY, clock, time_cell
 Chosen: TypeAlias = dict[tuple[Obstacle, tuple[int, ...]], float]  # what must give way, and by how much
 
 
-def as_changes(book: Book, chosen: Chosen) -> list[Change]:
+def as_changes(book: CheckedBook, chosen: Chosen) -> list[Change]:
     scenario, changes = book.scenario, []
     windows: tuple[dict[tuple[int, int], int], ...] = ({}, {})
     cuts: defaultdict[int, dict[int, int]] = defaultdict(dict)
@@ -53,12 +53,12 @@ def as_changes(book: Book, chosen: Chosen) -> list[Change]:
     return changes + [change for each in grouped[Obstacle.UNIT_SIZE].items() for change in _enlarge(book, *each)]
 
 
-def _route_rows(book: Book, service: int) -> list[int]:
+def _route_rows(book: CheckedBook, service: int) -> list[int]:
     wanted = book.service_key(service)
     return [row for row, key in enumerate(book.keys("Routes")) if key[:2] == wanted]
 
 
-def _shorten(book: Book, service: int, cuts: dict[int, int]) -> Change:
+def _shorten(book: CheckedBook, service: int, cuts: dict[int, int]) -> Change:
     scenario = book.scenario
     legs = [after - before for before, after in pairwise(scenario.services[service].offsets)]
     old = " > ".join(map(str, legs))
@@ -74,7 +74,7 @@ def _shorten(book: Book, service: int, cuts: dict[int, int]) -> Change:
     return Change(Obstacle.TRANSIT, text, Place("Routes", rows[0], "Transit"), "Routes", rows, cells)
 
 
-def _run_also(book: Book, service: int, period: int) -> Change:
+def _run_also(book: CheckedBook, service: int, period: int) -> Change:
     scenario, row = book.scenario, _route_rows(book, service)[0]
     cells = {name: book.values("Routes", name)[row] for name in ("Route", "Stops", "Vehicle", "Trip cost", "Unit cost")}
     text = f"{service_name(scenario, service)} does not run {when(scenario, period)}. Add a row for it in Routes."
@@ -82,7 +82,7 @@ def _run_also(book: Book, service: int, period: int) -> Change:
     return Change(Obstacle.TIMETABLE, text, Place("Routes", row, "Period"), "Routes", (), cells)
 
 
-def _enlarge(book: Book, vehicle: int, products: list[int]) -> Iterator[Change]:
+def _enlarge(book: CheckedBook, vehicle: int, products: list[int]) -> Iterator[Change]:
     scenario, row = book.scenario, book.row("Vehicles", vehicle) or 0
     for at, dimension in enumerate(DIMENSIONS):
         size, product = max((scenario.size[product, at], product) for product in products)
@@ -96,7 +96,7 @@ def _enlarge(book: Book, vehicle: int, products: list[int]) -> Iterator[Change]:
             yield Change(Obstacle.UNIT_SIZE, text, place, "Vehicles", (row,), {column: plain(size)})
 
 
-def _make(book: Book, factory: int, product: int, period: int | None = None) -> Change:
+def _make(book: CheckedBook, factory: int, product: int, period: int | None = None) -> Change:
     scenario = book.scenario
     name, goods = scenario.sites[factory], scenario.products[product]
     cells: dict[str, Cell] = {"Factory": name, "Product": goods, "Unit cost": plain(scenario.price[:, product].max())}
@@ -111,7 +111,7 @@ def _make(book: Book, factory: int, product: int, period: int | None = None) -> 
     return Change(Obstacle.NOT_MADE, text, Place("Supply", row, "Period"), "Supply", (), cells)
 
 
-def _add_route(book: Book, origin: int, destination: int, vehicle: int) -> Change:
+def _add_route(book: CheckedBook, origin: int, destination: int, vehicle: int) -> Change:
     scenario = book.scenario
     start, end = scenario.sites[origin], scenario.sites[destination]
     names = (f"{start} to {end}{f' ({number})' * (number > 1)}" for number in count(1))
@@ -137,7 +137,7 @@ def excess(scenario: Scenario, terms: int, site: int) -> float:
     return sum(1 - each.limit / each.value for each in breaches) / 5
 
 
-def _lengthen(book: Book, calls: list[tuple[int, ...]]) -> Iterator[Change]:
+def _lengthen(book: CheckedBook, calls: list[tuple[int, ...]]) -> Iterator[Change]:
     """Lets a round go straight to each of these retailers. The worst breach of each cell says how far it must give."""
     scenario, worst = book.scenario, dict[Place, tuple[Breach, int, int]]()
     for index, site in calls:
@@ -168,13 +168,13 @@ def _lengthen(book: Book, calls: list[tuple[int, ...]]) -> Iterator[Change]:
         yield Change(Obstacle.HOURS, text, place, place.table, rows_of(place.row), {place.column: value})
 
 
-def _admit(book: Book, site: int, vehicles: list[int]) -> Change:
+def _admit(book: CheckedBook, site: int, vehicles: list[int]) -> Change:
     scenario, names = book.scenario, [book.scenario.vehicles[vehicle] for vehicle in vehicles]
     text = f"No vehicle that {scenario.sites[site]} admits can take the goods. Add {listed(names)} to its Vehicles."
     return _extend(book, Obstacle.ACCESS, text, Place("Sites", book.row("Sites", site), "Vehicles"), names)
 
 
-def _carry(book: Book, vehicle: int, products: list[int]) -> Change:
+def _carry(book: CheckedBook, vehicle: int, products: list[int]) -> Change:
     scenario = book.scenario
     classes = list(dict.fromkeys(scenario.classes[product] for product in products))
     text = (
@@ -184,12 +184,12 @@ def _carry(book: Book, vehicle: int, products: list[int]) -> Change:
     return _extend(book, Obstacle.CLASS, text, Place("Vehicles", book.row("Vehicles", vehicle), "Carries"), classes)
 
 
-def _extend(book: Book, obstacle: Obstacle, text: str, place: Place, words: list[str]) -> Change:
+def _extend(book: CheckedBook, obstacle: Obstacle, text: str, place: Place, words: list[str]) -> Change:
     now = book.values(place.table, place.column)[place.row or 0]
     return Change(obstacle, text, place, place.table, rows_of(place.row), {place.column: ", ".join([str(now), *words])})
 
 
-def _thaw(book: Book, periods: int) -> Change:
+def _thaw(book: CheckedBook, periods: int) -> Change:
     scenario, row = book.scenario, book.setting_row("Frozen until")
     until = scenario.frozen_until - periods
     text = f"Only firm trips may leave until {period_name(scenario, scenario.frozen_until)}. "
@@ -198,7 +198,7 @@ def _thaw(book: Book, periods: int) -> Change:
     return Change(Obstacle.FROZEN, text, Place("Settings", row, "Value"), "Settings", rows_of(row), cells)
 
 
-def _raise_bands(book: Book, loads: list[tuple[int, ...]]) -> Iterator[Change]:
+def _raise_bands(book: CheckedBook, loads: list[tuple[int, ...]]) -> Iterator[Change]:
     scenario, needs = book.scenario, defaultdict[int, list[tuple[float, int, int]]](list)
     for lane, product in loads:
         charged = quote(scenario, lane, *scenario.size[product, :2].tolist()).charged
@@ -212,7 +212,7 @@ def _raise_bands(book: Book, loads: list[tuple[int, ...]]) -> Iterator[Change]:
         yield Change(Obstacle.BAND, text, Place("Rates", row, "Up to"), "Rates", (row,), {"Up to": plain(charged)})
 
 
-def _add_rate(book: Book, vehicle: int, origin: int, destination: int) -> Change:
+def _add_rate(book: CheckedBook, vehicle: int, origin: int, destination: int) -> Change:
     scenario = book.scenario
     name, start, end = scenario.vehicles[vehicle], scenario.sites[origin], scenario.sites[destination]
     own = [scenario.tariffs[at] for at in set(scenario.lanes["tariff"][scenario.lanes["vehicle"] == vehicle].tolist())]

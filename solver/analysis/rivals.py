@@ -1,6 +1,6 @@
 """Orders that compete: serving one better may only move the shortage to another."""
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.changes import Obstacle
 from solver.analysis.checks import Pin
 from solver.analysis.limits import Limit, list_limits, plan_usage
@@ -11,7 +11,7 @@ from solver.scenario.scenario import Scenario
 from solver.scenario.tolerances import DUST
 
 
-def shortage_moved(book: Book, plan: Plan, changed: Plan, pin: Pin) -> str:
+def shortage_moved(book: CheckedBook, plan: Plan, changed: Plan, pin: Pin) -> str:
     """Who suffers instead in `changed`, and which limits are full. Nothing, if it has less shortage than `plan`."""
     scenario = book.scenario
     product, lines = scenario.orders["product"][pin.order], scenario.order_lines
@@ -35,7 +35,7 @@ def shortage_moved(book: Book, plan: Plan, changed: Plan, pin: Pin) -> str:
     return text
 
 
-def _full(book: Book, plan: Plan, pin: Pin) -> list[Limit]:
+def _full(book: CheckedBook, plan: Plan, pin: Pin) -> list[Limit]:
     """The limits on the order's way that the plan reaches while the order could still be served."""
     scenario = book.scenario
     retailer, product, due, _ = scenario.orders[pin.order].tolist()

@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from solver.analysis.book import Book, Draft, refusal
+from solver.analysis.book import BookEdit, CheckedBook, refusal
 from solver.analysis.pricing import check_plan
 from solver.analysis.replanning import replan
 from solver.analysis.words import counted, period_name
@@ -41,7 +41,7 @@ class Rolled:
 
 def roll_forward(tables: Tables, plan: Plan, periods: int = 1) -> Rolled:
     """The scenario that starts `periods` later, once the plan's dispatches up to then have left."""
-    book = Book(tables)
+    book = CheckedBook(tables)
     old = book.scenario
     if not 1 <= periods < old.periods:
         raise refusal(
@@ -66,9 +66,9 @@ def roll_forward(tables: Tables, plan: Plan, periods: int = 1) -> Rolled:
 
 
 class _Roll:
-    def __init__(self, book: Book, plan: Plan, done: int) -> None:
+    def __init__(self, book: CheckedBook, plan: Plan, done: int) -> None:
         self.book, self.old, self.plan, self.done = book, book.scenario, plan, done
-        self.draft = Draft(book)
+        self.draft = BookEdit(book)
         self.where = ends(plan.routes, plan.shipments)
         self.shipped = self.where.leaves <= done
 

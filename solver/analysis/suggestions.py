@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from solver.analysis.book import Book, refusal
+from solver.analysis.book import CheckedBook, refusal
 from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped, compile_search
 from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
-from solver.analysis.tours import Tariff, Tour, fit_tariffs, propose_tours
+from solver.analysis.tours import KmTariff, Tour, fit_tariffs, propose_tours
 from solver.analysis.words import bullets, counted, money
 from solver.plan.plan import Plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets
@@ -41,7 +41,7 @@ class Suggestion:
 class Suggestions:
     scenario: Scenario
     suggestions: tuple[Suggestion, ...]  # the largest saving first
-    tariffs: Mapping[str, Tariff]
+    tariffs: Mapping[str, KmTariff]
     saving: float = 0.0  # with all of them
     without: Plan | None = None  # the plan that the same effort finds for the scenario as it is
     together: Mapping[str, pd.DataFrame] | None = None  # the sheets of the plan with all of them
@@ -108,7 +108,7 @@ def suggest_routes(
     most_km: float = math.inf,
     most: int = MOST_ROUTES,
     per_stop: float | None = None,
-    tariffs: Mapping[str, Tariff] | None = None,
+    tariffs: Mapping[str, KmTariff] | None = None,
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
@@ -117,7 +117,7 @@ def suggest_routes(
     stop: Stop | None = None,
 ) -> Suggestions:
     """`most_drops` counts the stops after the first, and `most_km` includes the way back."""
-    jobs, book = Jobs(math.inf, progress, stop, workers, executor), Book(tables)
+    jobs, book = Jobs(math.inf, progress, stop, workers, executor), CheckedBook(tables)
     check_plan(book.scenario, plan)
     if not 2 <= most_drops <= LIMIT_ON_DROPS:
         raise refusal(f"A suggested route can have from 2 to {LIMIT_ON_DROPS} stops after its first.")

@@ -7,7 +7,7 @@ from itertools import accumulate, combinations, count, pairwise, permutations
 
 import numpy as np
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.changes import plain
 from solver.plan.plan import Plan
 from solver.scenario.roads import great_circle_km
@@ -20,7 +20,7 @@ GUESSED_STOP_CHARGE = 0.1  # of the vehicle's usual trip cost
 
 
 @dataclass(frozen=True)
-class Tariff:
+class KmTariff:
     """A trip costs `fixed`, plus `per_km` for the straight lines round its stops and back, plus its further stops."""
 
     fixed: float
@@ -53,7 +53,7 @@ def usual(scenario: Scenario, costs: Floats, service: int) -> float:
     return float(np.median(costs[service, scenario.runs[service]]))
 
 
-def fit_tariffs(scenario: Scenario, per_stop: float | None = None) -> dict[int, Tariff]:
+def fit_tariffs(scenario: Scenario, per_stop: float | None = None) -> dict[int, KmTariff]:
     """By least squares over each vehicle's listed routes. Without multi-stop ones, the stop charge is a guess."""
     distance, listed = distances(scenario), defaultdict(list)
     for at, service in enumerate(scenario.services):
@@ -77,11 +77,13 @@ def fit_tariffs(scenario: Scenario, per_stop: float | None = None) -> dict[int, 
             fitted.remove(worst := int(rates.argmin()))
             rates[worst] = 0
         error = np.abs(terms @ rates - costs).sum() / max(costs.sum(), 1e-9)
-        tariffs[vehicle] = Tariff(float(rates[0]), float(rates[1]), float(rates[2]), float(error))
+        tariffs[vehicle] = KmTariff(float(rates[0]), float(rates[1]), float(rates[2]), float(error))
     return tariffs
 
 
-def propose_tours(book: Book, plan: Plan, tariffs: Mapping[int, Tariff], most_drops: int, most_km: float) -> list[Tour]:
+def propose_tours(
+    book: CheckedBook, plan: Plan, tariffs: Mapping[int, KmTariff], most_drops: int, most_km: float
+) -> list[Tour]:
     """From each factory and warehouse, round neighbours that it serves directly, where that beats separate trips."""
     scenario, distance = book.scenario, distances(book.scenario)
     direct: defaultdict[int, defaultdict[int, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
@@ -139,7 +141,7 @@ def _shortest(distance: Floats, origin: int, drops: frozenset[int]) -> tuple[int
 
 
 def _tour(
-    book: Book, stops: tuple[int, ...], length: float, costs: dict[int, float], direct: dict[int, list[int]]
+    book: CheckedBook, stops: tuple[int, ...], length: float, costs: dict[int, float], direct: dict[int, list[int]]
 ) -> Tour:
     """No stop is reached sooner than by its direct route, and no unit travels for less."""
     scenario = book.scenario

@@ -10,7 +10,7 @@ from typing import cast
 
 import numpy as np
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.changes import Change, Obstacle, apply_changes
 from solver.analysis.checks import duties
 from solver.analysis.jobs import compile_search
@@ -28,7 +28,7 @@ HEADROOM = (1, 1.05, 1.25)
 
 def with_headroom(tables: Tables, changes: tuple[Change, ...]) -> tuple[Change, ...] | None:
     """The changes, if a plan turns up after them. Whole loads may need raised limits to be a little higher still."""
-    book = Book(tables)
+    book = CheckedBook(tables)
     limits = {limit.place: limit for limit in list_limits(book)}
     for factor in HEADROOM if any(change.blames in limits for change in changes) else HEADROOM[:1]:
         wider = tuple(
@@ -42,7 +42,7 @@ def with_headroom(tables: Tables, changes: tuple[Change, ...]) -> tuple[Change, 
     return None
 
 
-def trips_needed(book: Book, allowed: Collection[Obstacle]) -> list[Change] | None:
+def trips_needed(book: CheckedBook, allowed: Collection[Obstacle]) -> list[Change] | None:
     """The raises of limits on trips with which a plan turns up, or None if none does."""
     scenario = _counting_trips(book.scenario)
     limits = [limit for limit in list_limits(book) if limit.obstacle in TRIP_LIMITS]

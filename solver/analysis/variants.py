@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from solver.analysis.book import Book, Draft, refusal
+from solver.analysis.book import BookEdit, CheckedBook, refusal
 from solver.scenario.tables import Tables
 
 
@@ -41,8 +41,8 @@ class Variation:
 
 def scale_demand(tables: Tables, factor: float) -> Tables:
     """Whole units are rounded along each retailer's and product's orders, so that small orders grow too."""
-    book = Book(tables)
-    draft, scale = Draft(book), _checked(factor)
+    book = CheckedBook(tables)
+    draft, scale = BookEdit(book), _checked(factor)
     carried: dict[tuple[int, int], float] = {}
     for retailer, product, _, quantity, _, row in book.scenario.order_lines.tolist():
         wanted = scaled = quantity * scale
@@ -57,8 +57,8 @@ def scale_demand(tables: Tables, factor: float) -> Tables:
 
 def scale_tariffs(tables: Tables, factor: float, vehicle: str | None = None) -> Tables:
     """Trip costs and unit costs in Routes, of one vehicle or of all."""
-    book = Book(tables)
-    draft, scale = Draft(book), _checked(factor)
+    book = CheckedBook(tables)
+    draft, scale = BookEdit(book), _checked(factor)
     only = None if vehicle is None else book.find("Vehicles", vehicle)
     for row, (_, by, _) in enumerate(book.keys("Routes")):
         for column in ("Trip cost", "Unit cost"):
@@ -69,8 +69,8 @@ def scale_tariffs(tables: Tables, factor: float, vehicle: str | None = None) -> 
 
 def close_site(tables: Tables, site: str) -> Tables:
     """Nothing is loaded or unloaded there. A retailer's orders lapse, and a warehouse's stock is out of the plan."""
-    book = Book(tables)
-    draft, scenario, closed = Draft(book), book.scenario, book.find("Sites", site)
+    book = CheckedBook(tables)
+    draft, scenario, closed = BookEdit(book), book.scenario, book.find("Sites", site)
     draft.put_setting("Periods", scenario.periods)
     draft.put_setting("Start date", scenario.start_date)
     for period in range(1, scenario.periods + 1):
@@ -94,8 +94,8 @@ def close_site(tables: Tables, site: str) -> Tables:
 
 
 def drop_vehicle(tables: Tables, vehicle: str) -> Tables:
-    book = Book(tables)
-    draft, dropped = Draft(book), book.find("Vehicles", vehicle)
+    book = CheckedBook(tables)
+    draft, dropped = BookEdit(book), book.find("Vehicles", vehicle)
     draft.put("Vehicles", book.row("Vehicles", dropped), {"Trips per period": 0})
     _drop_firm_trips(draft, {key[:2] for key in book.keys("Firm trips") if key[1] == dropped})
     return draft.finish()
@@ -103,8 +103,8 @@ def drop_vehicle(tables: Tables, vehicle: str) -> Tables:
 
 def widen_windows(tables: Tables, early: int = 0, late: int = 0, retailer: str | None = None) -> Tables:
     """Of one retailer or of all. A negative number narrows them, down to 0. The horizon stays as it is."""
-    book = Book(tables)
-    draft, only = Draft(book), None if retailer is None else book.find_retailer(retailer)
+    book = CheckedBook(tables)
+    draft, only = BookEdit(book), None if retailer is None else book.find_retailer(retailer)
     draft.put_setting("Periods", book.scenario.periods)
     general: dict[str, int] = {}
     for column, more in (("Early window", early), ("Late window", late)):
@@ -130,7 +130,7 @@ def _checked(factor: float) -> float:
     return factor
 
 
-def _can_carry(book: Book, stops: list[int]) -> bool:
+def _can_carry(book: CheckedBook, stops: list[int]) -> bool:
     scenario = book.scenario
     return any(
         origin < scenario.first_retailer and max(stops[at + 1 :]) >= scenario.first_warehouse
@@ -138,7 +138,7 @@ def _can_carry(book: Book, stops: list[int]) -> bool:
     )
 
 
-def _drop_firm_trips(draft: Draft, services: Collection[tuple[int | None, ...]]) -> None:
+def _drop_firm_trips(draft: BookEdit, services: Collection[tuple[int | None, ...]]) -> None:
     for row, key in enumerate(draft.book.keys("Firm trips")):
         if key[:2] in services:
             draft.drop("Firm trips", row)

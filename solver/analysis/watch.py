@@ -12,7 +12,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Self
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.checks import cheap_checks
 from solver.analysis.diagnosis import SECONDS, Diagnosis, Impossible, allow_unmet, diagnose
 from solver.analysis.jobs import Stop, Stopped
@@ -87,7 +87,7 @@ class Watch:
         self._needless.set()
         found = Diagnosis(False, complete=False) if isinstance(running.exception(), Stopped) else running.result()
         if certain or found.impossible:
-            servable = found.servable or allow_unmet(Book(self._tables, self._scenario))
+            servable = found.servable or allow_unmet(CheckedBook(self._tables, self._scenario))
             raise Impossible(replace(found, impossible=True, servable=servable)) from None
         if found.remedies:
             raise NoPlanFound(found.text) from None

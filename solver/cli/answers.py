@@ -10,7 +10,7 @@ from typing import Any
 from pandas import DataFrame
 
 from solver.analysis import bottlenecks, comparison, diagnosis, firm, reasons, replanning, rolling, suggestions, windows
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.jobs import Stopped, after_setting_out
 from solver.analysis.variants import Variation
 from solver.cli import FAILED, NO_PLAN_EXISTS, NO_PLAN_FOUND
@@ -78,7 +78,7 @@ class _Question:
         return NO_PLAN_EXISTS if found.impossible else NO_PLAN_FOUND if found.remedies or not found.complete else 0
 
     def explain(self) -> None:
-        args, book = self.args, Book(self.tables, self.scenario)
+        args, book = self.args, CheckedBook(self.tables, self.scenario)
         lines = reasons.find_lines(book, args.order, args.retailer, args.product, args.due and _period(args.due))
         self._answer(reasons.explain_orders(self.tables, self.plan, lines, **self._keywords(most=args.most)))
 
@@ -86,7 +86,7 @@ class _Question:
         self._answer(bottlenecks.price_limits(self.tables, self.plan, **self._keywords(most=self.args.most)))
 
     def windows(self) -> None:
-        names, book = self.args.retailer, Book(self.tables, self.scenario)
+        names, book = self.args.retailer, CheckedBook(self.tables, self.scenario)
         sites = [book.find_retailer(name) for name in names] if names else None
         self._answer(windows.price_windows(self.scenario, self.plan, sites, **self._keywords()))
 

@@ -225,7 +225,7 @@ def _read(handle: Any, program: Program, cutoff: float, watch: _Watch) -> Soluti
     if values is None:
         return Solution(bound=bound)
     cost = float(program.cost @ values)
-    return Solution(values, cost, min(bound, cost), finished)
+    return Solution(values, cost, bound, finished)
 
 
 def _made_whole(program: Program, values: Floats) -> Floats | None:

@@ -54,20 +54,20 @@ def solve_model(
         program.lower[agreed] = program.upper[agreed] = start[agreed]
         return replace(cbc.solve(program, replace(effort, settings=cbc.BARE), cutoff=target), bound=bound)
     solution = cbc.solve(program, effort, start)
-    return replace(solution, bound=max(solution.bound, min(bound, solution.cost)))
+    return replace(solution, bound=max(solution.bound, bound))
 
 
 def dive(model: Model, relaxation: cbc.Relaxation, target: float, deadline: float) -> cbc.Solution:
     """Rounds fractions of trips up, the dearest and the nearest to whole first, and solves the LP again each time."""
     program = model.program
-    fare, least = program.cost[model.trips], program.lower[model.trips]
+    price, least = program.cost[model.trips], program.lower[model.trips]
     solution = relaxation.solve(deadline - time.monotonic())
     while solution.values is not None and solution.cost < target:
         trips = solution.values[model.trips]
         split = np.abs(trips - np.rint(trips)) > 1e-7
         if not split.any():
             return solution
-        dear = np.flatnonzero(split & (fare >= fare[split].max() / 4))
+        dear = np.flatnonzero(split & (price >= price[split].max() / 4))
         raised = dear[np.argsort(-(trips[dear] % 1), kind="stable")[: 1 + len(dear) // 16]]
         least[raised] = np.ceil(trips[raised])
         relaxation.limit(model.trips, least, program.upper[model.trips])

@@ -90,7 +90,7 @@ class Plan:
     def refutes(self, bound: float) -> bool:
         """Whether the bound is above this plan's cost by more than rounding. For a sound plan that is a fault."""
         excess = bound - self.cost
-        if excess <= (SOLVER_ERROR * self.at_stake + ROUNDING * self.cost if self.cost else ROUNDING):
+        if excess <= (SOLVER_ERROR * self.at_stake + ROUNDING * self.cost if self.cost else SOLVER_ERROR):
             return False
         log.error(FALSE_BOUND, bound, self.cost)
         return True

@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from solver.analysis.book import Book
+from solver.analysis.book import CheckedBook
 from solver.analysis.comparison import what_if
 from solver.analysis.differences import dispatch_changes
 from solver.analysis.replanning import replan
@@ -75,7 +75,7 @@ def two_neighbours_and_a_far_shop():
 
 
 def test_the_tariff_is_read_off_the_price_list_and_limits_are_kept(two_neighbours_and_a_far_shop):
-    book = Book(two_neighbours_and_a_far_shop)
+    book = CheckedBook(two_neighbours_and_a_far_shop)
     tariffs, plan = fit_tariffs(book.scenario, per_stop=10), solve_exact(book.scenario).plan
     assert (tariffs[0].fixed, tariffs[0].per_km, tariffs[0].error) == pytest.approx((50, 2, 0))
     assert distances(book.scenario)[0, 1] == pytest.approx(111.2, abs=0.1)

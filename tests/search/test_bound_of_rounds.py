@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 from solver.excel.reader import load_scenario
+from solver.model import solve_exact
+from solver.plan.audit import audit
 from solver.scenario.check import build
 from solver.scenario.pricing import lane_capacity, quote, round_route, timetable
 from solver.search.bound import Bounder, listing
@@ -17,7 +19,7 @@ from solver.search.bound.consignments import consignments
 from solver.search.bound.direct import BY_VISIT, VOLUME, WEIGHT, ordered
 from solver.search.bound.distances import Profile
 from solver.search.bound.visits import _Pricing
-from tests.scenarios import hand_tables, order, random_tables, route, row
+from tests.scenarios import hand_tables, order, random_tables, route, row, with_firm_rounds, with_locks
 
 CASES = Path(__file__).parents[3] / "shared/cases"
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -55,6 +57,22 @@ def test_no_consignment_costs_less_than_its_line(seed):
         assert (trip["capacity"] == lane_capacity(scenario, lane)).all() and min(trip["price"], trip["rate"]) >= 0
         for size in rng.integers(1, 9, (12, 2)) * rng.choice([0.01, 0.5, 1], (12, 1)) @ scenario.size:
             assert trip["price"] + trip["rate"] * size[trip["by"]] <= quote(scenario, lane, *size[:2]).price + 1e-9
+
+
+def small(seed):
+    """With every rule of version 2, and often a firm round or a lock."""
+    sizes = {"factories": 1, "warehouses": seed % 2, "retailers": 2 + seed % 3 // 2, "periods": 2}
+    tables = random_tables(seed, **sizes, solvable=True, rounds=True, carriers=seed % 4 < 2, rules=True, listed=0.2)
+    return build({0: with_firm_rounds, 1: with_locks}.get(seed % 5, lambda same, _: same)(tables, seed))[0]
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_no_bound_passes_the_optimum_over_all_rounds(seed):
+    scenario = small(seed)
+    outcome = solve_exact(scenario)
+    if not outcome.infeasible:
+        assert outcome.plan.status == "optimal" and audit(scenario, outcome.plan) == []
+        assert 0 < final_bound(scenario, work=1) <= outcome.plan.cost
 
 
 def one_base(legs, demand, settings=None, sites=(), **terms):

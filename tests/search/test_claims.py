@@ -19,7 +19,7 @@ from solver.search.options import Options
 from solver.search.solve import solve
 from tests.scenarios import hand_tables, order, random_tables, route, row
 
-SMALL = {"factories": 1, "warehouses": 1, "retailers": 2, "periods": 3}
+SMALL = {"factories": 1, "warehouses": 1, "retailers": 2, "periods": 3, "solvable": True}
 EVERYTHING = {"rounds": True, "carriers": True, "rules": True}
 
 
@@ -81,9 +81,9 @@ def test_restating_undoes_a_change_of_units(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_money_and_sizes_in_any_unit_give_the_same_optimum(seed):
-    tables = random_tables(seed, **SMALL)
+    tables = random_tables(seed, **SMALL, **(EVERYTHING if seed >= 3 else {}))
     optimum = solve_exact(build(tables)[0]).plan.cost
-    for money, size in ((1e-6, 1e6), (1e6, 1e-6), (1e-6, 1e-6))[seed % 2 :][:2]:
+    for money, size in ((1e-6, 1e6), (1e6, 1e-6)) if seed < 3 else ((1e-6, 1e-6), (1e6, 1e6)):
         plan = planned(build(in_other_units(tables, money, size))[0])
         assert plan.cost / money == pytest.approx(optimum, rel=1e-4)
         assert plan.status == "optimal" and plan.bound / money <= optimum * (1 + 1e-6)
@@ -114,7 +114,7 @@ def with_a_constant(tables, price, penalty):
 
 @pytest.mark.parametrize("seed", range(6, 12))
 def test_a_constant_added_to_every_plan_changes_no_decision(seed):
-    tables = random_tables(seed, **SMALL)
+    tables = random_tables(seed, **SMALL, rounds=seed >= 9, carriers=seed >= 10)
     optimum = solve_exact(build(tables)[0]).plan.cost
     scenario = with_a_constant(tables, *((1e9, 1e10), (0, 1e9))[seed % 2])
     for plan in (planned(scenario), solve_exact(scenario).plan):

@@ -35,7 +35,7 @@ class Distances:
         direct = self._legs(np.array([base]))[0]
         shortest, waiting = direct.copy(), np.ones(len(direct), bool)
         for _ in range(len(direct) if len(self._roads.keys) else 0):  # great circles have no short cuts
-            nearest = np.where(waiting, shortest, np.inf).argmin(keepdims=True)
+            nearest = np.array([np.where(waiting, shortest, np.inf).argmin()])
             waiting[nearest] = False
             np.minimum(shortest, shortest[nearest] + self.rows(nearest)[0], out=shortest)
         return direct, shortest

@@ -1,6 +1,7 @@
 """A scenario without rounds or carriers, in which every plan of the real one has a copy that costs no more."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -63,7 +64,7 @@ def _listing(scenario: Scenario, trips: Records) -> Scenario:
         "max_trips": trips["max_trips"],
         "firm_trips": 0,
     }
-    rows = {
+    rows: dict[str, Any] = {
         name: np.vstack(
             [old := getattr(scenario, name), np.where(runs, np.reshape(value, (-1, 1)), 0).astype(old.dtype)]
         )
