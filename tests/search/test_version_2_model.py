@@ -18,44 +18,9 @@ from solver.search.channel import LocalChannel
 from solver.search.options import NoPlanFound, Options
 from solver.search.polish import Polisher, is_small, prove
 from tests.scenarios import hand_tables, order, random_tables, route, row, with_firm_rounds, with_locks
+from tests.search.version_2_cases import TWO_GOODS, carrier, legs, vans
 
-TWO_GOODS = {
-    "products": [row(product="Crate"), row(product="Milk", **{"class": "chilled"})],
-    "supply": [row(factory="Plant", product=name) for name in ("Crate", "Milk")],
-}
 TWO_VEHICLES = [route("Plant > Shop", 100), route("Plant > Shop", 130, "Van")]
-
-
-def legs(**km):
-    return [{"From": name[0].replace("P", "Plant"), "To": name[1], "Km": length} for name, length in km.items()]
-
-
-def vans(settings=None, terms=None, sites=(), **sheets):
-    """Shops A and B lie 10 km from Plant and 4 km apart, and want 4 each. A Truck costs 20 and 1 a km."""
-    given = {each["Site"]: each for each in sites}
-    usual = {
-        "routes": [],
-        "sites": [given.get(name, row(site=name)) for name in ("Plant", "A", "B")],
-        "rounds": [row(base="Plant", vehicle="Truck", trip_cost=20, cost_per_km=1, **terms or {})],
-        "distances": legs(PA=10, PB=10, AB=4),
-        "demand": [order(4, retailer="A"), order(4, retailer="B")],
-    }
-    return hand_tables(settings, **usual | sheets)
-
-
-def carrier(quantity, bands, settings=None, shop=None, demand=None, **terms):
-    """Crates weigh 1. Each band is its cells in Rates."""
-    return hand_tables(
-        settings,
-        routes=[],
-        products=[row(product="Crate", weight=1)],
-        sites=[row(site="Plant"), row(site="Shop", **shop or {})],
-        vehicles=[row(vehicle="Post", **terms)],
-        rates=[{"Vehicle": "Post", "From": "Plant", "To": "Shop"} | band for band in bands],
-        demand=demand or [order(quantity)],
-    )
-
-
 PER_KG = [row(up_to=500, rate=10), row(up_to=1000, rate=8)]
 CHEAP_SMALL = [row(up_to=2, price=10), row(up_to=10, price=100)]
 EARLY = {"Early window": 1, "Periods": 2}
