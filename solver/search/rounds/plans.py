@@ -57,7 +57,7 @@ def to_decisions(layout: Layout, deliveries: Records, trunk: Decisions) -> Decis
     sent = np.zeros(scenario.runs.shape, np.int64)
     listed = trunk.loads[trunk.loads["service"] < known]
     np.maximum.at(sent, (listed["service"], listed["period"]), listed["trip"])
-    numbers, ends = np.ones(len(heads), np.int64), np.append(np.flatnonzero(starts)[1:], len(deliveries))
+    numbers, ends = np.ones(len(heads), np.int64), np.append(np.flatnonzero(starts), len(deliveries))[1:]
     for at, (first, end, service) in enumerate(zip(np.flatnonzero(starts), ends, heads["service"], strict=True)):
         if routes[at] != NONE:
             sent[routes[at], heads["period"][at]] += 1
