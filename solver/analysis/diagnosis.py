@@ -12,6 +12,7 @@ from solver.analysis.book import BookEdit, CheckedBook
 from solver.analysis.changes import Change, Obstacle, Place, apply_changes
 from solver.analysis.checks import cheap_checks
 from solver.analysis.jobs import Jobs, Report, Stop, Stopped, compile_search
+from solver.analysis.limits import TRIP_LIMITS, list_limits
 from solver.analysis.remedies import (
     EVERY_OBSTACLE,
     Remedy,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 SECONDS = 30.0
 SECONDS_FOR_EXTRAS = 5.0  # once one remedy is known, nothing more is waited for beyond this
 MOST_REMEDIES = 3
+FEW_ORDERS = 300  # out of reach: their ways are found in a moment
 COUNTING = "Counting whole units and trips"
 LAST_RESORTS = {Obstacle.ORDER, Obstacle.NO_ROUTE, Obstacle.NO_RATE, Obstacle.NOT_MADE, Obstacle.OPENING_STOCK}
 
@@ -139,9 +141,10 @@ def diagnose(
             first = jobs.run(COUNTING, [partial(settle, tables, first)], (0.6, 0.7))[0] or first
             jobs.seconds = min(seconds, max(patience, jobs.elapsed() + 1))
         else:
-            jobs.seconds = min(seconds, max(patience, 1.3 * jobs.elapsed()))
-            if first and not first.is_settled:
+            if first and not first.is_settled:  # a remedy that is known to be enough is worth a longer wait
+                jobs.seconds = min(seconds, jobs.elapsed() + patience * (1 if first.enough else 3))
                 first = jobs.run(COUNTING, [partial(settle, tables, first)], (0.6, 0.7))[0] or first
+            jobs.seconds = min(jobs.seconds, max(patience, 1.3 * jobs.elapsed()))
         if not proven and not (first and first.changes):
             if jobs.stopped and first is None:
                 raise Stopped
@@ -150,8 +153,8 @@ def diagnose(
         unserved = unserved or jobs.start(partial(find_unserved, tables))
         remedies += _other_remedies(jobs, tables, remedies)
         lost = jobs.wait("Looking for the orders that cannot be served", [unserved], (0.9, 1))[0]
-    if not remedies and proven and (cleared := clear_the_way(book, EVERY_OBSTACLE, None)) and cleared[1]:
-        remedies = [Remedy(tuple(cleared[1]), True, False)]
+    if not remedies and proven and (changes := _first_steps(book, len(cut_off), shortfalls)):
+        remedies = [Remedy(tuple(changes), True, False)]
     quantities = lost.quantities if lost else np.zeros(len(book.scenario.orders))
     quantities[cut_off] = book.scenario.orders["quantity"][cut_off]
     return Diagnosis(
@@ -162,6 +165,17 @@ def diagnose(
         servable=apply_changes(allow_unmet(book), lost.remedy.changes if lost else ()),
         complete=first is not None,
     )
+
+
+def _first_steps(book: Book, cut_off: int, shortfalls: list[Shortfall]) -> list[Change]:
+    """What can be advised in a moment, once the time has run out."""
+    cleared = clear_the_way(book, EVERY_OBSTACLE, None) if cut_off <= FEW_ORDERS else None
+    trips = next((each for each in shortfalls if each.scale), None)
+    if trips is None or (cleared and cleared[1]):
+        return cleared[1] if cleared else []
+    limits = (limit for limit in list_limits(book) if limit.obstacle in TRIP_LIMITS and limit.value)
+    column = trips.table, trips.column
+    return [each.raise_to(book, math.ceil(each.value * trips.scale)) for each in limits if each.place[::2] == column]
 
 
 def _other_remedies(jobs: Jobs, tables: Tables, known: list[Remedy]) -> list[Remedy]:

@@ -26,6 +26,7 @@ class Shortfall(NamedTuple):
     row: int | None = None  # where the site and product do not say it
     need: float = 0  # the least that the cell must hold, where that is known
     whole: bool = False  # it comes of Whole orders
+    scale: float = 0  # for trips: how many times as many are needed
 
 
 def find_shortfalls(scenario: Scenario, unloaded: Flags, own_stock: Floats) -> list[Shortfall]:
@@ -189,7 +190,8 @@ def _short_trips(
                 f"The orders that must arrive {when(scenario, end) if start == end else stretch} need at least "
                 f"{need:,} trips, but only {figure(have)} may be sent."
             )
-            yield Shortfall(text, *_trip_limit(scenario, used), None, None, end, _trip_limit_row(scenario, used))
+            table, column, row = _trip_limit(scenario, used)
+            yield Shortfall(text, table, column, None, None, end, row, scale=need / have)
             return
 
 
@@ -198,15 +200,12 @@ def _drops(scenario: Scenario, service: Service) -> float:
     return min(shops, scenario.rounds[service.terms].max_stops) if service.kind is RouteKind.ROUND else shops
 
 
-def _trip_limit_row(scenario: Scenario, used: Ints) -> int | None:
-    """The first row of Rounds whose Max trips is in the way."""
+def _trip_limit(scenario: Scenario, used: Ints) -> tuple[str, str, int | None]:
+    """The first row of Rounds whose Max trips is in the way, if there is one."""
     services = (scenario.services[at] for at in used.tolist())
     rounds = (scenario.rounds[each.terms] for each in services if each.kind is RouteKind.ROUND)
-    return next((each.row for each in rounds if each.max_trips <= scenario.fleet[each.vehicle]), None)
-
-
-def _trip_limit(scenario: Scenario, used: Ints) -> tuple[str, str]:
-    return ("Vehicles", "Trips per period") if _trip_limit_row(scenario, used) is None else ("Rounds", "Max trips")
+    row = next((each.row for each in rounds if each.max_trips <= scenario.fleet[each.vehicle]), None)
+    return ("Vehicles", "Trips per period", None) if row is None else ("Rounds", "Max trips", row)
 
 
 def _broken_locks(scenario: Scenario, unloaded: Flags) -> Iterator[Shortfall]:
