@@ -167,7 +167,7 @@ def diagnose(
     )
 
 
-def _first_steps(book: Book, cut_off: int, shortfalls: list[Shortfall]) -> list[Change]:
+def _first_steps(book: CheckedBook, cut_off: int, shortfalls: list[Shortfall]) -> list[Change]:
     """What can be advised in a moment, once the time has run out."""
     cleared = clear_the_way(book, EVERY_OBSTACLE, None) if cut_off <= FEW_ORDERS else None
     trips = next((each for each in shortfalls if each.scale), None)

@@ -15,10 +15,9 @@ from solver.analysis.changes import Obstacle
 from solver.analysis.checks import Pin, duties, fits, own_stock
 from solver.analysis.limits import TRIP_LIMITS, Limit
 from solver.analysis.outline import direct_reach, outline
-from solver.model import cbc
 from solver.model.constraints import has_trip_rules, shared_limits
 from solver.model.customers import overfull_shelves
-from solver.model.exact import keep_promise, more_singles
+from solver.model.exact import keep_promise
 from solver.model.formulation import Formulation, build_model
 from solver.model.scope import flows_on, whole_scenario
 from solver.model.variables import Model
@@ -28,41 +27,13 @@ from solver.plan.records import group
 from solver.plan.routes import capacities, routes_of
 from solver.scenario.scenario import Flags, Floats, Ints, Records, RouteKind, Scenario, Service
 from solver.scenario.tolerances import DUST
-from solver.scenario.units import working_units
 
 Prices: TypeAlias = dict[Obstacle, float]
 
-# For one more unit, or trip, in a cell. Closed days, windows and locks are priced by the units that pass.
-SMALLEST_CHANGE = {
-    Obstacle.SUPPLY: 1.0,
-    Obstacle.RECEIVING: 1.0,
-    Obstacle.STORAGE: 1.0,
-    Obstacle.SHELF: 1.0,
-    Obstacle.FLEET: 2.0,
-    Obstacle.MAX_TRIPS: 2.0,
-    Obstacle.ROUNDS: 2.0,
-    Obstacle.CONSIGNMENTS: 2.0,
-    Obstacle.DELIVERIES: 2.0,
-    Obstacle.FIRM: 3.0,
-    Obstacle.STOCK_FLOOR: 1.5,
-    Obstacle.CLOSED: 2.0,
-    Obstacle.LOCK: 0.5,
-    Obstacle.WINDOW: 3.0,
-    Obstacle.WHOLE: 10.0,
-    Obstacle.OPENING_STOCK: 100.0,
-    Obstacle.ORDER: 1000.0,
-}
-# Giving up orders cannot fill or empty a warehouse or keep a lock, so those rules must still be able to give way.
-FEWEST_UNSERVED = {Obstacle.ORDER: 1.0, Obstacle.STORAGE: 1000.0, Obstacle.STOCK_FLOOR: 1000.0, Obstacle.LOCK: 1000.0}
-
-TIE_BREAK = 5e-5
 FEW_ROUNDS = 300
 SMALL_FLOWS = 2500  # whole numbers are searched for
 MOST_LIMITED_FLOWS = 8000  # beyond this, even the relaxation takes too long with trips in it
 MOST_FLOWS = 400_000
-MOST_LOADINGS = 4
-WHOLE = cbc.Effort(seconds=10, nodes=200, gap=0.01, settings=cbc.QUICK)
-STRICT = cbc.Effort(seconds=10, nodes=5000)
 
 
 class TooLarge(Exception):
@@ -86,68 +57,7 @@ class Movement:
     wasteful: bool  # it was made without a thought for trips, so fewer may do
 
 
-def move_goods(
-    scenario: Scenario, limits: Collection[Limit], prices: Prices, pin: Pin | None, seconds: float = inf
-) -> Movement | None:
-    """None if even the changes that have a price are not enough. Raises TooLarge after `seconds` on the relaxation."""
-    elastic = _Elastic(working_units(scenario).restate(scenario), limits, prices, pin)
-    singles, proven = np.zeros(elastic.scenario.runs.shape, np.int64), False
-    for _ in range(MOST_LOADINGS):
-        model = elastic.build(singles)
-        if (solved := _solve(model, elastic.is_small, seconds)) is None:
-            return None
-        values, whole, proven = solved[0], solved[1], solved[2] or proven
-        # Goods that fit a dispatch in total may need further trips as single loads.
-        if not (whole and elastic.is_small and elastic.is_exact):
-            break
-        if (more := more_singles(model, values, singles, elastic.limited)) is None:
-            return elastic.movement(model, values, proven, whole, loaded=True)
-        singles = more
-    return elastic.movement(model, values, proven, whole, loaded=False)
-
-
-def _solve(model: Model, is_small: bool, seconds: float) -> tuple[Floats, bool, bool] | None:
-    """Values, whether they are whole, and whether it is proven that something must give way."""
-    program = model.program
-    priced = np.flatnonzero(program.cost)
-    if not is_small:  # among so many free columns the simplex method stalls, unless ties are broken
-        program.cost = program.cost + np.random.default_rng(0).uniform(1, 2, len(program.cost)) * TIE_BREAK
-    relaxation = cbc.Relaxation(program)
-    relaxed = relaxation.solve(seconds)
-    if relaxed.values is None:
-        if relaxed.finished:
-            return None
-        raise TooLarge
-    proven, flows = False, relaxed.values
-    if flows[priced].sum() > DUST:
-        relaxation.limit(priced, np.zeros(len(priced)), np.zeros(len(priced)))
-        strict = relaxation.solve(seconds)
-        proven, flows = strict.bound == inf, flows if strict.values is None else strict.values
-        relaxation.limit(priced, np.zeros(len(priced)), program.upper[priced])
-    # With the cells' amounts rounded up, what remains is nearly a network, whose flows come out whole by themselves.
-    cells = np.setdiff1d(priced[program.integer[priced]], np.append(model.flow, model.unmet))
-    amounts = np.ceil(flows[cells] - DUST)
-    relaxation.limit(cells, amounts, amounts)
-    settled = relaxation.solve(seconds).values
-    flows = flows if settled is None else settled
-    values = np.where(program.integer, np.ceil(flows - DUST), flows)
-    whole = program.violation(values) <= DUST
-    if is_small and not (whole and program.cost @ values <= relaxed.cost + DUST):
-        found = cbc.solve(program, WHOLE)
-        if found.values is None and found.finished:
-            return None
-        if found.values is not None:
-            values, whole = found.values, True
-        if not proven and found.cost > DUST:  # whether any rule must give way is an easier question than how little
-            program.upper[priced] = 0
-            strict = cbc.solve(program, STRICT)
-            proven = strict.bound == inf
-            if strict.values is not None:
-                values, whole = strict.values, True
-    return values if whole else flows, whole, proven
-
-
-class _Elastic:
+class Elastic:
     """The scenario with the rules taken out that are to give way, the flows that matter, and the slack."""
 
     def __init__(self, scenario: Scenario, limits: Collection[Limit], prices: Prices, pin: Pin | None) -> None:
@@ -159,7 +69,7 @@ class _Elastic:
         self._kept = self._orders_that_matter()
         self.scenario = self._without_costs(listed)
         self._choose_flows(listed)
-        self.is_small = len(self._flows) <= SMALL_FLOWS
+        self.is_small = len(self._scope.flows) <= SMALL_FLOWS
         self._splits_orders = not self.is_small and bool(scenario.whole_orders.any())
         if self._splits_orders:
             self.scenario = replace(self.scenario, whole_orders=np.zeros_like(scenario.whole_orders))
@@ -186,7 +96,7 @@ class _Elastic:
         if self._pin:
             unmet[self._pin.order] = inf
         locks["order"] = (np.cumsum(self._kept) - 1)[locks["order"]]
-        unfrozen = (np.arange(listed.periods + 1) > listed.frozen_until) & ~listed.firm_trips.any(axis=1)[:, None]
+        unfrozen = (np.arange(listed.periods + 1) > listed.frozen_until) & (listed.firm_trips.sum(axis=1) == 0)[:, None]
         lifted = listed.runs & (routes_of(listed).are(RouteKind.LISTED)[:, None] | unfrozen)
         return replace(
             listed,
@@ -228,28 +138,28 @@ class _Elastic:
             stand_in[lane[free]] = free
             return (stand_in[lane] < 0) | (stand_in[lane] == np.arange(len(flows))) | locked
 
-        kept, toll = needed(self.limited[at]) | must_call[flows["service"]], np.zeros(len(flows))
+        kept, extra = needed(self.limited[at]) | must_call[flows["service"]], np.zeros(len(flows))
         self._counts_trips = self.limited[at][kept].sum() <= MOST_LIMITED_FLOWS
         if not self._counts_trips:  # then a limit on trips matters only where it is 0
             price = max(prices.get(obstacle, 0) for obstacle in TRIP_LIMITS)
-            kept, toll = needed(np.zeros(len(flows), bool)) & (~barred | bool(price)), barred * price
+            kept, extra = needed(np.zeros(len(flows), bool)) & (~barred | bool(price)), barred * price
             self.is_exact &= not scenario.rounds
             self.scenario = replace(scenario, most_deliveries=np.full(len(scenario.sites), inf))
         if kept.sum() > MOST_FLOWS:
             raise TooLarge
         for site, period in (("origin", "leaves"), ("destination", "arrives")):
-            toll += listed.closed[flows[site], flows[period]] * prices.get(Obstacle.CLOSED, 0)
-        flows["quantity"] = toll  # which carries it through the scope's choice
+            extra += listed.closed[flows[site], flows[period]] * prices.get(Obstacle.CLOSED, 0)
+        flows["quantity"] = extra  # which carries it through the scope's choice
         scope = whole_scenario(self.scenario, flows[kept], elastic=True)
-        self._flows, self._tolls = scope.flows, scope.flows["quantity"].copy()
+        self._scope, self._surcharges = scope, scope.flows["quantity"].copy()
         scope.flows["quantity"] = 0
-        self._scope = scope
 
     def build(self, singles: Ints) -> Model:
         scenario, scope = self.scenario, replace(self._scope, scenario=self.scenario)
         model = build_model(scope, Formulation(priced=False, outline=not self.is_exact), singles)
         program, whole = model.program, scenario.whole_units
-        program.cost[model.flow] = self._tolls
+        self._own_columns = len(program.cost)
+        program.cost[model.flow] = self._surcharges
         if self._pin:
             keep_promise(model, int(self._kept[: self._pin.order].sum()), self._pin.on_time)
         if Obstacle.SHELF in self._prices:
@@ -324,7 +234,8 @@ class _Elastic:
         dispatches["trips"] = np.ceil(values[model.trips] - DUST)
         calls = np.zeros(given.closed.shape)
         if counted := program.families.get("deliveries"):
-            calls[*counted.keys.values()] = np.ceil(program.sums(values * (program.cost < 1))[counted.rows] - DUST)
+            unloading = program.sums(values * (np.arange(len(values)) < self._own_columns))[counted.rows]
+            calls[*counted.keys.values()] = np.ceil(unloading - DUST)
         used, limited = shipments["service"], self.limited[shipments["service"], shipments["period"]]
         if whole and not loaded:
             # The packer knows only capacities, and an outline's round is none that could be driven.

@@ -101,7 +101,8 @@ def find_remedy(
     tables: Tables, allowed: Collection[Obstacle] = EVERY_OBSTACLE, pin: Pin | None = None
 ) -> Remedy | None:
     """None if the allowed kinds of change are not enough, and no changes if none is needed."""
-    from solver.analysis.elastic import SMALLEST_CHANGE, TooLarge, move_goods
+    from solver.analysis.elastic import TooLarge
+    from solver.analysis.moving import SMALLEST_CHANGE, move_goods
 
     book = CheckedBook(tables)
     proven = len(stranded(book.scenario, pin)) > 0
@@ -154,7 +155,8 @@ def find_settled_remedy(tables: Tables, allowed: Collection[Obstacle]) -> Remedy
 
 def find_unserved(tables: Tables) -> Unserved | None:
     """The fewest units that must go undelivered if nothing else changes."""
-    from solver.analysis.elastic import FEWEST_UNSERVED, TooLarge, move_goods
+    from solver.analysis.elastic import TooLarge
+    from solver.analysis.moving import FEWEST_UNSERVED, move_goods
 
     book = CheckedBook(tables)
     limits = list_limits(book)

@@ -73,7 +73,7 @@ def whole_orders(model: Model) -> None:
     order, period = spread(earliest, latest + 1)
     quantity = orders["quantity"] - kept_unmet
     share = program.add_columns(np.zeros(len(order)))
-    terms = (order, share, 1), (np.flatnonzero(unmet >= 0), unmet[unmet >= 0], 1)
+    terms: tuple[Term, ...] = (order, share, 1), (np.flatnonzero(unmet >= 0), unmet[unmet >= 0], 1)
     program.add_rows("whole order", {"site": orders["retailer"]}, *terms, lower=quantity, upper=quantity)
 
     head, pair = group(orders["retailer"], orders["product"])

@@ -8,8 +8,8 @@ import pytest
 from solver.analysis.changes import Obstacle, apply_changes
 from solver.analysis.checks import cheap_checks
 from solver.analysis.diagnosis import as_fix
-from solver.analysis.elastic import move_goods
 from solver.analysis.limits import plan_usage
+from solver.analysis.moving import move_goods
 from solver.analysis.remedies import EVERY_OBSTACLE, find_remedy, find_settled_remedy
 from solver.plan.audit import audit
 from solver.plan.costing import recosted

@@ -107,6 +107,16 @@ def test_verdict_and_cost_match_the_reference_with_rounds_and_carriers(seed, ref
             assert plan.cost == pytest.approx(cost)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_an_optimum_with_rounds_and_carriers_passes_the_reference(reference, seed):
+    parts = {"rounds": seed % 3 != 1, "carriers": seed % 3 != 0, "rules": True, "listed": 0.3}
+    tables = random_tables(seed, factories=1, warehouses=1, periods=2, solvable=True, **parts)
+    scenario = build(tables)[0]
+    plan = solve_exact(scenario).plan
+    sheets = {name: as_dicts(t.columns, t.to_numpy().tolist()) for name, t in plan_sheets(scenario, plan).items()}
+    assert reference.audit(reference_scenario(reference, tables), sheets) == (pytest.approx(plan.cost), [])
+
+
 def test_the_workbook_passes_the_reference(solved, reference, tmp_path):
     tables, scenario, plan = solved
     write_plan(scenario, plan, tmp_path / "plan.xlsx")

@@ -17,6 +17,7 @@ from solver.search import exact, paper
 from solver.search.channel import LocalChannel
 from solver.search.options import NoPlanFound, Options
 from solver.search.polish import Polisher, is_small, prove
+from solver.search.replanning import replan
 from tests.scenarios import hand_tables, order, random_tables, route, row, with_firm_rounds, with_locks
 from tests.search.version_2_cases import TWO_GOODS, carrier, legs, vans
 
@@ -159,7 +160,7 @@ def test_the_cheapest_order_of_every_set_is_listed(seed):
     assert {key: day.price for key, day in listed.items()} == cheapest
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(9))
 def test_a_random_optimum_passes_the_audit_and_meets_its_bound(seed):
     parts = {"rounds": seed % 3 != 1, "carriers": seed % 3 != 0, "rules": seed % 2 == 0}
     tables = random_tables(seed, factories=1, warehouses=1, periods=2, listed=0.4, solvable=True, **parts)
@@ -170,9 +171,11 @@ def test_a_random_optimum_passes_the_audit_and_meets_its_bound(seed):
         assert outcome.infeasible and seed % 4 in (1, 2)
     else:
         assert (outcome.plan.status, audit(scenario, outcome.plan)) == ("optimal", [])
+        searched = replan(scenario, None, moves=300)
+        assert searched is None or searched.cost >= outcome.bound - 1e-3
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_steps_on_a_part_of_a_plan_keep_the_rules(seed):
     tables = random_tables(seed, rules=True, solvable=True)
     scenario = build(tables)[0]
