@@ -3,6 +3,7 @@ import os
 
 import pytest
 
+from solver.excel.importing import memory
 from solver.plan.plan import FALSE_BOUND
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -18,3 +19,9 @@ def false_bounds():
     yield found
     logging.getLogger("solver").removeHandler(handler)
     assert not found
+
+
+@pytest.fixture(autouse=True)
+def own_remembered_imports(tmp_path, monkeypatch):
+    """What the user of this computer has had remembered must not steer a test."""
+    monkeypatch.setattr(memory, "folder", lambda: tmp_path / "imports")

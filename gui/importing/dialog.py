@@ -100,6 +100,8 @@ class ImportDialog(QDialog):
         self.tabs = QTabWidget()
         for page in (self.result_rows, self.changes, self.account, self.problems):
             self.tabs.addTab(page, "")
+        self.uncovered = Preview(self.tr("Retailers without a rate"))
+        self.tabs.addTab(self.uncovered, "")
         right = QVBoxLayout()
         right.addWidget(self.recalled)
         right.addWidget(self.questions)
@@ -265,6 +267,9 @@ class ImportDialog(QDialog):
         self.account.show_rows([self.tr("Outcome"), self.tr("Rows"), self.tr("Reason"), self.tr("In the file")], lines)
         for view in (self.changes, self.account):
             view.horizontalHeader().setStretchLastSection(True)
+        self.uncovered.show_rows([self.tr("Retailer")], [[name] for name in account.uncovered or ()])
+        self.tabs.setTabVisible(4, account.uncovered is not None)
+        self.tabs.setTabText(4, self.tr("Without a rate ({})").format(QLocale().toString(len(account.uncovered or ()))))
         self.tabs.setTabText(1, self.tr("Changes ({})").format(QLocale().toString(len(changes))))
         self.tabs.setTabText(2, self.tr("Left out ({})").format(QLocale().toString(account.read - account.taken)))
 

@@ -1,7 +1,8 @@
 """The words of other systems' exports: English, German, French, Spanish, Italian and Dutch, in this order.
 
 Words are in lower case and without accents. An underscore joins the words of a phrase, which then counts as one.
-A word may stand under several meanings. To teach Import a word, add it here.
+SAP's names of fields come last. A word may stand under several meanings.
+To teach Import a word, add it here.
 """
 
 # What a header may speak of.
@@ -9,29 +10,30 @@ HEADERS = {
     "customer": """customer customers client clients cust debtor account buyer sell_to sold_to sold_to_party sold_to_pt
         partner entity | kunde kunden debitor auftraggeber auftrgeber verk_an verk_an_deb deb | donneur_d_ordre
         donneur_ordre | cliente clientes solicitante venta_a | committente vendere_a | klant klanten debiteur afnemer
-        opdrachtgever orderklant relatie""",
+        opdrachtgever orderklant relatie | kunnr kunag""",
     "shop": """retailer shop store outlet branch | filiale markt laden | magasin boutique point_de_vente | tienda
         sucursal punto_de_venta | negozio punto_vendita | winkel filiaal""",
     "ship_to": """ship_to shipto ship_to_party deliver_to consignee recipient destination addressee | warenempfanger
         warenempf empfanger lief_an lieferung_an abladestelle | destinataire receptionnaire client_livre livre_a |
         destinatario destinatario_de_mercancias destinatario_mercancia envio_a enviar_a destino | destinazione
-        destinatario_merci spedire_a | ontvanger goederenontvanger verzenden_naar bestemming""",
+        destinatario_merci spedire_a | ontvanger goederenontvanger verzenden_naar bestemming | kunwe""",
     "bill_to": """bill_to billto bill_to_party payer invoice_to | rechnungsempfanger regulierer rech_an | payeur
         client_facture | pagador factura_a fact_a | pagatore fatturare_a | betaler factureren_aan""",
     "contact": "contact | kontakt | contacto | contatto | contactpersoon",
     "place": """location site | standort | lieu emplacement | ubicacion sitio | ubicazione luogo sede | locatie
         vestiging""",
     "warehouse": """warehouse warehouses whse depot dc plant plnt storage_location sloc | lager lagerort werk | entrepot
-        division magasin | almacen centro bodega | magazzino deposito divisione | magazijn""",
+        division magasin | almacen centro bodega | magazzino deposito divisione | magazijn | werks lgort""",
     "supplier": """factory supplier vendor source origin | lieferant | fournisseur usine | proveedor fabrica | fornitore
         fabbrica | leverancier fabriek""",
     "product": """product products item items sku article material part goods prod art matl stock_code variant | artikel
-        produkt ware | produit reference_article | producto articulo | prodotto articolo materiale | materiaal""",
+        produkt ware | produit reference_article | producto articulo | prodotto articolo materiale | materiaal |
+        matnr""",
     "barcode": "ean gtin upc barcode",
     "vehicle": "vehicle truck equipment mode carrier | fahrzeug | vehicule | vehiculo | veicolo | voertuig",
     "route": "route lane tour | tournee | ruta | percorso | rit",
     "quantity": """quantity quantities qty qnty quant demand | menge mengen anzahl mge bedarf | quantite quantites qte |
-        cantidad cant cdad ctd | quantita qta q_ta | aantal hoeveelheid hoev""",
+        cantidad cant cdad ctd | quantita qta q_ta | aantal hoeveelheid hoev | kwmeng wmeng""",
     "pieces": "units pieces pcs eaches | stuck stk stuckzahl | unites | unidades uds piezas | pezzi | stuks eenheden",
     "pack": """case cases box boxes carton cartons ctns pack packs packages packaging crates | karton kartons kisten
         gebinde verpackung | colis caisses conditionnement | caja cajas bultos embalaje | colli cartoni scatole
@@ -53,11 +55,11 @@ HEADERS = {
         berechnet abgerechnet abgerechnete zahlung | facture facturee facturer facturation paiement | factura facturada
         facturado facturar facturacion pago | fattura fatturata fatturato fatturare fatturazione pagamento | factuur
         gefactureerd factureren facturatie betaling""",
-    "set_aside": """reserved committed allocated picked packed blocked returned cancelled canceled projected forecast
-        forecasted incoming outgoing transit inspection quality produced scrap damaged restricted | reserviert
-        reservierte reservierter gesperrt qualitatsprufung kommissioniert storniert stornierte | reserve reservee bloque
-        retournee annulee | reservado reservada bloqueado comprometida devuelta | riservato riservata impegnato
-        impegnata bloccato prenotata | gereserveerd gereserveerde geblokkeerd""",
+    "set_aside": """quarantine hold counted difference reserved committed allocated picked packed blocked returned
+        cancelled canceled projected forecast forecasted incoming outgoing transit inspection quality produced scrap
+        damaged restricted | reserviert reservierte reservierter gesperrt qualitatsprufung kommissioniert storniert
+        stornierte | reserve reservee bloque retournee annulee | reservado reservada bloqueado comprometida devuelta |
+        riservato riservata impegnato impegnata bloccato prenotata | gereserveerd gereserveerde geblokkeerd""",
     "confirmed": """confirmed promised conf | bestatigt bestatigte bestatigtes zugesagt zugesagtes | confirme confirmee
         promise | confirmada prometida | confermata promessa | bevestigd bevestigde toegezegde""",
     "requested": """requested required wanted request req reqd need_by needed | wunsch gewunscht gewunschtes | demandee
@@ -68,23 +70,23 @@ HEADERS = {
     "order": """order orders ordered so ord sales_order sales_document | auftrag auftrags bestellung bestell bestellt
         bestellte verkaufsbeleg verkaufsauftrag kundenauftrag | commande commandee commandes cde commande_client
         document_de_vente | pedido pedida pedidos orden documento_de_ventas | ordine ordini ordinata ordinato
-        ordine_cliente documento_di_vendita | bestelling besteld bestelde verkooporder verkoopdocument""",
+        ordine_cliente documento_di_vendita | bestelling besteld bestelde verkooporder verkoopdocument | vbeln""",
     "document": "document doc transaction voucher | beleg | piece | documento | bon",
     "purchase": "po purchase external your | externe ihre | achat | compra | acquisto | inkoop",
-    "line": """line lines schedule_line | position pos zeile zeilen positionen | ligne lignes poste | linea lineas
-        posicion | riga righe posizione | regel regels positie""",
+    "line": """operations line lines schedule_line | position pos zeile zeilen positionen | ligne lignes poste | linea
+        lineas posicion | riga righe posizione | regel regels positie | posnr""",
     "base": """base basic stock_uom stock_unit stockkeeping | basis lagermengeneinheit lagereinheit lager_me bme |
         unite_de_stock udm_de_stock udm_stock umb | voorraadeenheid""",
     "unit": """unit uom um u_m unit_of_measure units_of_measure measure stock_uom stock_unit su un bun | einheit
         einheiten me vme bme mengeneinheit masseinheit lagermengeneinheit lagereinheit lager_me | unite udm uq uv
         unite_de_mesure unite_de_quantite unite_de_stock udm_de_stock udm_stock | unidad ud unidad_de_medida
-        unidad_medida umb | unita unita_di_misura | eenheid maateenheid voorraadeenheid""",
+        unidad_medida umb | unita unita_di_misura | eenheid maateenheid voorraadeenheid | vrkme meins""",
     "per": "per | pro je | par | por",
     "factor": "factor conversion | faktor umrechnung umrechnungs | facteur | fattore conversione | conversie omreken",
     "money": """amount amt value price cost costs rate revenue discount tax vat margin currency untaxed subtotal lcy eur
         usd gbp chf valuation freight | betrag wert preis kosten umsatz rabatt mwst wahrung | montant valeur prix cout
         remise tva ht ttc devise | importe monto valor precio coste costo descuento iva moneda | importo valore prezzo
-        sconto valuta | bedrag waarde prijs korting btw omzet""",
+        sconto valuta | bedrag waarde prijs korting btw omzet | netwr netpr""",
     "cost": "cost costs | kosten einstand einkauf ek | cout | coste costo | kostprijs kost",
     "weight": "weight wt kg kgs lb lbs mass | gewicht | poids | peso",
     "gross": "gross | brutto | brut | bruto | lordo",
@@ -96,7 +98,7 @@ HEADERS = {
     "week": "week wk cw | woche kw kalenderwoche | semaine sem | semana | settimana",
     "delivery": """delivery deliver deliv del dlv arrival eta receipt commitment drop | liefer lieferung lief
         anlieferung anliefer ankunft | livraison livr arrivee | entrega llegada | consegna arrivo | lever levering
-        aflever aflevering ontvangst aankomst""",
+        aflever aflevering ontvangst aankomst | edatu vdatu""",
     "ship": """ship shipment shipping dispatch despatch loading goods_issue | versand warenausgang warenausg lade |
         expedition | envio expedicion | spedizione | verzend verzending""",
     "due": "due | fallig falligkeit falligkeits | echeance | vencimiento | scadenza | verval",
@@ -120,19 +122,19 @@ HEADERS = {
         nota notas observaciones | opmerking opmerkingen""",
     "status": "status stat | statut | situacion | toestand",
     "state": "state | zustand | etat | estado | stato | staat",
-    "rejection": "rejection | absage absagegrund | refus | rechazo | rifiuto | afwijzing",
-    "type": "type kind | typ belegart auftragsart verkaufsbelegart vart | tipo clase | soort",
+    "rejection": "rejection | absage absagegrund | refus | rechazo | rifiuto | afwijzing | abgru",
+    "type": "type kind | typ belegart auftragsart verkaufsbelegart vart | tipo clase | soort | auart saty",
     "group": """group category class family brand territory region org organization organisation channel team rep person
-        salesperson company terms method agent phone email project priority | gruppe kategorie klasse firma verkaufer |
-        groupe categorie famille societe vendeur | grupo categoria familia empresa vendedor | gruppo famiglia azienda
-        venditore | groep bedrijf verkoper""",
+        salesperson terms method agent phone email priority | gruppe kategorie klasse verkaufer | groupe categorie
+        famille vendeur | grupo categoria familia vendedor | gruppo famiglia venditore | groep verkoper""",
+    "firm": "company | firma | societe | empresa | azienda | bedrijf",
     "class": "class temperature | klasse temperatur | classe",
-    "stock": """stock inventory on_hand onhand in_stock balance bal actual unrestricted soh | bestand lagerbestand
-        frei_verwendbar vorratig | en_stock stocks inventaire utilisation_libre | existencias existencia inventario
-        a_mano libre_utilizacion saldo | giacenza giacenze scorta scorte utilizzo_libero | voorraad aanwezig
-        vrij_beschikbaar""",
-    "available": """available free avail | verfugbar verfugbare verfugbarer | disponible | disponibile disponibilita |
-        beschikbaar beschikbare""",
+    "stock": """inventoried stock inventory on_hand onhand in_stock balance bal actual unrestricted soh | bestand
+        lagerbestand frei_verwendbar vorratig | en_stock stocks inventaire utilisation_libre | existencias existencia
+        inventario a_mano libre_utilizacion saldo | giacenza giacenze scorta scorte utilizzo_libero | voorraad aanwezig
+        vrij_beschikbaar | labst""",
+    "available": """good available free avail | verfugbar verfugbare verfugbarer | disponible | disponibile
+        disponibilita | beschikbaar beschikbare""",
     "movement": "opening in_qty out_qty reorder | anfangs zugang abgang melde | initial | inicial | iniziale | begin",
     "safety": "safety | sicherheit sicherheits | securite | seguridad | sicurezza | veiligheid veiligheids",
     "batch": "batch lot serial bin | charge | lote | lotto | partij",
@@ -230,3 +232,40 @@ TOTALS = """total totals subtotal subtotals sub_total grand_total sum result ove
 PAGES = "page | seite | pagina pag | blad"
 YES = "yes y true t 1 x | ja j wahr | oui vrai | si verdadero | vero | waar"
 NO = "no n false f 0 | nein falsch | non faux | falso | nee onwaar"
+
+# What the labels and notes of a carrier's tariff may speak of.
+TARIFFS = {
+    "pallet": """pallet pallets pal pall plt plts pll space spaces | palette paletten stellplatz stellplatze europalette
+        europaletten ep | palettes | palet palets pale pales | bancale bancali | palletplaatsen europallet
+        europallets""",
+    "kg": "kg kgs kilo kilos weight | gewicht | poids | peso",
+    "tonne": "t tonne tonnes ton | tonnen | tonelada toneladas | tonnellate",
+    "quarter": "quarter qtr | viertel | quart | cuarto | quarto | kwart",
+    "half": "half | halb halbe | demi | medio media | mezzo | halve",
+    "full": "full whole | ganz ganze | entiere | entero | intero | hele volle",
+    "from": """from over above more_than plus | ab von uber | des plus_de a_partir_de | desde mas_de | da oltre | vanaf
+        van boven""",
+    "to": "to up_to upto max under | bis | jusqu_a jusqua | hasta | fino_a | tot t_m",
+    "extra": """additional add_l extra thereafter further | weitere weiteres jede_weitere | supplementaire | adicional |
+        aggiuntivo | volgende""",
+    "minimum": "minimum min m_m | mindestpreis mindestfracht mindest | minimo | minimumtarief",
+    "price": """price prices rate rates cost charge tariff eur gbp usd chf | preis preise fracht tarif satz | prix |
+        precio tarifa | prezzo tariffa | prijs tarief""",
+    "area": """zone zones area areas region destination county country | zonen gebiet ziel | pays | zona zonas destino |
+        destinazione | bestemming regio""",
+    "postcode": """postcode postcodes post_code post_codes postal zip | plz postleitzahl postleitzahlen | cp code_postal
+        codes_postaux departement departements dept | codigo_postal codigos_postales | cap""",
+    "origin": "origin depot collection ex | abgang abgangsort | depart origine | origen | partenza | herkomst",
+    "transit": """transit lead_time days hours h hrs next_day service | laufzeit tage stunden | delai jours heures |
+        plazo transito dias horas | resa giorni ore | levertijd looptijd dagen uur""",
+    "next_day": "next_day overnight | nachster_tag folgetag | lendemain | dia_siguiente | giorno_dopo | volgende_dag",
+    "fuel": """fuel diesel fsc | dieselzuschlag treibstoffzuschlag dieselfloater | gazole gasoil carburant | combustible
+        gasoleo | carburante | brandstoftoeslag dieseltoeslag""",
+    "surcharge": "surcharge | zuschlag | supplement surtaxe | recargo | supplemento | toeslag",
+    "included": """incl included including includes inclusive | inkl inklusive enthalten | inclus incluse compris |
+        incluido | incluso | inclusief""",
+    # A list with such a column is one of goods or orders.
+    "goods": """sku item product material qty quantity | artikel menge | produit article | producto articulo | prodotto
+        articolo""",
+    "": "or and each of | und je | et ou a de | y o | e | en",
+}

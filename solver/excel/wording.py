@@ -61,11 +61,12 @@ class Glossary:
 
 _PHRASES = {
     word
-    for table in (vocabulary.HEADERS, vocabulary.STATUSES, {"": vocabulary.TOTALS})
+    for table in (vocabulary.HEADERS, vocabulary.STATUSES, vocabulary.TARIFFS, {"": vocabulary.TOTALS})
     for words in table.values()
     for word in words.split()
 }
 _HEADERS, _STATUSES = Glossary(vocabulary.HEADERS), Glossary(vocabulary.STATUSES)
+_TARIFFS = Glossary(vocabulary.TARIFFS)
 _OTHERS = Glossary({"total": vocabulary.TOTALS, "page": vocabulary.PAGES, "yes": vocabulary.YES, "no": vocabulary.NO})
 _UNIT_OF = {word.replace("_", ""): unit for unit, words in vocabulary.UNITS.items() for word in (unit, *words.split())}
 
@@ -97,6 +98,7 @@ def _header(text: str, of_line: bool = False) -> Header:
 
 @lru_cache(maxsize=4096)
 def read_header(text: str) -> Header:
+    text = re.sub(r"(?i)^(?:sum|maximum|minimum|summe|somme|suma|somma|som) (?:of|von|de|di|van) ", "", text)
     path, _, rest = text.partition("/")
     if rest and _header(path).has("line") and _header(path).only("line order stock"):
         return _header(rest, of_line=True)
@@ -115,6 +117,8 @@ def is_status(header: str) -> bool:
 @lru_cache(maxsize=4096)
 def is_wanted(status: str, table: str = "Demand") -> bool | None:
     """Whether a row of this status or type of document still needs transport. None if its words do not tell."""
+    if table == "Policies" and (stock := read_header(status)).has("set_aside stock available"):
+        return not stock.has("set_aside")
     found = _STATUSES.read([word for word in words_of(status) if not word.isdigit()])
     if not found or None in found or len(status.strip()) < 2:
         return None
@@ -132,6 +136,13 @@ def is_wanted(status: str, table: str = "Demand") -> bool | None:
     if meanings & {"billed", "billing"}:
         return None if "not" in meanings or table == "Arrivals" else False
     return True if meanings & {"open", "pending"} and "not" not in meanings else None
+
+
+@lru_cache(maxsize=4096)
+def tariff_meanings(text: str) -> frozenset[str]:
+    """With "unknown" for any other word."""
+    found = _TARIFFS.read([word for word in words_of(text) if not word.isdigit()])
+    return frozenset().union(*(meanings or {"unknown"} for meanings in found)) - {""}
 
 
 def unit_of(cell: Cell) -> str | None:

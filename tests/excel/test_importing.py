@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 from solver.excel import importing
-from solver.excel.importing import memory
 from solver.scenario.check import build
 from solver.scenario.problems import InputError
 from solver.scenario.tables import copy_tables
@@ -19,11 +18,6 @@ ORDERS = [
     ["0073", "20/02/2027", "04/03/2027", "Bonn", "0100", "1.200,0", "open"],
     ["0074", "20/02/2027", "04/05/2027", "New Town", "Tea", "5", "Released"],
 ]
-
-
-@pytest.fixture(autouse=True)
-def own_settings_folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(memory, "folder", lambda: tmp_path / "imports")
 
 
 @pytest.fixture

@@ -5,11 +5,8 @@ from tests.gui.planner import Planner
 
 
 @pytest.fixture
-def planner(qtbot, tmp_path, monkeypatch):
+def planner(qtbot, tmp_path):
     """Someone at a window that has just opened, with British habits and folders of their own."""
-    from solver.excel.importing import memory
-
-    monkeypatch.setattr(memory, "folder", lambda: tmp_path / "imports")
     locale = QLocale()
     QLocale.setDefault(QLocale("en_GB"))
     planner = Planner(qtbot, tmp_path / "home")

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+from solver.excel.importing.carriers import carrier_doubts, uncovered, with_terms
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import ADD, UPDATE, Doubt, Matching
 from solver.excel.importing.merging import Merged, changes, merge, total
@@ -13,7 +14,7 @@ from solver.excel.importing.reconciling import Reconciliation, count
 from solver.excel.importing.selecting import Selection, horizon
 from solver.scenario.cells import as_value
 from solver.scenario.check import check, in_order
-from solver.scenario.names import did_you_mean, label_key, name_key, quoted
+from solver.scenario.names import did_you_mean, label_key, name_key, quoted, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SHEETS
 from solver.scenario.tables import Cell, Table, Tables
@@ -39,6 +40,10 @@ class Imported:
         return bool(self.rows) and not self.doubts and not any(problem.is_error for problem in self.problems)
 
     @property
+    def uncovered(self) -> list[str]:
+        return self.reconciliation.uncovered or []
+
+    @property
     def left_out(self) -> dict[str, int]:
         return {why: len(rows) for why, rows in self.reconciliation.left_out.items()}
 
@@ -49,7 +54,7 @@ class Imported:
         if self.left_out:
             parts.append(f"Left out: {'; '.join(f'{rows:,} ({why})' for why, rows in self.left_out.items())}.")
         if self.rows:
-            parts += filter(None, (account.changes_line(), account.quantity_line()))
+            parts += filter(None, (account.changes_line(), account.quantity_line(), account.cover_line()))
         news = ((self.new_sites, "site"), (self.new_products, "product"))
         if names := [count(len(new), word) for new, word in news if new]:
             parts.append(f"{'Added' if self.matching.add_names else 'Not yet in the scenario'}: {' and '.join(names)}.")
@@ -60,6 +65,10 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
     """Changes nothing that it is given, so it also serves as the preview. If no row is taken, the tables stay."""
     export, old = export.for_table(matching.table), tables[matching.table]
     imported = Imported(matching, tables, Reconciliation(old.name), doubts=_column_doubts(export, matching))
+    if old.name == "Rates" and matching.is_guess and "To" in matching.columns:
+        imported.doubts += (asked := carrier_doubts(matching, tables))
+        if asked:
+            return imported
     if faults := _matching_faults(export, matching):
         return replace(imported, problems=faults)
     selection, account = Selection(export, matching, tables), imported.reconciliation
@@ -79,6 +88,10 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
     )
     new = Table(old.name, list(old.columns), merged.rows)
     imported.rows, imported.tables[old.name] = taken.rows, new
+    if old.name == "Rates":
+        account.uncovered = uncovered(imported.tables, set(map(name_key, set(taken.values("Vehicle")))))
+        imported.tables["Vehicles"], said = with_terms(imported.tables, export, text_of(taken.rows[0][0]))
+        problems += said
     account.changes, account.unchanged = changes(old, new)
     account.quantity_before, account.quantity_after = total(old, old.rows), total(new, new.rows)
     problems += _problems_of_rows(imported.tables, merged, selection) + _warnings(tables, taken, merged, selection)

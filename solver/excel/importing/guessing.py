@@ -5,8 +5,9 @@ from dataclasses import replace
 from datetime import date
 
 from solver.excel.importing import evidence
+from solver.excel.importing.carriers import with_carrier
 from solver.excel.importing.export import Export
-from solver.excel.importing.matching import ORDER_TABLES, Matching
+from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, Matching
 from solver.excel.importing.merits import EXACT, merit
 from solver.excel.importing.naming import KnownNames
 from solver.excel.importing.quantities import with_open_quantity, with_units
@@ -33,8 +34,13 @@ def guess(export: Export, tables: Tables, table: str = "Demand") -> Matching:
         guesser.matching(), add_names=table in ("Demand", "Policies", "Arrivals", "Rates"), is_guess=True
     )
     if table in ORDER_TABLES:
-        matching = with_statuses(export, with_open_quantity(export, matching))
-    matching = with_units(export, matching)
+        matching = with_open_quantity(export, matching)
+    if table in STATUS_TABLES:
+        matching = with_statuses(export, matching)
+    site, stores = SHEETS[table].key[0], [row[0] for row in tables["Sites"].rows if name_key(row[1]) == "warehouse"]
+    if site not in matching.columns and len(stores) == 1 and (table == "Arrivals" or "Opening stock" in matching.columns):
+        matching = replace(matching, constants={site: text_of(stores[0])})
+    matching = with_carrier(export, matching, tables) if table == "Rates" else with_units(export, matching)
     if table == "Demand":
         matching = replace(matching, site_columns=guesser.details("Sites", "Retailer", matching))
         matching = replace(matching, product_columns=guesser.details("Products", "Product", matching))
@@ -56,14 +62,14 @@ def best_table(export: Export, tables: Tables) -> str:
         "Sites": ("Site", "Town"),
         "Products": ("Product",),
     }
+    if export.tariff or export.find("Up to") is not None:
+        return "Rates"
     for table, names in needs.items():
         found = _Guesser(export, tables, table).matching().columns
-        if table == "Demand" and {"Retailer", "Product", "Quantity"} <= found.keys() and not export.tariff:
+        if table == "Demand" and {"Retailer", "Product", "Quantity"} <= found.keys():
             return (
                 table if "Period" in found or not read_header(found["Retailer"]).has("warehouse place") else "Policies"
             )
-        if export.tariff:
-            return "Rates"
         if set(names) <= found.keys() and len(found) > 1:
             return table
     return "Demand"
@@ -117,6 +123,8 @@ class _Guesser:
             )
             merits = self._merits(column, taken - {*matching.otherwise.values()})
             fitting = (header for header in merits if merits[header] > 0.6 and self.samples[header])
+            if name == "Name":  # beside an order's line, Description is the product's
+                fitting = (header for header in fitting if not read_header(header).only("description"))
             if name in ("Name", "Description"):
                 fitting = (header for header in fitting if evidence.determines(self.export, own or "", header))
             if header := next(fitting, None):

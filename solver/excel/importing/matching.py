@@ -6,7 +6,8 @@ from datetime import date
 from solver.scenario.schema import SHEETS
 
 IMPORTABLE = tuple(name for name, sheet in SHEETS.items() if name != "Settings" and not sheet.by_product)
-ORDER_TABLES = ("Demand", "Arrivals")  # their rows add up, and have a status
+ORDER_TABLES = ("Demand", "Arrivals")  # their rows add up
+STATUS_TABLES = (*ORDER_TABLES, "Policies")
 UPDATE, REPLACE, ADD = MODES = ("update", "replace", "add")
 
 

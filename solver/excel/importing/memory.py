@@ -87,9 +87,15 @@ def recall_for(export: Export, table: str | None = None) -> tuple[str, Matching]
     for name, matching in remembered().items():
         own = export.for_table(matching.table)
         fits = matching.headers and all(own.find(header) is not None for header in matching.headers)
-        if fits and table in (None, matching.table):
+        # All tariffs have the same columns, and one carrier's must not pass for another's.
+        is_alike = matching.table != "Rates" or _undated(matching.sheet) == _undated(export.sheet) != "sheet"
+        if fits and is_alike and table in (None, matching.table):
             return name, matching
     return None
+
+
+def _undated(name: str) -> str:
+    return "".join(filter(str.isalpha, name_key(name)))
 
 
 class _Fault(Exception):

@@ -5,7 +5,7 @@ from solver.scenario.names import label_key, name_key
 from solver.scenario.schema import Column
 
 EXACT = 10
-_NO_NAME = """date week quantity pieces money status state type group note contact town postcode country unit weight
+_NO_NAME = """date week quantity pieces money status state type group firm note contact town postcode country unit weight
     volume ratio batch purchase total latitude longitude"""
 _NO_COUNT = "money weight volume ratio date week code status type factor per batch postcode"
 
@@ -67,6 +67,8 @@ def merit(column: Column, text: str) -> float:
     if column.name not in _RULES:
         return float(f" {name_key(column.name)} " in f" {name_key(text)} " and len(column.name) > 5)
     suited, unsuited = _RULES[column.name]
+    if column.name in ("Retailer", "Site") and (header.only("contact") or header.meanings == {"firm", "name"}):
+        return 0.55
     if header.has(unsuited):
         return 0
     best = next((value for meaning, value in suited.items() if header.has(meaning)), 0) or _bare_merit(column, header)

@@ -22,6 +22,7 @@ class KnownNames:
         self.names, own, types = Names(table), tables[table], set(site_types)
         beside = own.columns.index(_SHOWN_BESIDE[table]) if _SHOWN_BESIDE.get(table) in own.columns else 0
         self._likeness: dict[str, str | None] = {}  # None where two are alike
+        self._stores = {name_key(row[0]) for row in own.rows if name_key(row[1]) == "warehouse"}
         for row in own.rows:
             if (name := text_of(row[0])) and (not types or name_key(row[1]) in types):
                 self.names.add(name)
@@ -41,6 +42,9 @@ class KnownNames:
         text = text_of(cell)[:200]
         both = _CODE_AND_NAME.fullmatch(text)
         parts = [part for part in both.groups() if part] if both else re.split(r" : |, ", text)[1:][-1:]
+        # An address starts with the name. A shelf, as in Depot/Stock/A3, is part of its warehouse.
+        first = re.split(r"/| - ", text)[0]
+        parts += [text.splitlines()[0]] * ("\n" in text) + [first] * (name_key(first) in self._stores)
         return next(filter(None, (self.exactly(part) or self._likeness.get(_loose(part)) for part in parts)), None)
 
 

@@ -11,10 +11,11 @@ from solver.excel.formats.detect import open_book
 from solver.excel.formats.grid import Book, Grid, Unreadable
 from solver.excel.importing.export import Export
 from solver.excel.importing.reshaping import split_units, unfold_dates
+from solver.excel.importing.tariffs import tariff_of
 from solver.excel.layout import fill_merged, filled_rows, is_blank, overlong, overlong_rows, own_headers, struck_out
 from solver.excel.wording import read_header, says, words_of
 from solver.scenario.dates import date_readings
-from solver.scenario.names import name_key, text_of
+from solver.scenario.names import label_key, name_key, text_of
 from solver.scenario.numerals import number_readings
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.tables import Cell, Tables, column_letter
@@ -31,12 +32,25 @@ def open_export(
     known = [text_of(row[0]) for name in ("Sites", "Products") for row in tables[name].rows] if tables else []
     book = open_book(path, progress=progress, encoding=encoding, known=known)
     try:
-        exports = [export for grid in book.grids.values() if (export := export_of(grid, book))]
+        exports = []
+        for grid in book.grids.values():
+            if export := export_of(grid, book):
+                export.tariff = None if export.find("Up to") is not None else tariff_of(grid, book, *_rating(tables))
+                exports.append(export)
         if not exports:
             raise Unreadable("It holds no table with a header and rows.")
     except Unreadable as error:
         raise InputError([Problem(str(error), Path(path).name)]) from error
     return {export.sheet: export for export in exports}
+
+
+def _rating(tables: Tables | None) -> tuple[set[str], int]:
+    """What a tariff needs of the scenario: the zones of its sites, and the days in a period."""
+    if not tables:
+        return set(), 1
+    zones = {label_key(zone) for cell in set(tables["Sites"].values("Zones")) for zone in text_of(cell).split(",")}
+    days = next((row[1] for row in tables["Settings"].rows if label_key(row[0]) == "perioddays"), 1)
+    return zones, days if isinstance(days, int) and days > 0 else 1
 
 
 def export_of(grid: Grid, book: Book) -> Export | None:

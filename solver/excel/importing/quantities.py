@@ -46,7 +46,7 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
             best, rivals = plain, [header for header in rivals if not numbers[header].has("base")]
         less = next((h for h in done if numbers[h].has("base") == numbers[best].has("base") and h != best), "")
         # Words that are not known may well say "open".
-        unclear = [h for h in ordered if numbers[h].unknown or numbers[h].has("backorder delivery ship")]
+        unclear = [h for h in ordered if numbers[h].unknown or numbers[h].has("backorder confirmed delivery ship")]
         rivals += [h for h in unclear if not less and h != best and evidence.never_above(export, h, best)]
     rivals = [header for header in dict.fromkeys(rivals) if not evidence.agree(export, best, header)]
     unsure = {name: headers for name, headers in matching.unsure.items() if name != "Quantity"}

@@ -19,6 +19,7 @@ class Reconciliation:
     quantity_after: float | None = None
     changes: list[Change] = field(default_factory=list)
     unchanged: int = 0
+    uncovered: list[str] | None = None  # of an import into Rates: the retailers to which the carrier has no rate
 
     @property
     def read(self) -> int:
@@ -40,6 +41,12 @@ class Reconciliation:
             return ""
         return f"Total quantity in {self.table}: {self.quantity_before:,} before, {self.quantity_after:,} after."
 
+    def cover_line(self, most: int = 5) -> str:
+        if not self.uncovered:
+            return "" if self.uncovered is None else "Every retailer has a rate."
+        more = " and more" * (len(self.uncovered) > most)
+        return f"No rate covers {count(len(self.uncovered), 'retailer')}: {', '.join(self.uncovered[:most])}{more}."
+
     def lines(self, most_new: int = 10) -> list[str]:
         """The whole account. All that is changed or gone is listed."""
         lines = [self.rows_line()]
@@ -56,7 +63,7 @@ class Reconciliation:
             listed = new[:most_new] + [change for change in self.changes if change.kind != NEW]
             lines.append(self.changes_line())
             lines += [f"  {change.kind.capitalize()}: {change.name} ({change.detail})" for change in listed]
-            lines += filter(None, [self.quantity_line()])
+            lines += filter(None, [self.quantity_line(), self.cover_line(len(self.uncovered or ()))])
         return lines
 
 

@@ -25,7 +25,6 @@ class Report:
         self.at = {column: export.position(header) for column, header in matching.columns.items() if header}
         self.rows = self._with_stand_ins(matching)
         self.keys = [self.at[name] for name in sheet.key if name in self.at]
-        self.required = [self.at[c.name] for c in sheet.columns if c.required and self.at.get(c.name) in self.keys]
         self.subject = self.at.get("Product", self.keys[-1] if self.keys else -1)
         numbers = [
             self.at[column.name] for column in sheet.columns if column.kind in NUMERIC and column.name in self.at
@@ -73,48 +72,58 @@ class Report:
             if isinstance(star := cells[first], str) and "*" in star and _STARS.fullmatch(star):
                 marks[row] = self.export.headers[first].startswith("Column ") or not self._is_complete(row)
                 continue
-            if self._is_complete(row):
-                found = [cells[at] for at in columns if cells[at] in labels] if labels else []
-            else:
-                found = [cell for cell in cells if beside_total(cell) is not None]
-            if found := [cell for cell in found if not self.is_known(cell)]:
-                is_plain = any(
-                    beside_total(cell) in ("", *self._names.intersection([beside_total(cell)])) for cell in found
-                )
-                if is_plain or not self._is_complete(row) or not self._has_date(row):
-                    marks[row] = is_plain and not (self._is_complete(row) and self._has_date(row))
+            found = [cells[at] for at in columns if cells[at] in labels] if labels else []
+            if not self._is_complete(row):
+                found += [cell for cell in cells if beside_total(cell) is not None]
+            rests = [beside_total(cell) for cell in found if not self.is_known(cell)]
+            is_dated_record = bool(rests) and self._is_complete(row) and self._has_date(row)
+            if any(rest == "" or rest in self._names for rest in rests):
+                marks[row] = not is_dated_record
+            elif rests and not is_dated_record and (cells[self.subject] is None or cells[self.subject] in labels):
+                marks[row] = False
         return marks
 
     def _find_totals(self) -> None:
         rows, marks = self.rows, self._marks()
         bare = {row for row, cells in enumerate(rows) if cells[self.subject] is None}
-        echoes = self._echoes(marks.keys() | bare)
-        sums = _Sums([cells[self.amount] if self.amount >= 0 else None for cells in rows], marks.keys() | bare | echoes)
-        if all(map(sums.ends_run, echoes)) and (len(echoes) > 1 or any(map(sums.has_several, echoes))):
-            self.asides |= dict.fromkeys(echoes, TOTALS)
-        elif echoes:
-            sums = _Sums([cells[self.amount] for cells in rows], marks.keys() | bare)
+        amounts = [cells[self.amount] if self.amount >= 0 else None for cells in rows]
+        echoes, has_other_lines = self._echoes(marks.keys() | bare)
+        sums = _Sums(amounts, marks.keys() | bare | echoes)
+        # Among lines that continue an order, the same product twice is no subtotal of one line.
+        totals = {row for row in echoes if sums.ends_run(row) and (sums.has_several(row) or not has_other_lines)}
+        if totals != echoes:
+            sums = _Sums(amounts, marks.keys() | bare | totals)
+        self.asides |= dict.fromkeys(totals, TOTALS)
         for row in sorted(marks.keys() | bare):
-            is_labelled = row in marks and (marks[row] or (row in bare and not self._has_date(row)))
-            if is_labelled or (sums.ends_run(row) and not (row in bare and self._is_pivot_line(row))):
+            if row in marks:
+                if marks[row] or sums.ends_run(row) or (row in bare and not self._has_date(row)):
+                    self.asides[row] = TOTALS
+            elif self._is_pivot_line(row) and not sums.has_several(row):
+                continue
+            elif sums.ends_run(row):
                 self.asides[row] = TOTALS
-            elif row in bare and sums.starts_run(row) and not self._is_pivot_line(row):
+            elif sums.starts_run(row):
                 self.asides[row] = HEADINGS
 
     def _is_pivot_line(self, row: int) -> bool:
-        """Whether it has only a date of its own, under the names of the rows above."""
-        period = self.at.get("Period", -1)
-        others = [at for at in self.keys if at != period]
-        return self._has_date(row) and all(at < period and self.rows[row][at] is None for at in others)
+        """Whether it has only the last key of its own, such as a date, under the names of the rows above."""
+        last = max(self.keys)
+        is_own = self._has_date(row) if "Period" in self.at else self.rows[row][last] is not None
+        return is_own and all(self.rows[row][at] is None for at in self.keys if at != last)
 
-    def _echoes(self, suspects: set[int]) -> set[int]:
-        """The rows that name only a product, if each names that of the row above: subtotals without a label."""
-        rows, others = self.rows, [at for at in self.keys if at != self.subject]
-        if not others or self.amount < 0:
-            return set()
-        lone = {row for row, cells in enumerate(rows) if all(cells[at] is None for at in others)} - suspects
-        lone = set(filter(self._has_amount, lone))
-        return lone if all(row and rows[row][self.subject] == rows[row - 1][self.subject] for row in lone) else set()
+    def _echoes(self, suspects: set[int]) -> tuple[set[int], bool]:
+        """The incomplete rows whose keys only repeat the row above, as a subtotal's do; and whether there are others."""
+        echoes, has_others, above = set(), False, None
+        for row, cells in enumerate(self.rows):
+            if row in suspects:
+                continue
+            if self._is_complete(row) or not self._has_amount(row):
+                above = cells
+            elif above and all(cells[at] in (None, above[at]) for at in self.keys):
+                echoes.add(row)
+            else:
+                above, has_others = cells, True
+        return echoes, has_others
 
     def _find_notes(self) -> None:
         records = [row for row in range(len(self.rows)) if row not in self.asides]
@@ -128,7 +137,7 @@ class Report:
             if subject is None:
                 if amount is None or not self._has_date(row):
                     self.asides[row] = HEADINGS if any(cells[at] is not None for at in self.keys) else NOTES
-            elif sum(cell is not None for cell in cells) == 1:
+            elif sum(cell is not None for cell in cells) == 1 or self._heads_products(row):
                 self.asides[row] = HEADINGS if subject in subjects or self.is_known(subject) else NOTES
             elif not (subject in subjects or self.is_known(subject) or self._has_date(row)) and not any(
                 self.is_known(cells[at]) for at in self.keys
@@ -137,6 +146,11 @@ class Report:
         last = max((row for row in records if row not in self.asides), default=-1)
         self.asides |= {row: NOTES for row, why in self.asides.items() if row > last and why == HEADINGS}
         return None
+
+    def _heads_products(self, row: int) -> bool:
+        """Whether it names a product for the rows below, which have none."""
+        is_alone = all(self.rows[row][at] is None for at in (*self.keys, self.amount) if at != self.subject)
+        return is_alone and row + 1 < len(self.rows) and self.rows[row + 1][self.subject] is None
 
     def _find_notes_in_list(self, records: list[int]) -> None:
         """In a list of names, a row without figures is still a record. Only sentences below it are not."""
@@ -157,6 +171,7 @@ class Report:
         anchor, order = min(self.keys), self.at.get("Order", -1)
         owner = self.keys[0] if self.keys[0] != self.subject else anchor
         lacking = [row for row in records if any(rows[row][at] is None for at in self.keys)]
+        lacking = [row for row in lacking if rows[row][self.subject] is not None or self._is_pivot_line(row)]
         lines = {
             row
             for row in lacking
@@ -164,7 +179,7 @@ class Report:
         }
         if not lines:
             return
-        heads = [row for row in records if row not in lines]
+        heads = [row for row in records if row not in lines and rows[row][self.subject] is not None]
         # A footnote in the column of customers is no customer, so a heading counts where the records lack one.
         headings = {
             row
@@ -220,4 +235,4 @@ class _Sums:
         return self._fits(row, 1)
 
     def has_several(self, row: int) -> bool:
-        return row > 1 and row - 2 not in self.suspects
+        return row > 1 and self.suspects.isdisjoint((row - 1, row - 2)) and self.ends_run(row)

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from solver.excel.importing import quantities, statuses
 from solver.excel.importing.export import Export, counted_values
-from solver.excel.importing.matching import ORDER_TABLES, UPDATE, Doubt, Matching
+from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, UPDATE, Doubt, Matching
 from solver.excel.importing.merits import is_order_date
 from solver.excel.importing.naming import KnownNames
 from solver.excel.importing.report import Report
@@ -41,8 +41,8 @@ class Selection:
         # All records are typed before any is dropped: last year's 25/03 settles this week's 03/04.
         self.records = dict(zip(self.kept, self._typed().rows, strict=True))
         self._filter_values()
+        self._filter_statuses()
         if matching.table in ORDER_TABLES:
-            self._filter_statuses()
             self._filter_orders()
         self.habits.settle_dates(self.taken(), self._place)
         self._filter_dates()
@@ -110,7 +110,7 @@ class Selection:
 
     def _filter_values(self) -> None:
         matching, export = self.matching, self.export
-        found = statuses.status_headers(export, matching) if matching.table in ORDER_TABLES else []
+        found = statuses.status_headers(export, matching) if matching.table in STATUS_TABLES else []
         listed = [*found, *matching.statuses, *matching.skip, *matching.only]
         counts = {export.headers[export.position(header)]: counted_values(self.cells(header)) for header in listed}
         self._status_headers, self._counts = found, counts
@@ -169,6 +169,11 @@ class Selection:
                 )
 
             self._drop(self.taken().values("Quantity"), why)
+            # Lines for tax and postage have no quantity. One for goods that lacks it is an error.
+            rows = self.taken().rows
+            goods = {row[1] for row in rows if row[3] is not None}
+            lone = [None if row[1] in goods else row[1] for row in rows]
+            self._drop(lone, lambda name: None if name is None or self.report.is_known(name) else "no quantity")
 
     def _filter_dates(self) -> None:
         matching = self.matching

@@ -8,7 +8,7 @@ from solver.excel.importing.matching import Doubt, Matching
 from solver.excel.wording import is_status, is_wanted, read_header, says, words_of
 from solver.scenario.names import name_key, quoted
 
-_OF_THE_ORDER = "status state type order document line product delivery ship total"
+_OF_THE_ORDER = "status state type order document line product delivery ship total stock"
 _MOST_STATUSES = 25
 
 
@@ -50,6 +50,8 @@ def verdict(header: str, value: str, matching: Matching) -> bool | None:
         return False
     if not value or name_key(value) in map(name_key, matching.statuses.get(header, ())):
         return True
+    if value in ("A", "B", "C") and read_header(header).has("total delivery") and _is_trusted(header):
+        return value != "C"  # SAP: not yet, partly and completely processed
     wanted = is_wanted(value, matching.table)
     # A completed credit check or picking is no completed order.
     return None if wanted is False and not _is_trusted(header) else wanted
@@ -67,7 +69,7 @@ def with_statuses(export: Export, matching: Matching) -> Matching:
             continue
         if read_header(header).has("rejection") and not read_header(header).has("status"):
             only[header] = ("",)
-        elif _is_flag(export, header, matching.table):
+        elif matching.table != "Policies" and _is_flag(export, header, matching.table):
             skip[header] = tuple(word for word in vocabulary.YES.split() if word != "|")
     return replace(matching, skip=skip, statuses=statuses, only=only)
 
@@ -86,7 +88,8 @@ def doubt_about(header: str, value: str, rows: int, matching: Matching) -> Doubt
     take = matching.statuses | {header: (*matching.statuses.get(header, ()), value)}
     skip = matching.skip | {header: (*matching.skip.get(header, ()), value)}
     count = f"{rows:,} row{'s' * (rows != 1)}"
+    ask = "Can such stock be shipped?" if matching.table == "Policies" else "Are such goods still to be delivered?"
     return Doubt(
-        f"The column {quoted(header)} says {quoted(value)} in {count}. Are such goods still to be delivered?",
+        f"The column {quoted(header)} says {quoted(value)} in {count}. {ask}",
         {f"Take {value}": replace(matching, statuses=take), f"Leave out {value}": replace(matching, skip=skip)},
     )

@@ -11,7 +11,7 @@ from solver.excel.layout import mark_error_texts
 from solver.excel.wording import read_header
 from solver.scenario.cells import DATED, NUMERIC, as_value, readings, why_unusable
 from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, date_readings, spelt_out, utc_moment
-from solver.scenario.names import quoted, text_of
+from solver.scenario.names import label_key, quoted, text_of
 from solver.scenario.numerals import number_readings
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SHEETS, Column, Kind
@@ -102,6 +102,8 @@ class Habits:
             max(abs(value) for value in each.values() if isinstance(value, int | float)) for each in doubtful.values()
         )
         is_suspect = are_commas and (self.has_dotted_dates or self.separator == ";")
+        is_whole = not any(label_key(row[0]) == "wholeunits" and row[1] == "no" for row in self.settings.rows)
+        is_suspect |= self.separator == "," and not are_commas and not are_round and is_whole
         if is_suspect or (are_round and counts and least > _FAR_LARGER * max(counts)):
             return {text: BadCell(text, why_unusable(column, text)) for text in doubtful}
         return {}
