@@ -8,6 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from gui.editors import clipboard
 from gui.editors.edits import dependents, remove_rows
 from gui.editors.grid_model import GridModel
+from gui.editors.pasted_export import paste_export
 from gui.editors.sheet_view import SheetView
 from gui.editors.values import parse_column
 from gui.widgets import ask, counted
@@ -61,6 +62,8 @@ def paste(view: SheetView) -> None:
     if not block or not blocks:
         return
     top, left = min(lines[0] for lines, _ in blocks), min(columns[0] for _, columns in blocks)
+    if paste_export(view, block):
+        return
     if len(block) == 1 == len(block[0]):
         last = max(top, len(grid.order) - 1)
         texts = {(line, c): block[0][0] for lines, columns in blocks for line in lines if line <= last for c in columns}
@@ -93,9 +96,9 @@ def _place(grid: GridModel, block: list[list[str]], top: int, left: int) -> tupl
     left_out = [next(filter(None, (row[at] for row in block)), "") for at, to in enumerate(columns) if to is None]
     body = block[1:] if by_heading else block
     texts = {}
-    for line, row in zip(grid.match_lines(body, columns, top), body, strict=True):
+    for line, row in zip(grid.match_lines(body, columns, top, bool(by_heading)), body, strict=True):
         if line is None or not (grid.grows or line < len(grid.order)):
-            left_out.append(row[0])
+            left_out.append(next(filter(None, row), ""))
         else:
             texts.update({(line, to): text for to, text in zip(columns, row, strict=True) if to is not None})
     left_out = [text[:30] for text in left_out if text]

@@ -12,10 +12,14 @@ from gui.document import Document
 from gui.editors.edits import with_rows
 from gui.editors.grid_model import Cells, GridModel, padded
 from gui.editors.values import is_number, parse_column
+from solver.excel.importing.merits import merit
+from solver.excel.wording import read_header
+from solver.scenario import limits
 from solver.scenario.cells import as_value
 from solver.scenario.names import label_key, name_key
 from solver.scenario.schema import SETTINGS, SHEETS, Column, Kind
 from solver.scenario.tables import Cell, Table
+from solver.scenario.weeks import week_values
 
 NAMES = 2  # the columns before the first period
 PERIOD, QUANTITY = 2, 3  # positions in a row of Demand
@@ -125,18 +129,36 @@ class DemandModel(GridModel):
         return padded(_total_text(_sum(self.rows[row][NAMES:])))
 
     def match_headings(self, texts: Sequence[str]) -> list[int | None] | None:
-        if [name_key(text) for text in texts[:NAMES]] != ["retailer", "product"]:
-            return None
-        headings = parse_column(DEMAND.columns[PERIOD], texts[NAMES:])
-        found: list[int | None] = [0, 1]
-        for text in texts[NAMES:]:
-            period = self._period(headings[text])
+        headings: dict[str, Cell] = parse_column(DEMAND.columns[PERIOD], texts)
+        weeks = week_values(texts, self._start, self._days)
+        shown = {column.name: period for column, period in zip(self.columns[NAMES:], self._periods, strict=True)}
+        found: list[int | None] = []
+        for text in texts:
+            period = shown.get(text) or self._period(weeks.get(text, headings[text]))
             if period in self._periods:
                 found.append(NAMES + self._periods.index(period))
             else:
                 beyond = (period or 0) - self._periods[-1]
-                found.append(len(self.columns) - 1 + beyond if beyond > 0 else None)
-        return found
+                found.append(len(self.columns) - 1 + beyond if 0 < beyond <= limits.PERIODS else None)
+        retailer, product = (_heading_of(column, texts) for column in DEMAND.columns[:NAMES])
+        if retailer is not None and product is not None and retailer != product:
+            found[retailer], found[product] = 0, 1
+            return found
+        # Under a blank corner, dates tell a header from a line of orders.
+        periods = texts[NAMES:]
+        return (
+            [0, 1, *found[NAMES:]]
+            if periods and not any(texts[:NAMES]) and all(isinstance(headings[t], date) for t in periods)
+            else None
+        )
+
+    def match_lines(
+        self, block: Sequence[Sequence[str]], targets: Sequence[int | None], top: int, has_header: bool
+    ) -> list[int | None]:
+        """Quantities that come with their retailer and product go by those."""
+        if 0 in targets and 1 in targets and (has_header or len(targets) > NAMES):
+            return self.lines_by_names(block, {column: targets.index(column) for column in range(NAMES)})
+        return super().match_lines(block, targets, top, has_header)
 
     def table_rows(self, rows: Iterable[int]) -> set[int]:
         wanted = set(rows)
@@ -198,6 +220,11 @@ class DemandModel(GridModel):
                     row_of.append(row)
                     self._period_of[self._due(period)] = period
         return list(filter(None, orders)), list(compress(row_of, orders))
+
+
+def _heading_of(column: Column, texts: Sequence[str]) -> int | None:
+    merits = {at: merit(column, text) for at, text in enumerate(texts) if not read_header(text).unknown}
+    return max((at for at in merits if merits[at] > 1), key=merits.__getitem__, default=None)
 
 
 def _share_out(orders: list[Any], rows: list[int], total: Any) -> None:

@@ -4,7 +4,9 @@ Sorting and filtering only choose which rows are shown. A `line` is a position o
 """
 
 import re
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
 from typing import Any, TypeAlias
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -13,9 +15,11 @@ from gui.document import Document
 from gui.editors.arrangement import Arrangement, cells_holding, rank
 from gui.editors.edits import names_in
 from gui.editors.sums import work_out
-from gui.editors.values import NUMERIC, describe, exact_text, parse, shown_text
+from gui.editors.values import NUMERIC, describe, exact_text, parse, parse_column, shown_text
 from gui.widgets import tooltip
-from solver.scenario.names import name_key
+from solver.excel.asides import is_total
+from solver.excel.wording import beside_total
+from solver.scenario.names import label_key, name_key
 from solver.scenario.problems import Problem
 from solver.scenario.schema import Column, Kind
 from solver.scenario.tables import Cell
@@ -82,13 +86,43 @@ class GridModel(QAbstractTableModel):
 
     def match_headings(self, texts: Sequence[str]) -> list[int | None] | None:
         """If a pasted line is a header, the column that each of its cells names."""
-        known = {name_key(column.name): at for at, column in enumerate(self.columns)}
-        found = [known.get(name_key(text)) for text in texts]
-        return found if 2 * sum(at is not None for at in found) > len(found) else None
+        known = {label_key(column.name): at for at, column in reversed(list(enumerate(self.columns)))}
+        found = [known.get(label_key(text)) for text in texts]
+        named = sum(at is not None for at in found)
+        return found if 2 * named > len(found) or named > 1 else None
 
-    def match_lines(self, block: Sequence[Sequence[str]], targets: Sequence[int | None], top: int) -> list[int | None]:
+    def match_lines(
+        self, block: Sequence[Sequence[str]], targets: Sequence[int | None], top: int, has_header: bool
+    ) -> list[int | None]:
         """The line that each line of a pasted block goes to."""
         return list(range(top, top + len(block)))
+
+    def lines_by_names(
+        self, block: Sequence[Sequence[str]], places: Mapping[int, int], others_blank: Sequence[int] = ()
+    ) -> list[int | None]:
+        """The line that has each pasted line's names, or else a new one. `places` gives the block's column for ours."""
+        if len(self.order) < len(self.rows):
+            self.show_all()  # a row that the filter hides must be found, and be seen to change
+        values = {
+            column: parse_column(self.columns[column], {texts[at] for texts in block}) for column, at in places.items()
+        }
+        waiting: dict[tuple[str, ...], deque[int]] = defaultdict(deque)
+        for line, cells in enumerate(map(self.rows.__getitem__, self.order)):
+            if all(cells[column] is None for column in others_blank):
+                waiting[tuple(name_key(cells[column]) for column in places)].append(line)
+        fresh, lines = count(len(self.order)), list[int | None]()
+        for texts in block:
+            names = [values[column][texts[at]] for column, at in places.items()]
+            found = waiting.get(tuple(map(name_key, names)))
+            is_sum = any(map(is_total, names)) or not any(name is not None for name in names)
+            lines.append(found.popleft() if found else None if is_sum and not self._are_known(names) else next(fresh))
+        return lines
+
+    def _are_known(self, names: list[Cell]) -> bool:
+        """A firm may well be called Total."""
+        known = names_in(self.document.tables["Sites"]) | names_in(self.document.tables["Products"])
+        suspects = [name_key(name) for name in names if is_total(name)]
+        return bool(suspects) and all(key in known or beside_total(key) not in ("", *known) for key in suspects)
 
     # Reading
 

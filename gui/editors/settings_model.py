@@ -71,10 +71,12 @@ class SettingsModel(GridModel):
     def column_at(self, line: int, column: int) -> Column:
         return self._lines[self.order[line]][0] if line < len(self.order) else self.columns[VALUE]
 
-    def match_lines(self, block: Sequence[Sequence[str]], targets: Sequence[int | None], top: int) -> list[int | None]:
+    def match_lines(
+        self, block: Sequence[Sequence[str]], targets: Sequence[int | None], top: int, has_header: bool
+    ) -> list[int | None]:
         """Values that come with their names go by those."""
         if 0 not in targets:
-            return super().match_lines(block, targets, top)
+            return super().match_lines(block, targets, top, has_header)
         lines = {label_key(self.value(line, 0)): line for line in reversed(range(len(self.order)))}
         return [lines.get(label_key(texts[targets.index(0)])) for texts in block]
 

@@ -1,6 +1,6 @@
 """A table as a list: one row on screen for each row of the sheet."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gui.editors.edits import is_only_renamed, rename_everywhere, rename_lanes, renames, set_cells, takes_over_rates
 from gui.editors.grid_model import Cells, GridModel
@@ -35,6 +35,17 @@ class TableModel(GridModel):
                 old = next(row[0] for row in self.rows if name_key(row[0]) in new_names)
                 label = self.tr("Rename {old} to {new}").format(old=old, new=new_names[name_key(old)])
         self.document.edit(label, tables, only_names=only_names)
+
+    def match_lines(
+        self, block: Sequence[Sequence[str]], targets: Sequence[int | None], top: int, has_header: bool
+    ) -> list[int | None]:
+        """Under a header, a line changes the row with its names, or is added. Without names it goes by position."""
+        names = [column.name for column in self.columns]
+        key = [names.index(name) for name in (*SHEETS[self.name].key, *["Order"] * (self.name == "Demand"))]
+        places = {column: targets.index(column) for column in key if column in targets}
+        if not has_header or not places:
+            return super().match_lines(block, targets, top, has_header)
+        return self.lines_by_names(block, places, [c for c in key if c not in places and names[c] != "Order"])
 
     def table_rows(self, rows: Iterable[int]) -> set[int]:
         return set(rows)

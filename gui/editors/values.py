@@ -57,15 +57,21 @@ def shown_text(cell: Cell) -> str:
     return exact_text(float(f"{cell:.13g}") if isinstance(cell, float) else cell)
 
 
+def own_habits() -> tuple[str, bool]:
+    """The user's decimal mark, and whether the day comes before the month."""
+    decimal, pattern = _habits(QLocale().name())
+    return decimal, not pattern.startswith("{0.month")
+
+
 def parse_column(column: Column, texts: Collection[str]) -> dict[str, Cell]:
     """Pasted texts as values. A block from another country says so itself: its 25/03 settles its 03/04."""
-    decimal, pattern = _habits(QLocale().name())
+    decimal, day_first = own_habits()
     found = [readings(column, text.strip()) for text in texts] if column.kind in NUMERIC else []
     proven = {habit for each in found if len(each) == 1 for habit in each}
     if len(marks := proven & {".", ","}) == 1:
         decimal = marks.pop()
     orders = proven & {DAY_FIRST, MONTH_FIRST}
-    day_first = DAY_FIRST in orders if len(orders) == 1 else not pattern.startswith("{0.month")
+    day_first = DAY_FIRST in orders if len(orders) == 1 else day_first
     return {t: parse_typed(column, t, decimal=decimal, day_first=day_first) if t.strip() else None for t in texts}
 
 

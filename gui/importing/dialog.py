@@ -92,7 +92,7 @@ class ImportDialog(QDialog):
             top.addWidget(choice)
         self.mode = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.mode.setAccessibleName(self.tr("What becomes of the table's rows"))
-        self.add_names = QCheckBox(self.tr("Add &new sites and products"))
+        self.add_names = QCheckBox()
         for option in (self.mode, self.add_names):
             top.addSpacing(10)
             top.addWidget(option)
@@ -182,6 +182,8 @@ class ImportDialog(QDialog):
             any(column.name == "Period" for column in SHEETS[matching.table].columns) or bool(matching.date_header)
         )
         self._list_modes(matching)
+        is_tariff = matching.table == "Rates"
+        self.add_names.setText(self.tr("Add a &new carrier") if is_tariff else self.tr("Add &new sites and products"))
         self.add_names.setChecked(matching.add_names)
         self.decimal.setCurrentIndex(max(0, self.decimal.findData(matching.decimal)))
         self.day_first.setCurrentIndex((None, True, False).index(matching.day_first))

@@ -11,9 +11,9 @@ def command(capsys, tmp_path, monkeypatch):
     """Runs a command line in an empty folder, and gives its status and messages."""
     monkeypatch.chdir(tmp_path)
 
-    def run(line):
+    def run(line, *more):
         try:
-            status = cli.run(line.split(), screen)
+            status = cli.run([*line.split(), *more], screen)
         except SystemExit as usage:
             status = usage.code
         return status, capsys.readouterr().err

@@ -210,6 +210,15 @@ def test_csv_whose_fields_have_slipped_is_refused(tmp_path):
     assert "Row 2 of Products has a quotation mark" in refusal(tmp_path)
 
 
+def test_ods_errors_that_are_stored_as_zero_and_times(tmp_path):
+    cell = '<table:table-cell office:value-type="{}" office:{}><text:p>{}</text:p></table:table-cell>'
+    cells = cell.format("float", 'value="0"', "#DIV/0!") + cell.format("time", 'time-value="PT08H30M00S"', "8.30 am")
+    error, opens = (
+        open_book(save_ods(tmp_path / "a.ods", f"<table:table-row>{cells}</table:table-row>")).grids["Demand"].rows[0]
+    )
+    assert (error.shown, str(opens)) == ("#DIV/0!", "08:30:00")
+
+
 def test_one_bad_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
     (tmp_path / "Sites.csv").write_bytes("Site\nKöln\nZürich\nMâcon\n".encode() + b"N\xeemes\n")
     assert "Line 5 of Sites is not valid utf-8" in refusal(tmp_path)

@@ -49,6 +49,21 @@ def test_an_import_is_one_step_and_next_weeks_takes_one_click(planner, tmp_path)
         assert planner.document.tables == small_tables()
 
 
+def test_an_import_waits_for_the_answer_to_its_question(planner, tmp_path):
+    def answer(dialog):
+        if not dialog.imported:
+            return False
+        assert not dialog.import_button.isEnabled()
+        dialog.questions.buttons["Take on hold"].click()
+        return True
+
+    planner.load()
+    (tmp_path / "orders.csv").write_text(ORDERS.format(6))
+    with planner.answering(tmp_path / "orders.csv", answer, confirm_import):
+        planner.press("Ctrl+I")
+    assert [row[3] for row in planner.rows("Demand")] == [5, 6, 7, 8]
+
+
 def test_an_import_can_append_with_one_value_for_all_rows(planner, tmp_path):
     def choose(dialog):
         source, constant = dialog.columns.fields["Period"]

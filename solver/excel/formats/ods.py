@@ -1,5 +1,7 @@
 """OpenDocument spreadsheets, streamed: a few bytes may repeat a cell a billion times."""
 
+import re
+from datetime import datetime, timedelta
 from xml.parsers import expat
 
 from solver.excel.formats.grid import Book, Grid, iso_moment, uncalculated
@@ -14,6 +16,7 @@ _CALC_TYPE = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1
 _CELL, _COVERED, _ROW, _SHEET = (_TABLE + name for name in ("table-cell", "covered-table-cell", "table-row", "table"))
 _PARAGRAPH = _TEXT + "p"
 _SPACES = {_TEXT + "s": " ", _TEXT + "tab": "\t", _TEXT + "line-break": "\n"}
+_DURATION = re.compile(r"PT(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,6}(?:\.\d+)?)S)?")
 _PIECE = 1_000_000
 
 
@@ -111,6 +114,11 @@ class _Content:
             return text if is_code else number
         if kind == "date" and _OFFICE + "date-value" in attributes:
             return iso_moment(attributes[_OFFICE + "date-value"])
+        if kind == "time" and (parts := _DURATION.fullmatch(attributes.get(_OFFICE + "time-value", ""))):
+            length = timedelta(
+                hours=int(parts[1] or 0), minutes=int(parts[2] or 0), seconds=round(float(parts[3] or 0))
+            )
+            return length if length.days else (datetime.min + length).time()
         if kind == "boolean":
             return attributes.get(_OFFICE + "boolean-value") in ("true", "1")
         if _TABLE + "formula" in attributes and kind != "string" and not self.text:

@@ -10,7 +10,7 @@ from solver.excel.importing.export import Export
 from solver.excel.importing.guessing import best_export, best_table, guess
 from solver.excel.importing.matching import IMPORTABLE, Doubt, Matching
 from solver.excel.importing.memory import forget, recall, recall_for, remember, remembered
-from solver.excel.importing.opening import open_export
+from solver.excel.importing.opening import export_of_block, open_export
 from solver.excel.importing.reconciling import Reconciliation, describe
 from solver.excel.importing.unattended import import_file, preview_file, ready, refuse_unread
 
@@ -25,6 +25,7 @@ __all__ = [
     "best_export",
     "best_table",
     "describe",
+    "export_of_block",
     "forget",
     "guess",
     "import_file",

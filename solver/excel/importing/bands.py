@@ -47,7 +47,11 @@ def band_in(cell: Cell) -> Band | None:
     text, per, unit = cell.strip(), per_in(cell), unit_in(cell)
     for fraction, decimal in _FRACTIONS.items():
         text = text.replace(fraction, decimal)
-    text = re.sub(r"\([^)]*\)", "", _PER.sub(" ", text) if per else text) if re.search(r"\w.*\(|/|%", text) or per else text
+    text = (
+        re.sub(r"\([^)]*\)", "", _PER.sub(" ", text) if per else text)
+        if re.search(r"\w.*\(|/|%", text) or per
+        else text
+    )
     meanings = tariff_meanings(re.sub(r"\d+", " ", text))
     if meanings & {"area", "postcode", "minimum", "transit", "origin"} - ({"origin"} if "from" in meanings else set()):
         return None

@@ -19,7 +19,9 @@ def _carriers(tables: Tables) -> tuple[list[str], set[str]]:
     own = {name_key(cell) for name in ("Routes", "Rounds") for cell in set(tables[name].values("Vehicle"))}
     rated, vehicles = set(map(name_key, set(tables["Rates"].values("Vehicle")))), tables["Vehicles"]
     sizes = zip(vehicles.values("Volume capacity"), vehicles.values("Weight capacity"), strict=True)
-    free = [row[0] for row, size in zip(vehicles.rows, sizes, strict=True) if name_key(row[0]) in rated or not any(size)]
+    free = [
+        row[0] for row, size in zip(vehicles.rows, sizes, strict=True) if name_key(row[0]) in rated or not any(size)
+    ]
     return [text_of(name) for name in free if name and name_key(name) not in own], rated
 
 
@@ -74,14 +76,15 @@ def carrier_doubts(matching: Matching, tables: Tables) -> list[Doubt]:
 
 def with_terms(tables: Tables, export: Export, carrier: str) -> tuple[Table, list[Problem]]:
     """Vehicles, with what the tariff says of how the carrier charges."""
-    vehicles, problems = tables["Vehicles"].copy(), []
+    vehicles, changed = tables["Vehicles"].copy(), []
     for row in (row for row in vehicles.rows if name_key(row[0]) == name_key(carrier)):
         for column, value in export.terms.items():
             at = vehicles.columns.index(column)
             if row[at] != value and not (column == "Round up to" and row[at] is not None):
                 was = f", in place of {text_of(row[at])}" * (row[at] is not None)
                 row[at] = value
-                problems.append(f"{column} of {quoted(carrier)} is now {text_of(value)}{was}, as the tariff has it.")
+                changed.append(f"{column}: {text_of(value)}{was}")
+    problems = [f"{quoted(carrier)} now has the tariff's terms. {'. '.join(changed)}."] * bool(changed)
     products = tables["Products"]
     if export.terms.get("Charged by") == "weight" and products.rows and not any(products.values("Weight")):
         problems.append("The tariff goes by weight, and no product has a Weight. Give them theirs, in kg.")

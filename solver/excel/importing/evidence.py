@@ -77,6 +77,12 @@ def never_above(export: Export, one: str, other: str) -> bool:
     )
 
 
+def are_multiples(export: Export, one: str, other: str) -> bool:
+    pairs = [(number_in(first), number_in(second)) for first, second in _pairs(export, one, other)]
+    whole = [bool(first) and (first or 0) % second == 0 for first, second in pairs if second]
+    return bool(whole) and sum(whole) >= 0.8 * len(whole)  # totals are among the rows
+
+
 def fills_gaps(export: Export, one: str, other: str) -> bool:
     """Whether the other has a value in some row in which the one has none."""
     return any(a is None and b is not None for a, b in zip(export.column(one), export.column(other), strict=True))

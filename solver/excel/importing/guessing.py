@@ -38,7 +38,11 @@ def guess(export: Export, tables: Tables, table: str = "Demand") -> Matching:
     if table in STATUS_TABLES:
         matching = with_statuses(export, matching)
     site, stores = SHEETS[table].key[0], [row[0] for row in tables["Sites"].rows if name_key(row[1]) == "warehouse"]
-    if site not in matching.columns and len(stores) == 1 and (table == "Arrivals" or "Opening stock" in matching.columns):
+    if (
+        site not in matching.columns
+        and len(stores) == 1
+        and (table == "Arrivals" or "Opening stock" in matching.columns)
+    ):
         matching = replace(matching, constants={site: text_of(stores[0])})
     matching = with_carrier(export, matching, tables) if table == "Rates" else with_units(export, matching)
     if table == "Demand":

@@ -95,12 +95,13 @@ def _is_postal(cell: Cell) -> bool:
 
 def _across(lines: Lines, are_bare: bool, is_turned: bool) -> Matrix | None:
     """With the bands along one of these lines, and a zone in each line after it."""
-    for top, line in enumerate(lines[:_HEADER_WITHIN]):
-        if bands := _bands(line, are_bare):
-            break
-        if are_bare and sum(number_in(entry.cell) is not None for entry in line) > 1:
-            return None
-    else:
+    firsts = (
+        at
+        for at, line in enumerate(lines[:_HEADER_WITHIN])
+        if _bands(line, are_bare) or (are_bare and sum(number_in(entry.cell) is not None for entry in line) > 1)
+    )
+    top = next(firsts, None)
+    if top is None or not (bands := _bands(line := lines[top], are_bare)):
         return None
     corner = " ".join(text_of(entry.cell) for entry in line[: min(bands)][-2:])
     # In `Zone \ Pallets` the first word is for the rows.
@@ -116,7 +117,9 @@ def _across(lines: Lines, are_bare: bool, is_turned: bool) -> Matrix | None:
             bands = {at: Band(low=band.high) for at, band in bands.items()}
     above = [entry for before in lines[max(top - 1, 0) : top + 1] for entry in before]
     heading = " ".join(text_of(entry.cell) for entry in above if entry.cell is not None)
-    matrix = Matrix([], heading, {(entry.row, entry.column) for entry in [*line, *lines[top]]})
+    matrix = Matrix(
+        [], heading, {(entry.row, entry.column) for own in (line, lines[top]) for entry in map(own.__getitem__, bands)}
+    )
     heads = [text_of(entry.cell) for entry in lines[top]]
     for later in lines[top + 1 :]:
         if again := _bands(later, False) if any(isinstance(later[at].cell, str) for at in bands) else {}:
@@ -163,7 +166,9 @@ def _listed(lines: Lines) -> Matrix | None:
         heads = [text_of(entry.cell) for entry in line]
         meanings = [tariff_meanings(head) for head in heads]
         prices = [at for at, found in enumerate(meanings) if "price" in found and not found & {"minimum", "area"}]
-        sizes = [at for at, head in enumerate(heads) if unit_in(head) and at not in prices and not re.search(r"\d", head)]
+        sizes = [
+            at for at, head in enumerate(heads) if unit_in(head) and at not in prices and not re.search(r"\d", head)
+        ]
         roles = {role: at for at, head in enumerate(heads) if at not in prices + sizes and (role := _role(head))}
         if len(prices) == 1 and sizes and roles.keys() & {"area", "postcode", "first postcode"}:
             zones: dict[tuple[Cell, ...], Zone] = {}

@@ -5,8 +5,8 @@ from solver.scenario.names import label_key, name_key
 from solver.scenario.schema import Column
 
 EXACT = 10
-_NO_NAME = """date week quantity pieces money status state type group firm note contact town postcode country unit weight
-    volume ratio batch purchase total latitude longitude"""
+_NO_NAME = """date week quantity pieces money status state type group firm note contact town postcode country unit
+    weight volume ratio batch purchase total latitude longitude"""
 _NO_COUNT = "money weight volume ratio date week code status type factor per batch postcode"
 
 # By column: each meaning that suits it with its merit, the first that the header has counting; and those that do not.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from solver.excel.importing.matching import Matching
-from solver.excel.wording import read_header
+from solver.excel.wording import beside_total, read_header
 from solver.scenario.names import label_key, name_key, nearest, quoted, split_stops, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.rows import Names
@@ -32,6 +32,10 @@ class KnownNames:
     def exactly(self, cell: Cell) -> str | None:
         found = self.names.find(cell)
         return self.names.spelt[found] if found >= 0 else None
+
+    def has(self, cell: Cell) -> bool:
+        """Whether it is a name, and not the total of one, as `C100 Total` is."""
+        return bool(self.exactly(cell) or (self.find(cell) and not self.find(beside_total(cell) or None)))
 
     def find(self, cell: Cell) -> str | None:
         """Also by its Name or Description, without leading zeros, and in `[code] name` or `Parent : Child`."""

@@ -32,16 +32,28 @@ def open_export(
     known = [text_of(row[0]) for name in ("Sites", "Products") for row in tables[name].rows] if tables else []
     book = open_book(path, progress=progress, encoding=encoding, known=known)
     try:
-        exports = []
-        for grid in book.grids.values():
-            if export := export_of(grid, book):
-                export.tariff = None if export.find("Up to") is not None else tariff_of(grid, book, *_rating(tables))
-                exports.append(export)
+        exports = [export for grid in book.grids.values() if (export := _with_tariff(grid, book, tables))]
         if not exports:
             raise Unreadable("It holds no table with a header and rows.")
     except Unreadable as error:
         raise InputError([Problem(str(error), Path(path).name)]) from error
     return {export.sheet: export for export in exports}
+
+
+def export_of_block(name: str, block: list[list[str]], tables: Tables) -> Export | None:
+    """Of cells from the clipboard. None if they are no table, or too large."""
+    grid = Grid(name, [[text or None for text in line] for line in block])
+    try:
+        return _with_tariff(grid, Book(grids={name: grid}), tables)
+    except Unreadable:
+        return None
+
+
+def _with_tariff(grid: Grid, book: Book, tables: Tables | None) -> Export | None:
+    export = _export(grid, book)
+    if export and export.find("Up to") is None:
+        export.tariff = tariff_of(grid, book, *_rating(tables))
+    return export
 
 
 def _rating(tables: Tables | None) -> tuple[set[str], int]:
@@ -53,7 +65,7 @@ def _rating(tables: Tables | None) -> tuple[set[str], int]:
     return zones, days if isinstance(days, int) and days > 0 else 1
 
 
-def export_of(grid: Grid, book: Book) -> Export | None:
+def _export(grid: Grid, book: Book) -> Export | None:
     merged = fill_merged(grid, book)
     tops = _header_rows(grid)
     if not tops:

@@ -55,6 +55,10 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
     if numbers[best].has("base"):
         return matching
     base = next((header for header in ordered if numbers[header].has("base")), None)
+    if plain and not base and unit_header(export, matching):
+        # ERPNext's Stock Qty is the same quantity in the stock unit. Elsewhere it is what is in stock.
+        stocks = (header for header, words in numbers.items() if words.meanings == {"stock", "quantity"})
+        base = next((header for header in stocks if evidence.are_multiples(export, header, plain)), None)
     if base and plain:
         return replace(matching, times=base, per=plain)
     factors = (

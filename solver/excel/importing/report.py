@@ -1,6 +1,7 @@
 """Tells a report's records from its totals, headings and notes, and completes lines that continue an order."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 from itertools import accumulate
@@ -67,6 +68,7 @@ class Report:
         rows, marks = self.rows, {}
         columns = {0, *self.keys, self.at.get("Order", 0)}
         labels = {cell for at in columns for cell in {row[at] for row in rows} if beside_total(cell) is not None}
+        uses = Counter(cells[self.subject] for cells in rows)
         for row, cells in enumerate(rows):
             first = next((at for at, cell in enumerate(cells) if cell is not None), 0)
             if isinstance(star := cells[first], str) and "*" in star and _STARS.fullmatch(star):
@@ -75,11 +77,12 @@ class Report:
             found = [cells[at] for at in columns if cells[at] in labels] if labels else []
             if not self._is_complete(row):
                 found += [cell for cell in cells if beside_total(cell) is not None]
+            subject = cells[self.subject]
             rests = [beside_total(cell) for cell in found if not self.is_known(cell)]
             is_dated_record = bool(rests) and self._is_complete(row) and self._has_date(row)
             if any(rest == "" or rest in self._names for rest in rests):
                 marks[row] = not is_dated_record
-            elif rests and not is_dated_record and (cells[self.subject] is None or cells[self.subject] in labels):
+            elif rests and not is_dated_record and (subject is None or (subject in labels and uses[subject] == 1)):
                 marks[row] = False
         return marks
 
@@ -112,7 +115,7 @@ class Report:
         return is_own and all(self.rows[row][at] is None for at in self.keys if at != last)
 
     def _echoes(self, suspects: set[int]) -> tuple[set[int], bool]:
-        """The incomplete rows whose keys only repeat the row above, as a subtotal's do; and whether there are others."""
+        """The incomplete rows whose keys only repeat the row above, as a subtotal's do; and if there are others."""
         echoes, has_others, above = set(), False, None
         for row, cells in enumerate(self.rows):
             if row in suspects:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import cache
 
 from solver.excel.importing import quantities, statuses
 from solver.excel.importing.export import Export, counted_values
@@ -34,7 +35,7 @@ class Selection:
         self.doubts: list[Doubt] = []
         self.statuses: list[statuses.Status] = []
         known = [KnownNames(tables, name) for name in ("Sites", "Products")]
-        self.report = Report(export, matching, lambda cell: any(names.exactly(cell) for names in known))
+        self.report = Report(export, matching, cache(lambda cell: any(names.has(cell) for names in known)))
         self.left_out = dict(self.report.asides)
         self.kept = [row for row in range(len(export.rows)) if row not in self.left_out]
         self.habits = Habits(export, matching, self.settings)

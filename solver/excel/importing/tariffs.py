@@ -34,7 +34,11 @@ class _Tariff:
         self.matrix, self.known_zones, self.period_days = matrix, zones, period_days
         self.export = Export(grid.name.strip(), list(HEADERS), [], [], [""] * len(HEADERS), separator=grid.separator)
         rest = [
-            [cell for at, cell in enumerate(cells) if not is_blank(cell) and (each is not grid or (row, at) not in matrix.used)]
+            [
+                cell
+                for at, cell in enumerate(cells)
+                if not is_blank(cell) and (each is not grid or (row, at) not in matrix.used)
+            ]
             for each in book.grids.values()
             for row, cells in enumerate(each.rows[:5000])
         ]
@@ -42,7 +46,12 @@ class _Tariff:
         self.notes = [" ".join(map(text_of, cells)) for cells in rest[: len(book.grids) * 5000] if cells][:60]
         self.export.title = " ".join(self.notes)
         bands = [band for zone in matrix.zones for band in zone.bands]
-        self.unit = next((band.unit for band in bands if band.unit), "") or unit_in(matrix.heading) or unit_in(self.export.title) or KG
+        self.unit = (
+            next((band.unit for band in bands if band.unit), "")
+            or unit_in(matrix.heading)
+            or unit_in(self.export.title)
+            or KG
+        )
         texts = {entry.cell for zone in matrix.zones for entry in zone.amounts if isinstance(entry.cell, str)}
         self.marks = {mark for found in map(number_readings, texts) if len(found) == 1 for mark in found}
         self.per = self._per()
@@ -61,11 +70,20 @@ class _Tariff:
         """The size that the amounts are for; 0 for the consignment. Amounts that fall with the size are rates."""
         mark, steps = min(self.marks, default="."), []
         for zone in self.matrix.zones:
-            amounts = (number_in(entry.cell, mark) for band, entry in zip(zone.bands, zone.amounts, strict=True) if not band.per)
+            amounts = (
+                number_in(entry.cell, mark)
+                for band, entry in zip(zone.bands, zone.amounts, strict=True)
+                if not band.per
+            )
             steps += [later - earlier for earlier, later in pairwise(filter(None, amounts))]
         has_own = any(band.per for zone in self.matrix.zones for band in zone.bands)
         stated = (not has_own and per_in(self.matrix.heading)) or next(
-            (per for note in self.notes if (per := per_in(note)) and not tariff_meanings(note) & {"surcharge", "extra"}), 0
+            (
+                per
+                for note in self.notes
+                if (per := per_in(note)) and not tariff_meanings(note) & {"surcharge", "extra"}
+            ),
+            0,
         )
         self.is_per_assumed = False
         if sum(step > 0 for step in steps) > sum(step < 0 for step in steps):
@@ -84,7 +102,9 @@ class _Tariff:
             found = number_readings(re.sub(r"(?i)\s*(?:/|per\b|pro\b|je\b).*", "", cell))
             values = {found[mark] for mark in self.marks & found.keys()} or set(found.values())
             if len(values) != 1:
-                return cell if factor == 1 else BadCell(cell, f"{quoted(cell)} is no clear amount. Enter it as a number.")
+                return (
+                    cell if factor == 1 else BadCell(cell, f"{quoted(cell)} is no clear amount. Enter it as a number.")
+                )
             cell = values.pop()
         if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e15:
             return plain_number(round(cell * factor, 9)) or None  # nobody carries for nothing: 0 is "not served"
@@ -99,7 +119,10 @@ class _Tariff:
                 self._say("Cells without an amount make no rate. The next band that has one holds instead.", entry)
                 continue
             if own.high is None and own is zone.bands[-1]:
-                self._say(f"The last band has no end, so it was given one: {top:,} {self.unit}{'s' * (self.unit == PALLET)}.", entry)
+                self._say(
+                    f"The last band has no end, so it was given one: {top:,} {self.unit}{'s' * (self.unit == PALLET)}.",
+                    entry,
+                )
             if band.is_extra:
                 yield from self._extra(entry, band, below, price_below)
             elif per and self.unit == PALLET and top >= 1:
@@ -162,7 +185,9 @@ class _Tariff:
                     export.row_numbers.append(entry.row + 1)
 
     def _stated_days(self) -> int | None:
-        found = {note: days for note in self.notes if "transit" in tariff_meanings(note) and (days := _days_in(note, True))}
+        found = {
+            note: days for note in self.notes if "transit" in tariff_meanings(note) and (days := _days_in(note, True))
+        }
         if len(set(found.values())) != 1:
             return None
         note, days = next(iter(found.items()))
@@ -178,7 +203,9 @@ class _Tariff:
         if len(shares) == 1:
             export.terms["Surcharge"] = shares.pop()
         for note in self.notes:
-            is_charge = re.search(r"[£€$%]|\d ?(?:EUR|GBP|USD|CHF|kg)", note) and re.search(r"\d", note) and not per_in(note)
+            is_charge = (
+                re.search(r"[£€$%]|\d ?(?:EUR|GBP|USD|CHF|kg)", note) and re.search(r"\d", note) and not per_in(note)
+            )
             if is_charge and not ("Surcharge" in export.terms and any(_surcharges(note))):
                 self._say(f"This is not in the rates: {quoted(note)}. If it applies, add it to Rates or Vehicles.")
         for entry in self.matrix.unread:
@@ -204,7 +231,7 @@ def _zone_keys(rows: Iterable[list[Cell]], zones: set[str]) -> dict[str, list[st
         cells = cells if len(cells) > 1 else list(re.split(r"\s*[:=]\s*", text_of(cells[0]), maxsplit=1))
         heads = [tariff_meanings(text_of(cell)) for cell in cells[:6]]
         if {"area"} in heads and any("postcode" in head for head in heads):
-            side = heads.index({"area"})
+            side = heads.index(frozenset({"area"}))
             continue
         places = [at for at, cell in enumerate(cells[:6]) if _zone_key(cell) in zones and side in (None, at)]
         if places and (lists := [cell for at, cell in enumerate(cells) if at != places[0] and are_postcodes(cell)]):

@@ -95,7 +95,7 @@ class Habits:
         are_commas = all("," in text for text in doubtful)
         if are_commas and are_round and self.has_dotted_dates and not counts:
             text = next(iter(doubtful))
-            message = f"{quoted(text)} was read as {doubtful[text][',']}: dates with dots go with decimal commas."
+            message = f"{quoted(text)} was read as {doubtful[text][',']}: dotted dates go with decimal commas."
             self.problems.append(Problem(message, cell, False))
             return {text: each[","] for text, each in doubtful.items()}
         least = min(

@@ -1,0 +1,401 @@
+"""Exports as other systems make them. Each gives the right rows or names its doubt, and never other rows."""
+
+import random
+import time
+from datetime import date
+
+import pytest
+
+from solver.excel import importing
+from solver.excel.formats.detect import open_book
+from solver.scenario.problems import InputError
+from solver.scenario.tables import make_tables
+from tests import exports
+from tests.workbooks import save_ods, save_xlsx
+
+PLAIN = "Customer,Item,Delivery date,Qty"
+
+
+@pytest.fixture
+def tables():
+    sites = {"Depot": "warehouse", "North": "retailer", "South": "retailer"}
+    return make_tables(
+        {
+            "Settings": [{"Setting": "Start date", "Value": date(2027, 3, 1)}],
+            "Sites": [{"Site": name, "Type": kind} for name, kind in sites.items()],
+            "Products": [{"Product": "Tea", "Volume": 2}, {"Product": "Rice"}],
+            "Policies": [
+                {"Site": "Depot", "Product": "Tea", "Opening stock": 5, "Safety stock": 20},
+                {"Site": "North", "Late window": 2},
+            ],
+        }
+    )
+
+
+@pytest.fixture
+def take(tmp_path, tables):
+    """Lines are parted by ` / `, and @ stands for 2 March."""
+
+    def take(text, into=tables, encoding="utf-8", **options):
+        (tmp_path / "a.xls").write_text(text.replace(" / ", "\n").replace("@", "2027-03-02"), encoding=encoding)
+        return importing.preview_file(tmp_path / "a.xls", into, **options)
+
+    return take
+
+
+def orders(imported):
+    """Each as retailer, product, quantity and, unless it is 2 March, the day."""
+    rows = importing.ready(imported).tables["Demand"].rows
+    return ", ".join(f"{shop} {item} {units}{f' on {due.day}' * (due.day != 2)}" for shop, item, due, units, *_ in rows)
+
+
+GUESSES = {
+    "money": (f"{PLAIN},Outstanding Amount / North,Tea,@,10,250.00", "North Tea 10"),
+    "bare money": (f"{PLAIN},Outstanding / North,Tea,@,10,250.00", "North Tea 10"),
+    "to deliver": (f"{PLAIN},Delivered Qty,Qty to Deliver / North,Tea,@,100,60,40", "North Tea 40"),
+    "less delivered": (
+        f"{PLAIN},Qty shipped / North,Tea,@,100,60 / North,Rice,@,5,5 / South,Tea,@,7,",
+        "North Tea 40, South Tea 7",
+    ),
+    "stock unit": (
+        f"{PLAIN},UOM,Stock Qty / North,Tea,@,10,Box,120 / South,Tea,@,30,Nos,30",
+        "North Tea 120, South Tea 30",
+    ),
+    "open in packs": (f"{PLAIN},Delivered Qty,UOM,Quantity (Base) / North,Tea,@,10,4,Box,120", "North Tea 72"),
+    "factor": (f"{PLAIN},Unit of Measure Code,Qty. per Unit of Measure / North,Tea,@,10,BOX,12", "North Tea 120"),
+    "units in the cell": (f"{PLAIN} / North,Tea,@,40 PC / South,Tea,@,2 pcs", "North Tea 40, South Tea 2"),
+    "ship-to": (f"{PLAIN},Delivery Address / North,Tea,@,10,South / North,Rice,@,3,", "South Tea 10, North Rice 3"),
+    "street": (
+        f"{PLAIN},Shipping Address / East,Tea,@,10,1 High St / West,Tea,@,3,2 Low St",
+        "East Tea 10, West Tea 3",
+    ),
+    "customer's reference": ("Customer Reference,Customer,Product,Due,Qty / PO 7,East,Tea,@,1", "East Tea 1"),
+    "line number": (
+        "Order,Item,Material,Ship-to,Due,Qty / 1,10,X1,North,@,4 / 1,20,X2,North,@,5",
+        "North X1 4, North X2 5",
+    ),
+    "dates": (
+        "Order Date,Due Date,Shipment Date,Customer,Item,Qty / 2027-02-03,2027-04-04,@,North,Tea,1",
+        "North Tea 1",
+    ),
+    "expected date": (
+        f"{PLAIN},Expected Date / North,Tea,,1,2027-03-05 / South,Tea,@,2,2027-03-05",
+        "North Tea 1 on 5, South Tea 2",
+    ),
+    "fields": (
+        (
+            ""
+            "partner_id,partner_shipping_id,commitment_date,state,order_line/product_id,order_line/product_uom_qty / "
+            "North,South,@,sale,Tea,4 / North,South,@,draft,Tea,9"
+        ),
+        "South Tea 4",
+    ),
+    "SAP's fields": (
+        "VBELN;POSNR;KUNWE;MATNR;KWMENG;EDATU;ABGRU / 1;10;North;Tea;4;20270302; / 1;20;North;Rice;5;20270302;02",
+        "North Tea 4",
+    ),
+    "transfers": (
+        (
+            "Reference,Contact,Scheduled Date,Status,Operations/Product,Operations/Demand / "
+            "O1,East,@,Ready,Tea,4 / O2,East,@,Done,Tea,5"
+        ),
+        "East Tea 4",
+    ),
+    "flags": (
+        f"{PLAIN},Closed,Is Return / North,Tea,@,1,No,0 / North,Tea,@,2,Yes,0 / North,Tea,@,3,No,1",
+        "North Tea 1",
+    ),
+    "returns": (f"{PLAIN} / North,Tea,@,4 / North,Tea,@,2- / North,VAT,@,", "North Tea 4"),
+    "letters": (
+        f"{PLAIN},Overall status / North,Tea,@,1,A / North,Rice,@,2,B / South,Tea,@,3,C",
+        "North Tea 1, North Rice 2",
+    ),
+    "other statuses": (f"{PLAIN},State,Payment status / North,Tea,@,1,Ohio,Completed", "North Tea 1"),
+    "a firm called Total": (
+        f"{PLAIN} / North,Tea,@,4 / Total,Tea,@,5 / Total Wine,Tea,@,9",
+        "North Tea 4, Total Tea 5, Total Wine Tea 9",
+    ),
+    "starred subtotal": (
+        f",{PLAIN} / ,North,Tea,@,40 / ,North,Tea,@,10 / *,North,Tea,@,50",
+        "North Tea 40, North Tea 10",
+    ),
+    "star for urgent": (f"Urgent,{PLAIN} / ,North,Tea,@,40 / *,South,Tea,@,10", "North Tea 40, South Tea 10"),
+    "unlabelled subtotals": (
+        (
+            f"Order,{PLAIN} / 1,North,Tea,@,4 / 2,North,Tea,@,5 / ,North,Tea,,9 / 3,North,Rice,@,2 / "
+            ",North,Rice,,2 / ,North,,,11"
+        ),
+        "North Tea 4, North Tea 5, North Rice 2",
+    ),
+    "sums above": (
+        f"{PLAIN} / North (2),,,9 / North,Tea,@,4 / North,Rice,@,5 / South (1),,,2 / South,Tea,@,2",
+        "North Tea 4, North Rice 5, South Tea 2",
+    ),
+    "pivot": (
+        f"{PLAIN} / North,Tea,@,4 / ,,2027-03-03,4 / ,Tea Total,,8 / ,Rice,@,1 / North Total,,,9",
+        "North Tea 4, North Tea 4 on 3, North Rice 1",
+    ),
+    "labelled groups": (
+        "Customer: North / Item,Due,Qty / Tea,@,4 / Customer: South / Item,Due,Qty / Rice,@,5",
+        "North Tea 4, South Rice 5",
+    ),
+    "two rows of header": ("Customer,Item,Due,Quantity, / ,,,Ordered,Open / North,Tea,@,9,4", "North Tea 4"),
+    "dates across": (
+        "Shop,Article,2027-03-02,2027-03-03,Total / North,Tea,4,5,9 / Total,,4,5,9",
+        "North Tea 4, North Tea 5 on 3",
+    ),
+    "footnote with commas": (f"{PLAIN} / North,Tea,@,4 /  / Printed by Ann, at noon, in Leeds", "North Tea 4"),
+    "stray quotes": (
+        (
+            'Customer\tItem\tText\tDue\tQty / North\tTea\t"Gold\t@\t4 / North\tRice\t"A" b\t@\t5 / '
+            'South\tTea\tTin 5"\t@\t6'
+        ),
+        "North Tea 4, North Rice 5, South Tea 6",
+    ),
+    "a note of two lines": (
+        f'{PLAIN},Note / North,Tea,@,4,"ring, / then wait" / South,Tea,@,5,x\0',
+        "North Tea 4, South Tea 5",
+    ),
+    "forty": ("Kunde;Artikel;Termin;Menge / North;Tea;02.03.2027;40,000", "North Tea 40"),
+    "prices settle it": ("Kunde;Artikel;Termin;Menge;Preis / North;Tea;@;1.200;2,50", "North Tea 1200"),
+    "no date": (f"{PLAIN} / North,Tea,@,4 / North,Rice,31.12.9999,5 / South,Rice,00.00.0000,5", "North Tea 4"),
+    "year first": (f"{PLAIN} / North,Tea,27-03-22,4", "North Tea 4 on 22"),
+    "year last": (f"{PLAIN} / North,Tea,25-03-27,4", "North Tea 4 on 25"),
+    "Buddhist year": (f"{PLAIN} / North,Tea,16/03/70,4", "North Tea 4 on 16"),
+}
+
+
+@pytest.mark.parametrize("kind", GUESSES)
+def test_the_guess_needs_no_question(take, kind):
+    assert orders(take(GUESSES[kind][0])) == GUESSES[kind][1]
+
+
+DOUBTS = {
+    "status": (f"{PLAIN},Status / North,Tea,@,1,Open / South,Tea,@,2,Parked", "Leave out Parked", "North Tea 1"),
+    "another's status": (f"{PLAIN},Credit check status / North,Tea,@,1,Completed", "Take Completed", "North Tea 1"),
+    "units": (
+        f"{PLAIN},Unit / North,Tea,@,1,Box / South,Tea,@,2,EA",
+        "Take the quantities as they are",
+        "North Tea 1, South Tea 2",
+    ),
+    "dates": (
+        "Customer,Item,Qty,Requested Delivery Date,Promised Delivery Date / North,Tea,1,@,2027-03-04",
+        "Promised Delivery Date",
+        "North Tea 1 on 4",
+    ),
+    "quantities": (f"{PLAIN},Qty zbyv / North,Tea,@,9,4", "Qty zbyv", "North Tea 4"),
+    "addresses": (
+        f"{PLAIN},Ship-to name / North,Tea,@,1,Mall / North,Tea,@,2,Port",
+        "Ship-to name",
+        "Mall Tea 1, Port Tea 2",
+    ),
+    "forty": (
+        "Customer\tItem\tDue\tQty / North\tTea\t@\t40,000 / North\tRice\t@\t234",
+        "40",
+        "North Tea 40, North Rice 234",
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", DOUBTS)
+def test_a_doubt_is_one_question(take, kind):
+    text, answer, rows = DOUBTS[kind]
+    (doubt,) = take(text).doubts
+    assert answer in doubt.answers
+    assert orders(take(text, answers=[answer])) == rows
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Customer,Item,Due,Amount / North,Tea,@,250", "Choose the column that holds Quantity"),
+        (f"{PLAIN} / North,Tea,@,4 / North,,@,3", "Product is blank"),
+        (f"{PLAIN} / North,Tea,@,4 / North,Rice", "Period is blank"),
+        (f"{PLAIN} / North,Tea,@,4 / South,Tea,@,5 / ,,,7", "blank"),
+        (PLAIN + " / North,Tea,@,4" * 9 + " / ,Rice,@,3", "Retailer is blank"),
+        ("Customer,Item,Week,Qty / North,Tea,9,4", "the periods are days"),
+    ],
+)
+def test_a_row_that_may_be_an_order_is_never_dropped(take, text, words):
+    with pytest.raises(InputError, match=words):
+        importing.ready(take(text))
+
+
+def test_a_column_that_fails_for_one_reason_says_so_once(take):
+    imported = take(PLAIN + "".join(f" / North,Tea,1405/12/{day},4" for day in range(11, 21)))
+    (error,) = [problem.message for problem in imported.problems if problem.is_error]
+    assert "Persian" in error and "9 more" in error
+
+
+def test_every_row_is_accounted_for(take):
+    rows = " / North,Tea,@,4,Open" * 2 + f" / ---------- / {PLAIN},Status / South,Tea,@,5,Annulé / Total,,,13"
+    imported = take(f"{PLAIN},Status{rows}")
+    account = imported.reconciliation
+    assert account.left_out == {"rules": [4], "repeated headers": [5], 'Status is "Annulé"': [6], "totals": [7]}
+    assert (account.read, account.taken, account.quantity_before, account.quantity_after) == (6, 2, 0, 8)
+    assert 'Status: "Open" 2, "Annulé" 1 (left out)' in account.lines()
+    assert any("same as row 2" in problem.message for problem in imported.problems)
+
+
+def test_under_a_remembered_matching_a_new_word_is_a_warning(take):
+    importing.remember("weekly", take(f"{PLAIN},Status / North,Tea,@,1,Open").matching)
+    imported = take(f"{PLAIN},Status / North,Tea,@,1,Parked / South,Tea,@,2,Storniert")
+    assert orders(imported) == "North Tea 1"
+    assert any('"Parked"' in problem.message for problem in imported.problems)
+
+
+@pytest.mark.skipif(not hasattr(time, "tzset"), reason="needs a system that can change its time zone")
+def test_utc_counts_in_the_planners_time_zone(take, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "CET-1")
+        time.tzset()
+        imported = take(f"{PLAIN} / North,Tea,@T23:00:00Z,1 / South,Tea,@T23:00:00-05:00,1")
+    time.tzset()
+    assert orders(imported) == "North Tea 1 on 3, South Tea 1"
+
+
+def test_orders_are_updated_by_their_numbers(take):
+    monday = take(f"Order,{PLAIN} / A,North,Tea,@,4 / A,North,Rice,@,1 / B,South,Tea,@,5 / C,South,Rice,@,6").tables
+    monday["Demand"].rows[0][5] = 99
+    text = f"Order,{PLAIN} / A,North,Tea,2027-03-03,7 / B,South,Tea,@,5 / D,North,Rice,@,2"
+    tuesday = take(text, monday)
+    changes = [(change.kind, change.name) for change in tuesday.reconciliation.changes]
+    assert changes == [("new", "D"), ("changed", "A"), ("gone", "C")]
+    assert "Tea 4 to 7; Rice 1 to 0" in tuesday.reconciliation.changes[1].detail
+    assert tuesday.tables["Demand"].values("Unmet penalty") == [99, None, None]
+    assert take(text, tuesday.tables).tables == tuesday.tables
+
+
+def test_a_part_of_the_order_book_leaves_the_other_orders(take, tmp_path):
+    monday = take(f"Order,{PLAIN} / A,North,Tea,@,4 / B,South,Tea,@,5 / C,South,Rice,@,6")
+    keys = (
+        '"columns": {"Order": "Order", "Retailer": "Customer", "Product": "Item", "Period": "Delivery date", '
+        '"Quantity": "Qty"}'
+    )
+    (tmp_path / "m.json").write_text(
+        f'{{"format version": 2, {keys}, "whole_book": false, "statuses": {{"Status": []}}}}'
+    )
+    text, name = f"Order,{PLAIN},Status / A,North,Tea,@,9,Open / B,South,Tea,@,5,Cancelled", str(tmp_path / "m.json")
+    once = take(text, monday.tables, name=name)
+    assert orders(once) == "South Rice 6, North Tea 9"
+    assert take(text, once.tables, name=name).tables == once.tables
+
+
+def test_an_order_export_describes_the_customers_and_products_that_it_adds(take):
+    header = "Order,Customer code,Customer name,Billing city,Street,Zip,City,Country,SKU,Description,Cases,Requested"
+    lines = [f"{day},C1,Deli,Paris,1 Rue Haute,01000,Bourg,FR,007,Jam,3,0{day}/01/2027" for day in (4, 5, 6)]
+    tables = importing.ready(take(" / ".join([header, *lines]), make_tables())).tables
+    site, product = ([cell for cell in tables[name].rows[0] if cell] for name in ("Sites", "Products"))
+    assert (site, product) == (["C1", "retailer", "Deli", "1 Rue Haute", "Bourg", "01000", "FR"], ["007", "Jam"])
+    assert tables["Demand"].values("Period") == [date(2027, 1, day) for day in (4, 5, 6)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Item,Warehouse,Opening Qty,Balance Qty,Balance Value,Reserved Stock / Tea,Depot - AC,1,70,350,4",
+        (
+            "Product,Location,Lot,Available Quantity,On Hand Quantity / Tea,Depot/Stock,L1,1,40 / "
+            "Tea,Depot/Stock/A,L2,1,30"
+        ),
+        ";Werk;Material;Frei verwendbar;Gesperrt / ;Depot;Tea;70;3 / *;Depot;;70;3",
+        "Material;Plant;Batch;Unrestricted / Tea;;; / ;Depot;L1;35 / ;Depot;L2;35",
+        "Article;Stock physique;Stock réservé / Tea;70;4",
+        "Item,Location,Status,On Hand / Tea,Depot,Good,70 / Tea,Depot,Damaged,9",
+    ],
+)
+def test_a_stock_list_changes_the_opening_stock_only(take, tables, text):
+    rows = importing.ready(take(text, table="Policies")).tables["Policies"].rows
+    tables["Policies"].rows[0][2] = 70
+    assert rows == tables["Policies"].rows
+
+
+def test_weights_come_in_one_unit_and_volumes_stay(take):
+    imported = take("Item Code,Weight Per Unit,Weight UOM / Tea,500,Gram / Rice,25,Kg / Total,525,", table="Products")
+    assert [row[:3] for row in imported.tables["Products"].rows] == [["Tea", 2, 0.5], ["Rice", None, 25]]
+
+
+def test_a_matching_of_version_1_still_replaces_whole_rows(take, tmp_path):
+    columns = '{"Site": "Plant", "Product": "Item", "Opening stock": "Stock"}'
+    (tmp_path / "m.json").write_text(f'{{"format version": 1, "table": "Policies", "columns": {columns}}}')
+    rows = take("Plant,Item,Stock / Depot,Tea,70", name=str(tmp_path / "m.json")).tables["Policies"].rows
+    assert [[cell for cell in row if cell] for row in rows] == [["Depot", "Tea", 70]]
+
+
+PAGE = (
+    "<div><table><tr><th>Customer<th>Item<th>Due<th>Qty<tr><td rowspan=2>North<td>Tea<td>@<td>4<tr>"
+    "<td>Rice<td>@<td>5</table>"
+)
+SHEET = (
+    '<?xml version="1.0"?><Workbook><Worksheet ss:Name="S"><Table><Row>'
+    + "".join(f'<Cell><Data ss:Type="String">{text}</Data></Cell>' for text in ("Name", "Item", "Memo", "Due", "Qty"))
+    + "</Row>"
+    + "".join(
+        f'<Row><Cell><Data>North</Data></Cell><Cell><Data>{item}</Data></Cell><Cell ss:Index="4">'
+        f'<Data ss:Type="DateTime">@T00:00:00.000</Data></Cell><Cell><Data ss:Type="Number">{units}</Data></Cell></Row>'
+        for item, units in (("Tea", "4.000"), ("Rice", 5))
+    )
+    + "</Table></Worksheet></Workbook>"
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [(PAGE, "utf-16"), (SHEET, "utf-8"), (f"MIME-Version: 1.0\nContent-Type: text/html\n\n{PAGE}", "ascii")],
+)
+def test_markup_under_the_name_xls(take, text, encoding):
+    assert orders(take(text, encoding=encoding)) == "North Tea 4, North Rice 5"
+
+
+def test_a_page_that_is_cut_short_is_refused(take):
+    with pytest.raises(InputError, match="ends in the middle"):
+        take(PAGE[:-20])
+
+
+def test_orders_on_two_sheets_are_not_taken_by_half(tmp_path, tables):
+    rows = [PLAIN.split(","), ["North", "Tea", date(2027, 3, 2), 4]]
+    assert not importing.preview_file(save_xlsx(tmp_path / "a.xlsx", {"A": rows, "B": rows}), tables).is_ready
+
+
+def test_random_reports_give_their_order_book_or_a_question(tmp_path):
+    asked, seeds = 0, range(120)
+    for seed in seeds:
+        rng = random.Random(seed)
+        lines = exports.order_book(rng, rng.randint(2, 8))
+        imported = importing.preview_file(exports.write_export(rng, lines, tmp_path), exports.scenario())
+        asked += bool(imported.doubts)
+        if not imported.doubts:
+            assert sorted(row[:5] for row in importing.ready(imported).rows) == exports.open_lines(lines), seed
+    assert asked <= len(seeds) / 10
+
+
+def spoilt(rng, data):
+    pieces = [*(bytes([sign]) for sign in b'",;\t\n|<>*:-/\0\xff9'), b"<td colspan=999>", b"Total", b" kg", b"9" * 30]
+    data = bytearray(data)
+    for _ in range(rng.randint(1, 8)):
+        at = rng.randrange(len(data) + 1)
+        data[at : at + rng.choice([0, 0, 1, 5, 40])] = rng.choice([b"", *pieces])
+    return bytes(data)
+
+
+def test_a_spoilt_file_gives_rows_or_a_message(tmp_path, tables, seeds=range(300)):
+    tariff = (
+        "Fuel 9% / Zone;PLZ;Min;bis 50 kg;51-100 kg;+100 per kg / 1;01-03, 2xxxx;9;19,90;25;0,2 / 2;LS1-3;9;20;30;0,3"
+    )
+    texts = [text for text, *_ in (*GUESSES.values(), *DOUBTS.values())] + [PAGE, SHEET, tariff] * 8
+    cell = (
+        '<table:table-row><table:table-cell table:number-columns-repeated="2" office:value-type="time" '
+        'office:time-value="PT8H30M"><text:p>1</text:p></table:table-cell></table:table-row>'
+    )
+    for seed in seeds:
+        rng, path = random.Random(seed), tmp_path / "a.xls"
+        text = rng.choice(texts)
+        path.write_bytes(spoilt(rng, text.replace(" / ", "\n").replace("@", "2027-03-02").encode()))
+        table = "Rates" if text is tariff else rng.choice(["Demand", "Demand", *importing.IMPORTABLE])
+        try:
+            imported = importing.preview_file(path, tables, table=table)
+            assert imported.rows or imported.doubts or imported.problems[0].is_error
+            assert imported.summary and imported.reconciliation.lines()
+            open_book(save_ods(tmp_path / "a.ods", spoilt(rng, cell.encode()).decode("latin-1")))
+        except InputError as error:
+            assert str(error).endswith((".", "?")), seed
