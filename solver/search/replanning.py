@@ -39,7 +39,7 @@ def _replan_rounds(
     searcher = RoundsSearcher(scenario, seed)
     searcher.begin(start)
     scale = searcher.last_leg.scale()
-    annealing.Annealing(searcher, scale).finish()
+    annealing.Annealing(searcher, scale, 1.0).finish()
     first = searcher.snapshot()
     searcher.last_leg.set_fines(scale * np.array(annealing.USUAL_FINES))
     run = annealing.Annealing(

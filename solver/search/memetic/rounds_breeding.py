@@ -41,7 +41,7 @@ class RoundsBreeder:
         self._keeps_start = start is not None and self._run.channel.index % 2 == 0
         searcher.begin(start)
         self._measure()
-        Annealing(searcher, self._scale).finish()
+        Annealing(searcher, self._scale, 1.0).finish()
         self._admit()
         searcher.last_leg.set_fines(self._scale * np.array(USUAL_FINES))
 

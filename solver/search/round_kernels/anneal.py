@@ -11,13 +11,12 @@ from solver.search.round_kernels.ledger import (
     finish,
     refresh,
     source_of,
-    take_out,
 )
-from solver.search.round_kernels.pricing import ROUNDING, is_vacant, may_ride, shortage
-from solver.search.round_kernels.problem import CARRIER, NEVER, NONE, Problem
+from solver.search.round_kernels.pricing import shortage
+from solver.search.round_kernels.problem import NEVER, NONE, Problem
 from solver.search.round_kernels.ruin import Ruin, refit, ruin
 from solver.search.round_kernels.scratch import Delivery, Scratch
-from solver.search.round_kernels.serving import CHOICES, deliver, serve, set_days
+from solver.search.round_kernels.serving import serve
 from solver.search.round_kernels.solution import Solution
 from solver.search.structs import Table
 
@@ -201,77 +200,3 @@ def anneal(
                 return moves - made
         conclude(p, s, w, accepted and w.change <= allowance)
     return 0
-
-
-@inner
-def lay(p: Problem, s: Solution, w: Scratch, given: np.ndarray, at: int, end: int) -> None:
-    """Send one trip with its drops, as far as the hard limits allow."""
-    choice, item = w.choices[CHOICES - 1], w.items[0]
-    service = p.services[given[at].service]
-    choice.trip, choice.service, choice.period = NONE, given[at].service, given[at].period
-    choice.first, choice.end, choice.stop, last = 0, 1, NONE, NONE
-    if not is_vacant(p, s, np.int64(choice.service), np.int64(choice.period)):
-        return
-    for number in range(at, end):
-        row = given[number]
-        bundle, progress = p.bundles[row.bundle], s.progress[row.bundle]
-        if bundle.site != last and choice.stop != NONE:
-            choice.after, choice.stop = choice.stop, NONE
-        item.bundle, choice.day, last = row.bundle, row.day, bundle.site
-        set_days(p, s, w, item)
-        stops = s.trips[choice.trip].stops if choice.trip != NONE else 0
-        may_call = s.days[bundle.site * p.stride + row.day].calls > 0 and stops < service.max_stops
-        if (
-            progress.waiting == w.number
-            and progress.served < bundle.units
-            and item.first_day <= row.day <= item.last_day
-            and may_ride(p, bundle, service)
-            and (choice.stop != NONE or may_call)
-        ):
-            choice.high = progress.served + row.high - row.low
-            if choice.high >= bundle.units * (1 - ROUNDING):
-                choice.high = bundle.units
-            deliver(p, s, w, choice, p.families[service.family].kind == CARRIER, True)
-
-
-@kernel
-def rebuild(p: Problem, s: Solution, w: Scratch, bundles: np.ndarray, given: np.ndarray) -> None:
-    """Take out some bundles, send the given trips with them, and serve the rest greedily, in the order given."""
-
-    begin(w)
-    w.allowance, w.leniency, w.blinks, w.wide, w.splits = NEVER, 1.0, 0.0, True, False
-    for index in bundles:
-        take_out(p, s, w, index)
-        w.logged = 0
-    at = 0
-    for end in range(1, len(given) + 1):
-        if end == len(given) or given[end].trip != given[at].trip:
-            lay(p, s, w, given, at, end)
-            at, w.logged = end, 0
-    w.wide = False
-    for at in range(w.touches):
-        refresh(p, s, w, np.int64(w.touched[at]))
-    for at in range(w.waiters):
-        serve(p, s, w, np.int64(w.waiting[at].site))
-        w.logged = 0
-    finish(p, s, w, True)
-
-
-@kernel
-def recount(p: Problem, s: Solution, w: Scratch, write: bool) -> int:
-    """Add up the cost afresh, after fines have changed. If asked, writes out the deliveries and counts them."""
-
-    cost = 0.0
-    for index in range(s.trips_made):
-        trip = s.trips[index]
-        trip.cost = trip.price + s.load_fine * trip.overload + s.time_fine * trip.overtime
-        cost += trip.cost
-    for index in range(len(p.bundles)):
-        cost += shortage(p, s, index)
-        drop = s.progress[index].drops
-        while drop != NONE:
-            cost += s.drops[drop].cost
-            drop = s.drops[drop].sibling
-    s.cost = cost
-    keep_if_best(p, s, w)
-    return write_out(s, w.written) if write else 0

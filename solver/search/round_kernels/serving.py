@@ -135,7 +135,7 @@ def deliver(p: Problem, s: Solution, w: Scratch, choice: Choice, brim: bool, par
         high, bundle = min(choice.high, reach(p, s, index, choice, brim)), p.bundles[index]
         if high < bundle.units and not (parts and high - s.progress[index].served >= p.least):
             continue
-        if min(s.free_trip, min(s.free_stop, s.free_drop)) == NONE or w.logged + 4 > len(w.log):
+        if min(s.free_trip, min(s.free_stop, s.free_drop)) == NONE or w.logged + 2 * len(s.trips) > len(w.log):
             break
         if choice.trip == NONE:
             choice.trip = open_trip(p, s, w, service, period)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.scenario.scenario import Flags, Floats, Ints, Records
-from solver.search.round_kernels.anneal import GRANTED, REFUSED, UNASKED, anneal, rebuild, recount
+from solver.search.round_kernels.anneal import GRANTED, REFUSED, UNASKED, anneal
+from solver.search.round_kernels.edits import rebuild, recount
 from solver.search.round_kernels.problem import NEVER, ROUND
 from solver.search.round_kernels.ruin import Ruin
 from solver.search.round_kernels.scratch import Delivery

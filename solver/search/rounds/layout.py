@@ -70,7 +70,7 @@ def make_scratch(layout: Layout) -> Scratch:
     p, s = layout.problem, layout.empty
     most = np.bincount(p.bundles["site"], minlength=1).max()
     return Scratch(
-        log=4 * len(s.drops) + 64,
+        log=6 * len(s.trips),
         touched=len(s.trips),
         waiting=len(p.sites) + 1,
         queued=len(p.sites),

@@ -10,7 +10,7 @@ from solver.plan.service import served
 from solver.scenario.pricing import lane_route, round_route
 from solver.scenario.scenario import Floats, Ints, Records, RouteKind, Service
 from solver.scenario.tolerances import DUST
-from solver.search.round_kernels.problem import NONE, ROUND
+from solver.search.round_kernels.problem import NEVER, NONE, ROUND
 from solver.search.round_kernels.scratch import Delivery
 from solver.search.rounds.layout import Layout
 
@@ -92,7 +92,7 @@ def to_decisions(layout: Layout, deliveries: Records, trunk: Decisions) -> Decis
 
 
 def from_plan(layout: Layout, plan: Plan) -> Records:
-    """A plan's deliveries, as far as the scenario still has their routes and orders. Parts keep their size only."""
+    """A plan's deliveries, as far as the scenario still has their routes and orders."""
     scenario, p = layout.scenario, layout.problem
     _, _, loads, unmet, made = decisions(scenario, plan)
     routes = routes_of(scenario.listing(made))
@@ -100,26 +100,48 @@ def from_plan(layout: Layout, plan: Plan) -> Records:
     loads, order = loads[found.goods], scenario.order_index(scenario.order_lines[found.line])
     service = _services_of(layout, [*scenario.services, *made], loads)
 
-    # An order that a lock or the paper's window cuts lies in several bundles. Each is offered the delivery.
-    owner = np.repeat(np.arange(len(p.bundles)), p.bundles["end_line"] - p.bundles["first_line"])
     day = loads["period"] + routes.offsets[loads["service"], loads["alight"]]
-    by_order = np.argsort(p.lines["order"], kind="stable")
-    first, end = (np.searchsorted(p.lines["order"][by_order], order + step) for step in (0, 1))
-    counts = np.where((service != NONE) & (order >= 0), end - first, 0)
-    row = np.repeat(np.arange(len(loads)), counts)
-    line = by_order[np.arange(len(row)) + np.repeat(end - counts.cumsum(), counts)]
-    units = np.minimum(found.quantity[row], p.lines["units"][line])
+    owner = np.repeat(np.arange(len(p.bundles)), p.bundles["end_line"] - p.bundles["first_line"])
+    usable = np.flatnonzero((service != NONE) & (order >= 0))
+    row, line, units = _on_lines(p.lines, p.bundles[owner], order[usable], day[usable], found.quantity[usable])
+    row = usable[row]
 
     _, trip = group(loads["service"][row], loads["period"][row], loads["trip"][row], service[row])
     heads, member = group(trip, loads["alight"][row], owner[line])
-    deliveries, row = Delivery.zeros(len(heads)), row[heads]
-    deliveries["trip"], deliveries["bundle"], deliveries["high"] = (
-        trip[heads],
-        owner[line][heads],
-        np.bincount(member, units),
-    )
+    deliveries, row, size = Delivery.zeros(len(heads)), row[heads], np.bincount(member, units)
+    deliveries["trip"], deliveries["bundle"] = trip[heads], owner[line][heads]
     deliveries["service"], deliveries["period"], deliveries["day"] = service[row], loads["period"][row], day[row]
-    return deliveries
+
+    # The parts of a bundle follow each other as their lines do.
+    turn = np.lexsort((np.bincount(member, units * line) / size, deliveries["bundle"]))
+    bundle, total = deliveries["bundle"][turn], p.bundles["units"][deliveries["bundle"][turn]]
+    first = np.searchsorted(bundle, bundle)
+    high = size[turn].cumsum() - (size[turn].cumsum() - size[turn])[first]
+    high = np.where(high > total - DUST, total, high)
+    deliveries["high"][turn] = high
+    deliveries["low"][turn] = np.where(first == np.arange(len(turn)), 0, np.roll(high, 1))
+    return deliveries[deliveries["high"] > deliveries["low"]]
+
+
+def _on_lines(lines: Records, bundles: Records, order: Ints, day: Ints, units: Floats) -> tuple[Ints, Ints, Floats]:
+    """Deliveries of orders as deliveries of lines: the delivery, the line and the units. `bundles` is by line.
+
+    An order has several lines where a lock or the paper's window cuts it. Those with the narrowest window choose first.
+    """
+    by_order = np.lexsort((bundles["latest"] - bundles["earliest"], lines["order"]))
+    first, end = (np.searchsorted(lines["order"][by_order], order + step) for step in (0, 1))
+    single, wanted, cut = np.flatnonzero(end - first == 1), lines["units"].copy(), []
+    for at in np.flatnonzero(end - first > 1):
+        left = units[at]
+        for line in by_order[first[at] : end[at]]:
+            bundle = bundles[line]
+            in_time = bundle["outside"] < NEVER or bundle["earliest"] <= day[at] <= bundle["latest"]
+            if in_time and (part := min(left, wanted[line])) > DUST:
+                cut.append((at, line, part))
+                left, wanted[line] = left - part, wanted[line] - part
+    rows, parts, amounts = np.reshape(cut, (-1, 3)).T
+    whole = np.append(single, rows), np.append(by_order[first[single]], parts)
+    return whole[0].astype(np.int64), whole[1].astype(np.int64), np.append(units[single], amounts)
 
 
 def _services_of(layout: Layout, routes: list[Service], loads: Records) -> Ints:
