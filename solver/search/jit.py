@@ -99,7 +99,17 @@ class Locator:
 
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    if options.get("no_cpython_wrapper") and not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda arguments, named: template(tuple(map(_widened, arguments)), named)
+    return cast(Function, compiled)
+
+
+def _widened(kind: Any) -> Any:
+    """Numba would compile a function once more for each constant, and each width of integer, that it is called with."""
+    kind = numba.types.unliteral(kind)
+    return numba.types.int64 if kind == numba.types.int32 else kind
 
 
 def kernel(function: Function, **options: Any) -> Function:

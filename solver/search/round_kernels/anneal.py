@@ -5,7 +5,7 @@ import numpy as np
 from solver.search.jit import inlined, inner, kernel
 from solver.search.kernels.dice import between, chance
 from solver.search.round_kernels.ledger import (
-    SWITCHED,
+    LOADED,
     UNLOADED,
     begin,
     finish,
@@ -21,7 +21,7 @@ from solver.search.round_kernels.solution import Solution
 from solver.search.structs import Table
 
 BLINKS = 0.01
-WIDE = 0.05  # the share of moves that try remote bases and far days
+WIDE = 0.05  # the share of moves that try every way and every day
 MOST_SORTED = 200  # more retailers than this keep the order that they were taken out in
 REFUSED, GRANTED, UNASKED = 0, 1, 2  # the answer to a move that changes what the bases must supply
 
@@ -55,15 +55,14 @@ def sort_waiting(p: Problem, s: Solution, w: Scratch) -> None:
 def recreate(p: Problem, s: Solution, w: Scratch, shrink: bool) -> bool:
     """Serve the waiting retailers in turn. False as soon as the move cannot end within its allowance."""
     for at in range(w.touches):
-        refresh(p, s, w, np.int64(w.touched[at]))
+        refresh(p, s, w, w.touched[at])
         if shrink:
-            refit(p, s, w, np.int64(w.touched[at]))
+            refit(p, s, w, w.touched[at])
     for at in range(w.waiters):
-        serve(p, s, w, np.int64(w.waiting[at].site))
-        if shrink and w.change > w.allowance:
+        if not serve(p, s, w, w.waiting[at].site, shrink) or (shrink and w.change > w.allowance):
             return False
     for at in range(w.touches):
-        refit(p, s, w, np.int64(w.touched[at]))
+        refit(p, s, w, w.touched[at])
     return bool(w.change <= w.allowance)
 
 
@@ -98,7 +97,7 @@ def list_changes(p: Problem, s: Solution, w: Scratch) -> None:
     w.changes = 0
     for at in range(w.logged):
         step = w.log[at]
-        if step.action == SWITCHED:
+        if step.action not in (LOADED, UNLOADED):
             continue
         bundle, progress, source = p.bundles[step.bundle], s.progress[step.bundle], source_of(p, s, step.trip)
         in_one = progress.served >= bundle.units and s.drops[progress.drops].sibling == NONE
@@ -129,7 +128,7 @@ def write_out(s: Solution, deliveries: Table[Delivery]) -> int:
         trip, stop = s.trips[index], 2 * index
         price = trip.price if trip.overload + trip.overtime == 0 else NEVER
         for _ in range(trip.stops):
-            stop = np.int64(s.stops[stop].next)
+            stop = s.stops[stop].next
             at = s.calls[stop].drops
             while at != NONE:
                 drop, row = s.drops[at], deliveries[count]

@@ -17,8 +17,8 @@ def lay(p: Problem, s: Solution, w: Scratch, given: np.ndarray, at: int, end: in
     """Send one trip with its drops, as far as the hard limits allow."""
     choice, item, service = w.choices[CHOICES - 1], w.items[0], p.services[given[at].service]
     choice.trip, choice.service, choice.period = NONE, given[at].service, given[at].period
-    choice.first, choice.end, choice.stop, last = 0, 1, NONE, NONE
-    for number in range(at, end if is_vacant(p, s, np.int64(choice.service), np.int64(choice.period)) else 0):
+    choice.first, choice.end, choice.stop, choice.way, last = 0, 1, NONE, len(p.ways), NONE
+    for number in range(at, end if is_vacant(p, s, choice.service, choice.period) else 0):
         row = given[number]
         bundle, progress = p.bundles[row.bundle], s.progress[row.bundle]
         if bundle.site != last and choice.stop != NONE:
@@ -69,7 +69,7 @@ def rebuild(p: Problem, s: Solution, w: Scratch, bundles: np.ndarray, given: np.
     for index in bundles:
         take_out(p, s, w, index)
         w.logged = 0
-    at = np.int64(0)
+    at = 0
     for end in range(1, len(given) + 1):
         if end == len(given) or given[end].trip != given[at].trip:
             lay(p, s, w, given, at, end)
@@ -77,8 +77,8 @@ def rebuild(p: Problem, s: Solution, w: Scratch, bundles: np.ndarray, given: np.
     for index in bundles:
         line_up(p, s, w, index)
     w.wide = False
-    recreate(p, s, w, np.bool_(False))
-    finish(p, s, w, np.bool_(True))
+    recreate(p, s, w, False)
+    finish(p, s, w, True)
 
 
 @kernel

@@ -1,7 +1,5 @@
 """The cheapest trip, vehicle and position for some of a retailer's goods on one day."""
 
-import numpy as np
-
 from solver.search.jit import inlined, inner
 from solver.search.kernels.dice import chance
 from solver.search.round_kernels.pricing import (
@@ -23,6 +21,8 @@ from solver.search.round_kernels.problem import CARRIER, NEVER, NONE, ROUND, Pro
 from solver.search.round_kernels.scratch import Choice, Scratch
 from solver.search.round_kernels.solution import Day, Solution
 
+MEMORY = 40  # a way that none of so many servings of its retailer has chosen is tried only in wide moves
+
 
 @inner
 def find_position(p: Problem, s: Solution, w: Scratch, index: int, site: int, limit: float) -> None:
@@ -33,11 +33,11 @@ def find_position(p: Problem, s: Solution, w: Scratch, index: int, site: int, li
     timed, hours = family.timed, alone(p, family, site)
     row, km_cost = site * places, max(service.km_cost, 1e-9)
     # Unless a detour is quicker than the direct leg, a further stop does not lower the fine.
-    stop, here = np.int64(2 * index), np.int64(s.stops[2 * index].site)
+    stop, here = 2 * index, s.stops[2 * index].site
     trip.seen, trip.after = w.insertion, NONE
     for _ in range(trip.stops + 1):
-        following = np.int64(s.stops[stop].next)
-        there = np.int64(s.stops[following].site)
+        following = s.stops[stop].next
+        there = s.stops[following].site
         out, onward = p.km_back[row + here], p.km[row + there]
         detour = out + onward - s.stops[following].km
         if km_cost * detour < limit:
@@ -54,10 +54,10 @@ def find_position(p: Problem, s: Solution, w: Scratch, index: int, site: int, li
 
 @inlined
 def stop_on(s: Solution, visited: Day, trip: int) -> int:
-    stop = np.int64(visited.stops)
+    stop = visited.stops
     while stop != NONE and s.calls[stop].trip != trip:
-        stop = np.int64(s.calls[stop].other)
-    return int(stop)
+        stop = s.calls[stop].other
+    return stop
 
 
 @inlined
@@ -102,32 +102,32 @@ def share_in_stock(p: Problem, s: Solution, w: Scratch, base: int, period: int) 
             for earlier in range(w.first, at):
                 other = p.bundles[w.items[earlier].bundle]
                 wanted += other.units if other.stock == bundle.stock else 0.0
-            share = min(share, in_stock(p, s, np.int64(bundle.stock), base, period) / wanted)
+            share = min(share, in_stock(p, s, bundle.stock, base, period) / wanted)
     return share
 
 
 @inlined
-def solo(p: Problem, s: Solution, w: Scratch, index: int, period: int, site: int, share: float) -> float:
-    """The cost of a new trip for a share of the cargo."""
+def solo(p: Problem, s: Solution, w: Scratch, index: int, period: int, site: int, share: float, limit: float) -> float:
+    """The cost of a new trip for a share of the cargo, or any figure from the limit up if it is not below that."""
     service = p.services[index]
     family, price = p.families[service.family], p.departures[index * p.stride + period].price
     if family.kind == CARRIER:
         return freight(p, service, share * w.volume, share * w.weight)
     if family.kind != ROUND:
         return price
-    start, end = np.int64(family.start), np.int64(family.end)
+    start, end = family.start, family.end
     out, back = p.km_back[site * p.places + start], p.km[site * p.places + end]
-    overtime = overrun(service, out + back)
-    if family.timed:
+    overtime, price = overrun(service, out + back), price + service.stop_cost + service.km_cost * (out + back)
+    if family.timed and price < limit:
         reached = joined(alone(p, family, start), drive(p, service, start, site, out), alone(p, family, site))
         overtime += lateness(service, joined(reached, drive(p, service, site, end, back), alone(p, family, end)))
-    return price + service.stop_cost + service.km_cost * (out + back) + s.time_fine * overtime
+    return price + s.time_fine * overtime
 
 
 @inlined
-def choose(choice: Choice, cost: float, trip: int, service: int, period: int, stop: int, after: int) -> None:
+def choose(choice: Choice, cost: float, way: int, trip: int, service: int, period: int, stop: int, after: int) -> None:
     choice.cost, choice.high, choice.trip, choice.service = cost, NEVER, trip, service
-    choice.period, choice.stop, choice.after = period, stop, after
+    choice.way, choice.period, choice.stop, choice.after = way, period, stop, after
 
 
 @inner
@@ -149,14 +149,14 @@ def find_trip(
         bundle = p.bundles[w.items[at].bundle]
         penalties += timing(bundle, day, bundle.early, bundle.late, bundle.units)
         cheapest += bundle.floor
-    found = False
+    found, stale = False, w.servings[site] - MEMORY
     for at in range(p.sites[site].first_way, p.sites[site].end_way):
         way = p.ways[at]
         if way.floor > 0 and visited.stops == NONE and way.floor + cheapest * open_share >= best:
             break
-        period, family = np.int64(day - way.transit), p.families[way.family]
+        period, family = day - way.transit, p.families[way.family]
         slot = way.family * p.stride + period
-        if period < 1 or (way.remote and not w.wide) or slot == w.shunned:
+        if period < 1 or (w.chosen[at] < stale and not w.wide) or slot == w.shunned:
             continue
         source, goods = family.base * p.stride + period + family.boards, penalties
         for item in range(w.first, w.end):
@@ -167,32 +167,16 @@ def find_trip(
         goods += departure.volume_cost * w.volume + departure.weight_cost * w.weight
         if goods >= best or goods >= NEVER or s.dry[source]:
             continue
-        stocked = share_in_stock(p, s, w, np.int64(family.base), period + family.boards)
+        stocked = share_in_stock(p, s, w, family.base, period + family.boards)
         if stocked < (smallest if partial else 1 - 1e-12):
             continue
         cap = min(most, stocked) if partial else 1.0
         w.work += 1
 
-        for index in range(family.first_service, family.end_service if may_call else 0):
-            service = p.services[index]
-            share = min(cap, share_within(w, service, 0.0, 0.0, 0.0))
-            if (
-                share >= (smallest if partial else 1.0)
-                and is_vacant(p, s, index, period)
-                and takes_cargo(p, w, service)
-            ):
-                cost = solo(p, s, w, index, period, site, share)
-                if w.opens:
-                    cost *= NEVER if family.kind == CARRIER else 0.3 + chance(w)
-                cost = cost + share * goods + (1 - share) * rest if rest > 0 else cost / share + goods
-                if cost < best:
-                    best, found = cost, True
-                    choose(choice, cost, NONE, index, period, NONE, NONE)
-
-        index = np.int64(s.first_trips[slot]) if not w.opens else np.int64(NONE)
+        index = s.first_trips[slot] if not w.opens else NONE
         while index != NONE:
             number, trip = index, s.trips[index]
-            index = np.int64(trip.next)
+            index = trip.next
             stop = stop_on(s, visited, number)
             if trip.stops == 0 or (stop == NONE and not may_call):
                 continue
@@ -200,9 +184,9 @@ def find_trip(
             volume, weight, value = trip.volume + w.volume, trip.weight + w.weight, trip.value + w.value
             suits = stops <= own.max_stops and takes_cargo(p, w, own)
             strain = overload(p, own, volume, weight, value)
-            first, end = np.int64(trip.service), np.int64(trip.service + 1)
+            first, end = trip.service, trip.service + 1
             if strain > 0 or not suits:
-                first, end = np.int64(family.first_service), np.int64(family.end_service)
+                first, end = family.first_service, family.end_service
             for other in range(first, end):
                 service, same = p.services[other], other == trip.service
                 excess = strain if same else overload(p, service, volume, weight, value)
@@ -229,24 +213,40 @@ def find_trip(
                     is_vacant(p, s, other, period) and takes_cargo(p, w, service) and can_switch(p, s, number, other)
                 ):
                     continue
-                after = np.int64(2 * number)
+                after = 2 * number
                 if family.kind == ROUND and stop == NONE:
                     if trip.seen != w.insertion:
                         single = w.once and same
                         find_position(p, s, w, number, site, room - cost if single else NEVER)
                         trip.seen = NONE if single else trip.seen
                         w.work += 1
-                    after = np.int64(trip.after)
+                    after = trip.after
                     if after == NONE:
                         continue
                     cost += service.km_cost * trip.detour + (trip.detour_fine if same else 0.0)
                 if not same and family.kind == ROUND and cost < room:
-                    overtime = overtime_as(p, s, number, other, after if stop == NONE else np.int64(NONE), site)
+                    overtime = overtime_as(p, s, number, other, after if stop == NONE else NONE, site)
                     cost += s.time_fine * (overtime - trip.overtime)
                 if cost < room:
                     best = cost + share * goods + (1 - share) * rest if rest > 0 else cost / share + goods
                     found = True
-                    choose(choice, best, number, other, period, stop, after)
+                    choose(choice, best, at, number, other, period, stop, after)
+
+        for index in range(family.first_service, family.end_service if may_call else 0):
+            service = p.services[index]
+            share = min(cap, share_within(w, service, 0.0, 0.0, 0.0))
+            if (
+                share >= (smallest if partial else 1.0)
+                and is_vacant(p, s, index, period)
+                and takes_cargo(p, w, service)
+            ):
+                cost = solo(p, s, w, index, period, site, share, NEVER if partial or w.opens else best - goods)
+                if w.opens:
+                    cost *= NEVER if family.kind == CARRIER else 0.3 + chance(w)
+                cost = cost + share * goods + (1 - share) * rest if rest > 0 else cost / share + goods
+                if cost < best:
+                    best, found = cost, True
+                    choose(choice, cost, at, NONE, index, period, NONE, NONE)
     if found:
         choice.day, choice.first, choice.end = day, w.first, w.end
     return found

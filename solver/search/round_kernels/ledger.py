@@ -1,7 +1,5 @@
 """Loading and unloading drops, with every account kept in step, and a log by which a move is undone."""
 
-import numpy as np
-
 from solver.search.jit import inlined, inner
 from solver.search.round_kernels.pricing import (
     Times,
@@ -19,7 +17,7 @@ from solver.search.round_kernels.problem import NONE, ROUND, Problem
 from solver.search.round_kernels.scratch import Scratch
 from solver.search.round_kernels.solution import Solution, Span
 
-LOADED, UNLOADED, SWITCHED = 0, 1, 2
+LOADED, UNLOADED, SWITCHED, REVERSED, EXCHANGED = range(5)
 
 
 @inlined
@@ -48,7 +46,7 @@ def measure_leg(p: Problem, s: Solution, before: int, stop: int) -> None:
 def open_trip(p: Problem, s: Solution, w: Scratch, service: int, period: int) -> int:
     """A trip without stops, which costs nothing, and is dropped if the move ends so."""
     family = p.services[service].family
-    index = np.int64(s.free_trip)
+    index = s.free_trip
     trip, slot = s.trips[index], family * p.stride + period
     s.free_trip, s.trips_made = trip.next, max(s.trips_made, index + 1)
     trip.service, trip.period, trip.next, trip.seen = service, period, s.first_trips[slot], NONE
@@ -56,7 +54,7 @@ def open_trip(p: Problem, s: Solution, w: Scratch, service: int, period: int) ->
     s.stops[2 * index].site, s.stops[2 * index + 1].site = p.families[family].start, p.families[family].end
     s.stops[2 * index].next, s.calls[2 * index + 1].previous = 2 * index + 1, 2 * index
     touch(s, w, index)
-    return int(index)
+    return index
 
 
 @inner
@@ -122,7 +120,7 @@ def load(
     touch(s, w, trip)
     if stop == NONE:
         site = p.bundles[bundle].site
-        stop, following = np.int64(s.free_stop), np.int64(s.stops[after].next)
+        stop, following = s.free_stop, s.stops[after].next
         s.free_stop = s.stops[stop].next
         call, visited = s.calls[stop], s.days[site * p.stride + day]
         call.volume = call.weight = call.value = 0.0
@@ -137,7 +135,7 @@ def load(
             s.trip_count += 1
         s.trips[trip].stops += 1
         s.stop_count += 1
-    index = np.int64(s.free_drop)
+    index = s.free_drop
     drop = s.drops[index]
     s.free_drop = drop.next
     drop.bundle, drop.low, drop.high, drop.stop = bundle, progress.served, high, stop
@@ -148,16 +146,16 @@ def load(
     step = w.log[w.logged]
     step.action, step.bundle, step.trip, step.day, step.low, step.high = LOADED, bundle, trip, day, drop.low, high
     w.logged += 1
-    return int(stop)
+    return stop
 
 
 @inner
 def unload(p: Problem, s: Solution, w: Scratch, bundle: int) -> None:
     """Take off the drop of a bundle that was loaded last, and its stop if nothing is left there."""
-    index = np.int64(s.progress[bundle].drops)
+    index = s.progress[bundle].drops
     drop = s.drops[index]
-    stop, call = np.int64(drop.stop), s.calls[drop.stop]
-    trip = np.int64(call.trip)
+    stop, call = drop.stop, s.calls[drop.stop]
+    trip = call.trip
     touch(s, w, trip)
     book(p, s, w, index, -1.0)
     if call.drops == index:
@@ -184,7 +182,7 @@ def unload(p: Problem, s: Solution, w: Scratch, bundle: int) -> None:
         while earlier.other != stop:
             earlier = s.calls[earlier.other]
         earlier.other = call.other
-    measure_leg(p, s, np.int64(call.previous), np.int64(s.stops[stop].next))
+    measure_leg(p, s, call.previous, s.stops[stop].next)
     s.stops[stop].next, s.free_stop = s.free_stop, stop
     s.trips[trip].stops -= 1
     s.stop_count -= 1
@@ -206,6 +204,38 @@ def switch(p: Problem, s: Solution, w: Scratch, trip: int, service: int) -> None
     hire(p, s, trip, running)
 
 
+@inner
+def reverse(p: Problem, s: Solution, w: Scratch, before: int, last: int) -> None:
+    """Turn about the stops after one, up to and including another."""
+    first, beyond, step = s.stops[before].next, s.stops[last].next, w.log[w.logged]
+    step.action, step.after, step.stop = REVERSED, before, first
+    w.logged += 1
+    touch(s, w, s.calls[last].trip)
+    while before != first:
+        earlier = s.calls[last].previous
+        measure_leg(p, s, before, last)
+        before, last = last, earlier
+    measure_leg(p, s, first, beyond)
+
+
+@inner
+def exchange(p: Problem, s: Solution, w: Scratch, one: int, other: int) -> None:
+    """Two rounds of one family and period trade all that follows a stop of each. Neither may be left empty."""
+    step = w.log[w.logged]
+    step.action, step.after, step.stop = EXCHANGED, one, other
+    w.logged += 1
+    for head, stop in ((one, s.stops[other].next), (other, s.stops[one].next)):
+        trip = s.calls[head].trip
+        touch(s, w, trip)
+        while stop >= 2 * len(s.trips):
+            s.trips[s.calls[stop].trip].stops -= 1
+            s.trips[trip].stops += 1
+            following, s.calls[stop].trip = s.stops[stop].next, trip
+            measure_leg(p, s, head, stop)
+            head, stop = stop, following
+        measure_leg(p, s, head, 2 * trip + 1)
+
+
 @inlined
 def note(span: Span, times: Times) -> None:
     span.duration, span.warp, span.earliest, span.latest = times
@@ -219,10 +249,10 @@ def refresh(p: Problem, s: Solution, w: Scratch, index: int) -> None:
     family = p.families[service.family]
     timed = family.timed
     volume = weight = value = km = late = 0.0
-    stop, here = np.int64(2 * index), np.int64(s.stops[2 * index].site)
+    stop, here = 2 * index, s.stops[2 * index].site
     for _ in range(trip.stops + 1 if trip.stops else 0):
-        stop = np.int64(s.stops[stop].next)
-        call, there = s.calls[stop], np.int64(s.stops[stop].site)
+        stop = s.stops[stop].next
+        call, there = s.calls[stop], s.stops[stop].site
         volume, weight, value, km = (
             volume + call.volume,
             weight + call.weight,
@@ -233,15 +263,15 @@ def refresh(p: Problem, s: Solution, w: Scratch, index: int) -> None:
             call.minutes, here = drive(p, service, here, there, s.stops[stop].km), there
     if timed and trip.stops:
         # The two directions are independent, so the processor works on both at once.
-        front, back = np.int64(2 * index), np.int64(2 * index + 1)
+        front, back = 2 * index, 2 * index + 1
         ahead, behind = alone(p, family, s.stops[front].site), alone(p, family, s.stops[back].site)
         for _ in range(trip.stops + 1):
             note(s.ahead[front], ahead)
             note(s.behind[back], behind)
             front, minutes, back = (
-                np.int64(s.stops[front].next),
+                s.stops[front].next,
                 s.calls[back].minutes,
-                np.int64(s.calls[back].previous),
+                s.calls[back].previous,
             )
             ahead = joined(ahead, s.calls[front].minutes, alone(p, family, s.stops[front].site))
             behind = joined(alone(p, family, s.stops[back].site), minutes, behind)
@@ -301,16 +331,20 @@ def finish(p: Problem, s: Solution, w: Scratch, keep: bool) -> None:
     else:
         for at in range(w.logged - 1, -1, -1):
             step = w.log[at]
-            trip, bundle, after = np.int64(step.trip), np.int64(step.bundle), np.int64(step.after)
+            trip, bundle, after = step.trip, step.bundle, step.after
             w.logged = len(w.log) - 1
             if step.action == LOADED:
                 unload(p, s, w, bundle)
             elif step.action == UNLOADED:
-                load(p, s, w, bundle, step.high, trip, np.int64(step.stop), after, np.int64(step.day))
-            else:
+                load(p, s, w, bundle, step.high, trip, step.stop, after, step.day)
+            elif step.action == SWITCHED:
                 switch(p, s, w, trip, after)
+            elif step.action == REVERSED:
+                reverse(p, s, w, after, step.stop)
+            else:
+                exchange(p, s, w, after, step.stop)
     for at in range(w.touches):
-        index = np.int64(w.touched[at])
+        index = w.touched[at]
         if not keep:
             refresh(p, s, w, index)
         trip = s.trips[index]

@@ -4,6 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from solver.scenario.tolerances import ROUNDING
 from solver.search.jit import inlined, inner
 from solver.search.round_kernels.problem import CARRIER, NEVER, NONE, Bundle, Family, Problem, Service
 from solver.search.round_kernels.solution import Solution, Span
@@ -11,7 +12,7 @@ from solver.search.round_kernels.solution import Solution, Span
 Times: TypeAlias = tuple[float, float, float, float]  # the fields of a Span
 
 GRACE = 5e-7  # minutes: half of what the format forgives
-ROUNDING = 1e-9
+LEAST_OVERLOAD = 0.04  # typical bundles. If slivers were nearly free, only a prohibitive fine would clear them
 
 
 @inlined
@@ -49,10 +50,9 @@ def overrun(service: Service, km: float) -> float:
 
 @inlined
 def overload(p: Problem, service: Service, volume: float, weight: float, value: float) -> float:
-    return max(
-        max(0.0, (volume - service.volume) * p.per_volume),
-        max((weight - service.weight) * p.per_weight, (value - service.value) * p.per_value),
-    )
+    excess = max((weight - service.weight) * p.per_weight, (value - service.value) * p.per_value)
+    excess = max(excess, (volume - service.volume) * p.per_volume)
+    return excess + LEAST_OVERLOAD if excess > 0 else 0.0
 
 
 @inlined
@@ -82,7 +82,7 @@ def freight(p: Problem, service: Service, volume: float, weight: float) -> float
     size = max(weight, volume * service.density) if service.by_weight else volume
     if service.step > 0:
         size = service.step * np.ceil(size / service.step - ROUNDING * 10)
-    low, high = np.int64(service.first_band), np.int64(service.end_band - 1)
+    low, high = service.first_band, service.end_band - 1
     while low < high:
         middle = (low + high) >> 1
         if p.bands[middle].up_to * (1 + 10 * ROUNDING) >= size:
@@ -107,15 +107,15 @@ def overtime_as(p: Problem, s: Solution, trip: int, index: int, after: int, site
     service, places = p.services[index], p.places
     family = p.families[service.family]
     timed = family.timed
-    stop, km = np.int64(2 * trip), 0.0
-    here = np.int64(s.stops[stop].site)
+    stop, km = 2 * trip, 0.0
+    here = s.stops[stop].site
     so_far = alone(p, family, here)
     while stop != 2 * trip + 1:
         if stop == after:
-            there, after = np.int64(site), NONE
+            there, after = site, NONE
         else:
-            stop = np.int64(s.stops[stop].next)
-            there = np.int64(s.stops[stop].site)
+            stop = s.stops[stop].next
+            there = s.stops[stop].site
         leg = p.km[here * places + there]
         if timed:
             so_far = joined(so_far, drive(p, service, here, there, leg), alone(p, family, there))

@@ -89,7 +89,6 @@ class Way(Record):
     floor: float  # the least that a consignment costs
     family: int
     transit: int
-    remote: bool  # tried only now and then
 
 
 class Bundle(Record):

@@ -32,6 +32,7 @@ class Choice(Record):
 
     cost: float
     high: float  # the unit of a bundle up to which it may be loaded
+    way: int
     trip: int  # NONE for a new one
     service: int
     period: int
@@ -87,7 +88,7 @@ class Scratch(Struct):
     shunned: int  # a family and period that takes nothing
     leniency: float  # the share of the fine for overloading that an insertion sees
     once: bool  # this insertion looks at each trip once, so no position is worth remembering
-    wide: bool  # remote bases and far days are tried
+    wide: bool  # ways that have not lately been chosen, and far days, are tried
     splits: bool  # vehicles are filled to the brim, even if that splits a bundle
     opens: bool  # the next insertion starts a trip
     bold: bool  # it does so even if that is dearer than leaving the goods unmet
@@ -100,6 +101,8 @@ class Scratch(Struct):
     touched: Table[int]  # trips
     waiting: Table[Waiting]
     queued: Table[int]  # [site]: the last move that queued it
+    servings: Table[int]  # [site]: how often it has been served
+    chosen: Table[int]  # [way]: the serving of its retailer that last chose it
     items: Table[Item]
     cuts: Table[int]  # where in `items` each due period starts
     choices: Table[Choice]

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from solver.scenario.tolerances import ROUNDING
 from solver.search.jit import inlined, inner
 from solver.search.round_kernels.insertion import find_trip, in_stock
 from solver.search.round_kernels.ledger import load, open_trip, refresh, switch
-from solver.search.round_kernels.pricing import ROUNDING, is_vacant, shortage
+from solver.search.round_kernels.pricing import is_vacant, shortage
 from solver.search.round_kernels.problem import NEVER, NONE, Problem
 from solver.search.round_kernels.scratch import Choice, Item, Scratch
 from solver.search.round_kernels.solution import Solution
@@ -35,7 +36,7 @@ def set_days(p: Problem, s: Solution, w: Scratch, item: Item) -> None:
 @inner
 def set_cargo(p: Problem, w: Scratch, first: int, end: int) -> tuple[int, int]:
     """Make some items the cargo. Returns the first and the last day that suit them all."""
-    first_day, last_day = np.int64(1), np.int64(p.stride)
+    first_day, last_day = 1, p.stride
     w.first, w.end = first, end
     w.units = w.volume = w.weight = w.value = 0.0
     for at in range(first, end):
@@ -44,8 +45,8 @@ def set_cargo(p: Problem, w: Scratch, first: int, end: int) -> tuple[int, int]:
         w.volume += bundle.volume
         w.weight += bundle.weight
         w.value += bundle.value
-        first_day, last_day = max(first_day, np.int64(item.first_day)), min(last_day, np.int64(item.last_day))
-    return int(first_day), int(last_day)
+        first_day, last_day = max(first_day, item.first_day), min(last_day, item.last_day)
+    return first_day, last_day
 
 
 @inner
@@ -87,7 +88,7 @@ def shelf_room(p: Problem, s: Solution, index: int, day: int) -> float:
 def reach(p: Problem, s: Solution, index: int, choice: Choice, brim: bool) -> float:
     """The unit up to which a bundle can be added to a choice. With `brim`, the vehicle's capacity counts too."""
     bundle, service = p.bundles[index], p.services[choice.service]
-    volume, weight, value = shelf_room(p, s, index, np.int64(choice.day)), NEVER, NEVER
+    volume, weight, value = shelf_room(p, s, index, choice.day), NEVER, NEVER
     if volume < 0:
         return 0.0
     if brim:
@@ -98,7 +99,7 @@ def reach(p: Problem, s: Solution, index: int, choice: Choice, brim: bool) -> fl
     units, high = s.days[bundle.site * p.stride + choice.day].dock, s.progress[index].served
     if bundle.stock != NONE:
         family = p.families[service.family]
-        units = min(units, in_stock(p, s, np.int64(bundle.stock), np.int64(family.base), choice.period + family.boards))
+        units = min(units, in_stock(p, s, bundle.stock, family.base, choice.period + family.boards))
     if volume >= bundle.volume and weight >= bundle.weight and value >= bundle.value and units >= bundle.units:
         return bundle.units
     for at in range(bundle.first_line, bundle.end_line):
@@ -126,12 +127,12 @@ def reach(p: Problem, s: Solution, index: int, choice: Choice, brim: bool) -> fl
 def deliver(p: Problem, s: Solution, w: Scratch, choice: Choice, brim: bool, parts: bool) -> bool:
     """Load a choice's items as far as the limits allow: in `parts`, or each whole or not at all. False if none goes."""
     loaded = False
-    service, period, day = np.int64(choice.service), np.int64(choice.period), np.int64(choice.day)
+    service, period, day = choice.service, choice.period, choice.day
     hires = choice.trip == NONE or choice.service != s.trips[choice.trip].service
     if hires and not is_vacant(p, s, service, period):
         return False
     for at in range(choice.first, choice.end):
-        index = np.int64(w.items[at].bundle)
+        index = w.items[at].bundle
         high, bundle = min(choice.high, reach(p, s, index, choice, brim)), p.bundles[index]
         if high < bundle.units and not (parts and high - s.progress[index].served >= p.least):
             continue
@@ -141,14 +142,15 @@ def deliver(p: Problem, s: Solution, w: Scratch, choice: Choice, brim: bool, par
             choice.trip = open_trip(p, s, w, service, period)
             choice.after = 2 * choice.trip
         elif service != s.trips[choice.trip].service:
-            switch(p, s, w, np.int64(choice.trip), service)
-        trip = np.int64(choice.trip)
-        choice.stop, loaded = load(p, s, w, index, high, trip, np.int64(choice.stop), np.int64(choice.after), day), True
+            switch(p, s, w, choice.trip, service)
+        trip = choice.trip
+        choice.stop, loaded = load(p, s, w, index, high, trip, choice.stop, choice.after, day), True
         if brim:
             refresh(p, s, w, trip)
     if loaded and not brim:
-        refresh(p, s, w, np.int64(choice.trip))
-    w.opens = w.opens and not loaded
+        refresh(p, s, w, choice.trip)
+    if loaded:
+        w.opens, w.chosen[choice.way] = False, w.servings[p.bundles[w.items[choice.first].bundle].site]
     return loaded
 
 
@@ -157,26 +159,26 @@ def worth(p: Problem, s: Solution, w: Scratch, first: int, end: int) -> float:
     """The most that it pays to spend on some items. The first of a bold move pays for a trip that others may share."""
     cost = 0.0
     for at in range(first, end):
-        cost += shortage(p, s, np.int64(w.items[at].bundle))
+        cost += shortage(p, s, w.items[at].bundle)
     return cost + (p.fine if w.opens and w.bold else 0.0)
 
 
 @inner
-def serve_together(p: Problem, s: Solution, w: Scratch, site: int, end: int, only_day: int) -> bool:
+def serve_together(p: Problem, s: Solution, w: Scratch, site: int, end: int, only_day: int, limit: float) -> bool:
     """All the items on one trip."""
     choice = w.choices[CHOICES - 1]
-    first_day, last_day = set_cargo(p, w, np.int64(0), end)
+    first_day, last_day = set_cargo(p, w, 0, end)
     if only_day:
         first_day, last_day = max(first_day, only_day), min(last_day, only_day)
-    choice.cost, found = worth(p, s, w, 0, end), False
+    choice.cost, found = min(limit, worth(p, s, w, 0, end)), False
     w.insertion, w.once = w.insertion + 1, True
-    due = min(max(np.int64(p.bundles[w.items[0].bundle].due), first_day), last_day)
+    due = min(max(p.bundles[w.items[0].bundle].due, first_day), last_day)
     for turn in range(first_day, last_day + 1):
         day = due + first_day - turn if turn <= due else turn  # the cheap days first, which rules out most of the rest
-        if has_room(p, s, w, site, np.int64(0), day):
+        if has_room(p, s, w, site, 0, day):
             found |= find_trip(p, s, w, site, day, 0.0, 0.0, choice)
     w.once = False
-    return found and deliver(p, s, w, choice, bool(w.splits), False)
+    return found and deliver(p, s, w, choice, w.splits, False)
 
 
 @inner
@@ -187,22 +189,22 @@ def serve_by_days(p: Problem, s: Solution, w: Scratch, site: int, first: int, en
     """
     width = MOST_DAYS + 1
     w.insertion += 1
-    start, last = np.int64(p.stride), np.int64(0)
+    start, last = p.stride, 0
     for at in range(w.cuts[first], w.cuts[end]):
-        start, last = min(start, np.int64(w.items[at].first_day)), max(last, np.int64(w.items[at].last_day))
+        start, last = min(start, w.items[at].first_day), max(last, w.items[at].last_day)
     start = max(start, p.bundles[w.items[w.cuts[first]].bundle].due - MOST_DAYS // 2)
     days = max(0, min(last - start + 1, MOST_DAYS))
     for column in range(days + 1):
         w.choices[column].cost = 0.0
     trial = w.choices[CHOICES - 1]
     for row in range(1, end - first + 1):
-        stop = np.int64(w.cuts[first + row])
+        stop = w.cuts[first + row]
         unmet = worth(p, s, w, w.cuts[first + row - 1], stop)
         for column in range(days + 1):
             cell, above = w.choices[row * width + column], (row - 1) * width + column
             cell.cost, cell.before, cell.day = w.choices[above].cost + unmet, above, 0
         for earlier in range(row - 1, -1, -1):
-            first_day, last_day = set_cargo(p, w, np.int64(w.cuts[first + earlier]), stop)
+            first_day, last_day = set_cargo(p, w, w.cuts[first + earlier], stop)
             for column in range(1, days + 1):
                 cell, day = w.choices[row * width + column], start + column - 1
                 if w.choices[row * width + column - 1].cost < cell.cost:
@@ -212,11 +214,7 @@ def serve_by_days(p: Problem, s: Solution, w: Scratch, site: int, first: int, en
                         0,
                     )
                 so_far = w.choices[earlier * width + column - 1].cost
-                if (
-                    first_day <= day <= last_day
-                    and so_far < cell.cost
-                    and has_room(p, s, w, site, np.int64(w.cuts[first]), day)
-                ):
+                if first_day <= day <= last_day and so_far < cell.cost and has_room(p, s, w, site, w.cuts[first], day):
                     trial.cost = cell.cost - so_far
                     if find_trip(p, s, w, site, day, 0.0, 0.0, trial):
                         w.choices[row * width + column] = trial
@@ -226,17 +224,17 @@ def serve_by_days(p: Problem, s: Solution, w: Scratch, site: int, first: int, en
     at = (end - first) * width + days
     while at >= width:
         if w.choices[at].day:
-            deliver(p, s, w, w.choices[at], bool(w.splits), False)
-        at = np.int64(w.choices[at].before)
+            deliver(p, s, w, w.choices[at], w.splits, False)
+        at = w.choices[at].before
 
 
 @inner
 def serve_in_parts(p: Problem, s: Solution, w: Scratch, at: int) -> None:
     """What is left of one bundle, part by part, each where it goes at the lowest rate."""
     item, choice = w.items[at], w.choices[CHOICES - 1]
-    index = np.int64(item.bundle)
+    index = item.bundle
     bundle, progress = p.bundles[index], s.progress[index]
-    site, was_wide, failures = np.int64(bundle.site), w.wide, 0
+    site, was_wide, failures = bundle.site, w.wide, 0
     while progress.served < bundle.units and failures < 3:
         set_days(p, s, w, item)
         first_day, last_day = set_cargo(p, w, at, at + 1)
@@ -270,10 +268,14 @@ def serve_in_parts(p: Problem, s: Solution, w: Scratch, at: int) -> None:
 
 
 @inner
-def serve(p: Problem, s: Solution, w: Scratch, index: int) -> None:
-    """Serve a retailer's waiting bundles, or leave them unmet where that is cheaper."""
+def serve(p: Problem, s: Solution, w: Scratch, index: int, bounded: bool) -> bool:
+    """Serve a retailer's waiting bundles, or leave them unmet where that is cheaper.
+
+    If `bounded`, it may give up on finding that the move cannot end within its allowance, and then returns False.
+    """
+    w.servings[index] += 1
     site = p.sites[index]
-    count = dues = np.int64(0)
+    count = dues = 0
     for at in range(site.first_bundle, site.end_bundle):
         bundle = p.bundles[at]
         if s.progress[at].waiting != w.number:
@@ -292,15 +294,24 @@ def serve(p: Problem, s: Solution, w: Scratch, index: int) -> None:
         set_days(p, s, w, w.items[count])
         count += 1
     w.cuts[dues] = count
-    if count and not (w.only_day and serve_together(p, s, w, index, count, np.int64(w.only_day))):
-        if dues == 1:
-            serve_together(p, s, w, index, count, np.int64(0))
+    # Bundles that came whole before, and are too dear to leave unmet, are not worth trying in parts.
+    simple = bounded and count > 0 and not (w.splits or w.opens)
+    for at in range(count):
+        progress = s.progress[w.items[at].bundle]
+        simple &= progress.drawn != NONE and p.bundles[w.items[at].bundle].unmet > w.allowance - w.change
+    limit = w.allowance - w.change if simple else NEVER
+    if count and not (w.only_day and serve_together(p, s, w, index, count, w.only_day, limit)):
+        if simple and w.only_day:
+            return False
+        if dues == 1 and not serve_together(p, s, w, index, count, 0, limit) and simple and count == 1:
+            return False
         for first in range(0, dues if dues > 1 else 0, MOST_DUES):
             for at in range(w.cuts[first], w.cuts[min(dues, first + MOST_DUES)] if first else 0):
                 set_days(p, s, w, w.items[at])
             serve_by_days(p, s, w, index, first, min(dues, first + MOST_DUES))
     for at in range(count):
-        number = np.int64(w.items[at].bundle)
+        number = w.items[at].bundle
         if s.progress[number].served < p.bundles[number].units:
             serve_in_parts(p, s, w, at)
             w.change += shortage(p, s, number)
+    return True

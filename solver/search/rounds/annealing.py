@@ -8,13 +8,14 @@ from solver.search.rounds.snapshot import Snapshot
 
 HOT, COLD = 1.5, 0.03  # temperatures, as shares of the plan's scale
 KEEPING, GENTLE = 0.35, 0.7  # joining the schedule here reshapes a plan without melting it, or keeps its outline
-JOIN = 0.5
+JOIN = 0.25
 USUAL_FINES = 5.0, 0.2  # for load and for time, as shares of the scale, until the search has steered them
+LEAST_FINES = 0.01  # of those: a fine that has had nothing to do must be able to catch up
 STRICT_FROM = 0.93  # of the run: from here on it is seldom that any trip breaks a limit
 BROKEN, BROKEN_SHARE, SELDOM = 0.7, 0.05, 0.15  # trips that break a limit, on average
 TRUNK_MOVES = 0.1  # for each move of deliveries
 TRUNK_START, TRUNK_HEAT = 0.0, 1.0
-SLACK = 1.0
+SLACK = 3.0
 
 
 class Annealing:
@@ -47,6 +48,7 @@ class Annealing:
             searcher.anneal_trunk(
                 int(moves * TRUNK_MOVES) + 1, TRUNK_HEAT * self._cooling.prepare(searcher.trunk.searcher, share)
             )
+        searcher.last_leg.least_fines = self._scale * np.array(USUAL_FINES) * LEAST_FINES
         searcher.anneal(moves, temperature, tolerated, SLACK * self._scale)
         self._keep_if_best()
 

@@ -12,7 +12,15 @@ from solver.search.round_kernels.ruin import Ruin
 from solver.search.round_kernels.scratch import Delivery
 from solver.search.rounds.layout import Layout, make_scratch
 
-USUAL_ODDS = {Ruin.ROUNDS: 2, Ruin.DAY: 4, Ruin.DAYS: 2, Ruin.RETAILERS: 2, Ruin.TRIP: 0.6, Ruin.VEHICLES: 0.6}
+USUAL_ODDS = {
+    Ruin.ROUNDS: 2,
+    Ruin.DAY: 4,
+    Ruin.DAYS: 2,
+    Ruin.RETAILERS: 2,
+    Ruin.TRIP: 0.6,
+    Ruin.VEHICLES: 0.6,
+    Ruin.TAILS: 1.5,
+}
 LEAN, MEMORY = 0.25, 40_000  # how far the odds follow the gains, and over how many moves
 SPLITTING = 0.12  # the share of moves that fill vehicles to the brim
 FINE_STEP = 1.12
@@ -33,6 +41,7 @@ class DeliverySearcher:
             Ruin.DAYS: choice_of_days,
             Ruin.RETAILERS: len(p.bundles) > len(np.unique(p.bundles["site"])),
             Ruin.VEHICLES: len(p.services) > len(p.families),
+            Ruin.TAILS: bool(scenario.rounds),
         }
         self._odds = np.array([USUAL_ODDS[kind] * applies.get(kind, True) for kind in Ruin], float)
         self.scratch.ruins = len(Ruin)
@@ -44,6 +53,7 @@ class DeliverySearcher:
         self._splitting = SPLITTING if divisible.any() else 0.0
         self.scratch.dice = int(random.integers(2**63))
         self.fines = np.array([p.fine, p.fine / 10])  # for load, and for time
+        self.least_fines = self.fines * 1e-9
         self.clear()
 
     @property
@@ -67,6 +77,7 @@ class DeliverySearcher:
 
     def clear(self) -> None:
         self.solution.copy_from(self.layout.empty)
+        self.scratch.servings[:] = self.scratch.chosen[:] = 0
         self.focus(None)
         self.forget()
         self.set_fines(self.fines)
@@ -96,7 +107,7 @@ class DeliverySearcher:
         return self.scratch.written[: recount(self.problem, self.solution, self.scratch, True)].copy()
 
     def set_fines(self, fines: Floats) -> None:
-        self.fines = np.clip(fines, 1e-9, 1e4 * self.problem.fine)
+        self.fines = np.clip(fines, self.least_fines, 1e4 * self.problem.fine)
         self.solution.load_fine, self.solution.time_fine = self.fines
         recount(self.problem, self.solution, self.scratch, False)
 

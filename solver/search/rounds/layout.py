@@ -74,6 +74,8 @@ def make_scratch(layout: Layout) -> Scratch:
         touched=len(s.trips),
         waiting=len(p.sites) + 1,
         queued=len(p.sites),
+        servings=len(p.sites),
+        chosen=len(p.ways) + 1,
         items=most + 1,
         cuts=most + 2,
         choices=CHOICES,
@@ -199,5 +201,6 @@ def _empty(scenario: Scenario, services: Services, goods: Goods, p: Problem) -> 
     )
     for table in (s.trips, s.stops, s.drops):
         table["next"] = np.append(np.arange(1, len(table)), NONE)
+    s.calls["trip"][: 2 * trips] = np.arange(2 * trips) // 2
     s.progress["drops"], s.progress["urgency"] = NONE, 1
     return s

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.scenario.pricing import LEEWAY, lane_capacity
 from solver.scenario.scenario import Floats, Ints, Records, RouteKind, Scenario
-from solver.search.round_kernels.pricing import ROUNDING
+from solver.scenario.tolerances import ROUNDING
 from solver.search.round_kernels.problem import (
     CARRIER,
     LISTED,
@@ -22,7 +22,6 @@ from solver.search.round_kernels.problem import (
     Way,
 )
 
-NEAR_BASES = 3  # the others are tried only now and then
 PLENTY = 10**9  # trips
 
 
@@ -106,7 +105,7 @@ class _Builder:
             self.parts[name].append(np.zeros(count, np.int64))
         return services, families, departures
 
-    def _add_ways(self, sites: Ints, family: Any, transit: Any, rank: Any = 0.0) -> Records:
+    def _add_ways(self, sites: Ints, family: Any, transit: Any, rank: Any = np.inf) -> Records:
         ways = Way.zeros(len(sites))
         ways["family"], ways["transit"] = family, transit
         for name, part in (("ways", ways), ("way_sites", sites), ("rank", np.zeros(len(sites)) + rank)):
@@ -138,7 +137,7 @@ class _Builder:
             family["timed"] = shuts or any(np.isfinite(row.max_minutes) for row in rows)
             admitted = scenario.admits[retailers][:, vehicles].any(axis=1)
             rank = nearness[np.searchsorted(bases, base)][admitted]
-            self._add_ways(retailers[admitted], self.family_count - 1, transit, rank)["remote"] = rank >= NEAR_BASES
+            self._add_ways(retailers[admitted], self.family_count - 1, transit, rank)
 
     def _add_listed(self) -> None:
         """One family for each stop at which goods can board: a trip here loads at one stop only."""
@@ -163,7 +162,7 @@ class _Builder:
             shut = np.append(scenario.closed[base, offsets[board] :], [True] * offsets[board]).astype(bool)
             departures["price"][:, shut[: self.stride]] = NEVER
             calls = [at for at in range(board + 1, len(stops)) if stops[at] >= scenario.first_retailer]
-            self._add_ways(np.array(stops)[calls], self.family_count - 1, np.array(offsets)[calls], NEAR_BASES)
+            self._add_ways(np.array(stops)[calls], self.family_count - 1, np.array(offsets)[calls])
 
     def _price_listed(self, services: Records, departures: Records, listed: Ints) -> None:
         """A firm trip is paid for, and taken from the fleet, whatever it carries."""
@@ -211,7 +210,7 @@ class _Builder:
             "end_band",
         ):
             services[name] = terms[name][alike]
-        self._add_ways(lanes["destination"], services["family"], transits[alike], NEAR_BASES)["floor"] = floors[alike]
+        self._add_ways(lanes["destination"], services["family"], transits[alike])["floor"] = floors[alike]
 
     def _bands(self) -> Records:
         bands = Band.zeros(self.first_bands[-1])
