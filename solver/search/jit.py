@@ -1,25 +1,22 @@
 """How the search's inner loops are compiled, and where the result is kept."""
 
 import hashlib
-import shutil
+import re
 import sys
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.registry import cpu_target
-from platformdirs import user_cache_path
 
 from solver.scenario import tolerances
+from solver.search import cache_files
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PACKAGES: set[str] = set()  # those whose kernels have been imported
-SHIPPED = Path(__file__).parents[2] / "resources" / "compiled"  # only a frozen build has it
 
 
 @cache
@@ -30,45 +27,28 @@ def cache_folder(package: str) -> Path:
     """
     processor = cpu_target.target_context.codegen().magic_tuple()
     digest = hashlib.sha256(repr((numba.__version__, sys.implementation.cache_tag, processor)).encode())
-    here = Path(__file__)
-    for source in [
-        here,
-        here.with_name("structs.py"),
-        Path(tolerances.__file__),
-        *sorted((here.parent / package).glob("*.py")),
-    ]:
+    for source in sources_of(package):
         digest.update(source.read_bytes())
-    name = f"{package}-{digest.hexdigest()[:16]}"
-    try:
-        return _stocked(user_cache_path("Freightplan", appauthor=False) / name)
-    except OSError:
-        return _stocked(Path(tempfile.mkdtemp(prefix="freightplan-"), name))
+    return cache_files.sound_folder(f"{package}-{digest.hexdigest()[:16]}")
+
+
+def sources_of(package: str) -> list[Path]:
+    """Its own files, those that it borrows from a package of kernels, and those that every kernel depends on."""
+    here = Path(__file__)
+    own = list((here.parent / package).glob("*.py"))
+    imported = re.findall(r"search\.(\w*kernels)\.(\w+) import", "".join(file.read_text("utf-8") for file in own))
+    borrowed = (here.parent / other / f"{module}.py" for other, module in imported)
+    return [here, here.with_name("structs.py"), Path(tolerances.__file__), *sorted({*own, *borrowed})]
 
 
 def is_cached(package: str) -> bool:
-    return (cache_folder(package) / "compiled").exists()
+    return (cache_folder(package) / cache_files.COMPLETE).exists()
 
 
 def mark_cached(package: str) -> None:
     """Note that every kernel of the package has been compiled."""
     if not is_cached(package):
-        with suppress(OSError):
-            (cache_folder(package) / "compiled").touch()
-
-
-def _stocked(folder: Path) -> Path:
-    """A writable folder that holds what was shipped. It appears whole, since other workers may be making it too."""
-    if not folder.is_dir():
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        draft = Path(tempfile.mkdtemp(dir=folder.parent))
-        for file in SHIPPED.glob(f"{folder.name}/*"):
-            shutil.copyfile(file, draft / file.name)
-        with suppress(OSError):
-            if not folder.exists():
-                draft.rename(folder)
-        shutil.rmtree(draft, ignore_errors=True)
-    tempfile.TemporaryFile(dir=folder).close()
-    return folder
+        cache_files.mark_complete(cache_folder(package))
 
 
 class Locator:
@@ -118,9 +98,11 @@ def kernel(function: Function, **options: Any) -> Function:
     usual = config.CACHE_LOCATOR_CLASSES
     config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
     try:
-        return _compile(function, cache=True, **options)
+        compiled = _compile(function, cache=True, **options)
     finally:
         config.CACHE_LOCATOR_CLASSES = usual
+    cache_files.seal_files_of(compiled)
+    return compiled
 
 
 def inner(function: Function) -> Function:
