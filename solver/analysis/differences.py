@@ -1,7 +1,8 @@
 """What differs between two plans' dispatches."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
+from functools import cache
 
 import pandas as pd
 
@@ -47,17 +48,18 @@ def dispatch_changes(before: Mapping[str, pd.DataFrame], scenario: Scenario, pla
 
 def _by_name(sheets: Mapping[str, pd.DataFrame], moved: int, names: dict[tuple, tuple]) -> tuple[Counter, dict]:
     trips: Counter[tuple] = Counter()
-    goods: dict[tuple, Counter] = {}
+    goods: defaultdict[tuple, Counter] = defaultdict(Counter)
+    key_of = cache(name_key)  # a few names fill a great many rows
     for sheet, columns in (("Trips", ["Trips"]), ("Shipments", ["From", "To", "Product", "Quantity"])):
         frame = sheets.get(sheet, pd.DataFrame()).reindex(columns=["Period", "Route", "Vehicle", *columns])
         frame[["Period", columns[-1]]] = frame[["Period", columns[-1]]].apply(pd.to_numeric, errors="coerce")
         for period, route, vehicle, *ride, amount in frame.dropna().itertuples(index=False):
-            key = (int(period) + moved, name_key(route), name_key(vehicle))
+            key = (int(period) + moved, key_of(route), key_of(vehicle))
             if key[0] < 1 or not amount:
                 continue
             names[key] = route, vehicle
             if ride:
-                goods.setdefault(key, Counter())[tuple(map(name_key, ride))] += amount
+                goods[key][tuple(map(key_of, ride))] += amount
             else:
                 trips[key] += int(amount)
     return trips, goods
