@@ -74,6 +74,7 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
     customers.locks(model)
     alone = packing.single_vehicles(model, singles) if singles is not None and singles.any() else None
     if constraints.has_trip_rules(scenario).any():
+        trips.no_needless_trips(model)
         groups = trips.group_trips(model, alone)
         trips.deliveries(model, groups, every_stop=not formulation.outline)
         trips.consignments(model, groups, formulation.priced)

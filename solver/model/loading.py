@@ -25,9 +25,7 @@ def plan_from(model: Model, values: Floats) -> Plan | None:
     scenario, shipments, unmet = scope.scenario, model.shipments(values), model.unmet_orders(values)
     known, ruled = model.single_loads(values), has_trip_rules(scenario)
     several = _several_ruled_trips(model, values)
-    if (several & ~_loaded(scenario, known)).any():
-        if (loads := _load_singly(model, values, several)) is None:
-            return None
+    if (several & ~_loaded(scenario, known)).any() and (loads := _load_singly(model, values, several)) is not None:
         known = np.concatenate([known[~_on(several, known)], loads])
     if scope.plan is not None:
         before = decisions(scenario, scope.plan).loads

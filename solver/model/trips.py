@@ -52,6 +52,23 @@ def group_trips(model: Model, singles: Groups | None) -> Groups:
     return Groups(*(np.concatenate([getattr(each, part.name) for each in (singles, whole)]) for part in fields(Groups)))
 
 
+def no_needless_trips(model: Model) -> None:
+    """Two trips that are at most half full could be one, which limits trips that cost nothing. Not so for a carrier."""
+    scope, program = model.scope, model.program
+    scenario, goods = scope.scenario, np.concatenate([scope.flows, scope.riders])
+    sizes = np.concatenate([scope.most, scope.riders["quantity"]]) * _shares(scenario, goods).sum(axis=1)
+    most = np.floor(2 * np.bincount(scope.dispatch_of(goods), sizes, len(model.trips))) + 1
+    most = np.maximum(most, np.maximum(program.lower[model.trips], scope.dispatches["trips"]))
+    own = (has_trip_rules(scenario) & ~routes_of(scenario).are(RouteKind.CARRIER))[scope.dispatches["service"]]
+    program.upper[model.trips[own]] = np.minimum(program.upper[model.trips], most)[own]
+
+
+def _shares(scenario: Scenario, goods: Records) -> Floats:
+    """[goods, dimension]: how much of its vehicle one unit takes."""
+    capacity = scenario.capacity[scenario.service_vehicle[goods["service"]]]
+    return np.divide(scenario.size[goods["product"]], capacity, out=np.zeros(capacity.shape), where=capacity > 0)
+
+
 def load_needs_a_trip(model: Model, groups: Groups) -> None:
     """load ≤ the most that it could be × trips, on rounds and lanes.
 
@@ -121,9 +138,7 @@ def deliveries(model: Model, groups: Groups, every_stop: bool) -> None:
 
 def _all_trips_unload(model: Model, groups: Groups, owner: Ints, unloading: Ints, used: Ints) -> None:
     """Under pooled loading: trips that unload ≥ trips, if the dispatch unloads there at all."""
-    scenario, goods, program = model.scope.scenario, groups.goods, model.program
-    capacity = scenario.capacity[scenario.service_vehicle[goods["service"]]]
-    shares = np.divide(scenario.size[goods["product"]], capacity, out=np.zeros(capacity.shape), where=capacity > 0)
+    shares, program = _shares(model.scope.scenario, groups.goods), model.program
     useful = np.ceil(np.bincount(groups.group, groups.most * shares.max(axis=1), len(groups.sent)))
     most = np.clip(useful + 1, program.lower[groups.sent], program.upper[groups.sent])[owner]
     row = np.arange(len(owner))
