@@ -14,6 +14,8 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from gui.renaming import renamed
 from gui.tasks import Task, report_unexpected
+from solver.board.board import faults_of
+from solver.plan.audit import Fault
 from solver.plan.plan import Plan
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 Sheets: TypeAlias = "dict[str, DataFrame]"
 
+PLAN = "Plan"
 UNDO_STEPS = 1000
 CHECK_DELAY_MS, ROWS_PER_DELAY_MS = 120, 150
 
@@ -35,6 +38,16 @@ class HeldPlan:
     scenario: Scenario
     tables: Tables | None  # those that it was made for; None if they changed while the file was closed
     identity: object = field(default_factory=object)  # outlives a change of names
+    faults: tuple[Fault, ...] = ()  # the rules that it breaks, by the planner's choice
+    by_hand: bool = False  # it may hold the planner's own work, so a search that replaces it can be undone
+    proven: float = 0.0  # the scenario's lower bound, kept here while a broken rule may take the cost below it
+    notes: tuple[str, ...] = ()  # on what was left out when it was carried over to changed data
+
+    def edited(self, scenario: Scenario, plan: Plan, faults: tuple[Fault, ...] | None = None) -> "HeldPlan":
+        """Another plan for the same data, or for those data with more locks."""
+        faults, proven = faults_of(scenario, plan) if faults is None else faults, max(self.plan.bound, self.proven)
+        plan = plan if faults else plan.with_bound(proven)
+        return HeldPlan(plan, scenario, self.tables, faults=faults, by_hand=True, proven=proven)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +56,7 @@ class Contents:
 
     tables: Tables
     held: HeldPlan | None = None
-    kept_sheets: "Sheets | None" = None  # a saved plan that no longer fits the data: not shown, but not lost
+    kept_sheets: "Sheets | None" = None  # a saved plan that no longer fits the data, as it was saved
 
 
 def examine(tables: Tables) -> tuple[Scenario | None, list[Problem]]:
@@ -58,7 +71,7 @@ def examine(tables: Tables) -> tuple[Scenario | None, list[Problem]]:
 class Document(QObject):
     loaded = Signal()
     tables_changed = Signal()
-    stepped = Signal(str)  # an undo or redo, with the name of the table that it changed
+    stepped = Signal(str)  # an undo or redo, with the name of the table that it changed, or PLAN
     opted_in = Signal()  # an edit has taken the scenario from format version 1 to the newest
     checked = Signal()
     plan_changed = Signal()
@@ -143,8 +156,8 @@ class Document(QObject):
             signal.emit()
         self._check()
 
-    def edit(self, label: str, tables: Tables, *, only_names: bool = False) -> None:
-        """Replace the tables, as one undo step. Nobody may change them afterwards.
+    def edit(self, label: str, tables: Tables, *, only_names: bool = False, held: HeldPlan | None = None) -> None:
+        """Replace the tables, and with `held` the plan too, as one undo step. Nobody may change them afterwards.
 
         If `only_names` change, a plan that is up to date takes the new names and stays so.
         """
@@ -153,20 +166,29 @@ class Document(QObject):
             for name, old in self.tables.items()
         }
         if not (changed := [name for name, table in merged.items() if table is not self.tables[name]]):
+            if held:
+                self.undo_stack.push(_PlanEdit(self, label, self.tables, held))
             return
         is_newest = version_of(merged) > 1
         opts_in = is_newest and version_of(self.tables) == 1
         if opts_in or (is_newest and stated_version(merged["Settings"]) == 1):
             merged = with_version(merged)
-        self.undo_stack.push(_Edit(self, label, merged, changed, only_names))
+        self.undo_stack.push(
+            _PlanEdit(self, label, merged, held) if held else _Edit(self, label, merged, changed, only_names)
+        )
         if opts_in:
             self.opted_in.emit()
 
     def set_plan(self, tables: Tables, scenario: Scenario, plan: Plan) -> None:
-        self.contents = Contents(self.tables, HeldPlan(plan, scenario, tables))
-        self.extra_sheets = {}
-        self.plan_changed.emit()
-        self.state_changed.emit()
+        """A search's plan. It is no undo step, unless it replaces the planner's own work."""
+        old, held = self.contents.held, HeldPlan(plan, scenario, tables)
+        if (old and old.by_hand) or self.contents.kept_sheets:
+            self.undo_stack.push(_PlanEdit(self, self.tr("Search"), self.tables, held, keeps_tables=True))
+        else:
+            self.hold(held)
+
+    def hold(self, held: HeldPlan) -> None:
+        self._set_contents(Contents(self.tables, held))
 
     def mark_saved(self, contents: Contents, path: Path) -> None:
         """`contents` may be older than the present ones: editing goes on during a save."""
@@ -186,15 +208,18 @@ class Document(QObject):
         self._check_timer.stop()
         self._checking = True
 
-    def _set_tables(self, tables: Tables, held: HeldPlan | None) -> None:
-        is_other_plan = held is not self.contents.held
-        self.contents = replace(self.contents, tables=tables, held=held)
-        self.tables_changed.emit()
-        if is_other_plan:
+    def _set_contents(self, contents: Contents) -> None:
+        old, self.contents = self.contents, contents
+        if contents.held is not old.held:
+            self.extra_sheets = {}
+        if contents.tables is not old.tables:
+            self.tables_changed.emit()
+            # A long check competes with typing, so it waits for a longer pause.
+            rows = sum(len(table.rows) for table in contents.tables.values())
+            self._check_timer.start(CHECK_DELAY_MS + rows // ROWS_PER_DELAY_MS)
+        if contents.held is not old.held:
             self.plan_changed.emit()
         self.state_changed.emit()
-        # A long check competes with typing, so it waits for a longer pause.
-        self._check_timer.start(CHECK_DELAY_MS + sum(len(table.rows) for table in tables.values()) // ROWS_PER_DELAY_MS)
 
     def _check(self) -> None:
         if self._checking or self.is_checked:
@@ -219,10 +244,33 @@ class Document(QObject):
             callback()
 
 
+def _as_label(text: str) -> str:
+    """Qt reads a line break as the start of a second label, and a menu reads & as a shortcut."""
+    return " ".join(text.split()).replace("&", "&&")
+
+
+class _PlanEdit(QUndoCommand):
+    """Each step keeps what it replaces, so Redo brings back a plan that a search has improved meanwhile."""
+
+    def __init__(self, document: Document, label: str, tables: Tables, held: HeldPlan, keeps_tables: bool = False):
+        super().__init__(_as_label(label))
+        self._document, self._is_new = document, True
+        self._other = Contents(tables, held if keeps_tables else replace(held, tables=tables))
+
+    def redo(self) -> None:
+        contents, self._other = self._other, self._document.contents
+        self._document._set_contents(contents)
+        if not self._is_new:
+            self._document.stepped.emit(PLAN)
+        self._is_new = False
+
+    def undo(self) -> None:
+        self.redo()
+
+
 class _Edit(QUndoCommand):
     def __init__(self, document: Document, label: str, tables: Tables, changed: list[str], only_names: bool) -> None:
-        # Qt reads a line break as the start of a second label, and a menu reads & as a shortcut.
-        super().__init__(" ".join(label.split()).replace("&", "&&"))
+        super().__init__(_as_label(label))
         self._document, self._before, self._after = document, document.tables, tables
         self._table = next((name for name in ("Sites", "Products", "Vehicles") if name in changed), changed[0])
         self._is_new, self._only_names = True, only_names
@@ -246,7 +294,7 @@ class _Edit(QUndoCommand):
                 other = self._swap[1]
             else:
                 scenario, plan = renamed(held.scenario, held.plan, document.tables, tables)
-                other = replace(held, scenario=scenario, plan=plan, tables=tables)
+                faults = held.faults and faults_of(scenario, plan)
+                other = replace(held, scenario=scenario, plan=plan, tables=tables, faults=faults)
             self._swap, held = (other, held), other
-            document.extra_sheets = {}  # they hold the old names
-        document._set_tables(tables, held)
+        document._set_contents(replace(document.contents, tables=tables, held=held))

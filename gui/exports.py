@@ -108,7 +108,7 @@ class Exports(QObject):
 def _write_workbook(held: HeldPlan, path: Path, extra: Sheets) -> None:
     from solver.excel.plan_writer import write_plan
 
-    write_plan(held.scenario, held.plan, path, extra)
+    write_plan(held.scenario, held.plan, path, extra, by_choice=bool(held.faults))
 
 
 def _write_papers(held: HeldPlan, path: Path, period: int | None = None) -> list[str]:
@@ -127,7 +127,7 @@ def _write_bookings(held: HeldPlan, path: Path) -> list[str]:
 def _write_csv(held: HeldPlan, folder: Path) -> None:
     from solver.excel.csv_writer import write_csv
 
-    write_csv(held.scenario, held.plan, folder)
+    write_csv(held.scenario, held.plan, folder, by_choice=bool(held.faults))
 
 
 def _write_template(path: Path) -> None:

@@ -9,16 +9,19 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
     QProgressBar,
+    QPushButton,
     QSplitter,
     QVBoxLayout,
     QWidget,
 )
 
+from gui.board.page import BoardPage
 from gui.document import Document, HeldPlan
+from gui.refitting import Refitter
 from gui.solving import Solver
 from gui.views import Curves, PlanPages
 from gui.views.words import money, number
-from gui.widgets import Banner, Label, action_button
+from gui.widgets import Banner, Label, action_button, counted
 from solver.plan.plan import Plan
 from solver.search.options import Progress
 
@@ -34,14 +37,19 @@ class PlanPage(QWidget):
         self._progress = Progress(0.0)
         self._limit = self._proven = 0.0
         self.pages, self.curves = PlanPages(), Curves()
+        self.board, self.refitter = BoardPage(document, solver), Refitter(document, self)
+        self.pages.put_first(self.board, self.tr("Board"))
         self.cost, self.verdict, self.time_left = Label(scale=1.35), Label(quiet=True, wrap=True), Label()
 
         self._bar = QProgressBar(textVisible=False, maximum=STEPS)
         self._bar.setFixedSize(140, 10)
         self._bar.setAccessibleName(self.tr("Time used"))
         self._improve = action_button(improve)
+        self._improve_words = self._improve.text()
         self.show_curves = QCheckBox(self.tr("Show the search"))
-        self.stale, self.outcome = Banner(), Banner()
+        self.keep = QPushButton(self.tr("Keep It"))
+        self.keep.setToolTip(self.tr("Take the plan, as the board shows it, for the data as they are now"))
+        self.stale, self.outcome = Banner(self.keep), Banner()
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
         self._lay_out()
 
@@ -50,6 +58,9 @@ class PlanPage(QWidget):
         document.loaded.connect(self._start_afresh)
         document.plan_changed.connect(self._follow_plan)
         document.tables_changed.connect(self._follow_tables)
+        document.checked.connect(self._draw)
+        self.refitter.ready.connect(self._draw)
+        self.keep.clicked.connect(self._keep)
         solver.started.connect(self._follow_start)
         solver.progressed.connect(self._follow_progress)
         solver.finished.connect(self._follow_end)
@@ -85,6 +96,7 @@ class PlanPage(QWidget):
             widget.hide()
         self._drawn = None
         self.pages.clear()
+        self.board.forget()
         self._describe()
 
     def _follow_plan(self) -> None:
@@ -98,12 +110,25 @@ class PlanPage(QWidget):
         self._describe()
 
     def _draw(self) -> None:
-        held = self._document.contents.held
-        if self.isVisible() and held and held is not self._drawn:
-            self._drawn = held
-            self.pages.show_plan(held.scenario, held.plan)
-            self._redraw.start()
+        fitting = self._fitting()
+        held = self._document.contents.held or fitting
+        if self.isVisible() and held:
+            if self._drawn is None:
+                self.pages.tabs.setCurrentWidget(self.board if held.scenario.makes_routes else self.pages.schedule)
+            self.board.show_held(fitting or held)
+            if held is not self._drawn:
+                self._drawn = held
+                self.pages.show_plan(held.scenario, held.plan)
+                self._redraw.start()
         self._describe()
+
+    def _fitting(self) -> HeldPlan | None:
+        """Nobody waits for it while the planner types in a table."""
+        return self.refitter.current() if self.isVisible() else None
+
+    def _keep(self) -> None:
+        if fitting := self._fitting():
+            self._document.edit(self.tr("Keep the plan"), self._document.tables, held=fitting)
 
     def _follow_start(self) -> None:
         self._limit, self._progress = self._solver.options().time_limit, Progress(0.0)
@@ -142,18 +167,31 @@ class PlanPage(QWidget):
             self.cost.setText(self.tr("Total cost {}").format(money(held.plan.cost, held.scenario.currency)))
             bound = held.plan.bound if stale else max(held.plan.bound, progress.bound or 0)
             estimates = " " + self.tr("Some or all distances are estimates.") if held.scenario.roads.estimated else ""
-            self.verdict.setText("" if stale else self._gap_in_words(held.plan, bound) + estimates)
+            verdict = self._breaches_in_words(held) if held.faults else self._gap_in_words(held.plan, bound)
+            self.verdict.setText("" if stale else verdict + estimates)
+        elif document.contents.kept_sheets and not running:
+            self.cost.setText(self.tr("Saved plan"))
+            self.verdict.setText("")
         else:
             self.cost.setText(self.tr("Looking for a first plan…") if running else self.tr("No plan yet"))
-            is_first = not running and not document.contents.kept_sheets
-            self.verdict.setText(self.tr("Press Solve when the tables are filled in.") if is_first else "")
+            self.verdict.setText("" if running else self.tr("Press Solve when the tables are filled in."))
+        fitting = self._fitting()
         if stale:
-            self.stale.say(self.tr("Out of date: the data have changed since this plan was made."))
+            self.stale.say(
+                self.tr("Out of date: the data have changed since this plan was made.") + self._misfit(fitting)
+            )
         elif document.contents.kept_sheets:
-            self.stale.say(self.tr("The saved plan no longer fits the data. Improve Further starts from what does."))
+            self.stale.say(self.tr("The saved plan no longer fits the data.") + self._misfit(fitting))
         else:
             self.stale.hide()
-        can_improve = (stale or held.plan.status != "optimal") if held else bool(document.contents.kept_sheets)
+        self.keep.setVisible(fitting is not None and not running)
+        can_improve = (
+            (stale or bool(held.faults) or held.plan.status != "optimal")
+            if held
+            else bool(document.contents.kept_sheets)
+        )
+        has_locks = bool(document.tables["Locks"].rows or document.tables["Firm rounds"].rows)
+        self._improve.setText(self.tr("Optimise the Rest") if has_locks else self._improve_words)
         self._improve.setVisible(can_improve and not running)
         self.time_left.setVisible(running)
         self._bar.setVisible(running)
@@ -165,6 +203,22 @@ class PlanPage(QWidget):
             self.time_left.setText(self.tr("{} left").format(f"{minutes}:{seconds:02}"))
             self._bar.setMaximum(STEPS)
             self._bar.setValue(round(STEPS * min(1, progress.elapsed / self._limit)))
+
+    def _misfit(self, fitting: HeldPlan | None) -> str:
+        if fitting is None:
+            return ""
+        if fitting.faults or fitting.notes or len(fitting.plan.unmet):
+            return " " + self.tr("The board marks what no longer fits.")
+        return " " + self.tr("It still fits them, and costs {}.").format(
+            money(fitting.plan.cost, fitting.scenario.currency)
+        )
+
+    def _breaches_in_words(self, held: HeldPlan) -> str:
+        one, many = (
+            self.tr("This plan breaks a rule, by your choice."),
+            self.tr("This plan breaks rules in {} places, by your choice."),
+        )
+        return counted(len(held.faults), one, many)
 
     def _gap_in_words(self, plan: Plan, bound: float) -> str:
         if plan.is_proven_by(bound):

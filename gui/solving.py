@@ -72,7 +72,7 @@ class Solver(QObject):
         from solver.analysis.watch import Watch
         from solver.search.solve import solve
 
-        start = _starting_plan(run) if run.improve else None
+        start = _starting_plan(run)
         report = partial(self._reported.emit, run)
         with Watch(run.contents.tables, run.scenario, run.options, report, task.stop_asked) as watch:
             return solve(run.scenario, run.options, start=start, progress=watch.progress, stop=watch.stop)
@@ -86,9 +86,12 @@ class Solver(QObject):
     def _offer(self, run: _Run, plan: Plan) -> None:
         """Solving the same data again never costs the planner a better plan, or a better bound."""
         document, held = self._document, self._document.contents.held
-        if held is None or (held.identity is not self._rival and held.tables != run.contents.tables):
+        if held is None or held.faults or (held.identity is not self._rival and held.tables != run.contents.tables):
             self.improved = True
             document.set_plan(run.contents.tables, run.scenario, plan)
+        elif held.by_hand and plan.cost_above(held.plan) >= 0:
+            if plan.bound > held.plan.bound:
+                document.hold(replace(held, plan=held.plan.with_bound(plan.bound)))
         elif plan.cost < held.plan.cost or plan.bound > held.plan.bound:
             best = min(held.plan, plan, key=lambda each: each.cost)
             self.improved |= best is plan
@@ -125,11 +128,11 @@ class Solver(QObject):
 
 
 def _starting_plan(run: _Run) -> Plan | None:
-    """The present plan, carried over by names if the data have changed since."""
+    """The present plan, carried over by names if the data have changed. Solve on the same data starts afresh."""
     from solver.plan.sheets import plan_from_sheets, plan_sheets
 
     held = run.contents.held
     if held and held.tables == run.contents.tables:
-        return held.plan
+        return held.plan if run.improve else None
     sheets = plan_sheets(held.scenario, held.plan) if held else run.contents.kept_sheets
     return plan_from_sheets(run.scenario, sheets) if sheets else None

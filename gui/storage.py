@@ -51,20 +51,25 @@ def sheets_of(contents: Contents) -> "Sheets | None":
         return contents.kept_sheets
     from solver.plan.sheets import plan_sheets
 
-    return plan_sheets(contents.held.scenario, contents.held.plan, details=False)
+    held = contents.held
+    return plan_sheets(held.scenario, held.plan, details=False, breaks_rules=bool(held.faults))
 
 
 def with_plan(tables: Tables, sheets: "Sheets | None") -> Contents:
-    """A saved plan is shown only if it passes the audit against the tables as they now are."""
+    """A saved plan that the tables have left behind is kept as it was saved. One that broke rules already is not."""
     if not sheets:
         return Contents(tables)
-    from solver.plan.audit import audit
+    from solver.board.board import faults_of
     from solver.plan.fingerprint import fingerprint
-    from solver.plan.sheets import FINGERPRINT, plan_from_sheets
+    from solver.plan.sheets import BREAKS_RULES, FINGERPRINT, read_plan
 
     scenario, _ = examine(tables)
-    if scenario is None or audit(scenario, plan := plan_from_sheets(scenario, sheets)):
+    if scenario is None:
         return Contents(tables, kept_sheets=sheets)
-    summary = sheets["Summary"].to_numpy().tolist() if "Summary" in sheets else []
-    same_data = [FINGERPRINT, fingerprint(scenario)] in [row[:2] for row in summary]
-    return Contents(tables, HeldPlan(plan, scenario, tables if same_data else None))
+    summary = [row[:2] for row in sheets["Summary"].to_numpy().tolist()] if "Summary" in sheets else []
+    same_data = [FINGERPRINT, fingerprint(scenario)] in summary
+    by_choice = same_data and ["Status", BREAKS_RULES] in summary
+    plan = read_plan(scenario, sheets, as_given=by_choice)[0]
+    if (faults := faults_of(scenario, plan)) and not by_choice:
+        return Contents(tables, kept_sheets=sheets)
+    return Contents(tables, HeldPlan(plan, scenario, tables if same_data else None, faults=faults, by_hand=True))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from gui.document import Document
+from gui.document import PLAN, Document
 from gui.editors.page import TablePage
 from gui.problem_list import ProblemList
 from gui.sidebar import Sidebar
@@ -15,7 +15,6 @@ from solver.scenario.problems import Problem
 from solver.scenario.schema import FORMAT_VERSION, SHEETS
 from solver.scenario.versions import OWN, set_aside
 
-PLAN = "Plan"
 # In the order in which a scenario is best filled in: each table uses the names of those before it.
 MAIN_TABLES = ("Sites", "Products", "Vehicles", "Routes", "Rounds", "Rates", "Supply", "Demand")
 TRANSPORT = ("Routes", "Rounds", "Rates")
@@ -157,7 +156,9 @@ class Workspace(QWidget):
 
     def _reveal(self, table: str) -> None:
         """An undo in a table that is out of sight would pass unnoticed."""
-        if self.table_page:
+        if self.table_page and table == PLAN:
+            self.sidebar.select(PLAN)
+        elif self.table_page:
             self.show_table(table)
 
     def _follow_check(self) -> None:
@@ -172,5 +173,9 @@ class Workspace(QWidget):
             size = QLocale().toString(len(table.rows)) if table.rows and name != "Settings" else ""
             self.sidebar.annotate(name, size, signs.get(name, "") if table.rows else "")
         self._hide_unused()
-        stale = self._document.out_of_date
-        self.sidebar.annotate(PLAN, self.tr("out of date") if stale else "", "warning" if stale else "")
+        held, note = self._document.contents.held, ""
+        if self._document.out_of_date or self._document.contents.kept_sheets:
+            note = self.tr("out of date")
+        elif held and held.faults:
+            note = self.tr("breaks rules")
+        self.sidebar.annotate(PLAN, note, "warning" if note else "")

@@ -46,6 +46,10 @@ def plan_scenes(window, seconds):
     wait(window, lambda: not solver.running)
     if window.document.plan is None:
         raise SystemExit(str(solver.error))
+    pages.tabs.setCurrentWidget(window.plan_page.board)
+    yield "board"
+    pages.tabs.setCurrentWidget(pages.schedule)
+    wait(window)
     chart = pages.schedule.chart
     in_view = range(chart.content.rows[min(10, len(chart.content.rows) - 1)].last)
     most_drops = max(in_view, key=lambda item: np.count_nonzero(chart.schedule.unloaded[chart.content.subject[item]]))
@@ -72,7 +76,7 @@ def analysis_scenes(window, seconds, everything):
         yield name
     if everything:
         window.show_page(window.plan_page)
-        window.plan_pages.tabs.setCurrentIndex(0)
+        window.plan_pages.tabs.setCurrentWidget(window.plan_pages.schedule)
         wait(window)
         analysis.replan.seconds.setValue(seconds)
         analysis.trips.forbid.trigger()

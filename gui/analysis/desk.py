@@ -93,9 +93,7 @@ class Desk(QObject):
 
     def apply(self, label: str, tables: Tables, held: HeldPlan | None = None) -> None:
         self.remember_plan()
-        self.document.edit(label, tables)
-        if held is not None:
-            self.adopt(HeldPlan(held.plan, held.scenario, self.document.tables))
+        self.document.edit(label, tables, held=held)
 
     def adopt(self, held: HeldPlan) -> None:
         assert held.tables is not None
@@ -125,7 +123,8 @@ class Desk(QObject):
         if self.document.out_of_date and not self.window.solver.running:
             fitting = next((held for held in self._replaced if held.tables == self.document.tables), None)
             if fitting is not None:
-                self.adopt(fitting)
+                self.remember_plan()
+                self.document.hold(fitting)
 
     def _forget(self) -> None:
         self._replaced.clear()

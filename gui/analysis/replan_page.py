@@ -30,7 +30,7 @@ class ReplanPage(SheetsPage):
     def __init__(self, desk: Desk) -> None:
         purpose = self.tr(
             "Plans the data as they are now, keeping what it can of the present plan, and lists what changed. "
-            "To make a dispatch firm, forbid it or move it, select it under Plan > Schedule."
+            "To move or lock a trip, use Plan > Board. To forbid one, select it under Plan > Schedule."
         )
         super().__init__(desk, self.tr("Replan"), purpose, self.tr("Replan"), SECONDS)
         self._before: Plan | None = None
@@ -96,7 +96,7 @@ class ReplanPage(SheetsPage):
             self.seconds.setValue(self._proposed_seconds)
 
     def _tell_plan_page(self) -> None:
-        """A planner who has just dragged a bar is looking at the plan, and not at this page."""
+        """A planner who has just forbidden a trip is looking at the plan, and not at this page."""
         page = self.desk.window.plan_page
         page.stale.setVisible(
             not self.running and (self.document.out_of_date or bool(self.document.contents.kept_sheets))

@@ -1,4 +1,4 @@
-"""What the planner can do about trips: make firm, forbid, add, move, freeze, and roll the horizon forward."""
+"""What the planner can do about trips: make firm, forbid, add, freeze, and roll the horizon forward."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -8,9 +8,7 @@ from PySide6.QtGui import QAction
 
 from gui.analysis.desk import Desk
 from gui.analysis.trip_dialogs import PeriodDialog, TripDialog
-from gui.views.words import when
-from solver.plan.routes import departures
-from solver.scenario.scenario import Scenario
+from solver.scenario.scenario import RouteKind, Scenario, Service
 
 if TYPE_CHECKING:
     from solver.analysis.firm import Trip
@@ -23,16 +21,14 @@ class TripActions(QObject):
         self._chart = desk.window.plan_pages.schedule.chart
         self.firm = self._action(self.tr("Make &Firm"), self._toggle_firm)
         self.forbid = self._action(self.tr("For&bid"), self._forbid)
-        self.move = self._action(self.tr("&Move…"), self._ask_move)
+        self.move = self._action(self.tr("&Move on the Board"), self._show_on_board)
         self.add = self._action(self.tr("&Add a Trip…"), lambda: desk.when_valid(self._ask_trip))
         self.freeze = self._action(self.tr("Free&ze…"), lambda: desk.when_valid(self._ask_freeze))
         self.release_all = self._action(self.tr("Re&lease All"), self._release_all)
         self.roll = self._action(self.tr("Roll F&orward…"), lambda: desk.when_valid(self._ask_roll))
         self.release_all.setToolTip(self.tr("Leave every firm, forbidden and frozen trip to the solver again"))
         self.forbid.setToolTip(self.tr("Rule out this dispatch, and replan"))
-        self.move.setToolTip(self.tr("Send it in another period, and replan. You can also drag its bar"))
-        self._chart.hint = self.tr("Drag a bar to move it")
-        self._chart.dropped.connect(self._move_selected)
+        self.move.setToolTip(self.tr("Show this trip on the board, where it and its orders can be moved"))
         solver, document = self._window.solver, self._document
         for signal in (self._chart.selection_changed, document.state_changed, solver.started, solver.finished):
             signal.connect(self._update)
@@ -49,10 +45,16 @@ class TripActions(QObject):
             action.setEnabled(ready)
         # The chart catches up with a new plan only when it is in view, and a moment later.
         chosen = ready and self._chart.subject >= 0 and self._chart.schedule.plan is self._document.plan
-        self._chart.movable = chosen
-        for action in (self.firm, self.forbid, self.move):
+        for action in (self.firm, self.move):
             action.setEnabled(chosen)
+        self.forbid.setEnabled(chosen and self._route().kind is RouteKind.LISTED)
+        if scenario := self._document.plan_scenario:
+            self.add.setEnabled(ready and any(each.kind is RouteKind.LISTED for each in scenario.services))
         self.firm.setText(self.tr("Rele&ase") if self._is_firm() else self.tr("Make &Firm"))
+
+    def _route(self) -> Service:
+        plan = self._chart.schedule.plan
+        return plan.routes[int(plan.dispatches["service"][self._chart.subject])]
 
     def _is_firm(self) -> bool:
         if self._chart.subject < 0:
@@ -107,24 +109,12 @@ class TripActions(QObject):
     def _release_all(self) -> None:
         self._edit(self.tr("Release all trips"), "release", None)
 
-    def _move_selected(self, period: int) -> None:
-        self._move(self._chart.schedule.scenario, self._selected(), period)
-
-    def _move(self, scenario: Scenario, trip: "Trip", period: int) -> None:
-        to = self._planned(scenario, trip.route, trip.vehicle, period)
-        self._chart.await_dispatch(trip.route, trip.vehicle, period)
-        self._edit(self.tr("Move {0}").format(trip.route), "move", trip, to, replan=True)
-
-    def _ask_move(self) -> None:
-        scenario, trip = self._chart.schedule.scenario, self._selected()
-        service, leaves, _ = self._chart.schedule.plan.dispatches[self._chart.subject].tolist()
-        purpose = self.tr("{0} on {1} now leaves {2}.").format(trip.vehicle, trip.route, when(scenario, leaves))
-        dialog = PeriodDialog(self._window, self.tr("Move the Dispatch"), purpose, self.tr("Move and Replan"))
-        dialog.add_field(self.tr("&Leave instead"), dialog.periods)
-        route = self._chart.schedule.plan.routes[service]
-        others = [period for period in departures(scenario, route) if period != leaves]
-        dialog.offer_periods(scenario, others, min(others, key=lambda period: abs(period - leaves - 0.1), default=None))
-        dialog.ask(lambda: self._move(scenario, trip, dialog.period))
+    def _show_on_board(self) -> None:
+        page, route = self._window.plan_page, self._route()
+        period = int(self._chart.schedule.plan.dispatches["period"][self._chart.subject])
+        page.pages.tabs.setCurrentWidget(page.board)
+        page.board.choose_trip(route.route, route.vehicle, period)
+        page.board.view.setFocus()
 
     def _ask_trip(self) -> None:
         scenario = self._document.scenario

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout,
 
 from gui.views.words import when
 from gui.widgets import Label
-from solver.scenario.scenario import Scenario
+from solver.scenario.scenario import RouteKind, Scenario
 
 
 class PeriodDialog(QDialog):
@@ -62,7 +62,9 @@ class TripDialog(PeriodDialog):
         self.add_field(self.tr("&Vehicle"), self.vehicle)
         self.add_field(self.tr("&Leaving"), self.periods)
         self.add_field(self.tr("&Trips"), self.trips)
-        self.route.addItems(list(dict.fromkeys(service.route for service in scenario.services)))
+        self.route.addItems(
+            list(dict.fromkeys(service.route for service in scenario.services if service.kind is RouteKind.LISTED))
+        )
         self.route.setCurrentText(route)
         self._offer_vehicles()
         self.vehicle.setCurrentText(vehicle)

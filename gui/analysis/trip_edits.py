@@ -34,10 +34,6 @@ def add(trip: firm.Trip, tables: Tables, _: HeldPlan | None) -> Edited:
     return firm.make_firm(tables, [trip]), None, ""
 
 
-def move(trip: firm.Trip, to: firm.Trip, tables: Tables, _: HeldPlan | None) -> Edited:
-    return firm.move(tables, trip, to.period, to.trips), None, ""
-
-
 def roll(periods: int, tables: Tables, held: HeldPlan | None) -> Edited:
     if held is None:
         raise refusal("The data have changed since the plan was made. Replan first.")

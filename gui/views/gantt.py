@@ -4,18 +4,16 @@ import textwrap
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
 
 from gui.views.gantt_rows import Schedule, round_words, stops_words, trips_words
 from gui.views.hours import Hours, RoundBar
 from gui.views.rows import Row, Rows
 from gui.views.stamps import stamp
-from gui.views.theme import BLUE, CENTRE, RED, Theme, draw_mark, draw_text, series_shape
+from gui.views.theme import CENTRE, Theme, draw_mark, draw_text, series_shape
 from gui.views.timeline_input import SelectableTimeline
 from gui.views.words import percent, site_name, when
-from solver.plan.routes import departures
 from solver.scenario.scenario import RouteKind
 from solver.scenario.times import clock
 
@@ -60,24 +58,14 @@ def _draw_bar(painter: QPainter, look: _Look, box: QRectF, theme: Theme) -> None
 
 
 class Gantt(SelectableTimeline):
-    dropped = Signal(int)  # the period to which the selected dispatch was dragged
-
     def __init__(self) -> None:
         super().__init__()
         self.schedule: Schedule
-        self.movable = False
-        self.hint = ""
         self._awaited: tuple[str, str, int] | None = None
-        self._grip: QPointF | None = None
-        self._target: int | None = None
         self.setAccessibleName(self.tr("Gantt chart of dispatches"))
 
-    @property
-    def held(self) -> bool:
-        return self._grip is not None
-
     def set_schedule(self, schedule: Schedule, rows: Rows) -> None:
-        self.schedule, self._grip, self._target = schedule, None, None
+        self.schedule = schedule
         self.hours = None if rows.minutes is None else Hours.spanning(rows.minutes)
         self.lane_height = round(self.line_height * (1.85 if self.hours else self.lane_scale))
         self.least_fitted = (11 if schedule.scenario.makes_routes else 2.6) * self.line_height
@@ -91,7 +79,7 @@ class Gantt(SelectableTimeline):
                 break
 
     def await_dispatch(self, route: str, vehicle: str, period: int) -> None:
-        """Select it in the next plan, so that the planner sees where a moved or added trip has landed."""
+        """Select it in the next plan, so that the planner sees where an added trip has landed."""
         self._awaited = route, vehicle, period
 
     def describe(self, item: int) -> str:
@@ -117,7 +105,7 @@ class Gantt(SelectableTimeline):
         entries += [("", -1, self.tr("2× 85%: two trips, 85% full, as the underline shows"))]
         entries += [("", -1, self.tr("Marks on top: stops"))] * bool(self.hours)
         entries += [("", -1, self.tr("Heavy outline: firm"))] * bool(self.schedule.plan.firm.any())
-        return entries + [("", -1, self.hint)] * bool(self.hint)
+        return entries
 
     def draw_item(self, painter: QPainter, item: int, box: QRectF, theme: Theme) -> None:
         assert self.content is not None
@@ -158,49 +146,3 @@ class Gantt(SelectableTimeline):
             if trips[period] and painter.fontMetrics().horizontalAdvance(text) < width:
                 cell = QRectF(box.left() + (period - 1) * width, box.top(), width, box.height())
                 draw_text(painter, cell, text, theme.muted, CENTRE)
-
-    def can_leave(self, period: int) -> bool:
-        scenario, plan = self.schedule.scenario, self.schedule.plan
-        return period in departures(scenario, plan.routes[plan.dispatches["service"][self.subject]])
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        # The grip is taken first, so that whoever hears of the new selection knows that a drag may follow.
-        self._grip = event.position() if event.button() == Qt.MouseButton.LeftButton else None
-        super().mousePressEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._grip is None or self.current_item < 0 or not self.movable or self.content is None:
-            return
-        if self._target is not None or abs(event.position().x() - self._grip.x()) >= QApplication.startDragDistance():
-            shift = round((event.position().x() - self._grip.x()) / self.period_width)
-            self._target = int(self.content.start[self.current_item]) + shift
-            self.viewport().update()
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        target, self._grip, self._target = self._target, None, None
-        self.viewport().update()
-        if target is None or self.content is None:
-            self.selection_changed.emit()
-        elif target != self.content.start[self.current_item] and self.can_leave(target):
-            self.dropped.emit(target)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        self._grip = self._target = None
-        super().keyPressEvent(event)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if self._target is None or self.content is None:
-            return
-        theme, allowed = Theme.of(self), self.can_leave(self._target)
-        box = self.item_box(self.shown.index(self.current_row), self.current_item)
-        box.translate((self._target - int(self.content.start[self.current_item])) * self.period_width, 0)
-        words = when(self.schedule.scenario, self._target) if allowed else self.tr("The route does not run then")
-        width = self.fontMetrics().horizontalAdvance(words) + 14
-        tag = QRectF(min(box.left(), self.body().right() - width), box.top() - box.height() - 2, width, box.height())
-        with QPainter(self.viewport()) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QPen(theme.hue(BLUE if allowed else RED), 2, Qt.PenStyle.DashLine))
-            painter.drawRoundedRect(box, 4, 4)
-            painter.fillRect(tag, theme.text)
-            draw_text(painter, tag, words, theme.ground, CENTRE)

@@ -63,16 +63,23 @@ class PlanPages(QWidget):
 
     @property
     def current(self) -> Page:
-        return list(self.pages)[self.tabs.currentIndex()]
+        page = self.tabs.currentWidget()
+        assert isinstance(page, Page)
+        return page
 
     @property
     def busy(self) -> bool:
-        return any(page.busy for page in self.pages)
+        return self.current.busy or any(page.busy for page in self.pages)
 
     def show_plan(self, scenario: Scenario, plan: Plan) -> None:
         for page in self.pages:
             page.show_plan(scenario, plan)
         self._stack.setCurrentWidget(self.tabs)
+
+    def put_first(self, page: Page, title: str) -> None:
+        """A page whose owner gives it its plans."""
+        page.setAccessibleName(title)
+        self.tabs.insertTab(0, page, title)
 
     def clear(self) -> None:
         self._stack.setCurrentWidget(self._empty)
@@ -92,7 +99,7 @@ class PlanPages(QWidget):
         page.search.selectAll()
 
     def _save(self) -> None:
-        save_picture(self, self.current.picture(), self.pages[self.current])
+        save_picture(self, self.current.picture(), self.tabs.tabText(self.tabs.currentIndex()))
 
     def _copy(self) -> None:
         QGuiApplication.clipboard().setImage(self.current.picture())

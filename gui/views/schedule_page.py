@@ -68,5 +68,4 @@ class SchedulePage(Page):
     def _show_details(self) -> None:
         if self.chart.subject >= 0:
             self.details.show_dispatch(self.chart.schedule, self.chart.subject)
-        if not self.chart.held:  # the chart must not change its width under a drag
-            self.details.setVisible(self.chart.subject >= 0)
+        self.details.setVisible(self.chart.subject >= 0)

@@ -14,8 +14,8 @@ from solver.analysis.jobs import Report, Stop
 from solver.analysis.savings import FOUND, GIVEN, main_changes, side_by_side
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money
+from solver.excel.soundness import BROKEN_RULES, fault_table
 from solver.plan.audit import Fault, find_faults
-from solver.plan.columns import dated
 from solver.plan.list_trips import plan_from_list
 from solver.plan.order_list import ORDER_LIST
 from solver.plan.plan import Plan
@@ -30,7 +30,7 @@ from solver.search.solve import solve
 SECONDS = 30.0
 FEEDING = Options(seconds=20, iterations=20_000, workers=1)  # it ends on the moves, and then gives the same every time
 MOST_CHANGES, MOST_OF_THE_SAVING = 5, 0.8
-BROKEN_RULES, SIDE_BY_SIDE, MAIN_CHANGES = "Broken rules", "Side by side", "Main changes"
+SIDE_BY_SIDE, MAIN_CHANGES = "Side by side", "Main changes"
 _STOCK_RULES = {"Opening stock", "Safety stock", "Closing stock"}
 
 
@@ -95,21 +95,8 @@ class Costed:
         ]
 
     def _fault_table(self) -> pd.DataFrame:
-        scenario, faults = self.scenario, [*(Fault(str(each), "Row left out") for each in self.left_out), *self.faults]
-
-        def names(known: Any, field: str) -> list[str]:
-            return [known[at] if (at := getattr(fault, field)) >= 0 else "" for fault in faults]
-
-        period = np.array([fault.period or np.nan for fault in faults], float)
-        return pd.DataFrame({
-            "Rule": [fault.column for fault in faults],
-            "What is wrong": [fault.text for fault in faults],
-            "Route": names([route.route for route in self.plan.routes], "route"),
-            "Vehicle": names(scenario.vehicles, "vehicle"),
-            **(dated(scenario, "Date", period) or {"Period": period}),
-            "Site": names(scenario.sites, "site"),
-            "Product": names(scenario.products, "product"),
-        })  # fmt: skip
+        left_out = [Fault(str(each), "Row left out") for each in self.left_out]
+        return fault_table(self.scenario, self.plan, [*left_out, *self.faults])
 
 
 def cost_plan(

@@ -12,7 +12,7 @@ import pandas as pd
 
 from solver.excel.bulk import Cells
 from solver.excel.saving import escape_csv, safe_save, save_error
-from solver.excel.soundness import require_sound
+from solver.excel.soundness import BROKEN_RULES, fault_table, faults_to_mark
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service, stock_table
 from solver.plan.sheets import REQUIRED_COLUMNS, ROUTE_SHEETS, plan_sheets
@@ -20,10 +20,12 @@ from solver.scenario.names import text_of
 from solver.scenario.scenario import Scenario
 
 
-def write_csv(scenario: Scenario, plan: Plan, folder: str | os.PathLike[str]) -> None:
+def write_csv(scenario: Scenario, plan: Plan, folder: str | os.PathLike[str], by_choice: bool = False) -> None:
     """Makes the folder if need be. No old file is replaced until all the new ones are written."""
-    require_sound(scenario, plan, folder)
-    tables = plan_sheets(scenario, plan)
+    faults = faults_to_mark(scenario, plan, folder, by_choice)
+    tables = plan_sheets(scenario, plan, breaks_rules=bool(faults))
+    if faults or Path(folder, f"{BROKEN_RULES}.csv").exists():
+        tables[BROKEN_RULES] = fault_table(scenario, plan, faults)
     # Or the tables of an earlier plan would stay in the folder, and pass for this one's.
     for name in ("Loads", *(name for name in ROUTE_SHEETS if Path(folder, f"{name}.csv").exists())):
         tables.setdefault(name, pd.DataFrame(columns=REQUIRED_COLUMNS.get(name, ("Route", "Vehicle", "Period"))))

@@ -11,8 +11,9 @@ from solver.excel.bulk import Book
 from solver.excel.dock import dock_papers
 from solver.excel.overview_sheet import OVERVIEW, fill_overview
 from solver.excel.paper_sheet import add_paper
+from solver.excel.paper_words import warning_lines
 from solver.excel.saving import safe_save
-from solver.excel.soundness import require_sound
+from solver.excel.soundness import BROKEN_RULES, fault_table, faults_to_mark
 from solver.excel.table_sheet import add_items, add_table
 from solver.excel.timeline_sheets import add_gantt, add_stock
 from solver.plan.columns import plan_title
@@ -31,13 +32,16 @@ def write_plan(
     path: str | os.PathLike[str],
     extra: Mapping[str, pd.DataFrame] | None = None,
     broken: int = 0,
+    by_choice: bool = False,
 ) -> None:
     """`extra` holds further tables, such as an analysis. Raises SaveError, and then any old file is untouched.
 
     Somebody else's plan may be written though it breaks rules, if `broken` says how often. It gets no papers.
+    One that the planner has kept `by_choice` gets them, marked, and a list of the rules that it breaks.
     """
-    if not broken:
-        require_sound(scenario, plan, path)
+    faults = [] if broken else faults_to_mark(scenario, plan, path, by_choice)
+    if faults:
+        broken, extra = len(faults), {BROKEN_RULES: fault_table(scenario, plan, faults), **(extra or {})}
     title = plan_title(scenario)
     with safe_save(path) as temporary:
         book = Book()
@@ -48,13 +52,10 @@ def write_plan(
         if scenario.warehouses and not scenario.unlimited_stock:
             add_stock(book, scenario, plan, title)
         add_table(book, SERVICE, _service(scenario, plan), title, {"Status": _STATUS_COLOURS})
-        for paper in () if broken else dock_papers(scenario, plan):
+        for paper in () if broken and not faults else dock_papers(scenario, plan, warning_lines(faults)):
             add_paper(book, paper, title)
-        sheets = plan_sheets(scenario, plan)
-        summary = sheets.pop("Summary")
-        if broken:
-            summary.loc[summary["Item"] == "Status", "Value"] = "breaks rules"
-        add_items(book, "Summary", summary, title)
+        sheets = plan_sheets(scenario, plan, breaks_rules=bool(broken))
+        add_items(book, "Summary", sheets.pop("Summary"), title)
         for name, table in [*sheets.items(), *(extra or {}).items()]:
             add_table(book, name, table, title)
         fill_overview(book, overview, scenario, plan, title, broken)

@@ -35,11 +35,14 @@ REQUIRED_COLUMNS = {
 ROUTE_SHEETS = ("Planned routes", "Calls", "Consignments")
 PLAN_SHEETS = tuple(REQUIRED_COLUMNS)
 FINGERPRINT = "Scenario fingerprint"
+BREAKS_RULES = "breaks rules"  # a Status
 
 
-def plan_sheets(scenario: Scenario, plan: Plan, details: bool = True) -> dict[str, pd.DataFrame]:
+def plan_sheets(
+    scenario: Scenario, plan: Plan, details: bool = True, breaks_rules: bool = False
+) -> dict[str, pd.DataFrame]:
     """Without `details`, only the sheets that are read back."""
-    unmet = plan.unmet
+    unmet, items = plan.unmet, summary(scenario, plan) | ({"Status": BREAKS_RULES} if breaks_rules else {})
     missed = {
         "Retailer": named(scenario.sites, unmet["retailer"]),
         "Product": named(scenario.products, unmet["product"]),
@@ -47,7 +50,7 @@ def plan_sheets(scenario: Scenario, plan: Plan, details: bool = True) -> dict[st
         "Quantity": units(scenario, unmet["quantity"]),
     } | dated(scenario, "Date", unmet["due"])
     sheets = {
-        "Summary": pd.DataFrame(list(summary(scenario, plan).items()), columns=["Item", "Value"], dtype=object),
+        "Summary": pd.DataFrame(list(items.items()), columns=["Item", "Value"], dtype=object),
         "Trips": dispatch_table(scenario, plan).drop(columns="To"),
         "Shipments": _goods(scenario, plan.routes, plan.shipments),
         "Loads": _goods(scenario, plan.routes, plan.loads),

@@ -1,5 +1,3 @@
-from PySide6.QtCore import QPoint, Qt
-
 from gui.analysis.trip_dialogs import PeriodDialog
 from tests.gui.analysis.analyst import column, two_shops
 
@@ -15,25 +13,19 @@ def answer(analyst, action, period, **names):
     analyst.wait()
 
 
-def test_a_dragged_trip_moves_and_undo_brings_back_data_and_plan(analyst, qtbot):
+def test_an_added_trip_is_replanned_around_and_undo_brings_back_data_and_plan(analyst):
     analyst.load()
-    analyst.select("South")
-    chart, before, button = analyst.chart, analyst.document.tables, Qt.MouseButton.LeftButton
-    start = chart.item_box(chart.shown.index(chart.current_row), chart.current_item).center().toPoint()
-    end = start - QPoint(round(chart.period_width), 0)
-    qtbot.mousePress(chart.viewport(), button, pos=start)
-    qtbot.mouseMove(chart.viewport(), end)
-    qtbot.mouseRelease(chart.viewport(), button, pos=end)
-    analyst.wait()
-    assert analyst.trips() == [("North", 1, 1), ("South", 1, 1)]
-    assert chart.accessibleDescription().startswith("South") and chart.accessibleDescription().endswith("Firm")
-    assert sorted(column(analyst.pages.replan.table, "Change")) == ["added", "dropped"]
-    assert "206 (2 more)" in analyst.window.plan_page.outcome.label.text()
+    before = analyst.document.tables
+    answer(analyst, analyst.pages.trips.add, 2, route="North")
+    assert analyst.trips() == [("North", 1, 1), ("North", 2, 1), ("South", 2, 1)]
+    assert analyst.chart.accessibleDescription().endswith("Firm")
+    assert column(analyst.pages.replan.table, "Change") == ["added"]
     assert "What changed" in analyst.document.extra_sheets
+    cost = analyst.document.plan.cost
     analyst.undo()
     assert analyst.document.tables == before and analyst.trips() == [("North", 1, 1), ("South", 2, 1)]
     analyst.planner.menus.redo.trigger()
-    assert analyst.document.plan.cost == 206 and not analyst.document.out_of_date
+    assert analyst.document.plan.cost == cost and not analyst.document.out_of_date
 
 
 def test_a_firm_trip_keeps_the_plan_and_can_be_released(analyst):
@@ -47,13 +39,12 @@ def test_a_firm_trip_keeps_the_plan_and_can_be_released(analyst):
         assert analyst.document.plan.cost == 204 and not analyst.document.out_of_date
 
 
-def test_trips_are_added_and_moved_by_keyboard(analyst):
+def test_a_bar_leads_to_its_trip_on_the_board(analyst):
     analyst.load()
-    answer(analyst, analyst.pages.trips.add, 2, route="North")
-    assert analyst.trips() == [("North", 1, 1), ("North", 2, 1), ("South", 2, 1)]
     analyst.select("South")
-    answer(analyst, analyst.pages.trips.move, 1)
-    assert analyst.trips()[-1] == ("South", 1, 1) and analyst.document.undo_stack.index() == 2
+    analyst.pages.trips.move.trigger()
+    view = analyst.window.plan_page.board.view
+    assert view.hasFocus() and view.accessibleDescription().startswith("South")
 
 
 def test_forbidding_a_trip_that_is_needed_says_why_there_is_no_plan(analyst):

@@ -2,7 +2,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidgetItemIterator
 
 from gui.views.rows import pack
@@ -105,17 +105,3 @@ def test_the_selection_follows_its_dispatch_into_a_better_plan(pages, case):
     assert chart.subject == 1 and "Leaves Fri 5 Mar" in chart.accessibleDescription()
     pages.show_plan(scenario, make_plan(scenario, [], []))
     assert chart.subject == -1 and not pages.schedule.details.isVisible()
-
-
-@pytest.mark.parametrize(("periods", "dropped"), [(1, [4]), (0, []), (3, [])])
-def test_a_bar_drops_only_where_its_route_runs(pages, qtbot, periods, dropped):
-    chart, heard = pages.schedule.chart, []
-    chart.movable = True
-    chart.dropped.connect(heard.append)
-    start = centre(chart, 2)
-    end = start + QPoint(round(periods * chart.period_width) + 15, 0)
-    qtbot.mousePress(chart.viewport(), LEFT, pos=start)
-    qtbot.mouseMove(chart.viewport(), end)
-    chart.grab()
-    qtbot.mouseRelease(chart.viewport(), LEFT, pos=end)
-    assert heard == dropped

@@ -1,0 +1,155 @@
+"""How the board names trips and orders, and tells what an edit would do."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from PySide6.QtCore import QCoreApplication
+
+from gui.views.words import money, number, percent, site_name, when
+from solver.board.board import STOCK, TRAY, Board, Drop
+from solver.board.locking import locks_on
+from solver.board.outcome import Outcome
+from solver.plan.audit import Fault
+from solver.scenario.digits import decimals
+from solver.scenario.pricing import Timetable, timetable
+from solver.scenario.scenario import RouteKind, Scenario, Service
+from solver.scenario.times import clock
+
+translate = QCoreApplication.translate
+MOST_LINES = 12  # of a list in a tooltip
+
+
+def day_name(scenario: Scenario, period: int) -> str:
+    text = when(scenario, period)
+    return text[:1].upper() + text[1:]
+
+
+def times_of(scenario: Scenario, route: Service) -> Timetable | None:
+    """Only a round within one day, all of whose legs can be driven, has times."""
+    if route.kind is not RouteKind.ROUND or route.terms < 0 or route.offsets[-1]:
+        return None
+    times = timetable(scenario, route)
+    return times if times.km < float("inf") else None
+
+
+def order_number(board: Board, drop: Drop) -> str:
+    return "" if drop.order == STOCK else board.scenario.order_labels[board.goods(drop)["line"][0]]
+
+
+def due_period(board: Board, drop: Drop) -> int:
+    return int(board.scenario.order_lines["due"][board.goods(drop)["line"]].min())
+
+
+def drop_name(board: Board, drop: Drop) -> str:
+    site = site_name(board.scenario, drop.site)
+    if drop.order == STOCK:
+        return translate("Board", "stock for {0}").format(site)
+    if order := order_number(board, drop):
+        return translate("Board", "{0} for {1}").format(order, site)
+    return translate("Board", "the order for {0}").format(site)
+
+
+def trip_name(scenario: Scenario, route: Service, period: int) -> str:
+    vehicle = scenario.vehicles[route.vehicle]
+    if route.kind is RouteKind.CARRIER:
+        return f"{vehicle}, {when(scenario, period)}"
+    return f"{route.route} ({vehicle}), {when(scenario, period)}"
+
+
+def trip_facts(board: Board, at: int) -> str:
+    scenario, trip = board.scenario, board.trips[at]
+    route = trip.route
+    if times := times_of(scenario, route):
+        return f"{clock(times.leaves[0])}–{clock(times.end)} · {number(times.km, 0)} km"
+    start = translate("Board", "from {0}").format(site_name(scenario, route.stops[0]))
+    return f"{trip.vehicles} × {start}" if trip.vehicles > 1 else start
+
+
+def describe_trip(board: Board, at: int) -> str:
+    scenario, trip = board.scenario, board.trips[at]
+    lines = [
+        trip_name(scenario, *trip[:2]),
+        translate("Board", "From {0}").format(site_name(scenario, trip.route.stops[0])),
+    ]
+    if times_of(scenario, trip.route):
+        lines.append(trip_facts(board, at))
+    price = money(board.price(at), scenario.currency)
+    is_carrier = trip.route.kind is RouteKind.CARRIER
+    lines.append(price if is_carrier else translate("Board", "{0}, {1} full").format(price, percent(board.fill(at))))
+    lines += [translate("Board", "Locked")] * trip.is_firm
+    return "\n".join(lines)
+
+
+def describe_drop(board: Board, drop: Drop) -> str:
+    scenario, goods, name = board.scenario, board.goods(drop), drop_name(board, drop)
+    about = scenario.site_details[drop.site]
+    lines = [name[:1].upper() + name[1:], ", ".join(filter(None, (about.address, about.town)))]
+    if drop.order != STOCK:
+        earliest, latest = scenario.windows_of(scenario.order_lines[goods["line"]])
+        lines.append(translate("Board", "Due {0}").format(when(scenario, due_period(board, drop))))
+        if earliest.max() < latest.min():
+            window = when(scenario, earliest.max()), when(scenario, latest.min())
+            lines[-1] += translate("Board", "; may arrive from {0} to {1}").format(*window)
+    if drop.trip != TRAY:
+        lines.append(translate("Board", "Arrives {0}").format(when(scenario, board.arrival(drop))))
+    units: Counter[int] = Counter()
+    for product, quantity in goods[["product", "quantity"]].tolist():
+        units[product] += quantity
+    names = [f"{number(count)} × {scenario.descriptions[at] or scenario.products[at]}" for at, count in units.items()]
+    lines += shortened(names, MOST_LINES)
+    if len(locks := locks_on(board, drop)):
+        to_trip = (locks["service"] >= 0).any()
+        lines.append(translate("Board", "Locked to its trip") if to_trip else translate("Board", "Locked to its day"))
+    return "\n".join(filter(None, lines))
+
+
+def shortened(lines: Sequence[str], most: int) -> list[str]:
+    if len(lines) <= most:
+        return list(lines)
+    return [*lines[: most - 1], translate("Board", "… and {0} more").format(number(len(lines) - most + 1))]
+
+
+def in_short(scenario: Scenario, faults: Sequence[Fault], most: int) -> list[str]:
+    """A rule that an order breaks with each of its products is told once."""
+    alike: dict[object, list[Fault]] = {}
+    for fault in faults:
+        due = scenario.orders["due"][fault.order] if fault.order >= 0 else 0
+        key = (fault.column, fault.route, fault.period, fault.site, due) if fault.product >= 0 else fault.text
+        alike.setdefault(key, []).append(fault)
+    more = translate("Board", " (and {0} more like it)")
+    return shortened([first.text + more.format(len(rest)) * bool(rest) for first, *rest in alike.values()], most)
+
+
+def cost_change(board: Board, dearer: float) -> str:
+    if not dearer:
+        return translate("Board", "Same cost")
+    words = translate("Board", "Costs {0} more") if dearer > 0 else translate("Board", "Saves {0}")
+    amount = number(abs(dearer), decimals(max(abs(dearer), board.plan.at_stake)), padded=True)
+    return words.format(f"{amount} {board.scenario.currency}".strip())
+
+
+def side_effects(board: Board, outcome: Outcome) -> list[str]:
+    """All that changes beside the goods that the planner moves."""
+    scenario, lines = board.scenario, []
+    for at in dict.fromkeys(each.trip for each in outcome.reloads):
+        goods = [each for each in outcome.reloads if each.trip == at]
+        changes = ", ".join(
+            f"{'+' if each.quantity > 0 else '−'}{number(abs(each.quantity))} {scenario.products[each.product]}"
+            for each in goods
+        )
+        words = translate("Board", "New trip {0}: {1}") if at >= len(board.trips) else translate("Board", "{0}: {1}")
+        lines.append(words.format(trip_name(scenario, *outcome.trips[at][:2]), changes))
+    lines += [
+        translate("Board", "No longer leaves: {0}").format(trip_name(scenario, *old[:2]))
+        for old, new in zip(board.trips, outcome.trips, strict=False)
+        if not new.vehicles
+    ]
+    for site, units in outcome.restocked:
+        more, fewer = (
+            translate("Board", "{0} holds up to {1} units more"),
+            translate("Board", "{0} holds up to {1} units less"),
+        )
+        lines.append((more if units > 0 else fewer).format(site_name(scenario, site), number(abs(units))))
+    if outcome.overtakes:
+        lines.append(translate("Board", "Deliveries serve the earliest due first, so like goods change orders"))
+    return lines
