@@ -15,6 +15,7 @@ import resources
 from gui import analysis, theme
 from gui.main_window import MainWindow
 from gui.places.menu import Places
+from gui.week.menu import Week
 from gui.widgets import tell
 from solver import __version__
 from solver.cli.logs import start_log
@@ -113,6 +114,7 @@ def make_window(home: Path | None = None) -> MainWindow:
     window = MainWindow(home)
     window.import_asked.connect(import_rows)
     Places(window)
+    Week(window)
     analysis.install(window)
     return window
 

@@ -67,7 +67,7 @@ class MainWindow(Shell):
             button.clicked.connect(self.export_notice.hide)
         self._centre = QWidget()
         self.setCentralWidget(self._centre)
-        layout = QVBoxLayout(self._centre)
+        layout = self._column = QVBoxLayout(self._centre)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         for widget in (self.recovery, self.export_notice):
@@ -109,6 +109,9 @@ class MainWindow(Shell):
 
     def show_page(self, page: QWidget) -> None:
         self.workspace.show_page(page)
+
+    def add_notice(self, notice: Banner) -> None:
+        self._column.insertWidget(self._column.count() - 1, notice)
 
     def add_menu(self, title: str) -> QMenu:
         menu = QMenu(title, self)

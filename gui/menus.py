@@ -71,7 +71,7 @@ class Menus(QObject):
 
     def _file_menu(self) -> None:
         window, files, exports, add = self._window, self._window.files, self._window.exports, self._add
-        menu = window.menuBar().addMenu(self.tr("&File"))
+        menu = self.file_menu = window.menuBar().addMenu(self.tr("&File"))
         tip = self.tr("Start with empty tables, and type or paste into them")
         self.new = add(menu, self.tr("&New Scenario"), files.new, Standard.New, "new", tip)
         tip = self.tr("Open a scenario from Excel, LibreOffice or CSV")
@@ -195,7 +195,7 @@ class Menus(QObject):
 
     def _plan_menu(self) -> None:
         window, add = self._window, self._add
-        menu = window.menuBar().addMenu(self.tr("&Plan"))
+        menu = self.plan_menu = window.menuBar().addMenu(self.tr("&Plan"))
         tip = self.tr("Find the cheapest plan that the time limit allows")
         self.solve = add(menu, self.tr("&Solve"), window.solve, ["F5", "Ctrl+R"], "solve", tip)
         tip = self.tr("Search on from the present plan, for another time limit")

@@ -1,6 +1,7 @@
 """The first screen."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
@@ -36,15 +37,8 @@ class StartPage(QWidget):
         title.addSpacing(10)
         title.addLayout(words, 1)
 
-        choices = QVBoxLayout()
-        self.buttons = [QCommandLinkButton(action.iconText(), action.statusTip()) for action in actions]
-        for action, button in zip(actions, self.buttons, strict=True):
-            button.setIcon(action.icon())
-            button.setIconSize(QSize(24, 24))
-            button.setAutoDefault(True)
-            button.setFixedWidth(380)
-            button.clicked.connect(action.trigger)
-            choices.addWidget(button)
+        choices = self._choices = QVBoxLayout()
+        self.buttons: list[QCommandLinkButton] = []
 
         self.recent = QListWidget()
         self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
@@ -69,6 +63,21 @@ class StartPage(QWidget):
             layout.setColumnStretch(column, 1)
         layout.setRowStretch(0, 2)
         layout.setRowStretch(4, 3)
+        for action in reversed(actions):
+            self.lead_with(action)
+
+    def lead_with(self, action: QAction) -> None:
+        button = QCommandLinkButton(action.iconText(), action.statusTip())
+        button.setIcon(action.icon())
+        button.setIconSize(QSize(24, 24))
+        button.setAutoDefault(True)
+        button.setFixedWidth(400)
+        button.clicked.connect(action.trigger)
+        self.buttons.insert(0, button)
+        self._choices.insertWidget(0, button)
+        for one, other in pairwise([*self.buttons, self.recent]):
+            self.setTabOrder(one, other)
+        button.setFocus()
 
     def show_recent(self, paths: Sequence[Path]) -> None:
         self.recent.clear()

@@ -131,7 +131,7 @@ def action_button(action: QAction) -> QPushButton:
     return button
 
 
-def scrolling(*boxes: QWidget) -> QScrollArea:
+def scrolling(*boxes: QWidget, fixed: bool = True) -> QScrollArea:
     """A column of boxes that scrolls where the screen is too low for it."""
     column = QWidget()
     layout = QVBoxLayout(column)
@@ -144,5 +144,6 @@ def scrolling(*boxes: QWidget) -> QScrollArea:
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(column)
-    area.setFixedWidth(column.sizeHint().width() + area.verticalScrollBar().sizeHint().width())
+    if fixed:
+        area.setFixedWidth(column.sizeHint().width() + area.verticalScrollBar().sizeHint().width())
     return area

@@ -1,8 +1,14 @@
 """Files that ship with the program: the examples, the icon and the manual."""
 
+from pathlib import Path
+
 from resources.example import listed_example_tables
 from resources.rounds_example import rounds_example_tables
 from solver.scenario.tables import Tables
+
+# An invented firm's own files, as its systems would export them.
+SAMPLES = Path(__file__).parent / "samples"
+SAMPLE_FIRM, SAMPLE_TOWN = "Severn Larder", "Gloucester"
 
 
 def example_tables(rounds: bool = False) -> Tables:

@@ -156,6 +156,13 @@ class ImportDialog(QDialog):
         self.source.show_rows(sheet.headers, sheet.rows, sheet.row_numbers)
         self._adopt(replace(matching, sheet=export.sheet))
 
+    def revise(self, matching: Matching) -> None:
+        """Begin from these choices, and keep to their table."""
+        self.sheet.setCurrentText(matching.sheet)
+        self.table.setCurrentText(matching.table)
+        self.table.setEnabled(False)
+        self._adopt(matching)
+
     def _list_modes(self, matching: Matching) -> None:
         """Adding whole rows would double the orders of a file that comes twice, so only an old matching offers it."""
         if matching.table in ORDER_TABLES:

@@ -43,6 +43,7 @@ class MatchDialog(QDialog):
         self.setWindowTitle(self.tr("Find Sites by Town"))
         self.tables, self._all_sites = tables, sites_of(tables)
         self.matches: list[Match] = []
+        self.may_place_none = False  # where the dialog is a step on the way to something else
         self.towns: dict[int, Town] = {}  # by row of Sites
         self._answers: dict[int, Town | None] = {}
         self._offered: tuple[Choice, ...] = ()
@@ -166,7 +167,7 @@ class MatchDialog(QDialog):
             self.summary.say(text if self.matches else self.tr("Every site has coordinates already."), "ok")
         self.take_all.setVisible(any(self.matches[at].town for at in asked))
         self.place_button.setText(counted(len(self.towns), self.tr("Place 1 Site"), self.tr("Place {} Sites")))
-        self.place_button.setEnabled(bool(self.towns))
+        self.place_button.setEnabled(bool(self.towns) or (self.may_place_none and not self.busy))
 
     def _go_on(self) -> None:
         asked = self._open_questions()

@@ -1,0 +1,107 @@
+"""The guided path: the firm's files, then its depot and vans."""
+
+from itertools import pairwise
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
+
+import resources
+from gui.file_dialogs import FileDialogs
+from gui.tasks import Task, end_tasks
+from gui.week.file_box import FileBox
+from gui.week.firm_form import FirmForm
+from gui.week.placing import placed_by_asking, placed_if_sure
+from gui.widgets import Banner, Label, scrolling
+from solver.analysis import starting
+from solver.scenario.tables import Tables
+
+
+class Guide(QDialog):
+    """Once it is accepted, `tables` are the new scenario, and `note` is what the planner should still check."""
+
+    def __init__(self, parent: QWidget, dialogs: FileDialogs) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(self.tr("Start from Your Orders"))
+        self.tables, self.note, self._is_placing = starting.blank_start(), "", False
+        hint = self.tr("The open orders, as your system exports them, with each customer's town")
+        self.orders = FileBox(self.tr("Orders"), hint, "Demand", dialogs)
+        hint = self.tr("Weights, and cases to a pallet. Without it, every unit takes the same room")
+        self.products = FileBox(self.tr("Product list"), hint, "Products", dialogs)
+        hint = self.tr("A carrier's prices, if you use one. Without it, all goes by van")
+        self.tariff = FileBox(self.tr("Tariff"), hint, "Rates", dialogs)
+        self.form, self.pages, self.heading, self.objection = FirmForm(), QStackedWidget(), Label(scale=1.35), Banner()
+        self.samples = QPushButton(self.tr("Try the &Sample Files"), autoDefault=False)
+        self.back, self.next = QPushButton(self.tr("&Back"), autoDefault=False), QPushButton()
+        self._lay_out()
+        boxes = (self.orders, self.products, self.tariff)
+        for box, later in pairwise(boxes):
+            box.changed.connect(lambda box=box, later=later: later.import_into(box.tables))
+        for signal in (*(box.changed for box in boxes), self.form.changed, self.pages.currentChanged):
+            signal.connect(self._update)
+        self.samples.clicked.connect(self._take_samples)
+        self.back.clicked.connect(lambda: self.pages.setCurrentIndex(0))
+        self.next.clicked.connect(self._go_on)
+        self.orders.import_into(self.tables)
+
+    def _lay_out(self) -> None:
+        for parts in ((self.orders, self.products, self.tariff), (self.form,)):
+            self.pages.addWidget(scrolling(*parts, fixed=False))
+        cancel = QPushButton(self.tr("Cancel"), autoDefault=False)
+        cancel.clicked.connect(self.reject)
+        self.next.setDefault(True)
+        foot = QHBoxLayout()
+        foot.addWidget(self.samples)
+        foot.addStretch()
+        for button in (cancel, self.back, self.next):
+            foot.addWidget(button)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.heading)
+        layout.addWidget(self.pages, 1)
+        layout.addWidget(self.objection)
+        layout.addLayout(foot)
+        self.resize(QSize(860, 560).boundedTo(self.screen().availableSize() - QSize(30, 60)))
+
+    def _update(self) -> None:
+        is_last = self.pages.currentIndex() == 1
+        self.heading.setText(self.tr("2 of 2: your depot and vans") if is_last else self.tr("1 of 2: your files"))
+        self.next.setText(self.tr("&Plan") if is_last else self.tr("&Next"))
+        self.samples.setVisible(not is_last)
+        self.back.setVisible(is_last)
+        objection = self.tr("Looking up the towns…") if self._is_placing else self.form.objection() * is_last
+        self.objection.say(objection, "note")
+        self.pages.setEnabled(not self._is_placing)
+        self.back.setEnabled(not self._is_placing)
+        self.next.setEnabled(self.orders.path is not None and self.tariff.tables is not None and not objection)
+
+    def _take_samples(self) -> None:
+        for box, name in ((self.orders, "orders-monday"), (self.products, "products"), (self.tariff, "tariff")):
+            box.take(resources.SAMPLES / f"{name}.csv")
+        self.form.town.setText(resources.SAMPLE_TOWN)
+        self.form.name.setText(resources.SAMPLE_FIRM)
+        self.form.currency.setText("GBP")
+
+    def _go_on(self) -> None:
+        if (imported := self.tariff.tables) is None:
+            return
+        sized, self.note = starting.with_usual_sizes(imported)
+        if self.pages.currentIndex() == 0:
+            self.form.propose(sized)
+            self.pages.setCurrentIndex(1)
+            self.form.town.setFocus()
+            return
+        tables = starting.with_firm(sized, self.form.firm())
+
+        def finish(placed: Tables | None) -> None:
+            self._is_placing = False
+            self._update()
+            if placed := placed or placed_by_asking(self, tables):
+                self.tables = placed
+                self.accept()
+
+        self._is_placing = True
+        self._update()
+        Task(self, lambda _: placed_if_sure(tables), finish).start()
+
+    def done(self, result: int) -> None:
+        end_tasks(self)
+        super().done(result)
