@@ -114,8 +114,7 @@ def make_window(home: Path | None = None) -> MainWindow:
     window = MainWindow(home)
     window.import_asked.connect(import_rows)
     Places(window)
-    Week(window)
-    analysis.install(window)
+    Week(window, analysis.install(window).desk)
     return window
 
 

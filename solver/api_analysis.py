@@ -241,10 +241,15 @@ def freeze(scenario: Scenario, plan: Plan | FilePath, until: int | date) -> Scen
     return Scenario(firming.freeze(_valid(scenario), _sheets(plan), until))
 
 
-def roll_forward(plan: Plan, periods: int = 1) -> Plan:
+def roll_forward(plan: Plan, periods: int = 1, *, keep_length: bool = False) -> Plan:
     """The rest of the plan. Its `scenario` starts so many periods later."""
-    rolled = rolling.roll_forward(plan.scenario._tables, plan._plan, periods)
+    rolled = rolling.roll_forward(plan.scenario._tables, plan._plan, periods, keep_length)
     return Plan(Scenario(rolled.tables), rolled.valid_plan())
+
+
+def put_back(scenario: Scenario, *orders: str) -> Scenario:
+    """The last delivery of these orders has failed, and its goods are owed again."""
+    return Scenario(rolling.put_orders_back(scenario._tables, orders))
 
 
 def replan(

@@ -37,7 +37,7 @@ def add(trip: firm.Trip, tables: Tables, _: HeldPlan | None) -> Edited:
 def roll(periods: int, tables: Tables, held: HeldPlan | None) -> Edited:
     if held is None:
         raise refusal("The data have changed since the plan was made. Replan first.")
-    rolled = roll_forward(tables, held.plan, periods)
+    rolled = roll_forward(tables, held.plan, periods, keep_length=True)
     # What is left of a plan that breaks a rule is not shown. The old one stays, out of date, for a replan.
     return rolled.tables, HeldPlan(rolled.plan, rolled.scenario, None) if rolled.valid else None, rolled.text
 

@@ -140,7 +140,9 @@ class FileBox(QWidget):
 
     def _some(self, lines: list[str]) -> str:
         more = len(lines) - MOST_PROBLEMS
-        rest = counted(more, self.tr("1 more is under Columns and Rows."), self.tr("{} more are under Columns and Rows."))
+        rest = counted(
+            more, self.tr("1 more is under Columns and Rows."), self.tr("{} more are under Columns and Rows.")
+        )
         return "\n".join(lines[:MOST_PROBLEMS] + [rest] * (more > 0))
 
 

@@ -114,11 +114,16 @@ class FirmForm(QWidget):
         if self.rows[0].vans() == self._proposed:
             self._proposed = starting.usual_vans(tables)
             self.rows[0].show(self._proposed)
-        self._measure, self._taken = starting.room_measure(tables), set(map(name_key, tables["Vehicles"].values("Vehicle")))
+        self._measure, self._taken = (
+            starting.room_measure(tables),
+            set(map(name_key, tables["Vehicles"].values("Vehicle"))),
+        )
         rooms = {starting.PALLETS: self.tr("Pallets"), starting.VOLUME: self.tr("Volume")}
         self._titles[2].setText(rooms.get(self._measure, self.tr("Units")))
         self._units.setText(
-            self.tr("These are guesses: put in your own. Volume and payload are in the product list's units; 0 is no limit.")
+            self.tr(
+                "These are guesses: put in your own. Volume and payload are in the product list's units; 0 is no limit."
+            )
         )
         day = starting.first_day(tables, date.today())
         self._is_dated = day is not None

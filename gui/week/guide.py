@@ -83,7 +83,7 @@ class Guide(QDialog):
     def _go_on(self) -> None:
         if (imported := self.tariff.tables) is None:
             return
-        sized, self.note = starting.with_usual_sizes(imported)
+        sized, self.note = starting.with_usual_sizes(imported, set(imported["Demand"].values("Product")))
         if self.pages.currentIndex() == 0:
             self.form.propose(sized)
             self.pages.setCurrentIndex(1)

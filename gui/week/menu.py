@@ -2,26 +2,45 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QPushButton
 
 from gui import theme
-from gui.document import Contents
+from gui.analysis.desk import Desk
+from gui.document import Contents, HeldPlan
 from gui.main_window import MainWindow
 from gui.views.words import when
 from gui.widgets import Banner
+from gui.workspace import PLAN
 
 if TYPE_CHECKING:
+    from gui.week.changes_page import ChangesPage
     from gui.week.file_box import FileBox
+    from solver.analysis.rolling import Rolled
 
 
 class Week(QObject):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: MainWindow, desk: Desk) -> None:
         super().__init__(window)
         self._window, self._document = window, window.document
         self._news: str | None = None  # to be told when the search ends
-        self._day = 1
+        self._day, self._desk = 1, desk
+        self._before: Rolled | None = None  # what was left of yesterday's plan
+        self.changes: ChangesPage | None = None
+        self.morning = QAction(self.tr("Next &Morning…"), self, shortcut=QKeySequence("Ctrl+M"))
+        self.morning.setStatusTip(self.tr("Mark what has left as sent, take in today's export, and replan"))
+        self.morning.setToolTip(self.morning.statusTip())
+        self.put_back = QAction(self.tr("Put &Back a Failed Delivery…"), self)
+        menus = window.menus
+        menus.plan_menu.insertActions(menus.advanced, [self.morning, self.put_back])
+        menus.plan_menu.insertSeparator(menus.advanced)
+        menus.toolbar.insertAction(menus.toolbar.actions()[3], self.morning)
+        self.morning.triggered.connect(lambda: desk.when_valid(self._begin_morning))
+        self.put_back.triggered.connect(self._put_back)
+        for change in (self._document.state_changed, window.solver.started, window.solver.finished):
+            change.connect(self._update)
+        self._update()
         self.start = QAction(theme.icon("import"), self.tr("Start from &Your Orders…"), self)
         self.start.setStatusTip(self.tr("From an order export to a plan and the drivers' papers"))
         self.start.setIconVisibleInMenu(False)
@@ -49,6 +68,47 @@ class Week(QObject):
             self._window.solve()
         guide.deleteLater()
 
+    def _update(self) -> None:
+        self.morning.setEnabled(self._document.plan is not None and not self._window.solver.running)
+        self.put_back.setEnabled(bool(self._document.tables["Sent"].rows))
+
+    def _begin_morning(self) -> None:
+        from gui.week.morning_dialog import MorningDialog
+
+        document, label = self._document, self.tr("Next morning")
+        dialog = MorningDialog(self._window, document, self._window.files.dialogs)
+        QTimer.singleShot(0, dialog, dialog.orders.ask_for_file)
+        if dialog.exec() and (rolled := dialog.rolled):
+            # The rest of the old plan belongs to the data before the export, and is the start of the search.
+            document.undo_stack.beginMacro(label)
+            self._desk.apply(label, rolled.tables, HeldPlan(rolled.plan, rolled.scenario, None))
+            document.edit(label, dialog.tables)
+            document.undo_stack.endMacro()
+            self._remember(dialog.orders)
+            self._news, self._before = dialog.note, rolled
+            self._window.solve(improve=True)
+        dialog.deleteLater()
+
+    def _put_back(self) -> None:
+        from gui.week.sent_list import PutBackDialog
+        from solver.scenario.sent import put_back
+
+        self._window.workspace.finish_editing()
+        dialog = PutBackDialog(self._window, self._document.tables)
+        if dialog.exec():
+            self._document.edit(self.tr("Put back"), put_back(self._document.tables, dialog.sent.failed_rows()))
+            self._window.statusBar().showMessage(self.tr("The goods are in Demand again. Solve to plan them."))
+        dialog.deleteLater()
+
+    def _show_changes(self, before: "Rolled", now: HeldPlan) -> None:
+        from gui.week.changes_page import ChangesPage
+
+        if self.changes is None:
+            self.changes = ChangesPage()
+            self._window.workspace.add_page(self.changes.title, self.changes, after=PLAN)
+        self.changes.compare(before, now)
+        self._window.show_page(self.changes)
+
     def _remember(self, box: "FileBox") -> None:
         try:
             box.remember()
@@ -56,7 +116,9 @@ class Week(QObject):
             self._window.files.complain(self.tr("The orders are in, but how to read their file was not kept."), error)
 
     def _forget(self) -> None:
-        self._news = None
+        self._news = self._before = None
+        if self.changes:
+            self.changes.forget()
 
     def _offer_papers(self) -> None:
         from solver.excel.day import working_periods
@@ -65,6 +127,9 @@ class Week(QObject):
         if self._news is None or held is None or self._document.out_of_date:
             return
         news, self._news = self._news, None
+        before, self._before = self._before, None
+        if before and before.scenario.start_date == held.scenario.start_date:  # or the morning has been undone
+            self._show_changes(before, held)
         self._day = next(iter(working_periods(held.plan)), 1)
         self.papers.setText(self.tr("Papers for {}…").format(when(held.scenario, self._day)))
         self.notice.say(f"{self.tr('The plan is ready.')} {news}".strip(), "ok")

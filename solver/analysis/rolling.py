@@ -1,7 +1,9 @@
 """Moves the start of the horizon on, taking the plan's first periods as done."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import count
 
@@ -9,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from solver.analysis.book import BookEdit, CheckedBook, refusal
+from solver.analysis.gone_goods import GoneGoods
 from solver.analysis.pricing import check_plan
 from solver.analysis.replanning import replan
 from solver.analysis.words import counted, period_name
@@ -17,14 +20,17 @@ from solver.plan.decisions import decisions
 from solver.plan.flows import ends, stock_flows
 from solver.plan.plan import Plan
 from solver.plan.routes import routes_of
-from solver.plan.service import served
+from solver.plan.service import orders_of_lines
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
-from solver.scenario.scenario import DIMENSIONS, Records, Scenario
+from solver.scenario.names import label_key, quoted
+from solver.scenario.problems import InputError
+from solver.scenario.scenario import DIMENSIONS, Floats, Records, Scenario
+from solver.scenario.sent import put_back, rows_of_orders, tidy
 from solver.scenario.tables import Cell, Tables
 from solver.scenario.tolerances import DUST
 
-DATED_TABLES = ("Routes", "Supply", "Calendar", "Arrivals", "Firm trips")
+DATED_TABLES = ("Routes", "Supply", "Calendar", "Arrivals", "Firm trips", "Firm rounds", "Locks")
 
 
 @dataclass(frozen=True)
@@ -39,30 +45,60 @@ class Rolled:
         return self.plan if self.valid else replan(self.tables, plan_sheets(self.scenario, self.plan)).plan
 
 
-def roll_forward(tables: Tables, plan: Plan, periods: int = 1) -> Rolled:
+def roll_forward(tables: Tables, plan: Plan, periods: int = 1, keep_length: bool = False) -> Rolled:
     """The scenario that starts `periods` later, once the plan's dispatches up to then have left."""
     book = CheckedBook(tables)
-    old = book.scenario
-    if not 1 <= periods < old.periods:
+    if not 1 <= periods < book.scenario.periods + keep_length:
+        most = "no more" if keep_length else "fewer"
         raise refusal(
-            f"The horizon has {counted(old.periods, 'period')}: roll on by at least 1, and by fewer than that."
+            f"The horizon has {counted(book.scenario.periods, 'period')}: roll on by at least 1, and by {most} than that."
         )
-    check_plan(old, plan)
-    roll = _Roll(book, plan, periods)
-    roll.shift_periods()
-    roll.carry_stock()
+    check_plan(book.scenario, plan)
+    return take_as_sent(book, plan, periods, keep_length)
+
+
+def take_as_sent(book: CheckedBook, plan: Plan, periods: int, keep_length: bool) -> Rolled:
+    """Asks nothing of the plan: what has left has left, even if it broke a rule."""
+    old, roll = book.scenario, _Roll(book, plan, periods)
+    roll.shift_periods(keep_length)
+    if not old.unlimited_stock:
+        roll.carry_stock()
     roll.carry_goods_on_the_road()
-    overdue = roll.strike_off_orders()
+    gone = GoneGoods(roll.draft, plan, periods)
+    overdue = roll.strike_off_orders(gone.by_line)
+    gone.record()
+    gone.release_locks()
     sheets = roll.rest_of_plan()
     rolled = roll.draft.finish()
+    if book.setting("Periods") is None and not keep_length:
+        rolled = _following_orders(rolled, old.periods - periods)
     scenario = build(rolled)[0]
     rest = plan_from_sheets(scenario, sheets)
-    gone = int(plan.dispatches["trips"][plan.dispatches["period"] <= periods].sum())
+    trips = int(plan.dispatches["trips"][plan.dispatches["period"] <= periods].sum())
     text = (
         f"The scenario now starts with {'' if old.start_date else 'what was '}{period_name(old, periods + 1)}. "
-        f"Taken as sent: {counted(gone, 'trip')}. Still owed and overdue: {counted(overdue, 'order line')}."
+        f"Taken as sent: {counted(trips, 'trip')}, with goods of {counted(gone.orders, 'order')}. "
+        f"Still owed and overdue: {counted(overdue, 'order')}."
     )
     return Rolled(rolled, scenario, rest, not audit(scenario, rest), text)
+
+
+def put_orders_back(tables: Tables, orders: Collection[str]) -> Tables:
+    """By their numbers: what last left of each is owed again."""
+    rows = rows_of_orders(tables, orders)
+    if unknown := [order for order in orders if not rows[order]]:
+        raise refusal(f"Nothing of the order {quoted(unknown[0])} is recorded as sent, so nothing can be put back.")
+    return put_back(tables, set().union(*rows.values()))
+
+
+def _following_orders(tables: Tables, periods: int) -> Tables:
+    """Periods stays blank if that comes to the same, so that the horizon takes in the orders that are imported next."""
+    rows = [row for row in tables["Settings"].rows if label_key(row[0]) != "periods"]
+    blank = tables | {"Settings": replace(tables["Settings"], rows=rows, origin=None)}
+    with suppress(InputError):
+        if build(blank)[0].periods == periods:
+            return blank
+    return tables
 
 
 class _Roll:
@@ -75,9 +111,9 @@ class _Roll:
     def new_period(self, period: int) -> Cell:
         return self.old.date_of(period) or period - self.done
 
-    def shift_periods(self) -> None:
+    def shift_periods(self, keep_length: bool) -> None:
         book, draft, old = self.book, self.draft, self.old
-        draft.put_setting("Periods", old.periods - self.done)
+        draft.put_setting("Periods", old.periods - self.done * (not keep_length))
         draft.put_setting("Start date", old.date_of(self.done + 1))
         frozen = book.period(book.setting("Frozen until")) or 0
         draft.put_setting("Frozen until", self.new_period(frozen) if frozen > self.done else None)
@@ -88,6 +124,10 @@ class _Roll:
                 if period <= self.done and table != "Demand":
                     draft.drop(table, row)
                 draft.put(table, row, {"Period": cell if isinstance(cell, date) else period - self.done})
+        for table, column in (("Locks", "Due"), ("Sent", "Due"), ("Sent", "Left")):
+            for row, cell in enumerate(book.values(table, column)):
+                if isinstance(cell, int):
+                    draft.put(table, row, {column: cell - self.done})
         # A row that has passed may have been the only one to state its route's Transit.
         keys, transits = book.keys("Routes"), book.values("Routes", "Transit")
         passed = {
@@ -113,27 +153,24 @@ class _Roll:
         docking: defaultdict[tuple[int, int], float] = defaultdict(float)
         for at in np.flatnonzero(self.shipped & (where.arrives > self.done)):
             site, period = int(where.destination[at]), int(where.arrives[at])
-            if site < old.first_retailer:
+            if site < old.first_retailer and not old.unlimited_stock:
                 coming[site, int(goods["product"][at]), period] += goods["quantity"][at]
             elif np.isfinite(old.receiving[site, period]):
                 docking[site, period] += goods["quantity"][at]
         for (site, product, period), quantity in coming.items():
             cells = {"Warehouse": old.sites[site], "Product": old.products[product], "Period": self.new_period(period)}
-            self.draft.put("Arrivals", None, cells | {"Quantity": _tidy(quantity)})
+            self.draft.put("Arrivals", None, cells | {"Quantity": tidy(quantity)})
         for (site, period), quantity in docking.items():
             cells = {"Site": old.sites[site], "Period": self.new_period(period)}
-            cells["Receiving capacity"] = _tidy(old.receiving[site, period] - quantity)
+            cells["Receiving capacity"] = tidy(old.receiving[site, period] - quantity)
             self.draft.put("Calendar", self.book.row("Calendar", site, period), cells)
 
-    def strike_off_orders(self) -> int:
-        """Deliveries serve the earliest due order first. Gives the number of lines that are now overdue."""
-        order = np.argsort(~self.shipped, kind="stable")  # of goods that arrive together, those under way serve first
-        delivery, line, units = served(self.old, self.plan.routes, self.plan.shipments[order], self.plan.unmet)
-        lines = self.old.order_lines.tolist()
-        shipped = np.bincount(line, units * self.shipped[order][delivery], len(lines)).tolist()
+    def strike_off_orders(self, shipped: Floats) -> int:
+        """`shipped` is by order line. Gives the number of orders that are now overdue."""
+        lines = zip(self.old.order_lines.tolist(), shipped.tolist(), orders_of_lines(self.old)[1].tolist(), strict=True)
         used_stock: defaultdict[tuple[int, int], float] = defaultdict(float)
-        overdue = 0
-        for (retailer, product, due, quantity, covered, row), gone in zip(lines, shipped, strict=True):
+        overdue = set()
+        for (retailer, product, due, quantity, covered, row), gone, order in lines:
             left = quantity - gone
             if due <= self.done and covered:
                 left -= covered
@@ -141,12 +178,13 @@ class _Roll:
             if left <= DUST:
                 self.draft.drop("Demand", row)
             elif left < quantity:
-                self.draft.put("Demand", row, {"Quantity": _tidy(left)})
-            overdue += left > DUST and due <= self.done
+                self.draft.put("Demand", row, {"Quantity": tidy(left)})
+            if left > DUST and due <= self.done:
+                overdue.add(order)
         for (retailer, product), used in used_stock.items():
             row = self.book.ruling_row("Policies", "Opening stock", retailer, product)
             self._put_opening_stock(retailer, product, (self.book.number("Policies", row, "Opening stock") or 0) - used)
-        return overdue
+        return len(overdue)
 
     def rest_of_plan(self) -> dict[str, pd.DataFrame]:
         sheets = plan_sheets(self.old, self.plan, details=False)
@@ -162,7 +200,7 @@ class _Roll:
         return sheets
 
     def _put_opening_stock(self, site: int, product: int, quantity: float) -> None:
-        cells = {"Site": self.old.sites[site], "Product": self.old.products[product], "Opening stock": _tidy(quantity)}
+        cells = {"Site": self.old.sites[site], "Product": self.old.products[product], "Opening stock": tidy(quantity)}
         self.draft.put("Policies", self.book.row("Policies", site, product), cells)
 
     def _pickups(self) -> list[dict[str, Cell]]:
@@ -197,7 +235,7 @@ class _Roll:
         old, each = self.old, self.old.services[service]
         room = load["quantity"] @ old.size[load["product"]]
         capacities = {
-            f"{dimension} capacity": _tidy(room[at])
+            f"{dimension} capacity": tidy(room[at])
             for at, dimension in enumerate(DIMENSIONS)
             if np.isfinite(old.capacity[each.vehicle, at])
         }
@@ -207,15 +245,10 @@ class _Roll:
         trip: dict[str, Cell] = {"Route": name, "Vehicle": name, "Period": self.new_period(leaves)}
         terms: dict[str, Cell] = {
             "Stops": f"{origin} > {destination}",
-            "Unit cost": _tidy(old.unit_cost[service, period]),
+            "Unit cost": tidy(old.unit_cost[service, period]),
             "Transit": each.offsets[alight] - each.offsets[board],
             "Max trips": 1,
         }
         self.draft.put("Routes", None, trip | terms)
         self.draft.put("Firm trips", None, trip | {"Trips": 1})
         return trip | {"Period": leaves - self.done, "From": origin, "To": destination}
-
-
-def _tidy(quantity: float) -> int | float:
-    value = max(0.0, round(float(quantity), 9))
-    return int(value) if value.is_integer() else value

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time
 from statistics import median
@@ -104,7 +104,7 @@ def with_firm(tables: Tables, firm: Firm) -> Tables:
         "Name": firm.name,
         "Currency": firm.currency,
         "Start date": firm.first_day,
-        "Periods": firm.first_day and days and max(LEAST_DAYS, (days[-1] - firm.first_day).days + 1) or None,
+        "Periods": (firm.first_day and days and max(LEAST_DAYS, (days[-1] - firm.first_day).days + 1)) or None,
         "Stop minutes": firm.stop_minutes,
         "Early window": firm.days_early,
         "Outside window penalty": late,
@@ -115,14 +115,14 @@ def with_firm(tables: Tables, firm: Firm) -> Tables:
     return with_version(tables)
 
 
-def with_usual_sizes(tables: Tables) -> tuple[Tables, str]:
-    """Gives an ordered product without a size the middle one of the others, or a case would count as a pallet."""
+def with_usual_sizes(tables: Tables, names: Iterable[Cell]) -> tuple[Tables, str]:
+    """Gives each named product without a size the middle one of the others, or a case would count as a pallet."""
     products = tables["Products"].copy()
     columns = [products.columns.index(name) for name in ("Volume", "Units per pallet", "Weight")]
     known = {at: sizes for at in columns if (sizes := [size for row in products.rows if (size := _number(row[at]))])}
     if columns[1] in known:
         known.pop(columns[0], None)
-    ordered = set(map(name_key, set(tables["Demand"].values("Product"))))
+    ordered = set(map(name_key, names))
     deciding = columns[:2] if known.keys() & set(columns[:2]) else columns
     bare = [row for row in products.rows if name_key(row[0]) in ordered and all(row[at] is None for at in deciding)]
     if not bare or not known:
@@ -131,8 +131,8 @@ def with_usual_sizes(tables: Tables) -> tuple[Tables, str]:
         middle = median(sizes)
         for row in (row for row in bare if row[at] is None):
             row[at] = middle
-    names = ", ".join(quoted(row[0]) for row in bare[:5]) + f" and {len(bare) - 5:,} more" * (len(bare) > 5)
-    return tables | {"Products": products}, f"No size is known for {names}, so a usual one is taken. Check Products."
+    listed = ", ".join(quoted(row[0]) for row in bare[:5]) + f" and {len(bare) - 5:,} more" * (len(bare) > 5)
+    return tables | {"Products": products}, f"No size is known for {listed}, so a usual one is taken. Check Products."
 
 
 def _price_of_a_day(tables: Tables, firm: Firm) -> float:

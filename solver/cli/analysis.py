@@ -87,6 +87,7 @@ def add_commands(commands: Commands) -> None:
     parser = command("roll", "move the horizon on, taking the plan's first periods as done", timed="")
     output(parser, "where the new scenario goes", required=True)
     parser.add_argument("--periods", type=int, default=1, metavar="N", help="by how many periods (default 1)")
+    parser.add_argument("--keep-length", action="store_true", help="add as many periods at the end")
     parser.add_argument("--rest", type=Path, metavar="PLAN.xlsx", help="write what is left of the plan here")
 
     parser = command("routes", "suggest multi-stop routes that would pay")

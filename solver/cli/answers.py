@@ -141,7 +141,7 @@ class _Question:
         self._write(found.scenario, found.plan, found.sheets())
 
     def roll(self) -> None:
-        rolled = rolling.roll_forward(self.tables, self.plan, self.args.periods)
+        rolled = rolling.roll_forward(self.tables, self.plan, self.args.periods, self.args.keep_length)
         self._print(rolled.text)
         self._save(rolled.tables, self.args.output)
         if self.args.rest:

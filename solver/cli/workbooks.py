@@ -1,9 +1,16 @@
-"""The commands that read or write a scenario without planning it: check, example and template."""
+"""The commands that read or write a scenario without planning it: check, put-back, example and the like."""
 
 import argparse
 from pathlib import Path
 
-from solver.cli.common import Commands, add_import_arguments, add_scenario_argument, check_output, load_with_imports
+from solver.cli.common import (
+    Commands,
+    UsageError,
+    add_import_arguments,
+    add_scenario_argument,
+    check_output,
+    load_with_imports,
+)
 from solver.cli.console import count, say
 
 
@@ -21,6 +28,43 @@ def add_commands(commands: Commands) -> None:
         command.set_defaults(run=run)
         if name == "example":
             command.add_argument("--rounds", action="store_true", help="the one with delivery rounds and a carrier")
+    samples = commands.add_parser("samples", help="write a small firm's order exports, product list and tariff")
+    samples.add_argument("folder", type=Path, metavar="FOLDER")
+    samples.set_defaults(run=run_samples)
+    back = commands.add_parser("put-back", help="write the scenario with failed deliveries owed again")
+    add_scenario_argument(back)
+    back.add_argument("orders", nargs="+", metavar="ORDER", help="the number of an order that was rolled on as sent")
+    back.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT.xlsx", help="where the new scenario goes"
+    )
+    back.set_defaults(run=run_put_back)
+
+
+def run_samples(args: argparse.Namespace) -> int:
+    from resources import SAMPLES
+
+    files = {args.folder / sample.name: sample.read_bytes() for sample in sorted(SAMPLES.glob("*.csv"))}
+    if others := [path for path, content in files.items() if path.exists() and path.read_bytes() != content]:
+        raise UsageError(f"{others[0]} exists already, and would be overwritten. Choose another folder.")
+    args.folder.mkdir(parents=True, exist_ok=True)
+    for path, content in files.items():
+        path.write_bytes(content)
+        say(f"Wrote {path}")
+    return 0
+
+
+def run_put_back(args: argparse.Namespace) -> int:
+    from solver.analysis.rolling import put_orders_back
+    from solver.excel.importing import refuse_unread
+    from solver.excel.reader import read_scenario
+    from solver.excel.scenario_writer import write_scenario
+
+    check_output(args.output, [args.scenario])
+    reading = read_scenario(args.scenario)
+    refuse_unread(reading.problems)
+    write_scenario(put_orders_back(reading.tables, args.orders), args.output)
+    say(f"Wrote {args.output}")
+    return 0
 
 
 def run_check(args: argparse.Namespace) -> int:

@@ -6,6 +6,7 @@ from functools import cache
 
 FORMAT_VERSION = 2
 SITE_TYPES = ("factory", "warehouse", "retailer")
+SENT_STATES = ("sent", "booked", "put back")
 
 
 class Kind(Enum):
@@ -330,6 +331,19 @@ SHEETS: dict[str, Sheet] = {
             Column("Vehicle", Kind.NAME, "The vehicle that brings it", blank="any", refers_to="Vehicles"),
             Column("Route", Kind.NAME, "The listed or firm route on which it comes", blank="any", may_name="Routes"),
         ), key=("Retailer", "Order", "Due", "Product", "Period", "Vehicle", "Route"), adds_up=True, by_product=True),
+        Sheet("Sent", "What has left, by order line. It is taken off an export that still lists it.", (
+            Column("Retailer", Kind.NAME, "The retailer that ordered", required=True, may_name="Sites"),
+            Column("Order", Kind.TEXT, "The order's number"),
+            Column("Product", Kind.NAME, "The product", required=True, may_name="Products"),
+            Column("Due", Kind.PERIOD, "When the order was due", "period or date", required=True),
+            Column("Quantity", Kind.NUMBER, "How much left", "units", required=True),
+            Column("Left", Kind.PERIOD, "When it left", "period or date", required=True),
+            Column("From", Kind.NAME, "Where it was loaded", blank="the retailer's own stock", may_name="Sites"),
+            Column("Vehicle", Kind.NAME, "What it left on", may_name="Vehicles"),
+            Column("Listed", Kind.NUMBER, "What your export then had for the whole line", "units", required=True),
+            Column("State", Kind.CHOICE, "booked once your export has dropped it; put back if the delivery failed",
+                   blank="sent", choices=SENT_STATES),
+        ), key=("Retailer", "Order", "Product", "Due", "Left"), adds_up=True, by_product=True),
     )
 }  # fmt: skip
 

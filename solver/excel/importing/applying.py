@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+from solver.excel.importing.already_sent import less_what_has_left
 from solver.excel.importing.carriers import carrier_doubts, uncovered, with_terms
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import ADD, UPDATE, Doubt, Matching
@@ -87,6 +88,11 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
         old, taken, matching, (cells for row, cells in selection.records.items() if row in selection.left_out)
     )
     new = Table(old.name, list(old.columns), merged.rows)
+    if old.name == "Demand" and tables["Sent"].rows:
+        netted = less_what_has_left(tables, new, set(merged.sources), matching)
+        new, imported.tables["Sent"], account.taken_off = netted.demand, netted.sent, netted.taken_off
+        merged.sources = {at: merged.sources[row] for at, row in enumerate(netted.kept) if row in merged.sources}
+        imported.doubts += netted.doubts
     imported.rows, imported.tables[old.name] = taken.rows, new
     if old.name == "Rates":
         account.uncovered = uncovered(imported.tables, set(map(name_key, set(taken.values("Vehicle")))))

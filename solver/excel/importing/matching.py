@@ -46,8 +46,9 @@ class Matching:
     decimal: str = ""  # "." or ",", for numbers that the file leaves ambiguous
     day_first: bool | None = None  # likewise for dates
     encoding: str = ""  # of a CSV file that does not state one
-    # These two are not remembered. What is a question under a guess is a warning under a remembered matching.
+    # These three are not remembered. What is a question under a guess is a warning under a remembered matching.
     is_guess: bool = field(default=False, compare=False)
+    takes_off: dict[str, bool] = field(default_factory=dict, compare=False)  # by order: what has left of it?
     unsure: dict[str, tuple[str, ...]] = field(
         default_factory=dict, compare=False
     )  # column -> headers that could serve

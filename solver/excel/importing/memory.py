@@ -17,7 +17,7 @@ from solver.scenario.names import did_you_mean, name_key, quoted, text_of
 from solver.scenario.problems import InputError, Problem
 
 VERSION = 2
-_FLEETING = ("is_guess", "unsure")
+_FLEETING = ("takes_off", "is_guess", "unsure")
 _KINDS: dict[str, type] = {"earliest": str, "latest": str, "day_first": bool}  # of the keys whose default is null
 _KINDS["accepted_units"] = list
 _WORDS = {

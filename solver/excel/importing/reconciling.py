@@ -19,6 +19,7 @@ class Reconciliation:
     quantity_after: float | None = None
     changes: list[Change] = field(default_factory=list)
     unchanged: int = 0
+    taken_off: float = 0  # units that the export lists, though they have left
     uncovered: list[str] | None = None  # of an import into Rates: the retailers to which the carrier has no rate
 
     @property
@@ -39,7 +40,8 @@ class Reconciliation:
     def quantity_line(self) -> str:
         if self.quantity_before is None:
             return ""
-        return f"Total quantity in {self.table}: {self.quantity_before:,} before, {self.quantity_after:,} after."
+        gone = f"Taken off, as they have left already: {self.taken_off:,} units. " * bool(self.taken_off)
+        return f"{gone}Total quantity in {self.table}: {self.quantity_before:,} before, {self.quantity_after:,} after."
 
     def cover_line(self, most: int = 5) -> str:
         if not self.uncovered:

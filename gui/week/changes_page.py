@@ -1,0 +1,57 @@
+"""What the morning's export and replan have changed, order by order."""
+
+from collections import Counter
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from gui.document import HeldPlan
+from gui.editors.preview import Preview
+from gui.views.words import money, number, when
+from gui.widgets import Label
+from solver.analysis.morning import CHANGED, GONE, MOVED, NEW, Order, order_changes
+from solver.analysis.rolling import Rolled
+from solver.scenario.scenario import Scenario
+
+
+class ChangesPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.title = self.tr("This morning")
+        self.heading, self.summary = Label(scale=1.35), Label(wrap=True)
+        self.table = Preview(self.tr("What changed"))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(12, 10, 12, 4)
+        for widget in (self.heading, self.summary, self.table):
+            layout.addWidget(widget)
+
+    def compare(self, before: Rolled, now: HeldPlan) -> None:
+        scenario, changes = now.scenario, order_changes(before.scenario, before.plan, now.scenario, now.plan)
+        words = {GONE: self.tr("gone"), CHANGED: self.tr("changed"), NEW: self.tr("new or put back")}
+        words[MOVED] = self.tr("moved")
+        counts = Counter(change.kind for change in changes)
+        tally = ", ".join(f"{number(counts[kind])} {word}" for kind, word in words.items() if counts[kind])
+        costs = self.tr("From today on, the plan costs {0}. What was left of the old one cost {1}.")
+        self.heading.setText(self.tr("What changed on {}").format(when(scenario, 1)))
+        self.summary.setText(
+            (self.tr("Orders: {}.").format(tally) if changes else self.tr("Every order keeps its day and vehicle."))
+            + f" {costs.format(*(money(plan.cost, scenario.currency) for plan in (now.plan, before.plan)))}"
+        )
+        rows = [
+            [words[kind], label, order.customer, self._in_words(scenario, was), self._in_words(scenario, is_now)]
+            for kind, label, was, is_now in changes
+            if (order := is_now or was)
+        ]
+        headers = [self.tr("Change"), self.tr("Order"), self.tr("Customer"), self.tr("Before"), self.tr("Now")]
+        self.table.show_rows(headers, rows)
+        self.table.horizontalHeader().setStretchLastSection(True)
+
+    def forget(self) -> None:
+        self.heading.setText(self.tr("What changed"))
+        self.summary.setText(self.tr("After Plan > Next Morning, this page lists the orders that came, went or moved."))
+        self.table.show_rows([], [])
+
+    def _in_words(self, scenario: Scenario, order: Order | None) -> str:
+        if order is None:
+            return ""
+        ways = [self.tr("{0} by {1}").format(when(scenario, day), vehicle) for day, vehicle in sorted(order.deliveries)]
+        return self.tr("{0} units: {1}").format(number(order.units), ", ".join(ways) or self.tr("not planned"))

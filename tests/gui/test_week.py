@@ -1,0 +1,130 @@
+"""A firm's Monday and Tuesday in the real window, from its own files."""
+
+import csv
+from collections import Counter
+from datetime import date
+
+import pytest
+from PySide6.QtCore import Qt
+
+from gui.week.menu import Week
+from solver.excel.day import trips_of
+from solver.search.options import Options
+
+CUSTOMERS = {
+    "K1": ("Kaiser Markt", "Hanau", "63450"),
+    "K2": ("Dorfladen", "Darmstadt", "64283"),
+    "K3": ("Feinkost Roth", "Wiesbaden", "65183"),
+    "K4": ("Nordkiosk", "Hamburg", "20095"),
+    "K5": ("Rheinladen", "Mainz", "55116"),
+}
+MONDAY = [
+    ("A1", "K1", "Tea", 30, 14),
+    ("A1", "K1", "Rice", 12, 14),
+    ("A2", "K2", "Rice", 20, 14),
+    ("A3", "K3", "Tea", 8, 14),
+    ("A4", "K4", "Tea", 40, 15),  # too far for a van, so these leave on Monday by carrier
+    ("A4", "K4", "Rice", 10, 15),
+    ("A5", "K4", "Tea", 25, 15),
+    ("A6", "K1", "Rice", 9, 16),
+    ("A7", "K2", "Tea", 14, 17),
+]
+TUESDAY = [
+    ("A2", "K2", "Rice", 20, 14),  # not booked out yet; A1 is, and so is A3, which came back
+    ("A4", "K4", "Tea", 40, 15),
+    ("A4", "K4", "Rice", 10, 15),
+    ("A5", "K4", "Tea", 31, 15),  # grown, after it left
+    ("A6", "K1", "Rice", 15, 16),  # grown, and A7 is cancelled
+    ("A8", "K5", "Salt", 5, 23),  # a new customer and a new product, beyond the horizon
+]
+
+
+def write(path, rows):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, delimiter=";").writerows(rows)
+    return path
+
+
+def export(path, lines):
+    headers = ["Order number", "Customer", "Customer name", "Town", "Postcode", "Item", "Quantity", "Delivery date"]
+    rows = [[order, shop, *CUSTOMERS[shop], item, units, f"{day}.06.2021"] for order, shop, item, units, day in lines]
+    return write(path, [headers, *rows])
+
+
+def click(button_of):
+    def answer(dialog):
+        if (button := button_of(dialog)) and button.isEnabled():
+            button.click()
+            return True
+
+    return answer
+
+
+def on_papers(document, periods):
+    scenario, found = document.plan_scenario, Counter()
+    for trip in (trip for period in periods for trip in trips_of(scenario, document.plan, period)):
+        for goods in trip.goods:
+            found[goods.order, scenario.products[goods.product]] += goods.quantity
+    return found
+
+
+@pytest.fixture
+def week(planner):
+    planner.window.solver.settings = Options(iterations=1, workers=1)
+    return planner.window.findChild(Week)
+
+
+def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
+    window, document = planner.window, planner.document
+    products = write(tmp_path / "items.csv", [["Item", "Cases per pallet"], ["Tea", 50], ["Rice", 40]])
+    rates = [["Pallet tariff. Next day"], [], ["Postcodes", "1 pallet", "2 pallets", "3 pallets"], ["20", 70, 120, 160]]
+
+    def give_files(guide):
+        guide.orders.take(export(tmp_path / "monday.csv", MONDAY))
+        guide.products.take(products)
+        guide.tariff.take(write(tmp_path / "tariff.csv", rates))
+        return True
+
+    def give_town(guide):
+        assert not guide.next.isEnabled()
+        planner.qtbot.keyClicks(guide.form.town, "Frankfurt am Main")
+        return True
+
+    go_on = click(lambda guide: guide.next)
+    with planner.answering(give_files, go_on, give_town, go_on):
+        window.start_page.buttons[0].click()
+    planner.until(week.notice.isVisible)
+    assert {"Supply", "Routes"}.isdisjoint(window.workspace.sidebar.shown_pages)
+    assert not document.problems
+    assert week.papers.text() == "Papers for Mon 14 Jun…"
+    with planner.answering(tmp_path / "monday.pdf"):
+        week.papers.click()
+    assert (tmp_path / "monday.pdf").read_bytes().startswith(b"%PDF")
+    sent, monday = on_papers(document, [1]), document.contents
+
+    def tick_failed(dialog):
+        for item in dialog.sent.findItems("A3", Qt.MatchFlag.MatchExactly, 1):
+            item.setCheckState(0, Qt.CheckState.Checked)
+            return True
+
+    take_off = click(lambda dialog: dialog.orders.questions.buttons.get("Take off A5"))
+    answers = tick_failed, take_off, click(lambda dialog: dialog.replan)
+    with planner.answering(export(tmp_path / "tuesday.csv", TUESDAY), *answers):
+        week.morning.trigger()
+    planner.until(week.notice.isVisible)
+
+    scenario = document.plan_scenario
+    assert (scenario.start_date, scenario.date_of(scenario.periods)) == (date(2021, 6, 15), date(2021, 6, 23))
+    sent["A3", "Tea"] -= 8
+    ordered = {(order, item): units for order, _, item, units, _ in MONDAY + TUESDAY if order != "A7"}
+    assert sent + on_papers(document, range(1, scenario.periods + 1)) == ordered
+    table = week.changes.table.model()
+    changes = {table.index(row, 1).data(): table.index(row, 0).data() for row in range(table.rowCount())}
+    assert changes == {"A7": "gone", "A6": "changed"} | dict.fromkeys(("A3", "A5", "A8"), "new or put back")
+    assert week.changes.isVisible()
+    assert "Salt" in week.notice.label.text()
+
+    while document.undo_stack.canUndo():
+        planner.menus.undo.trigger()
+    assert document.tables == monday.tables
+    assert document.plan is monday.held.plan
