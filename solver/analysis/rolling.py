@@ -50,9 +50,8 @@ def roll_forward(tables: Tables, plan: Plan, periods: int = 1, keep_length: bool
     book = CheckedBook(tables)
     if not 1 <= periods < book.scenario.periods + keep_length:
         most = "no more" if keep_length else "fewer"
-        raise refusal(
-            f"The horizon has {counted(book.scenario.periods, 'period')}: roll on by at least 1, and by {most} than that."
-        )
+        length = counted(book.scenario.periods, "period")
+        raise refusal(f"The horizon has {length}: roll on by at least 1, and by {most} than that.")
     check_plan(book.scenario, plan)
     return take_as_sent(book, plan, periods, keep_length)
 
