@@ -88,7 +88,7 @@ class Habits:
     def _three_decimals(
         self, column: Column, cells: list[Cell], doubtful: dict[str, dict[str, Cell]], cell: str
     ) -> dict[Cell, Cell]:
-        """SAP writes forty as 40,000. To take that for thousands, as a column of counts suggests, is a grave misread."""
+        """SAP writes forty as 40,000. To take that for thousands, as a column of counts suggests, is grave."""
         values = (as_value(column, each) for each in set(cells) if each not in doubtful)
         counts = [value for value in values if isinstance(value, int | float) and value]
         are_round = all(re.search(r"[.,]000\D*$", text) for text in doubtful)
