@@ -68,9 +68,16 @@ HEADERS = {
         voraussichtliches | prevue prevu planifiee | prevista planificada programada esperada | pianificata | geplande
         verwachte""",
     "order": """order orders ordered so ord sales_order sales_document | auftrag auftrags bestellung bestell bestellt
-        bestellte verkaufsbeleg verkaufsauftrag kundenauftrag | commande commandee commandes cde commande_client
-        document_de_vente | pedido pedida pedidos orden documento_de_ventas | ordine ordini ordinata ordinato
-        ordine_cliente documento_di_vendita | bestelling besteld bestelde verkooporder verkoopdocument | vbeln""",
+        bestellte verkaufsbeleg verkaufsb verkaufsauftrag kundenauftrag | commande commandee commandes cde
+        commande_client document_de_vente | pedido pedida pedidos orden documento_de_ventas | ordine ordini ordinata
+        ordinato ordine_cliente documento_di_vendita | bestelling besteld bestelde verkooporder verkoopdocument |
+        vbeln""",
+    "ordered": "ordered | bestellt bestellte | commandee | pedida | ordinata ordinato | besteld bestelde",
+    "balance": "balance bal | saldo | solde",
+    "cancelled": "cancelled canceled | storniert stornierte | annulee | anulada cancelada | annullata | geannuleerd",
+    "actual": "actual | ist tatsachliches | reelle | real | effettiva | werkelijke",
+    "numerator": "numerator | zahler | numerateur | numerador | numeratore | teller",
+    "denominator": "denominator | nenner | denominateur | denominador | denominatore | noemer",
     "document": "document doc transaction voucher | beleg | piece | documento | bon",
     "purchase": "po purchase external your | externe ihre | achat | compra | acquisto | inkoop",
     "line": """operations line lines schedule_line | position pos zeile zeilen positionen | ligne lignes poste | linea
@@ -176,8 +183,8 @@ STATUSES = {
         offerta bozza reso nota_di_credito nota_credito conto_c_g risorsa | geannuleerd vervallen afgewezen verwijderd
         offerte offerte_verzonden concept retourorder creditnota raamcontract grootboekrekening""",
     "finished": """closed completed complete done finished delivered fulfilled archived | erledigt abgeschlossen
-        geschlossen geliefert ausgeliefert beendet | ferme fermee cloture cloturee clos termine terminee fait livre
-        livree solde soldee | cerrado cerrada completado completada terminado finalizado concluido hecho entregado
+        geschlossen geliefert beliefert ausgeliefert beendet | ferme fermee cloture cloturee clos termine terminee fait
+        livre livree solde soldee | cerrado cerrada completado completada terminado finalizado concluido hecho entregado
         entregada servido | chiuso chiusa completato completata concluso consegnato consegnata evaso evasa fatto |
         gesloten afgesloten voltooid afgerond afgehandeld geleverd afgeleverd""",
     # Said of an order that has only been taken in, and of one that is over.

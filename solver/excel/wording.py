@@ -12,12 +12,14 @@ from solver.scenario.names import text_of
 from solver.scenario.tables import Cell
 
 _LONGEST_PHRASE = 4
-_SIGNS = {"#": " no ", "%": " percent ", "€": " eur ", "$": " usd ", "£": " gbp ", "°": " ", "º": " "}
+_SIGNS = str.maketrans({"#": " no ", "%": " percent ", "€": " eur ", "$": " usd ", "£": " gbp ", "°": " ", "º": " "})
 
 
 def words_of(cell: Cell) -> list[str]:
-    text = text_of(cell)[:200].translate(str.maketrans(_SIGNS))
-    text = "".join(sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign))
+    text = text_of(cell)[:200].translate(_SIGNS)
+    text = re.sub(r"(?i)(?<=command)é\b", "ee", text)  # without its accent, what is ordered would be the order
+    if not text.isascii():
+        text = "".join(sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign))
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold())
 
 

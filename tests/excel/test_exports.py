@@ -50,6 +50,11 @@ def orders(imported):
 
 
 GUESSES = {
+    "order numbers": ("Commande;Client;Article;Colis;Livraison / 4711;North;Tea;3;@", "North Tea 3"),
+    "balance": ("Customer,Item,Ordered,Balance,Due / North,Tea,10,6,@", "North Tea 6"),
+    "cancelled part": (f"{PLAIN},Cancelled Qty / North,Tea,@,10,3", "North Tea 7"),
+    "fraction": (f"{PLAIN},Sales unit,Numerator,Denominator / North,Tea,@,10,CAR,12,1", "North Tea 120"),
+    "actual date": (f"{PLAIN},Actual delivery date / North,Tea,@,1,2027-03-09", "North Tea 1"),
     "money": (f"{PLAIN},Outstanding Amount / North,Tea,@,10,250.00", "North Tea 10"),
     "bare money": (f"{PLAIN},Outstanding / North,Tea,@,10,250.00", "North Tea 10"),
     "to deliver": (f"{PLAIN},Delivered Qty,Qty to Deliver / North,Tea,@,100,60,40", "North Tea 40"),
@@ -171,6 +176,8 @@ def test_the_guess_needs_no_question(take, kind):
 
 
 DOUBTS = {
+    "all negative": (f"{PLAIN} / North,Tea,@,-4", "Take them as orders", "North Tea 4"),
+    "boxes only": (f"{PLAIN},UOM,Stock UOM / North,Tea,@,4,Box,Nos", "Take the quantities as they are", "North Tea 4"),
     "status": (f"{PLAIN},Status / North,Tea,@,1,Open / South,Tea,@,2,Parked", "Leave out Parked", "North Tea 1"),
     "another's status": (f"{PLAIN},Credit check status / North,Tea,@,1,Completed", "Take Completed", "North Tea 1"),
     "units": (
@@ -300,6 +307,7 @@ def test_an_order_export_describes_the_customers_and_products_that_it_adds(take)
         ),
         ";Werk;Material;Frei verwendbar;Gesperrt / ;Depot;Tea;70;3 / *;Depot;;70;3",
         "Material;Plant;Batch;Unrestricted / Tea;;; / ;Depot;L1;35 / ;Depot;L2;35",
+        "Product,Location,Quantity,Available Quantity / Tea,Depot,70,65",
         "Article;Stock physique;Stock réservé / Tea;70;4",
         "Item,Location,Status,On Hand / Tea,Depot,Good,70 / Tea,Depot,Damaged,9",
     ],

@@ -42,6 +42,7 @@ def rates(imported):
 
 PALLETS = "LS:1=40 LS:2=70.5 BD:1=40 BD:2=70.5 B:1=60 B:2=110"
 SHAPES = {
+    "2 pallets,1 pallet,Postcodes | 70,40,LS": "LS:1=40 LS:2=70",
     (
         'Card 2027 |  | Zone,Postcode areas,1 pallet,2 pallets | Zone 1,"LS, BD",£40.00,£70.50 | Zone 2,B,£60,£110'
     ): PALLETS,

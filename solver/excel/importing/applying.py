@@ -142,6 +142,8 @@ def _matching_faults(export: Export, matching: Matching) -> list[Problem]:
         if column.required and not matching.columns.get(column.name) and not matching.constants.get(column.name)
         if (column.name != "Type" or matching.mode != UPDATE) and column.name not in matching.unsure
     ]
+    if sheet.name == "Policies" and {*matching.columns, *matching.constants} <= set(sheet.key):
+        faults.append("Choose the column that holds Opening stock, or another of the columns of Policies.")
     return [Problem(fault, export.sheet) for fault in faults]
 
 

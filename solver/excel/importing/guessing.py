@@ -14,6 +14,7 @@ from solver.excel.importing.quantities import with_open_quantity, with_units
 from solver.excel.importing.statuses import with_statuses
 from solver.excel.wording import read_header
 from solver.scenario.cells import DATED, NUMERIC, as_value
+from solver.scenario.dates import date_readings
 from solver.scenario.names import name_key, text_of
 from solver.scenario.schema import SHEETS, Column, Kind
 from solver.scenario.tables import Cell, Tables
@@ -70,6 +71,8 @@ def best_table(export: Export, tables: Tables) -> str:
         return "Rates"
     for table, names in needs.items():
         found = _Guesser(export, tables, table).matching().columns
+        if table == "Demand" and {"Product", "Quantity", "Period", "Order"} <= found.keys():
+            return table
         if table == "Demand" and {"Retailer", "Product", "Quantity"} <= found.keys():
             return (
                 table if "Period" in found or not read_header(found["Retailer"]).has("warehouse place") else "Policies"
@@ -113,6 +116,14 @@ class _Guesser:
         if {"Volume", "Units per pallet"} <= found.keys():  # the one stands in place of the other
             has_volumes = any(cell is not None for cell in self.tables["Products"].values("Volume"))
             del found["Units per pallet" if has_volumes else "Volume"]
+        figures = [
+            h
+            for h, sample in self.samples.items()
+            if h not in found.values() and sample and evidence.are_counts(sample)
+        ]
+        if {"Opening stock", "Closing stock"} <= found.keys() and len(figures) > 1:
+            # With receipts and issues between them they are a report on the past, whose end is our start.
+            unsure["Opening stock"] = (found.pop("Closing stock"), found["Opening stock"])
         columns = {column.name: found[column.name] for column in self.sheet.columns if column.name in found}
         return Matching(self.sheet.name, self.export.sheet, columns, otherwise=otherwise, unsure=unsure)
 
@@ -172,6 +183,8 @@ class _Guesser:
         if not worded:  # small numbers match numbered names by chance, so alone they prove nothing
             are_numbers = all(text_of(cell).isdigit() and len(text_of(cell)) < 5 for cell in distinct)
             return 2.9 * share if share > 0.5 and not are_numbers else 0
+        if not column.refers_to and 2 * len(distinct) <= len(sample):  # such as the depot of each customer
+            return worded / 2
         if len(set(map(name_key, distinct))) == 1 and len(sample) > 20 and not share and worded <= 2.5:
             worded *= 0.7  # such as one generic customer, beside a column of shops
         return worded + (2 + 0.5 * share if share else 0)
@@ -221,4 +234,4 @@ def _has_digit(cell: Cell) -> bool:
 
 
 def _is_written_date(cell: Cell) -> bool:
-    return isinstance(cell, date) or (isinstance(cell, str) and not cell.isdigit() and evidence.is_date(cell))
+    return isinstance(cell, date) or (isinstance(cell, str) and not cell.isdigit() and bool(date_readings(cell)))

@@ -24,6 +24,7 @@ class Matching:
     less: str = ""
     times: str = ""
     per: str = ""
+    negative: bool = False  # the export writes orders as negative quantities
     units: dict[str, str] = field(default_factory=dict)  # Weight or Volume -> the header that gives or holds its unit
     # What the export says of the sites and products that it adds: their table's column -> the export's header.
     site_columns: dict[str, str] = field(default_factory=dict)

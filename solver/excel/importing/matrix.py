@@ -80,6 +80,8 @@ def _role(head: str) -> str:
 def _bands(line: list[Entry], are_bare: bool) -> dict[int, Band]:
     found = {at: band for at, entry in enumerate(line) if (band := band_in(entry.cell))}
     bare = [band.is_bare for band in found.values()]
+    if not any(bare) and not ascend(list(found.values())):
+        found = dict(reversed(found.items()))
     if len(found) < 2 or not ascend(list(found.values())):
         return {}
     if are_bare:

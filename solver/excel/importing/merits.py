@@ -25,11 +25,11 @@ _RULES: dict[str, tuple[dict[str, float], str]] = {
     "Order": (
         {"purchase": 0.6, "customer": 0, "order": 2, "document": 1.8, "delivery": 0.7},
         "date week quantity pieces money status state type group note contact unit weight ratio total product line "
-        "created address ship_to bill_to billing rejection",
+        "created address ship_to bill_to billing rejection ordered",
     ),
     "Opening stock": (
-        {"stock": 3, "available": 2, "quantity": 1.5, "pieces": 1.4, "pack": 1.2},
-        f"{_NO_COUNT} set_aside safety movement order open done purchase planned requested",
+        {"stock": 3, "available": 2, "quantity": 2.3, "pieces": 1.4, "pack": 1.2},
+        f"{_NO_COUNT} set_aside safety movement order done purchase planned requested",
     ),
     "Safety stock": ({"safety": 2}, _NO_COUNT),
     "Weight": ({"weight": 2}, "total pallet money ratio"),
@@ -101,7 +101,7 @@ def _refinement(column: Column, header: Header) -> float:
 
 
 def _date_merit(header: Header) -> float:
-    if header.has("billing money quantity pieces ratio status address code done"):
+    if header.has("billing money quantity pieces ratio status address code done actual"):
         return 0
     if header.has("delivery"):
         best = 5.0
@@ -130,10 +130,17 @@ def is_count(header: Header) -> bool:
     return not header.has(_NO_COUNT) or (header.has("base") and header.has("quantity") and not header.has("money"))
 
 
+def is_open(header: Header) -> bool:
+    """Whether, in a list of orders, it heads what is left to deliver."""
+    return header.has("open to_ship balance") or header.meanings == {"quantity", "due"}
+
+
 def quantity_merit(header: Header) -> float:
-    if not is_count(header) or header.has("done billing set_aside stock available safety movement purchase"):
+    if not is_count(header) or header.has("done billing set_aside cancelled available safety movement purchase"):
         return 0
-    if header.has("open"):
+    if header.has("stock") and not header.has("balance"):
+        return 0
+    if is_open(header) and not header.has("to_ship"):
         best = 8.0 if header.has("quantity pieces pack") else 7.5
     elif header.has("to_ship"):
         best = 7
@@ -142,7 +149,7 @@ def quantity_merit(header: Header) -> float:
         best -= 1.5 * header.has("confirmed backorder delivery ship total")
     elif header.has("pieces"):
         best = 4.5
-    elif header.only("order requested"):
+    elif header.only("order ordered requested") and header.has("ordered requested"):
         best = 4
     else:
         best = 3 if header.has("pack") else 2 if header.has("pallet backorder") else 0

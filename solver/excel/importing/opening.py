@@ -20,7 +20,7 @@ from solver.scenario.numerals import number_readings
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.tables import Cell, Tables, column_letter
 
-_RULE = re.compile(r"[-=_─═+|:~ ]*[-=_─═~]{3}[-=_─═+|:~ ]*")
+_RULE = re.compile(r"[-=_─═+|:~ ]*[-=_─═~`]{3}[-=_─═+|:~ ]*")
 _LABELLED = re.compile(r"([^:]{2,40}):\s*(.*)", re.DOTALL)
 _GROUPS = "customer shop ship_to warehouse order product delivery ship due"
 

@@ -1,11 +1,12 @@
 """The quantity that is still to be shipped, in the unit that the scenario counts in."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from solver.excel.importing import evidence
 from solver.excel.importing.export import Export, counted_values
 from solver.excel.importing.matching import Doubt, Matching
-from solver.excel.importing.merits import is_count, quantity_merit
+from solver.excel.importing.merits import is_count, is_open, quantity_merit
 from solver.excel.wording import read_header, unit_of, words_of
 from solver.scenario.names import name_key, quoted
 from solver.scenario.numerals import plain_number
@@ -27,13 +28,13 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
     numbers = {header: read_header(header) for header, sample in samples.items() if evidence.are_counts(sample)}
     merits = {header: quantity_merit(words) for header, words in numbers.items() if samples[header]}
     ranked = sorted((header for header in merits if merits[header]), key=lambda header: -merits[header])
-    ordered = [header for header in ranked if not numbers[header].has("open to_ship")]
+    ordered = [header for header in ranked if not is_open(numbers[header])]
     plain = next((header for header in ordered if not numbers[header].has("base")), None)
     # A bare `Outstanding` is as often money. It counts goods only if it stays within the quantity ordered.
     unproven = [h for h in ranked if h not in ordered and not numbers[h].has("quantity pieces pack")]
-    ranked = [h for h in ranked if h not in unproven or not plain or evidence.never_above(export, h, plain)]
+    ranked = [h for h in ranked if h not in unproven or _counts_goods(export, h, plain)]
     if not ranked:
-        return matching
+        return replace(matching, unsure=matching.unsure | {"Quantity": (matching.columns["Quantity"],)})
     best = ranked[0]
     done = [h for h, words in numbers.items() if words.has("done") and is_count(words) and not words.has("billing")]
     done = [h for h in done if not numbers[h].has("open to_ship")]
@@ -42,6 +43,7 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
     if best in ordered:
         # Odoo calls what has been delivered the line's `Delivery Quantity`.
         done += [h for h in ordered[1:] if numbers[h].of_line and numbers[h].only("delivery quantity")]
+        done += [h for h, words in numbers.items() if words.has("cancelled") and is_count(words)]
         if done and plain and not any(numbers[header].has("base") for header in done):
             best, rivals = plain, [header for header in rivals if not numbers[header].has("base")]
         less = next((h for h in done if numbers[h].has("base") == numbers[best].has("base") and h != best), "")
@@ -61,10 +63,22 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
         base = next((header for header in stocks if evidence.are_multiples(export, header, plain)), None)
     if base and plain:
         return replace(matching, times=base, per=plain)
+    above, below = (next((h for h in numbers if numbers[h].has(part)), "") for part in ("numerator", "denominator"))
+    if above and below:
+        return replace(matching, times=above, per=below)
     factors = (
         h for h, words in numbers.items() if samples[h] and _is_factor(h) and not words.has("money weight volume")
     )
     return replace(matching, times=next(factors, "")) if unit_header(export, matching) else matching
+
+
+def _counts_goods(export: Export, header: str, ordered: str | None) -> bool:
+    def has_fractions(header: str) -> bool:
+        return any(all((evidence.number_in(cell, mark) or 0) % 1 for mark in ".,") for cell in export.sample(header))
+
+    if ordered is None:
+        return not has_fractions(header)
+    return evidence.never_above(export, header, ordered) and has_fractions(header) <= has_fractions(ordered)
 
 
 def _is_factor(text: str) -> bool:
@@ -74,9 +88,15 @@ def _is_factor(text: str) -> bool:
 
 def unit_header(export: Export, matching: Matching) -> str | None:
     """The column that names the unit of the matched quantity, unless that is known to be the stock unit."""
-    own = matching.columns.get("Quantity")
+    selling, stocking = _unit_headers(export, matching)
+    return None if selling and stocking and evidence.agree(export, selling, stocking) else selling
+
+
+def _unit_headers(export: Export, matching: Matching) -> tuple[str | None, str | None]:
+    """Those of the quantity's own unit and of the stock unit."""
+    own = matching.columns.get("Quantity", matching.columns.get("Opening stock"))
     if not own or matching.times or read_header(own).has("base"):
-        return None
+        return None, None
     units = [
         header
         for header in export.headers[:300]
@@ -91,21 +111,36 @@ def unit_header(export: Export, matching: Matching) -> str | None:
     nearest = min(
         selling, key=lambda header: (header != f"{own} unit", abs(export.position(header) - after - 0.6)), default=None
     )
-    return None if nearest and stocking and evidence.agree(export, nearest, stocking[0]) else nearest
+    return nearest, next(iter(stocking), None)
 
 
-def mixed_units(header: str, cells: list[Cell], matching: Matching) -> Doubt | None:
+def mixed_units(export: Export, matching: Matching, taken: Callable[[str], list[Cell]]) -> Doubt | None:
+    """`taken` gives a column's cells in the rows taken."""
+    header, stocking = unit_header(export, matching), _unit_headers(export, matching)[1]
+    if not header:
+        return None
+    cells = taken(header)
+    if matching.table == "Policies" and "Product" in matching.columns:  # stock is counted in each product's own unit
+        pairs = {
+            (item, unit_of(unit) or name_key(unit))
+            for item, unit in zip(taken(matching.columns["Product"]), cells, strict=True)
+            if unit
+        }
+        if len(pairs) == len(dict(pairs)):
+            return None
     counts = {text: count for text, count in counted_values(cells).items() if text}
     units = {unit_of(text) or name_key(text) for text in counts}
+    units |= {unit_of(cell) or name_key(cell) for cell in set(taken(stocking)) if cell} if stocking else set()
     if len(units) < 2 or units <= {unit_of(text) or name_key(text) for text in matching.accepted_units}:
         return None
     listed = ", ".join(f"{quoted(text)} ({count:,})" for text, count in list(counts.items())[:10])
+    fault = f"differs from {quoted(stocking)}" if stocking else "mixes units"
     question = (
-        f"{quoted(header)} mixes units, and no column converts them: {listed}. Is each product counted in the unit of "
+        f"{quoted(header)} {fault}, and no column converts them: {listed}. Is each product counted in the unit of "
         "its rows? If not, export the quantity in the stock unit."
     )
-    accepted = replace(matching, accepted_units=tuple(dict.fromkeys([*matching.accepted_units, *counts])))
-    return Doubt(question, {"Take the quantities as they are": accepted})
+    accepted = replace(matching, accepted_units=tuple(dict.fromkeys([*matching.accepted_units, *sorted(units)])))
+    return Doubt(question, {"Take the quantities as they are": accepted}, export.sheet)
 
 
 def worked_out(quantity: Cell, less: Cell, times: Cell, per: Cell) -> Cell:

@@ -8,7 +8,7 @@ from functools import cache
 from solver.excel.importing import quantities, statuses
 from solver.excel.importing.export import Export, counted_values
 from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, UPDATE, Doubt, Matching
-from solver.excel.importing.merits import is_order_date
+from solver.excel.importing.merits import is_open, is_order_date
 from solver.excel.importing.naming import KnownNames
 from solver.excel.importing.report import Report
 from solver.excel.importing.values import Habits
@@ -73,6 +73,17 @@ class Selection:
                 if (export.row_numbers[row], letter) in export.merged:
                     columns["Quantity"][at] = BadCell(f"{columns['Quantity'][at]} (merged)", MERGED_NUMBER)
         table = self.habits.typed(matching.table, columns, matching.columns, self._place)
+        if header and matching.negative:
+            _set(
+                table,
+                "Quantity",
+                [-cell if isinstance(cell, int | float) else cell for cell in table.values("Quantity")],
+            )
+        stock = matching.columns.get("Opening stock")
+        if (
+            stock and name_key(stock) != "opening stock" and "Product" in matching.columns
+        ):  # a stock list leaves 0 blank
+            _set(table, "Opening stock", [0 if row[2] is None and row[1] is not None else row[2] for row in table.rows])
         if header and (matching.less or matching.times or matching.per):
             operands = [
                 self._column("Demand", "Quantity", each) for each in (matching.less, matching.times, matching.per)
@@ -160,21 +171,30 @@ class Selection:
                 message = f"Rows without a real date are left out: {len(undated):,}. Give them one to plan them."
                 self._warn(message, self.export.address(undated[0], header))
         if matching.mode == UPDATE and (header := matching.columns.get("Quantity")):
-            is_open = read_header(header).has("open to_ship")  # where a blank is how some systems write 0
+            self._filter_quantities(header)
 
-            def why(cell: Cell) -> str | None:
-                if cell == 0 or (cell is None and is_open):
-                    return "nothing is left to deliver"
-                return (
-                    "the quantity is negative, as of a return" if isinstance(cell, int | float) and cell < 0 else None
-                )
+    def _filter_quantities(self, header: str) -> None:
+        numbers = [cell for cell in self.taken().values("Quantity") if isinstance(cell, int | float) and cell]
+        if numbers and max(numbers) < 0 and self.matching.is_guess and not self.matching.negative:
+            question = f"Every {quoted(header)} is negative. Does the system write orders so, as goods that go out?"
+            self.doubts.append(Doubt(question, {"Take them as orders": replace(self.matching, negative=True)}))
+            return
+        blank_is_zero = is_open(read_header(header))
 
-            self._drop(self.taken().values("Quantity"), why)
-            # Lines for tax and postage have no quantity. One for goods that lacks it is an error.
-            rows = self.taken().rows
-            goods = {row[1] for row in rows if row[3] is not None}
-            lone = [None if row[1] in goods else row[1] for row in rows]
-            self._drop(lone, lambda name: None if name is None or self.report.is_known(name) else "no quantity")
+        def why(cell: Cell) -> str | None:
+            if isinstance(cell, int | float) and cell < 0:
+                return "a return, by the sign of its quantity"
+            return "nothing is left to deliver" if cell == 0 or (cell is None and blank_is_zero) else None
+
+        self._drop(self.taken().values("Quantity"), why)
+        # Lines for tax and postage have no quantity. One for goods that lacks it is an error.
+        rows = self.taken().rows
+        goods = {row[1] for row in rows if row[3] is not None}
+        others = [None if row[1] in goods or self.report.is_known(row[1]) else row[1] for row in rows]
+        if (at := next((at for at, name in enumerate(others) if name is not None), None)) is not None:
+            message = f"{quoted(others[at])} has no quantity and is not in Products. Such rows are left out."
+            self._warn(message, self._place(at, header))
+            self._drop(others, lambda name: None if name is None else "no quantity")
 
     def _filter_dates(self) -> None:
         matching = self.matching
@@ -217,10 +237,9 @@ class Selection:
         """What the planner should know of the rows taken."""
         matching, export, kept = self.matching, self.export, set(self.kept)
         self._question_statuses()
-        header = quantities.unit_header(export, matching)
-        if header and (doubt := quantities.mixed_units(header, self.cells(header), matching)):
+        if doubt := quantities.mixed_units(export, matching, self.cells):
             if matching.is_guess:
-                self.doubts.append(replace(doubt, cell=export.sheet))
+                self.doubts.append(doubt)
             else:
                 self._warn(f"{doubt.question} The quantities are taken as they are.")
         if continued := [row for row in self.report.continued if row in kept]:
