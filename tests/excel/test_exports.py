@@ -50,6 +50,7 @@ def orders(imported):
 
 
 GUESSES = {
+    "where it ships from": ("Name,Location,Item,Qty,Due / East,Depot,Tea,3,@", "East Tea 3"),
     "order numbers": ("Commande;Client;Article;Colis;Livraison / 4711;North;Tea;3;@", "North Tea 3"),
     "balance": ("Customer,Item,Ordered,Balance,Due / North,Tea,10,6,@", "North Tea 6"),
     "cancelled part": (f"{PLAIN},Cancelled Qty / North,Tea,@,10,3", "North Tea 7"),

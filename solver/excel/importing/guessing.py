@@ -178,6 +178,8 @@ class _Guesser:
         share = self.shares[column.name, header] = sum(known.find(cell) is not None for cell in distinct) / len(
             distinct
         )
+        if not share and all(name_key(cell) in known.of_other_types for cell in distinct):
+            return 0  # such as the warehouse that ships, where the retailer is sought
         if evidence.are_positions(sample) and share < 1:
             return worded / 5
         if not worded:  # small numbers match numbered names by chance, so alone they prove nothing

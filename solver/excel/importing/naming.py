@@ -23,6 +23,7 @@ class KnownNames:
         beside = own.columns.index(_SHOWN_BESIDE[table]) if _SHOWN_BESIDE.get(table) in own.columns else 0
         self._likeness: dict[str, str | None] = {}  # None where two are alike
         self._stores = {name_key(row[0]) for row in own.rows if name_key(row[1]) == "warehouse"}
+        self.of_other_types = {name_key(row[0]) for row in own.rows if types and name_key(row[1]) not in types}
         for row in own.rows:
             if (name := text_of(row[0])) and (not types or name_key(row[1]) in types):
                 self.names.add(name)
