@@ -3,15 +3,14 @@
 import time
 from copy import copy
 from dataclasses import dataclass, replace
-from math import inf
 
 import numpy as np
 
 from solver.model import cbc
-from solver.model.formulation import TRACED, Formulation, build_model
+from solver.model.formulation import Formulation, build_model
 from solver.model.loading import plan_from
-from solver.model.scope import Scope, just_in_time
-from solver.model.solving import dive, solve_model
+from solver.model.scope import Scope
+from solver.model.solving import solve_model
 from solver.model.variables import Model
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Ints
@@ -57,31 +56,6 @@ def improve_part(
     plan = None if values is None else plan_from(model, values)
     cheaper = plan is not None and plan.cost < scope.plan.cost - 1e-6
     return Attempt(plan if cheaper else None, solution.finished)
-
-
-def plan_top_down(scope: Scope, effort: cbc.Effort) -> Plan | None:
-    """Plans the trunk as if every order arrived just in time, and then the deliveries around that trunk.
-
-    Deliveries that have been fitted to a trunk make it look best, so a trunk planned around them seldom changes.
-    """
-    assert scope.plan is not None
-    deadline = time.monotonic() + effort.seconds
-    formulation = replace(TRACED, bundled=True, fractions=True)
-    model = build_model(just_in_time(scope), formulation)
-    values = dive(model, cbc.Relaxation(model.program), inf, deadline).values
-    if values is None:
-        return None
-    trunk = np.ones(len(scope.dispatches), bool)
-    trunk[scope.dispatch_of(scope.flows[scope.flows["destination"] >= scope.scenario.first_retailer])] = False
-    trips = np.rint(values[model.trips[trunk]])
-
-    model = build_model(scope, replace(formulation, traced=0))
-    model.program.lower[model.trips[trunk]] = model.program.upper[model.trips[trunk]] = trips
-    values = dive(model, cbc.Relaxation(model.program), inf, deadline).values
-    if values is not None and scope.scenario.whole_units:
-        values = _in_whole_units(model, values, inf, effort)
-    plan = None if values is None else plan_from(model, values)
-    return plan if plan is not None and plan.cost < scope.plan.cost - 1e-6 else None
 
 
 def _in_whole_units(model: Model, values: Floats, target: float, effort: cbc.Effort) -> Floats | None:

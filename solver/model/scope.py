@@ -1,6 +1,6 @@
 """What a model decides: a whole scenario, or some flows of a plan whose other shipments stay as they are."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -169,19 +169,6 @@ def part_of_plan(scenario: Scenario, plan: Plan, flows: Records, narrow: bool = 
         plan.unmet[~reopened],
         plan,
     )
-
-
-def just_in_time(scope: Scope) -> Scope:
-    """The same scope, but each order must arrive in the period with the least penalty in which a flow reaches it."""
-    scenario, flows, orders = scope.scenario, scope.flows, scope.orders
-    periods = np.arange(scenario.periods + 1)
-    reached = np.zeros((*scenario.early_window.shape, len(periods)), bool)
-    reached[flows["destination"], flows["product"], flows["arrives"]] = True
-    possible = reached[orders["retailer"], orders["product"]]
-    possible &= (scope.earliest[:, None] <= periods) & (periods <= scope.latest[:, None])
-    penalty = timing_cost(scenario, orders[:, None], periods) + 1e-9 * np.abs(periods - orders["due"][:, None])
-    best = np.where(possible, penalty, np.inf).argmin(axis=1)
-    return replace(scope, earliest=best, latest=best)
 
 
 def flows_on(scenario: Scenario, rides: Records, products: Flags | None = None) -> Records:

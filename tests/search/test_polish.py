@@ -79,20 +79,6 @@ def test_the_trunk_step_merges_supplies_and_leaves_deliveries():
     assert Polisher(scenario, 0).improve("trunk", plan, [], None).cost == 100 + 20 + 5
 
 
-def test_a_trunk_that_only_suits_its_own_deliveries_is_planned_anew():
-    # With both orders delivered in period 1, no other trunk will do. Two cheap trunk trips save the early penalty.
-    tables = hand_tables(
-        {"Early window": 1, "Early penalty": 20},
-        routes=[route("Plant > Depot", 30), route("Depot > Shop", 10)],
-        demand=[order(5, 1), order(5, 2)],
-        policies=[row(site="Depot", holding_cost=19)],
-    )
-    scenario = build(tables)[0]
-    plan, polisher = plan_of(scenario, ("Plant - Depot", 1, 10), ("Depot - Shop", 1, 10)), Polisher(scenario, 0)
-    assert polisher.leading == ("trunk", "retailers")
-    assert polisher.improve("trunk", plan, [], None).cost == 80
-
-
 def test_the_elite_step_takes_the_better_half_of_each_plan():
     routes = [
         route(f"Plant > {shop}", 100, period=period) | {"Trip cost": cost}

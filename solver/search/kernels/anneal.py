@@ -85,11 +85,14 @@ def recreate(p: Problem, s: Solution, w: Scratch, ceiling: float, bold: bool) ->
 
 
 @inner
-def conclude(p: Problem, s: Solution, w: Scratch, ceiling: float) -> bool:
-    """Keep the move if its goods can be packed at a cost below the ceiling. Otherwise the caller must undo it."""
+def conclude(p: Problem, s: Solution, w: Scratch, ceiling: float, packed_from: float) -> bool:
+    """Keep the move if its goods can be packed at a cost below the ceiling. Otherwise the caller must undo it.
+
+    Departures that are less firm than `packed_from` are taken on trust.
+    """
     relink(p, s, w, True)
     for at in range(w.touched_count):
-        if not make_fit(p, s, w, w.touched[at], ceiling):
+        if s.loads[w.touched[at]].firmness >= packed_from and not make_fit(p, s, w, w.touched[at], ceiling):
             relink(p, s, w, False)
             return False
     keep(s, w)
@@ -118,7 +121,7 @@ def choose_seed(p: Problem, s: Solution, w: Scratch) -> int:
 
 
 @inner
-def attempt(p: Problem, s: Solution, w: Scratch, temperature: float) -> None:
+def attempt(p: Problem, s: Solution, w: Scratch, temperature: float, packed_from: float) -> None:
     begin(w)
     work = w.work
     seed = choose_seed(p, s, w)
@@ -134,7 +137,7 @@ def attempt(p: Problem, s: Solution, w: Scratch, temperature: float) -> None:
     sort_waiting(p, s, w)
     cheap = recreate(p, s, w, ceiling, chance(w) < 0.3)
     w.kinds[kind].work += w.work - work + 2 * w.removed_count + 5
-    if cheap and conclude(p, s, w, ceiling):
+    if cheap and conclude(p, s, w, ceiling, packed_from):
         w.kinds[kind].gain += min(max(0.0, before - s.cost), p.fine)
     else:
         undo(p, s, w)
@@ -142,7 +145,7 @@ def attempt(p: Problem, s: Solution, w: Scratch, temperature: float) -> None:
 
 
 @kernel
-def anneal(p: Problem, s: Solution, w: Scratch, moves: int, temperature: float) -> None:
+def anneal(p: Problem, s: Solution, w: Scratch, moves: int, temperature: float, packed_from: float) -> None:
     w.eager = False
     for _ in range(moves):
-        attempt(p, s, w, temperature)
+        attempt(p, s, w, temperature, packed_from)

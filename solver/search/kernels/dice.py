@@ -20,6 +20,13 @@ def chance(w: Dice) -> float:
 
 
 @inlined
+def scrambled(number: int) -> int:
+    """A number that looks random, but is always the same for the same one."""
+    mixed = (number + 1) * 6364136223846793005
+    return (mixed ^ (mixed >> 29)) * 1442695040888963407 | 1
+
+
+@inlined
 def between(w: Dice, low: int, high: int) -> int:
     """Uniform from low to high, both included."""
     return low + int(chance(w) * (high - low + 1))

@@ -33,6 +33,7 @@ class Edit(Struct, frozen=True):
     parcels: Table[Parcel]  # to be laid in their place
     rides: Table[int]  # [parcel, position on its path]
     trips: Table[float]  # [offer], or empty
+    repacked: Table[int]  # departures that were taken on trust
     queue: Table[Long]  # the orders to serve after that
 
 
@@ -88,6 +89,8 @@ def rebuild(p: Problem, s: Solution, w: Scratch, edit: Edit) -> None:
     relink(p, s, w, True)
     keep(s, w)
     lay(p, s, w, edit)
+    for at in range(len(edit.repacked)):
+        touch(s, w, edit.repacked[at])
     for at in range(w.touched_count):
         refit(p, s, w, w.touched[at])
     for at in range(w.waiting_count):
@@ -177,7 +180,7 @@ def resize(
         lacking = s.demands[positions[orders[at]]].open
         shortfall[at] = lacking if lacking > DUST else 0.0
     ceiling = before + allowance + 1e-12 * abs(before)
-    if allowance >= NEVER or (s.cost <= ceiling and conclude(p, s, w, ceiling)):
+    if allowance >= NEVER or (s.cost <= ceiling and conclude(p, s, w, ceiling, 0.0)):
         return s.cost - before
     undo(p, s, w)
     for at in range(len(orders)):
@@ -191,6 +194,6 @@ def pack_all(p: Problem, s: Solution, w: Scratch) -> bool:
     """Pack every departure, counting also the rows that `packed` is too short for. False if goods found no room."""
     w.packed_count = 0
     for index in range(len(p.departures)):  # noqa: SIM110 (Numba compiles no generator expressions)
-        if s.loads[index].parcels and pack(p, s, w, index) > 0:
+        if s.loads[index].parcels and pack(p, s, w, index, False) > 0:
             return False
     return True

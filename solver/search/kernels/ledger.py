@@ -6,6 +6,7 @@ so that the many moves that are rejected cost little to undo.
 
 from solver.search.jit import inlined, inner
 from solver.search.kernels.arrival import arrival_range, may_deliver, ride_price, window_cost
+from solver.search.kernels.dice import scrambled
 from solver.search.kernels.mix import fluid_cost, hire_best, holds, refit
 from solver.search.kernels.problem import DUST, NONE, Order, Problem, Product, Ride
 from solver.search.kernels.scratch import Scratch
@@ -141,6 +142,9 @@ def book(p: Problem, s: Solution, w: Scratch, index: int, sign: float) -> bool:
         allowed &= stay(p, s, product, node, ride.origin, units) and may_deliver(p, order, ride)
         touch(s, w, ride.departure)
         carry(p, s, ride, product, units)
+        s.loads[ride.departure].digest += int(units * 2**30) * scrambled(
+            s.hops[hop].ride * len(p.products) + order.product
+        )
         price += ride_price(ride, product) + ride.held * p.stocks[product.stocks + ride.origin].holding
         node = ride.destination
         s.rooms[node].dock -= units

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.search.jit import inlined, inner
+from solver.search.kernels.dice import scrambled
 from solver.search.kernels.mix import cheapest_mix, hire_best
 from solver.search.kernels.problem import DUST, NEVER, NONE, Departure, Offer, Problem, Product
 from solver.search.kernels.scratch import Item, Scratch
@@ -155,13 +156,17 @@ def fill_vehicle(
 
 
 @inner
-def pack(p: Problem, s: Solution, w: Scratch, which: int) -> float:
-    """Append the vehicles' loads to `packed`. Returns the share of the goods that found no room."""
+def pack(p: Problem, s: Solution, w: Scratch, which: int, quickly: bool) -> float:
+    """Append the vehicles' loads to `packed`. Returns the share of the goods that found no room.
+
+    A share of everything is the quickest way to see whether they fit, but makes untidy loads.
+    """
     departure = p.departures[which]
     count, start = gather(p, s, w, which), w.packed_count
     cells = 3 * max(1, departure.end_leg - departure.first_leg)
     least_left = 1.0
-    for attempt in range(TIGHTLY + p.coarse):
+    for turn in range(TIGHTLY + p.coarse):
+        attempt = EVENLY - turn if quickly and turn < TIGHTLY else turn
         w.packed_count = start
         for cell in range(cells):
             w.cells[cell].goods = w.cells[cell].later = 0.0
@@ -195,23 +200,30 @@ def pack(p: Problem, s: Solution, w: Scratch, which: int) -> float:
 @inner
 def make_fit(p: Problem, s: Solution, w: Scratch, which: int, ceiling: float) -> bool:
     """Book larger mixes until the goods can be packed. False if that fails, or takes the cost above the ceiling."""
-    departure, load = p.departures[which], s.loads[which]
+    departure, load, memo = p.departures[which], s.loads[which], w.memos[which]
     for _ in range(40):
-        holds = 0.0
+        holds, digest = 0.0, load.digest
         for index in range(departure.first_offer, departure.end_offer):
             holds += min(s.trips[index], 1.0) if p.pooled else s.trips[index]
+            digest += int(s.trips[index]) * scrambled(-2 - index)
         if holds <= 1 or (p.sums_fit and departure.first_leg == departure.end_leg):
             return True
-        w.packed_count = 0
-        left = pack(p, s, w, which)
-        if left == 0:
+        # Most moves put most goods back where they were.
+        if digest == memo.packed:
             return True
+        if digest != memo.unpacked:
+            w.packed_count = 0
+            left = pack(p, s, w, which, True)
+            if left == 0:
+                memo.packed = digest
+                return True
+            memo.unpacked, memo.unpacked_share = digest, left
         fill = max(
             load.volume / max(load.max_volume, DUST),
             load.weight / max(load.max_weight, DUST),
             load.value / max(load.max_value, DUST),
         )
-        more = (1 + 1e-6 + left / 4) / fill
+        more = (1 + 1e-6 + memo.unpacked_share / 4) / fill
         size = load.volume * more, load.weight * more, load.value * more
         budget = min(NEVER, (ceiling - s.cost) / load.firmness + load.cost)
         if cheapest_mix(p, s, w, which, load.banned, size, budget, NONE) == NEVER:

@@ -31,6 +31,9 @@ class Memo(Record):
     old_value: float
     touched: Long
     old_banned: Long
+    packed: Long  # the digests of the goods and vehicles that were last packed, and that last failed by this share
+    unpacked: Long
+    unpacked_share: float
 
 
 class Choice(Record):

@@ -28,6 +28,7 @@ class Load(Record):
     cost: float
     firmness: float  # the share of that cost which counts; the rest is paid by the unit, at the lowest rate
     deliveries: float  # what it counts for at each call where it unloads
+    digest: Long  # of its goods, whatever their parcels
     banned: Long  # the bits of the offers that cannot hold some unit on board
     parcels: int
     head: int  # its first hop

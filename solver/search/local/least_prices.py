@@ -1,4 +1,7 @@
-"""The least that a unit can cost on reaching each site. The path search uses it to pass over hopeless ways."""
+"""The least that a unit is likely to cost on reaching each site. The path search uses it to pass over hopeless ways.
+
+While vehicles are soft it is an estimate, which spares a third of the search. Once they are firm it is a true bound.
+"""
 
 import numpy as np
 
@@ -26,6 +29,7 @@ class LeastPrices:
                 ("weight_cost", p.products["mass"]),
             )
         )
+        self._most_trips = np.add.reduceat(p.offers["most"], p.departures["first_offer"])
         self._sizes = [(name, p.products[name]) for name in NAMES if p.products[name].any()]
         self._order_cells = (orders["node"] // stride).astype(np.int64) * len(stocks) + orders["product"]
 
@@ -42,17 +46,22 @@ class LeastPrices:
         if not len(self._departures) or not self._sizes:
             return
         p, softness = self._problem, 1 - s.loads["firmness"]
-        by_size = [
-            np.minimum.reduceat((softness * p.departures[f"rate_{name}"])[self._departures], self._lane_starts)[:, None]
-            * size
-            for name, size in self._sizes
-        ]
-        carriage = np.minimum.reduce(by_size) + self._unit_cost
+        full = (s.loads["deliveries"] >= self._most_trips)[self._departures]
+        full &= np.repeat(
+            ~np.logical_and.reduceat(full, self._lane_starts), np.diff(self._lane_starts, append=len(full))
+        )
+        carriage = self._unit_cost
+        for name, size in self._sizes:
+            rates = np.where(full, NEVER, (softness * p.departures[f"rate_{name}"])[self._departures])
+            carriage = carriage + np.minimum.reduceat(rates, self._lane_starts)[:, None] * size / len(self._sizes)
+        borrowed, soft = self._borrowed, softness.any()
+        if soft:
+            borrowed = np.where(s.stocks["left"].reshape(borrowed.shape)[:, :, -1:] > 0, borrowed, NEVER)
         bought = self._at_source.copy()
         bought[self._first :] = NEVER
         least = np.stack([bought, self._at_source])  # without, and with, borrowing safety stock to the end
         for _ in range(p.longest_path):
             arriving = np.minimum.reduceat(least[:, self._origins] + carriage, self._site_starts, axis=1)
             least[:, self._served] = np.minimum(least[:, self._served], arriving)
-        w.least_prices[:] = np.minimum(least[0, : self._last].T[:, :, None], self._borrowed).ravel()
-        w.turns["least_price"] = least[1].ravel()[self._order_cells]
+        w.least_prices[:] = np.minimum(least[0, : self._last].T[:, :, None], borrowed).ravel()
+        w.turns["least_price"] = least[int(not soft)].ravel()[self._order_cells]

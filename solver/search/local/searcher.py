@@ -18,11 +18,14 @@ from solver.search.local.snapshot import Snapshot
 from solver.search.local.transport import NAMES
 
 FIRST_FIRMNESS = 0.1  # the first orders must see a trunk vehicle as shared, or each would go direct
+TRUSTED = 0.3  # below this firmness, whether goods need one more vehicle hardly changes the cost
 USUAL_ODDS = np.array([4, 1, 2, 2, 0.6, 0.5, 0.3])  # of each Ruin
 LEAN, MEMORY = 0.25, 40_000  # how far the odds follow the gains, and over how many moves
 
 
 class Searcher:
+    _trusted: bool  # some departures have not been packed
+
     def __init__(self, instance: Instance, seed: int | tuple[int, ...]) -> None:
         self.instance, self.random = instance, np.random.default_rng(seed)
         self.problem, self.solution, self.scratch = instance.problem, instance.empty.copy(), instance.make_scratch()
@@ -64,6 +67,7 @@ class Searcher:
         s.cost += p.orders["unmet"] @ wanted + p.fine * s.short
         self._fleet_left()[:, 1:] = self._fleet[:, 1:]
         w.dice, w.cursor, w.memos["step"] = int(self.random.integers(2**63)), 0, -1
+        self._trusted = False
         self.focus(None)
         self.soften(1.0, 1.0)
 
@@ -129,12 +133,17 @@ class Searcher:
         chosen = orders if orders is not None and orders.any() else np.ones(len(self.problem.orders), bool)
         self.scratch.focus = np.flatnonzero(chosen)  # type: ignore[assignment]
 
-    def anneal(self, moves: int, temperature: float) -> None:
+    def anneal(self, moves: int, temperature: float, trusting: bool = False) -> None:
+        """With `trusting`, very soft departures are not packed until that is needed, which can save half the time."""
+        if not trusting:
+            self._repack()
+        self._trusted |= trusting
         if len(self.problem.orders):
             self._set_odds(moves)
-            anneal(self.problem, self.solution, self.scratch, int(moves), float(temperature))
+            anneal(self.problem, self.solution, self.scratch, int(moves), float(temperature), TRUSTED * trusting)
 
     def snapshot(self) -> Snapshot:
+        self._repack()
         s = self.solution
         live = np.flatnonzero(s.parcels["quantity"] > 0)
         rides = s.hops["ride"].reshape(len(s.parcels), -1)[live]
@@ -155,6 +164,7 @@ class Searcher:
 
     def records(self) -> Decisions | None:
         """As `make_plan` takes them, even if orders are short. None if some goods cannot be packed."""
+        self._repack()
         w = self.scratch
         while (fits := pack_all(self.problem, self.solution, w)) and w.packed_count > len(w.packed):
             w.packed = Packed.zeros(2 * w.packed_count)
@@ -162,6 +172,7 @@ class Searcher:
 
     def plan(self) -> Plan | None:
         """None while a rule is broken."""
+        self._repack()
         scenario, records = self.instance.scenario, self.records() if self.valid else None
         if records and not np.array_equal(self.solution.demands["quantity"], self.instance.empty.demands["quantity"]):
             orders = scenario.orders.copy()
@@ -194,6 +205,10 @@ class Searcher:
         fluid = np.maximum.reduce([loads[name] * departures[f"rate_{name}"] for name in NAMES])
         return float((1 - loads["firmness"]) @ (loads["cost"] - fluid))
 
+    def _repack(self) -> None:
+        if self._trusted:
+            self._rebuild(optional=False)
+
     def _rebuild(self, dropped: Flags | None = None, laid: Snapshot | None = None, optional: bool = True) -> None:
         s, orders = self.solution, self.problem.orders
         queue = np.lexsort(
@@ -201,7 +216,9 @@ class Searcher:
         )
         edit = Edit(
             dropped=0 if dropped is None else np.flatnonzero(dropped & (s.parcels["quantity"] > 0)),
+            repacked=np.flatnonzero(s.loads["parcels"]) if self._trusted else 0,
             queue=queue[optional | ~orders["optional"][queue]],
             **{"parcels": laid.parcels, "rides": laid.rides, "trips": laid.trips} if laid else {},
         )
         rebuild(self.problem, s, self.scratch, edit)
+        self._trusted = False

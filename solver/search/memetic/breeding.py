@@ -7,7 +7,7 @@ from solver.scenario.scenario import Scenario
 from solver.search.local.cooling import GENTLE, Cooling
 from solver.search.local.instance import lay_out
 from solver.search.local.lot_sizing import LotSizing, suits_lot_sizing
-from solver.search.local.searcher import Searcher
+from solver.search.local.searcher import TRUSTED, Searcher
 from solver.search.local.tracing import trace
 from solver.search.memetic.budget import CBC_CALL, MOVES_A_SECOND
 from solver.search.memetic.effort import Step
@@ -19,6 +19,7 @@ from solver.search.memetic.run_state import Run
 # Moves for each order: the fewest that give a plan its shape, and the most that one run puts to good use.
 FEW_MOVES, MANY_MOVES = 30, 600
 CHILD_MOVES = 150
+LARGE = 1000  # orders, from which on moves are scarcer than exactness while vehicles are soft
 LONG_RUN, SHORT_RUN = 0.8, 0.15  # of what is left by then: as a rule, and where other steps lead
 LOT_SIZING = 0.3  # likewise, where it suits
 DELIVERY_SOFTNESS = (0.25, 0.0)
@@ -136,6 +137,7 @@ class ListedBreeder:
         searcher, run, budget = self._searcher, self._run, self._run.budget
         began, made, progress, widened = budget.now, 0, 0.0, 0.0
         seconds = max(1e-9, min(seconds, budget.left - self._handing_in))
+        hurried = self._size > LARGE and not searcher.problem.coarse
         while progress < 1 and run.goes_on():
             temperature = cooling.prepare(searcher, progress)
             if mother and progress > widened + 0.15:
@@ -143,7 +145,7 @@ class ListedBreeder:
                 widened = progress
             batch = max(1, int(min(self._pace * min(SLICE, seconds / STEPS), moves / STEPS)))
             before = budget.now
-            searcher.anneal(batch, temperature)
+            searcher.anneal(batch, temperature, hurried and searcher.firmness < TRUSTED and searcher.valid)
             budget.count(moves=batch)
             made += batch
             self._pace = batch / max(budget.now - before, batch / self._pace / 2)

@@ -9,8 +9,8 @@ import numpy as np
 
 from solver.model import cbc
 from solver.model.formulation import best_formulation
-from solver.model.improving import improve_part, plan_top_down
-from solver.model.scope import flows_on, part_of_plan
+from solver.model.improving import improve_part
+from solver.model.scope import part_of_plan
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 from solver.search.polish import neighbourhoods
@@ -19,7 +19,6 @@ from solver.search.sourcing import Sourcer, supply_can_bind
 
 LONGEST_CALL = 0.6  # seconds
 FIRST_TRACED = 25_000  # orders × periods in the first part, on a network that is traced
-MOST_TOP_DOWN = 600_000  # likewise, for the first trunk step, which plans the whole network
 LONGEST_TRACED_CALL = 6.0  # such a model is little more than an LP, and gains most when it is large
 NODES = 200
 GAP = 1e-4
@@ -47,8 +46,6 @@ class Polisher:
             "elite": Step(neighbourhoods.elite_union, 40),
         }
         extent = max(1, len(scenario.orders) * scenario.periods)
-        flows = len(scenario.rides) * len(scenario.products)
-        self._top_down_is_due = self._formulation.traced > 0 and max(extent, 10 * flows) <= MOST_TOP_DOWN
         if self._formulation.traced:
             share = min(1.0, FIRST_TRACED / extent)
             for name in ("retailers", "periods", "trunk"):
@@ -75,10 +72,6 @@ class Polisher:
             return self._sourcer.improve(plan, inf if seconds is None else 0.9 * seconds)
         limit = inf if seconds is None else min(seconds, self._longest)
         effort = cbc.Effort(limit, NODES, GAP, int(self._rng.integers(2**30)), cbc.QUICK)
-        if step == "trunk" and self._top_down_is_due:
-            self._top_down_is_due = False
-            flows = flows_on(self._scenario, self._scenario.rides)
-            return plan_top_down(part_of_plan(self._scenario, plan, flows, narrow=True), effort)
         return self._solve_part(step, plan, elite, effort)
 
     def _solve_part(self, step: str, plan: Plan, elite: Sequence[Plan], effort: cbc.Effort) -> Plan | None:
