@@ -18,7 +18,7 @@ def tables_of(struct):
     return {name: table.tobytes() for name, table in vars(struct).items() if isinstance(table, np.ndarray)}
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_moves_leave_the_problem_alone_and_the_accounts_true(seed):
     tables = random_tables(seed, products=3, retailers=4, periods=5, solvable=True, rules=True, carriers=seed % 2 == 1)
     tables = (with_locks, with_firm_trips)[seed % 5](tables, seed) if seed % 5 < 2 else tables

@@ -171,14 +171,19 @@ def find_step(p: Problem, s: Solution, w: Scratch, index: int, size: Size) -> No
 
 
 @inlined
-def units_in(p: Problem, product: Product, volume: float, weight: float, value: float) -> float:
-    """How much of a product fits in the given room."""
+def fractions_in(product: Product, volume: float, weight: float, value: float) -> float:
     tiny = 1e-20  # keeps a full capacity from stopping a product that needs none of it
-    units = min(
+    return min(
         max(volume, tiny) * product.per_volume,
         max(weight, tiny) * product.per_weight,
         max(value, tiny) * product.per_value,
     )
+
+
+@inlined
+def units_in(p: Problem, product: Product, volume: float, weight: float, value: float) -> float:
+    """How much of a product fits in the given room."""
+    units = fractions_in(product, volume, weight, value)
     return np.floor(units + DUST / 2) if p.whole else units
 
 
@@ -188,14 +193,16 @@ def most_units(p: Problem, s: Solution, index: int, product: Product, aboard: Si
     departure, banned = p.departures[index], s.loads[index].banned | product.too_big
     most = most_trips(p, s, index, joining) if limits_trips(departure) else NEVER
     volume, weight, value = -aboard[0], -aboard[1], -aboard[2]
-    all_trips = of_one_kind = 0.0
     for at in range(departure.first_offer, departure.end_offer):
-        offer, trips = p.offers[at], min(most, available(p, s, departure, at, banned))
-        all_trips += trips
+        offer, trips = p.offers[at], available(p, s, departure, at, banned)
+        if most < NEVER:
+            left, own = most, (fractions_in(product, offer.volume, offer.weight, offer.value), at)
+            for other in range(departure.first_offer, departure.end_offer):
+                rival = p.offers[other]
+                if (fractions_in(product, rival.volume, rival.weight, rival.value), other) > own:
+                    left -= available(p, s, departure, other, banned)
+            trips = max(0.0, min(trips, left))
         volume += trips * offer.volume
         weight += trips * offer.weight
         value += trips * offer.value
-        if most < NEVER:
-            room = trips * offer.volume - aboard[0], trips * offer.weight - aboard[1], trips * offer.value - aboard[2]
-            of_one_kind = max(of_one_kind, units_in(p, product, room[0], room[1], room[2]) if trips else 0.0)
-    return units_in(p, product, volume, weight, value) if 0 < all_trips <= most else of_one_kind
+    return units_in(p, product, volume, weight, value)
