@@ -95,6 +95,10 @@ class AnalysisPage(QWidget):
             return self.tr("This needs a plan."), self.tr("Solve")
         if self.needs_plan and self.document.out_of_date:
             return self.tr("The data have changed since the plan was made."), self.tr("Replan")
+        if self.needs_plan and (held := self.document.contents.held) and held.faults:
+            return self.tr("This needs a plan that keeps the rules. The board marks what this one breaks."), self.tr(
+                "Replan"
+            )
         return None
 
     def run(self, question: Callable[[Tables, HeldPlan | None], Question] | None = None) -> None:

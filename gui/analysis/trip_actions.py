@@ -97,10 +97,11 @@ class TripActions(QObject):
 
     def _toggle_firm(self) -> None:
         trip = self._selected()
-        if self._is_firm():
-            self._edit(self.tr("Release {0}").format(trip.route), "release", trip)
+        label = (self.tr("Release {0}") if self._is_firm() else self.tr("Make {0} firm")).format(trip.route)
+        if self._route().kind is not RouteKind.LISTED:
+            self._edit(label, "toggle_round", trip)
         else:
-            self._edit(self.tr("Make {0} firm").format(trip.route), "make_firm", trip)
+            self._edit(label, "release" if self._is_firm() else "make_firm", trip)
 
     def _forbid(self) -> None:
         trip = self._selected()

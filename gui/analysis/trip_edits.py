@@ -1,12 +1,15 @@
 """The planner's decisions about trips, as work for `Desk.edit`. All of it runs in a thread."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from gui.document import HeldPlan, Sheets
 from solver.analysis import firm
 from solver.analysis.book import refusal
 from solver.analysis.rolling import roll_forward
-from solver.plan.audit import audit
+from solver.board import locking
+from solver.board.board import Board, faults_of
+from solver.excel.day import period_of
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
 from solver.scenario.tables import Tables
@@ -20,6 +23,16 @@ def make_firm(trip: firm.Trip, tables: Tables, held: HeldPlan | None) -> Edited:
 
 def release(trip: firm.Trip | None, tables: Tables, held: HeldPlan | None) -> Edited:
     return _keeping_plan(firm.release(tables, trip and [trip]), held, tighter=False)
+
+
+def toggle_round(trip: firm.Trip, tables: Tables, held: HeldPlan | None) -> Edited:
+    """Makes a round or a consignment firm, or releases it."""
+    if held is None:
+        raise refusal("The data have changed since the plan was made. Keep the plan, or replan, first.")
+    board, wanted = Board(held.scenario, held.plan, held.faults), (trip.route, period_of(held.scenario, trip.period))
+    at = [(each.route.route, each.period) for each in board.trips].index(wanted)
+    is_firm = board.trips[at].is_firm
+    return _keeping_plan((locking.unlock_trip if is_firm else locking.make_firm)(tables, board, at), held, not is_firm)
 
 
 def freeze(old: Callable[[], Sheets], until: int, tables: Tables, held: HeldPlan | None) -> Edited:
@@ -43,11 +56,12 @@ def roll(periods: int, tables: Tables, held: HeldPlan | None) -> Edited:
 
 
 def _keeping_plan(tables: Tables, held: HeldPlan | None, tighter: bool) -> Edited:
-    """The plan stays up to date if it passes the audit as it is. Its bound holds only where no choice is added."""
+    """The plan stays up to date unless it breaks more rules now. Its bound holds only where no choice is added."""
     if held is None:
         return tables, None, ""
     scenario = build(tables)[0]
-    plan = plan_from_sheets(scenario, plan_sheets(held.scenario, held.plan))
-    if audit(scenario, plan):
+    plan = replace(plan_from_sheets(scenario, plan_sheets(held.scenario, held.plan)), bound=0.0)
+    if len(faults := faults_of(scenario, plan)) > len(held.faults):
         return tables, None, ""
-    return tables, HeldPlan(plan.with_bound(held.plan.bound if tighter else 0.0), scenario, None), ""
+    plan = plan.with_bound(held.plan.bound if tighter and not faults else 0.0)
+    return tables, HeldPlan(plan, scenario, None, faults=faults, by_hand=held.by_hand), ""

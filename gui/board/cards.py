@@ -25,6 +25,7 @@ class Cards:
         self.board, self.scenario = board, board.scenario
         self.plain, self.bold, self.small = font, sized(font, 1, True), sized(font, 0.88)
         self.line = QFontMetrics(font).height()
+        self._has_several_bases = len({terms.base for terms in self.scenario.rounds}) > 1
         self._head, self._row = cache(self._head_words), cache(self._row_words)
         self._times = cache(lambda route: words.times_of(self.scenario, route))
 
@@ -43,11 +44,16 @@ class Cards:
         self._take_right(painter, first, price, self.plain, theme.text)
         self._marks(painter, first, trip.is_firm, is_faulty, theme)
         write(painter, first, title, self.bold, theme.text)
+        first.setLeft(first.left() + painter.fontMetrics().horizontalAdvance(title) + 6)
+        if trip.route.kind is RouteKind.ROUND and self._has_several_bases and first.width() > self.line:
+            write(painter, first, site_name(self.scenario, trip.route.stops[0]), self.small, theme.muted)
         if trip.route.kind is not RouteKind.CARRIER:
             second = QRectF(head.left() + PAD, first.bottom() + 1, head.width() - 2 * PAD, self.line)
             is_over = fill > 1 + 1e-7
             share = f"{number(max(101, 100 * fill), 0)}%" if is_over else percent(fill)
             self._take_right(painter, second, share, self.small, theme.hue(RED) if is_over else theme.text)
+            if painter.fontMetrics().horizontalAdvance(facts) > second.width():
+                facts = facts.partition(" · ")[0]
             write(painter, second, facts, self.small, theme.muted)
             bar = QRectF(head.left(), head.bottom() - 4, head.width(), 3)
             painter.fillRect(bar, theme.tint(vehicle, 0.3))
@@ -79,7 +85,7 @@ class Cards:
 
     def _take_right(self, painter: QPainter, box: QRectF, text: str, font: QFont, colour: QColor) -> None:
         """Writes at the right of the box, and leaves it the rest."""
-        width = min(QFontMetrics(font).horizontalAdvance(text) + 1, box.width() / 2)
+        width = min(QFontMetrics(font).horizontalAdvance(text) + 1, box.width() * 0.7)
         write(painter, QRectF(box.right() - width, box.top(), width, box.height()), text, font, colour, RIGHT)
         box.setRight(box.right() - width - 4 * bool(text))
 

@@ -11,7 +11,7 @@ from solver.board.board import TRAY, Board, Drop
 from solver.scenario.scenario import RouteKind
 
 GAP = 8
-CARD_LINES = 11.5  # the least width of a card, in the heights of a line of text
+CARD_LINES = 12.5  # the least width of a card, in the heights of a line of text
 
 
 class Kind(Enum):
@@ -91,8 +91,11 @@ def lay_out_board(board: Board, width: float, line: int) -> Layout:
     scenario, row = board.scenario, line + 4
     cells: dict[tuple[int, int], list[int]] = defaultdict(list)
     names = [trip.route.route for trip in board.trips]
-    # By name, and Round 9 before Round 10, so that a card stays put when its stops change.
-    for at in sorted(range(len(names)), key=lambda at: (names[at].rstrip("0123456789"), len(names[at]), names[at])):
+    is_listed = [trip.route.kind is RouteKind.LISTED for trip in board.trips]
+    # Rounds first. By name, and Round 9 before Round 10, so that a card stays put when its stops change.
+    for at in sorted(
+        range(len(names)), key=lambda at: (is_listed[at], names[at].rstrip("0123456789"), len(names[at]), names[at])
+    ):
         cells[board.trips[at].route.vehicle, board.trips[at].period].append(at)
     heights = [head_height(board, at, line) + row * len(board.drops[at]) + 4 for at in range(len(names))]
     lanes = _lanes(board, cells, heights, int((width - GAP) // (CARD_LINES * line + GAP)))

@@ -49,6 +49,13 @@ def drop_name(board: Board, drop: Drop) -> str:
     return translate("Board", "the order for {0}").format(site)
 
 
+def search_text(board: Board, drop: Drop) -> str:
+    about = board.scenario.site_details[drop.site]
+    return " ".join(
+        (board.scenario.sites[drop.site], about.name, about.town, about.postcode, order_number(board, drop))
+    )
+
+
 def trip_name(scenario: Scenario, route: Service, period: int) -> str:
     vehicle = scenario.vehicles[route.vehicle]
     if route.kind is RouteKind.CARRIER:
@@ -130,7 +137,7 @@ def cost_change(board: Board, dearer: float) -> str:
 
 def side_effects(board: Board, outcome: Outcome) -> list[str]:
     """All that changes beside the goods that the planner moves."""
-    scenario, lines = board.scenario, []
+    scenario, lines, loads = board.scenario, [], []
     for at in dict.fromkeys(each.trip for each in outcome.reloads):
         goods = [each for each in outcome.reloads if each.trip == at]
         changes = ", ".join(
@@ -138,7 +145,7 @@ def side_effects(board: Board, outcome: Outcome) -> list[str]:
             for each in goods
         )
         words = translate("Board", "New trip {0}: {1}") if at >= len(board.trips) else translate("Board", "{0}: {1}")
-        lines.append(words.format(trip_name(scenario, *outcome.trips[at][:2]), changes))
+        loads.append(words.format(trip_name(scenario, *outcome.trips[at][:2]), changes))
     lines += [
         translate("Board", "No longer leaves: {0}").format(trip_name(scenario, *old[:2]))
         for old, new in zip(board.trips, outcome.trips, strict=False)
@@ -152,4 +159,6 @@ def side_effects(board: Board, outcome: Outcome) -> list[str]:
         lines.append((more if units > 0 else fewer).format(site_name(scenario, site), number(abs(units))))
     if outcome.overtakes:
         lines.append(translate("Board", "Deliveries serve the earliest due first, so like goods change orders"))
-    return lines
+    if len(loads) > 1:
+        lines.append(translate("Board", "The loads of {0} trunk trips change").format(len(loads)))
+    return lines + loads

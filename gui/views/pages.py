@@ -1,5 +1,7 @@
 """The tabs that show a plan."""
 
+from typing import Any
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QTabWidget, QToolButton, QWidget
@@ -93,7 +95,7 @@ class PlanPages(QWidget):
 
     def begin_find(self) -> None:
         """A view with nothing to search gives way to the schedule."""
-        page = next((each for each in (self.orders, self.tables) if each is self.current), self.schedule)
+        page: Any = self.current if hasattr(self.current, "search") else self.schedule
         self.tabs.setCurrentWidget(page)
         page.search.setFocus()
         page.search.selectAll()

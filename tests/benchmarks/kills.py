@@ -1,10 +1,11 @@
 """Kills the solver, a worker or the window at a random moment, and looks at what is left.
 
-python -m tests.benchmarks.kills [--runs 20] [--seed 0]
+python -m tests.benchmarks.kills [--runs 20] [--seed 0] [--only board]
 """
 
 import argparse
 import itertools
+import math
 import os
 import random
 import subprocess
@@ -27,6 +28,7 @@ from solver.scenario.check import build
 from solver.scenario.tables import copy_tables
 from solver.search.options import Options
 from solver.search.solve import solve
+from tests.benchmarks import board_work
 from tests.processes import survivors, workers
 
 ROOT = Path(__file__).parents[2]
@@ -40,13 +42,14 @@ def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("--runs", type=int, default=20)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", default="", help="words in the name of what is killed")
     args = parser.parse_args()
     rng = random.Random(args.seed)
     scenario, _ = build(example_tables())
     old_plan = solve(scenario, Options(iterations=100, workers=1))
     print("| Killed | After | Processes left | Files | Oldest lost edit |\n|---|---|---|---|---|")
     failures = 0
-    for victim in itertools.islice(itertools.cycle(VICTIMS), args.runs):
+    for victim in itertools.islice(itertools.cycle(name for name in VICTIMS if args.only in name), args.runs):
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
             write_scenario(example_tables(), folder / "week.xlsx")
@@ -101,12 +104,33 @@ def kill_the_window(folder, rng, saving=False):
     return killed_at - edited_at[0], started, killed_at - lost[0] if lost else 0
 
 
+def kill_the_board(folder, rng, saving=False):
+    board_work.set_out(folder)
+    code = f"from tests.benchmarks.board_work import work_for_ever; work_for_ever({str(folder)!r}, {saving})"
+    with subprocess.Popen([sys.executable, "-uc", code], cwd=ROOT, stdout=subprocess.PIPE, text=True) as run:
+        lines = [run.stdout.readline()]
+        time.sleep(rng.uniform(2, 6) if saving else rng.uniform(0.8, 2.2) * autosave_seconds())
+        started = psutil.Process(run.pid).children(recursive=True)
+        if saving:
+            wait_for_a_save(folder, run, rng)
+        if run.poll() is not None:
+            raise SystemExit("The window ended before it was killed.")
+        run.kill()
+        killed_at = time.monotonic()
+        states = [line.split() for line in (*lines, *run.stdout) if line.endswith("\n")]
+    kept = board_work.last_state_kept(folder, states)
+    lost = math.inf if kept is None else killed_at - float(states[kept + 1][0]) if states[kept + 1 :] else 0
+    return killed_at - float(states[0][0]), started, lost
+
+
 VICTIMS = {
     "a worker": kill_a_worker,
     "the solver": kill_the_solver,
     "the solver, saving": lambda folder, rng: kill_the_solver(folder, rng, saving=True),
     "the window": kill_the_window,
     "the window, saving": lambda folder, rng: kill_the_window(folder, rng, saving=True),
+    "the board": kill_the_board,
+    "the board, saving": lambda folder, rng: kill_the_board(folder, rng, saving=True),
 }
 
 
@@ -154,16 +178,8 @@ def edit_for_ever(folder, saving):
 
 def edits_kept(folder):
     """In the scenario's file, or in what the next window offers to bring back."""
-    from gui.app import make_application, make_window
-
-    make_application()
-    window = make_window(folder)
-    window.recovery.release()
-    versions = [read_scenario(folder / "week.xlsx").tables]
-    if leftover := window.autosave.leftover():
-        versions.append(leftover.read().tables)
-    window.shut_down()
-    return max(sum(str(label).startswith("edit") for label in tables["Demand"].values("Order")) for tables in versions)
+    demands = [contents.tables["Demand"] for contents in board_work.what_is_left(folder, "week.xlsx")]
+    return max(sum(str(label).startswith("edit") for label in demand.values("Order")) for demand in demands)
 
 
 def damage_in(folder, scenario):

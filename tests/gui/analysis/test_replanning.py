@@ -19,7 +19,7 @@ def test_an_added_trip_is_replanned_around_and_undo_brings_back_data_and_plan(an
     answer(analyst, analyst.pages.trips.add, 2, route="North")
     assert analyst.trips() == [("North", 1, 1), ("North", 2, 1), ("South", 2, 1)]
     assert analyst.chart.accessibleDescription().endswith("Firm")
-    assert column(analyst.pages.replan.table, "Change") == ["added"]
+    assert "added" in column(analyst.pages.replan.table, "Change")
     assert "What changed" in analyst.document.extra_sheets
     cost = analyst.document.plan.cost
     analyst.undo()

@@ -4,6 +4,7 @@ from pypdf import PdfReader
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
+from gui.analysis.trip_actions import TripActions
 from gui.document import Contents, HeldPlan
 from solver.scenario.check import build
 from tests.board.boards import trips, waiting
@@ -162,3 +163,25 @@ def test_after_an_edit_of_the_data_the_plan_stays_on_show_and_can_be_mended(disp
     assert not planner.document.out_of_date and len(dispatcher.trips) == 3
     dispatcher.press("Ctrl+Z", "Ctrl+Z")
     assert dispatcher.trips == SENT and not planner.document.out_of_date
+
+
+def test_find_goes_from_match_to_match(dispatcher):
+    dispatcher.press("Ctrl+F")
+    dispatcher.planner.type("so-")
+    found = [dispatcher.said[:4]]
+    dispatcher.planner.type("\n\n")
+    assert [*found, dispatcher.said[:4]] == ["SO-A", "SO-B"]
+    dispatcher.planner.type("\t")
+    assert dispatcher.page.view.hasFocus()
+
+
+def test_the_schedule_offers_for_a_round_only_what_works(dispatcher):
+    planner, pages = dispatcher.planner, dispatcher.planner.window.plan_pages
+    actions, chart = planner.window.findChild(TripActions), pages.schedule.chart
+    pages.tabs.setCurrentWidget(pages.schedule)
+    for firm_rounds in (1, 0):
+        chart.select(chart.row_of(0), 0)
+        assert not actions.forbid.isEnabled() and not actions.add.isEnabled()
+        actions.firm.trigger()
+        planner.settle()
+        assert len(planner.rows("Firm rounds")) == firm_rounds and not planner.document.out_of_date
