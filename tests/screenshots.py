@@ -12,8 +12,9 @@ from pathlib import Path
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 import numpy as np
-from PySide6.QtCore import QLocale
+from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from gui import theme
@@ -22,7 +23,7 @@ from gui.app import make_application, make_window, share_threads
 from solver.analysis.variants import scale_demand
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-IN_THE_MANUAL = {"schedule", "glance", "orders", "map", "window-prices", "what-if"}
+IN_THE_MANUAL = {"board", "schedule", "glance", "orders", "map", "window-prices", "what-if"}
 
 
 def wait(window, until=lambda: True):
@@ -47,7 +48,7 @@ def plan_scenes(window, seconds):
     if window.document.plan is None:
         raise SystemExit(str(solver.error))
     pages.tabs.setCurrentWidget(window.plan_page.board)
-    yield "board"
+    yield from board_scene(window)
     pages.tabs.setCurrentWidget(pages.schedule)
     wait(window)
     chart = pages.schedule.chart
@@ -57,6 +58,19 @@ def plan_scenes(window, seconds):
     for name, page in zip(("schedule", "glance", "orders", "stock", "map", "tables"), pages.pages, strict=True):
         pages.tabs.setCurrentWidget(page)
         yield name
+
+
+def board_scene(window):
+    """In the middle of a drag from one round to another."""
+    wait(window)
+    view = window.plan_page.board.view
+    rows = [spot for spot in view.spots.spots if spot.drop and spot.period == view.period]
+    start, end = rows[0], rows[len(rows) // 2]
+    QTest.mousePress(view.viewport(), Qt.MouseButton.LeftButton, pos=view.point_of(start))
+    QTest.mouseMove(view.viewport(), view.point_of(end))
+    yield "board"
+    window.plan_page.board.mover.give_up()
+    QTest.mouseRelease(view.viewport(), Qt.MouseButton.LeftButton, pos=view.point_of(end))
 
 
 def analysis_scenes(window, seconds, everything):
@@ -127,7 +141,8 @@ def main():
             seconds = arguments.seconds
             for scenes in (plan_scenes(window, seconds), analysis_scenes(window, seconds, arguments.all)):
                 for name in scenes:
-                    window.workspace.sidebar.setFocus()
+                    if name != "board":  # it would end the drag
+                        window.workspace.sidebar.setFocus()
                     wait(window)
                     if arguments.all or name in IN_THE_MANUAL:
                         save_small(window.grab().toImage(), arguments.out / f"{name}.png")

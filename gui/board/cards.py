@@ -62,7 +62,7 @@ class Cards:
         outline(painter, box, theme.hue(RED) if is_faulty else theme.tint(vehicle, 0.45), 1.6 if is_faulty else 1)
 
     def draw_drop(self, painter: QPainter, drop: Drop, box: QRectF, theme: Theme) -> None:
-        time, name, tag, is_off_day, is_locked, is_faulty = self._row(drop)
+        time, name, tag, brief, is_off_day, is_locked, is_faulty = self._row(drop)
         if is_faulty and drop.trip != TRAY:
             painter.fillRect(box.adjusted(1, 0, -1, 0), theme.tint(RED, 0.13))
         box = box.adjusted(PAD, 0, -PAD, 0)
@@ -71,8 +71,9 @@ class Cards:
             box.setLeft(box.left() + painter.fontMetrics().horizontalAdvance("00:00") + 6)
         needed = QFontMetrics(self.plain).horizontalAdvance(name) + QFontMetrics(self.small).horizontalAdvance(tag)
         # A dispatcher looks for the name first. The tooltip has the order's number too.
-        if time is None or needed + 6 + 14 * (is_locked + (is_faulty or is_off_day)) <= box.width():
-            self._take_right(painter, box, tag, self.small, theme.muted)
+        if needed + 6 + 14 * (is_locked + (is_faulty or is_off_day)) > box.width():
+            tag = brief
+        self._take_right(painter, box, tag, self.small, theme.muted)
         self._marks(painter, box, is_locked, is_faulty, theme)
         if is_off_day and not is_faulty:
             draw_mark(painter, "diamond", box.right() - 4, box.center().y(), 3, theme.hue(AMBER))
@@ -108,10 +109,12 @@ class Cards:
             bool(board.faults_of_trip(at)),
         )
 
-    def _row_words(self, drop: Drop) -> tuple[str | None, str, str, bool, bool, bool]:
+    def _row_words(self, drop: Drop) -> tuple[str | None, str, str, str, bool, bool, bool]:
+        """Its time, name, tag and a shorter tag; and whether it is off its day, locked and at fault."""
         board, scenario = self.board, self.scenario
         time, name, tag, is_off_day = None, site_name(scenario, drop.site), words.order_number(board, drop), False
         units = words.translate("Board", "{0} units").format(number(board.goods(drop)["quantity"].sum(), 0))
+        brief = ""
         if drop.order == STOCK:
             tag = units
         else:
@@ -120,7 +123,8 @@ class Cards:
             if drop.trip == TRAY or (is_off_day and not tag):
                 day = day_of(scenario, due)
                 short = number(due) if day is None else locale().toString(day, "ddd d")
-                tag = f"{tag} {words.translate('Board', 'due {0}').format(short)}".strip()
+                note = words.translate("Board", "due {0}").format(short)
+                tag, brief = f"{tag} {note}".strip(), note * (drop.trip == TRAY)
         if drop.trip != TRAY:
             route = board.trips[drop.trip].route
             times, is_first = (
@@ -133,7 +137,7 @@ class Cards:
                 name, tag = f"+ {tag or units}", ""
             elif route.kind is RouteKind.CARRIER and drop.order != STOCK:  # the head names the site
                 name = units
-        return time, name, tag, is_off_day, bool(len(locks_on(board, drop))), bool(board.faults_of_drop(drop))
+        return time, name, tag, brief, is_off_day, bool(len(locks_on(board, drop))), bool(board.faults_of_drop(drop))
 
 
 def write(

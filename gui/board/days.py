@@ -1,8 +1,11 @@
 """The row of days above the board: a click turns to a day, and a drop finds the best place on it."""
 
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, QRectF, QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QTabBar
 
+from gui.board.cards import RADIUS, outline, write
+from gui.views.theme import CENTRE, Theme
 from gui.views.words import day_of, locale, number
 from solver.board.board import Board
 
@@ -12,10 +15,28 @@ class Days(QTabBar):
         super().__init__(expanding=False, drawBase=False, usesScrollButtons=True)
         self.setAccessibleName(self.tr("Days"))
         self.setToolTip(self.tr("Turn to a day, or drop an order here for the best place on that day"))
-        self.setStyleSheet(
-            "QTabBar::tab { padding: 3px 7px; margin-right: 2px; border-radius: 4px; background: palette(base) }"
-            "QTabBar::tab:selected { background: palette(highlight); color: palette(highlighted-text) }"
-        )
+
+    def tabSizeHint(self, index: int) -> QSize:
+        return self.fontMetrics().size(0, self.tabText(index)) + QSize(18, 8)
+
+    def minimumTabSizeHint(self, index: int) -> QSize:
+        return self.tabSizeHint(index)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """As buttons: a second row of tabs would pass for more views."""
+        theme = Theme.of(self)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for index in range(self.count()):
+                box, is_current = QRectF(self.tabRect(index)).adjusted(0, 0, -2, 0), index == self.currentIndex()
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(theme.focus if is_current else theme.ground)
+                painter.drawRoundedRect(box, RADIUS, RADIUS)
+                write(
+                    painter, box, self.tabText(index), self.font(), theme.ground if is_current else theme.text, CENTRE
+                )
+                if is_current and self.hasFocus():
+                    outline(painter, box, theme.text, 1.5)
 
     def show_board(self, board: Board) -> None:
         scenario, faulty = board.scenario, {fault.period for fault in board.faults}

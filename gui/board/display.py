@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from gui.board import words
@@ -20,6 +20,8 @@ from gui.widgets import Label, counted
 from solver.board.board import TRAY, Board
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
+
+LOW, HIGH = 26, 38  # a page's height, in lines of text
 
 
 class BoardDisplay(Page):
@@ -69,6 +71,12 @@ class BoardDisplay(Page):
         self.lay_out(tools, _column(body, self.verdict))
         for pair in pairwise((self.days, edit, self.search, self.view, self.tray, self.verdict, self.map)):
             self.setTabOrder(*pair)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a low window the trips and the tray need all the room. The Map tab is a click away."""
+        lines = self.height() / self.fontMetrics().height()
+        self.verdict.show_lines(2 if lines < LOW else 3 if lines < HIGH else 4)
+        self.map.setVisible(lines >= LOW)
 
     def show_held(self, held: HeldPlan) -> None:
         if held is not self._held:

@@ -1,15 +1,16 @@
 """The strip under the board, which says what an edit would cost and break, and the tag that follows a drag."""
 
+import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPoint, QRectF, Qt
-from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFontMetrics, QFontMetricsF, QPainter, QPaintEvent, QPalette, QTextCharFormat
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from gui.board.cards import RADIUS, outline, write
 from gui.views.theme import BLUE, RED, Theme, sized
 
-LINES = 3
+MARGIN = 3
 
 
 class Verdict(QPlainTextEdit):
@@ -19,18 +20,28 @@ class Verdict(QPlainTextEdit):
         super().__init__(readOnly=True, tabChangesFocus=True)
         self.setAccessibleName(self.tr("What the edit does"))
         self.setFrameShape(self.Shape.NoFrame)
-        self.setFixedHeight(LINES * (self.fontMetrics().lineSpacing() + 1) + 10)
+        self.document().setDocumentMargin(0)
+        self.setViewportMargins(8, MARGIN, 8, MARGIN)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+
+    def show_lines(self, count: int) -> None:
+        self.setFixedHeight(count * math.ceil(QFontMetricsF(self.font()).lineSpacing()) + 2 * MARGIN + 1)
 
     def say(self, headline: str, what: str = "", broken: Sequence[str] = (), also: Sequence[str] = ()) -> None:
         theme = Theme.of(self)
         self.clear()
         cursor = self.textCursor()
-        parts = [(headline, theme.text, True), (f"   {what}" if headline else what, theme.text, False)]
+        parts: list[tuple[str, QColor | None, bool]] = [
+            (headline, None, True),
+            (f"   {what}" if headline else what, None, False),
+        ]
         parts += [(f"\n▲ {text}", theme.hue(RED), False) for text in broken]
         parts += [("\n" + ".  ".join(also) + ".", theme.muted, False)] * bool(also)
         for text, colour, is_bold in parts:
-            style = cursor.charFormat()
-            style.setForeground(colour)
+            style = QTextCharFormat()
+            if colour:
+                style.setForeground(colour)
             style.setFont(sized(self.font(), 1, is_bold))
             cursor.insertText(text, style)
         self.verticalScrollBar().setValue(0)
