@@ -73,7 +73,8 @@ def paste(view: SheetView) -> None:
         texts, left_out = _place(grid, block, top, left)
     by_column: dict[Column, dict[tuple[int, int], str]] = {}
     for cell, text in texts.items():
-        by_column.setdefault(grid.column_at(*cell), {})[cell] = text
+        about = grid.column_at(*cell)
+        by_column.setdefault(about, {})[cell] = clipboard.for_column(about, text)
     cells: dict[tuple[int, int], Cell] = {}
     for about, part in by_column.items():
         values = parse_column(about, set(part.values()))

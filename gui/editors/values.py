@@ -19,17 +19,23 @@ translate = QCoreApplication.translate
 NUMERIC = (Kind.NUMBER, Kind.WHOLE, Kind.QUANTITY, Kind.PERIOD, Kind.DATE)
 
 
+def _habits() -> tuple[str, str]:
+    """The decimal mark, and a pattern for dates with the year in full.
+
+    They are asked of the locale itself: one made from its name would lack what the user has changed in the system.
+    """
+    locale = QLocale()
+    return ("," if locale.decimalPoint() == "," else "."), _pattern(locale.dateFormat(QLocale.FormatType.ShortFormat))
+
+
 @lru_cache
-def _habits(locale_name: str) -> tuple[str, str]:
-    """The decimal mark, and a pattern for dates with the year in full."""
-    locale = QLocale(locale_name)
-    short = locale.dateFormat(QLocale.FormatType.ShortFormat)
-    fields = re.fullmatch(r"(d+|M+)([./-])(d+|M+)\2y+", short)
+def _pattern(short: str) -> str:
+    fields = re.fullmatch(r"(d+|M+)([./-]) ?(d+|M+)\2 ?y+\.?", short)
     pattern = "{0.year:04}-{0.month:02}-{0.day:02}"
     if fields and "MMM" not in short:
         first, second = ("day", "month") if short.startswith("d") else ("month", "day")
         pattern = fields[2].join((f"{{0.{first}:02}}", f"{{0.{second}:02}}", "{0.year:04}"))
-    return ("," if locale.decimalPoint() == "," else "."), pattern
+    return pattern
 
 
 def exact_text(cell: Cell) -> str:
@@ -42,10 +48,10 @@ def exact_text(cell: Cell) -> str:
         return "yes" if cell else "no"
     if isinstance(cell, float):
         digits = format(Decimal(repr(float(cell))), "f").removesuffix(".0")
-        return digits.replace(".", _habits(QLocale().name())[0])
+        return digits.replace(".", _habits()[0])
     if isinstance(cell, date):
         of_day = f" {cell:%H:%M:%S}" if isinstance(cell, datetime) else ""
-        return _habits(QLocale().name())[1].format(cell) + of_day
+        return _habits()[1].format(cell) + of_day
     if isinstance(cell, time | timedelta):
         seconds = cell.total_seconds() if isinstance(cell, timedelta) else seconds_of(cell) or 0
         return clock(seconds / 60, seconds=True) if seconds >= 0 else str(cell)
@@ -59,7 +65,7 @@ def shown_text(cell: Cell) -> str:
 
 def own_habits() -> tuple[str, bool]:
     """The user's decimal mark, and whether the day comes before the month."""
-    decimal, pattern = _habits(QLocale().name())
+    decimal, pattern = _habits()
     return decimal, not pattern.startswith("{0.month")
 
 
