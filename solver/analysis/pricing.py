@@ -136,9 +136,9 @@ def _pace(scenario: Scenario, plan: Plan) -> tuple[float, float]:
     memetic.warm_up_first_plan()
     taken = []
     for moves in (1, FEWEST_MOVES):
-        began = time.monotonic()
+        began = time.perf_counter()
         _search(scenario, plan, None, moves, 0)
-        taken.append(time.monotonic() - began)
+        taken.append(time.perf_counter() - began)
     return taken[0], max(taken[1] - taken[0], taken[1] / 10, 1e-3) / FEWEST_MOVES
 
 

@@ -178,10 +178,10 @@ class _Watch:
     def __init__(self, effort: Effort) -> None:
         self.bound = -inf
         self._stop, self._stopped = effort.stop, False
-        self._deadline = time.monotonic() + 0.98 * effort.seconds - 0.002
+        self._deadline = time.perf_counter() + 0.98 * effort.seconds - 0.002
 
     def cut_short(self) -> bool:
-        return self._stopped or time.monotonic() >= self._deadline
+        return self._stopped or time.perf_counter() >= self._deadline
 
     def hear(self, progress: Any) -> bool:
         if progress.has_bound and abs(progress.dual) < _HUGE and not self.cut_short():

@@ -17,10 +17,10 @@ class Channel(ABC):
         self.restarts = restarts  # how often this worker has crashed in this run
         self.bound = 0.0  # the best lower bound that any worker has proven
         self._seconds = seconds
-        self._started = started  # on time.monotonic's clock, which all processes share
+        self._started = started  # on perf_counter's clock: all processes share it, and on Windows it alone is fine
 
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return time.perf_counter() - self._started
 
     def seconds_left(self) -> float:
         """Infinite when only iterations limit the run, and 0 once the planner has stopped it."""
@@ -56,7 +56,7 @@ class LocalChannel(Channel):
     """Runs a method alone in the caller's process, and records what it sends."""
 
     def __init__(self, seconds: float = math.inf) -> None:
-        super().__init__(seconds, time.monotonic())
+        super().__init__(seconds, time.perf_counter())
         self.plans: list[Plan] = []
         self.means: list[float] = []
 

@@ -27,6 +27,8 @@ REPORT_SECONDS = 0.2
 LAST_CALL_SECONDS = 0.3  # how long the workers get to hand in their last plans
 # Rather than end without a plan, the limit is overrun by this much while workers are still at their first attempt.
 PUNCTUAL_OVERTIME, PATIENT_OVERTIME = 0.5, 15.0
+STARTING_SHARE = 0.5  # the most of the time limit that goes to starting the workers
+STARTING_PATIENCE = 60.0  # seconds, after which they are taken to hang, and the clock goes on
 MOST_RESTARTS = 3  # of each worker
 DEFAULTS = Options()
 
@@ -65,12 +67,13 @@ class _Run:
         team: Team,
         progress: Callable[[Progress], None] | None,
     ) -> None:
-        self.started = time.monotonic()  # moved on by the time spent compiling
+        self.started = time.perf_counter()  # moved on by the time spent compiling
         self.scenario = replace(scenario)  # without its cached arrays, which are quicker to rebuild than to send
         self.options, self.start, self.team, self.progress = options, start, team, progress
         self.best = Incumbent(scenario, start)
         self.states = dict.fromkeys(range(team.size), "loading")  # then compiling, ready, working, finishing
         self.paused_at: float | None = None
+        self.is_starting = True  # until the first worker has its job
         self.means: dict[int, float] = {}
         self.crashes: Counter[int] = Counter()
         self.last_failure = ""
@@ -79,7 +82,9 @@ class _Run:
         self.shown_cost, self.shown_at = math.inf, -math.inf
 
     def elapsed(self) -> float:
-        return (self.paused_at or time.monotonic()) - self.started
+        spent = (self.paused_at or time.perf_counter()) - self.started
+        counted = max(STARTING_SHARE * self.options.time_limit, spent - STARTING_PATIENCE)
+        return min(spent, counted) if self.is_starting else spent
 
     def is_out_of_time(self) -> bool:
         patient = self.options.method == "auto" and not self.options.punctual
@@ -93,15 +98,15 @@ class _Run:
                 self._keep_clock()
                 self._hand_out_jobs()
             self.best.audit_if_due()
-            if self.best.cost < self.shown_cost or time.monotonic() >= self.shown_at + REPORT_SECONDS:
+            if self.best.cost < self.shown_cost or time.perf_counter() >= self.shown_at + REPORT_SECONDS:
                 self._show()
 
     def last_call(self) -> None:
         self.states = {index: "finishing" for index, state in self.states.items() if state == "working"}
         for index in self.states:
             self.team.send(index, Say.FINISH)
-        end = time.monotonic() + LAST_CALL_SECONDS
-        self.follow(until=lambda: time.monotonic() >= end)
+        end = time.perf_counter() + LAST_CALL_SECONDS
+        self.follow(until=lambda: time.perf_counter() >= end)
 
     def result(self) -> Plan:
         self.best.audit_now()
@@ -165,14 +170,16 @@ class _Run:
         compiling = "compiling" in self.states.values() and "working" not in self.states.values()
         if compiling and self.paused_at is None:
             log.info("Compiling the search.")
-            self.paused_at = time.monotonic()
+            self.paused_at = time.perf_counter()
         elif not compiling and self.paused_at is not None:
-            self.started += time.monotonic() - self.paused_at
+            self.started += time.perf_counter() - self.paused_at
             self.paused_at = None
 
     def _hand_out_jobs(self) -> None:
         for index, state in self.states.items():
             if state == "ready" and self.paused_at is None:
+                if self.is_starting:
+                    self.started, self.is_starting = time.perf_counter() - self.elapsed(), False
                 crashes, size, bound = self.crashes[index], self.team.size, self.best.bound
                 start = self.best.plan or self.start
                 job = Job(self.scenario, self.options, start, self.started, index, size, crashes, bound)
@@ -185,7 +192,7 @@ class _Run:
             log.info(
                 "First plan after %.1f s, by %s on %d workers.", self.elapsed(), self.options.method, self.team.size
             )
-        self.shown_cost, self.shown_at = self.best.cost, time.monotonic()
+        self.shown_cost, self.shown_at = self.best.cost, time.perf_counter()
         if self.progress:
             self.progress(
                 Progress(

@@ -68,7 +68,21 @@ def test_workers_that_keep_dying_are_given_up():
         solve(TWO_TRUCKS, EXACT, stop=kill_workers)
 
 
-def test_the_time_limit_ends_a_run_whose_worker_hangs():
+def test_workers_that_are_slow_to_start_leave_half_of_the_limit_to_the_search():
+    options, waiting = Options(seconds=0.01, workers=1, method="exact", punctual=True), []
+    team, [worker] = started_team(options)
+    worker.suspend()
+
+    def note(report):
+        waiting.append(report.elapsed)
+
+    with pytest.raises(NoPlanFound):  # six reports take longer than the limit and all its overtime
+        solve(TWO_TRUCKS, options, team=team, progress=note, stop=lambda: len(waiting) > 6)
+    assert waiting[6] == 0.005
+
+
+def test_the_time_limit_ends_a_run_whose_worker_hangs(monkeypatch):
+    monkeypatch.setattr("solver.search.solve.STARTING_PATIENCE", 0.1)
     options = Options(seconds=0.2, workers=1, method="exact")
     team, [worker] = started_team(options)
     worker.suspend()

@@ -86,9 +86,9 @@ class Polisher:
         formulation = self._formulation
         if step == "flows":
             formulation = replace(formulation, rounding=False, order_wise=False)
-        started = time.monotonic()
+        started = time.perf_counter()
         attempt = improve_part(scope, formulation, effort, part.least, part.most)
-        used = (time.monotonic() - started) / self._longest if effort.seconds < inf else len(scope.flows) / 1000
+        used = (time.perf_counter() - started) / self._longest if effort.seconds < inf else len(scope.flows) / 1000
         if not attempt.finished:
             state.size = max(SMALLEST_SIZE, state.size * 0.8)
         elif not part.is_everything and used < 0.4:
