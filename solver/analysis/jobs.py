@@ -144,6 +144,9 @@ def _result(future: Future[Result]) -> Result | None:
         return None
     try:
         return future.result()
-    except SolverCrashed as crash:
+    except Exception as crash:
+        # Dask gives a call up in this way once it has been on several workers that died.
+        if not isinstance(crash, SolverCrashed) and type(crash).__name__ != "KilledWorker":
+            raise
         log.warning("%s", crash)
         return None

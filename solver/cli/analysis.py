@@ -55,6 +55,7 @@ def add_commands(commands: Commands) -> None:
     parser = command("what-if", "plan variants of a scenario, and compare them", plan=False, timed="for each variant")
     output(parser)
     parser.add_argument("--plan", type=Path, metavar="PLAN", help="start from this plan")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="plan on this Dask cluster, such as tcp://host:8786")
     group = parser.add_argument_group("variants", "Each flag makes one variant, and may be repeated.")
     for flag, kind, name, meaning in (
         ("--demand", float, "FACTOR", "scale every order: 1.1 is 10%% more"),

@@ -3,6 +3,7 @@
 import argparse
 import time
 from collections.abc import Mapping
+from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from pandas import DataFrame
 
 from solver.analysis import bottlenecks, comparison, diagnosis, firm, reasons, replanning, rolling, suggestions, windows
 from solver.analysis.book import CheckedBook
+from solver.analysis.cluster import dask_executor
 from solver.analysis.jobs import Stopped, after_setting_out
 from solver.analysis.variants import Variation
 from solver.cli import FAILED, NO_PLAN_EXISTS, NO_PLAN_FOUND
@@ -111,7 +113,9 @@ class _Question:
         variants |= {str(path): load(path)[0] for path in args.against}
         if not variants:
             raise UsageError("Name at least one variant, such as --demand 1.1. See freightplan what-if --help.")
-        found = comparison.what_if(self.tables, variants, self.old or None, **self._keywords())
+        with dask_executor(args.scheduler) if args.scheduler else nullcontext((None, args.workers)) as (pool, size):
+            keywords = self._keywords(executor=pool, workers=size)
+            found = comparison.what_if(self.tables, variants, self.old or None, **keywords)
         self._print(found.text)
         for side in found.sides:
             if side.plan:
