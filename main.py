@@ -21,6 +21,12 @@ def _restore_library_path() -> None:
     if sys.platform == "linux":
         os.environ["LD_LIBRARY_PATH"] = os.environ.pop("LD_LIBRARY_PATH_ORIG", "")
         os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"  # our own workers then set the path again for themselves
+    elif sys.platform == "win32":
+        import ctypes
+
+        # Other programs inherit the folder that PyInstaller names in this way, but not one that is added.
+        os.add_dll_directory(vars(sys)["_MEIPASS"])
+        ctypes.windll.kernel32.SetDllDirectoryW(None)
 
 
 def _serve_if_child() -> None:

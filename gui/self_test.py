@@ -1,4 +1,4 @@
-"""`freightplan self-test`: uses every part that an installation could lack, on the example, in a temporary folder."""
+"""`freightplan self-test`: uses every part that an installation could lack, on the examples, in a temporary folder."""
 
 import math
 import sys
@@ -21,11 +21,14 @@ from solver.excel.papers import write_pdf
 from solver.excel.plan_reader import read_plan_sheets
 from solver.excel.plan_writer import write_plan
 from solver.excel.scenario_writer import write_scenario
+from solver.places.gazetteer import gazetteer
+from solver.places.outlines import outlines
 from solver.plan.audit import audit
 from solver.plan.plan import Plan
 from solver.plan.sheets import plan_from_sheets
 from solver.scenario.check import build
 from solver.scenario.scenario import Scenario
+from solver.scenario.tables import Tables
 from solver.search.options import Options
 from solver.search.solve import solve
 
@@ -59,30 +62,43 @@ def run() -> int:
 
 
 def _steps(window: MainWindow, folder: Path) -> Iterator[str]:
-    document = window.document
     window.show()
-    write_scenario(example_tables(), folder / "example.xlsx")
-    window.files.open(folder / "example.xlsx")
-    _wait(lambda: document.path is not None and document.is_checked, "the example did not open")
-    scenario = document.scenario
-    if scenario is None:
-        raise Failure(f"the example has errors: {document.problems[0]}")
-    yield "wrote the example, and opened it in the window"
+    for name, rounds in (("listed routes", False), ("rounds", True)):
+        (own := folder / name).mkdir()
+        scenario = _open(window, example_tables(rounds), own / "example.xlsx")
+        yield f"wrote the example with {name}, and opened it in the window"
+        plan = _solve(window)
+        yield f"planned it on {SEARCH.workers} workers, at a cost of {plan.cost:,.2f}"
+        _draw_pages(window)
+        yield "drew the plan's pages"
+        _export(scenario, plan, own)
+        yield "exported a workbook, papers and CSV files, and read the plan back"
+        window.files.save()
+        _wait(lambda: not window.document.modified, "the example was not saved")
+        yield "saved the example with its plan"
+    _require(bool(gazetteer().named(["lyon"]) and outlines("land").lines), "the towns or the coasts are missing")
+    yield "found a town, and the coasts"
+    _use_cbc()
+    yield "proved with CBC that one small plan is optimal, and that another cannot exist"
 
+
+def _open(window: MainWindow, tables: Tables, path: Path) -> Scenario:
+    document = window.document
+    write_scenario(tables, path)
+    window.files.open(path)
+    _wait(lambda: document.path == path and document.is_checked, "the example did not open")
+    if document.scenario is None:
+        raise Failure(f"the example has errors: {document.problems[0]}")
+    return document.scenario
+
+
+def _solve(window: MainWindow) -> Plan:
     window.solver.settings = SEARCH
     window.solve()
     _wait(lambda: not window.solver.running, "the search did not end")
-    plan = document.plan
-    if plan is None:
+    if window.document.plan is None:
         raise Failure(f"the search found no plan: {window.solver.error}")
-    yield f"planned it on {SEARCH.workers} workers, at a cost of {plan.cost:,.2f}"
-
-    _draw_pages(window)
-    yield "drew the plan's pages"
-    _export(scenario, plan, folder)
-    yield "exported a workbook, papers and CSV files, and read the plan back"
-    _use_cbc()
-    yield "proved with CBC that one small plan is optimal, and that another cannot exist"
+    return window.document.plan
 
 
 def _draw_pages(window: MainWindow) -> None:

@@ -17,9 +17,12 @@ STAGE = BUILD / "stage"
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m installer.build", description=__doc__)
     parser.add_argument("--check", action="store_true", help="then try the result as a new user would")
+    parser.add_argument("--unwrapped", action="store_true", help="stop at the folder dist/Freightplan")
     args = parser.parse_args()
     compile_search()
     freeze()
+    if args.unwrapped:
+        return
     download = wrap(DIST)
     print(f"Wrote {download} ({download.stat().st_size / 1e6:.0f} MB)", flush=True)
     if args.check:
@@ -34,6 +37,8 @@ def compile_search() -> None:
     from solver.search import jit, memetic
 
     memetic.warm_up()
+    if not memetic.is_compiled():
+        sys.exit("Part of the search was not compiled, so a first launch would have to.")
     for package in jit.PACKAGES:
         folder = jit.cache_folder(package)
         shutil.copytree(folder, STAGE / "compiled" / folder.name, ignore=shutil.ignore_patterns("*.lock"))

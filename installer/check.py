@@ -25,26 +25,48 @@ ROOT = Path(__file__).parents[1]
 AWKWARD = "Planification d'été"
 NOBODY = 65534
 PATIENCE_SECONDS = 300
+MOST_BYTES = 170e6
 SAME_WORK = ("--iterations", "100000", "--workers", "1")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m installer.check", description=__doc__)
-    parser.add_argument("download", type=Path)
+    parser.add_argument("download", type=Path, help="or, on Windows, the folder of the frozen program")
     download = parser.parse_args().download.resolve()
     print("| Check | Result |\n|---|---|")
-    report("Download", f"{download.stat().st_size / 1e6:.0f} MB")
+    if download.is_file():
+        report("Download", f"{download.stat().st_size / 1e6:.0f} MB")
+        require(download.stat().st_size < MOST_BYTES, "the download is too large")
+    checks = {".exe": check_windows, "": check_windows_folder, ".dmg": check_macos, ".xz": check_linux}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        {".exe": check_windows, ".dmg": check_macos, ".xz": check_linux}[download.suffix](download, Path(scratch))
+        checks[download.suffix](download, Path(scratch))
 
 
 def check_windows(download: Path, scratch: Path) -> None:
     silent, folder = ("/VERYSILENT", "/SUPPRESSMSGBOXES"), scratch / AWKWARD
     subprocess.run([download, *silent, f"/DIR={folder}"], check=True)
-    for program in ("freightplan.exe", "freightplanw.exe"):
-        subprocess.run([folder / program, "self-test"], check=True)
+    check_windows_folder(folder, scratch)
     subprocess.run([folder / "unins000.exe", *silent], check=True)
-    report("Install, self-test and uninstall", "passed")
+    report("Install and uninstall", "passed")
+
+
+def check_windows_folder(folder: Path, scratch: Path) -> None:
+    """With no Python on the path, and with Windows' own platform for Qt."""
+    bare = {name: value for name, value in os.environ.items() if not name.startswith(("QT_", "NUMBA_", "WINEPATH"))}
+    own = {"PATH": os.path.expandvars(r"%SystemRoot%\system32"), "WIN_PD_OVERRIDE_LOCAL_APPDATA": str(scratch)}
+    user = {"cwd": scratch, "env": bare | own}
+    report("Unpacked", f"{sum(file.stat().st_size for file in folder.rglob('*')) / 1e6:.0f} MB")
+    for program in ("freightplan.exe", "freightplanw.exe"):
+        said_by([folder / program, "self-test"], user)
+        report(f"Self-test of {program}", "passed")
+    require_nothing_compiled(folder, scratch / "Freightplan" / "Cache")
+
+
+def require_nothing_compiled(folder: Path, cache: Path) -> None:
+    shipped = folder / "_internal" / "resources" / "compiled"
+    before, after = ({file.relative_to(place) for file in place.rglob("*.nbc")} for place in (shipped, cache))
+    require(bool(after) and after <= before, f"it compiled {sorted(map(str, after - before))}")
+    report("Kernels compiled by the first launches", f"none; {len(before)} were shipped")
 
 
 def check_macos(download: Path, scratch: Path) -> None:
@@ -74,6 +96,7 @@ def check_linux(download: Path, scratch: Path) -> None:
         first_launch(program, user)
         require("passed, on Qt's xcb" in said_by([program, "self-test"], user), "the self-test had no real window")
         report("Self-test in a real window", "passed")
+    require_nothing_compiled(program.parent, home / ".cache" / "Freightplan")
     compare_with_checkout(program, user)
 
 

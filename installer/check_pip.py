@@ -14,6 +14,7 @@ PLATFORMS = {
     "macOS 15, Apple silicon": ["macosx_15_0_arm64"],
     "Linux x86-64": ["manylinux2014_x86_64", *(f"manylinux_2_{minor}_x86_64" for minor in range(18, 35))],
 }
+OFFSCREEN = {"QT_QPA_PLATFORM": "offscreen"}
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 
 
@@ -40,6 +41,7 @@ def run_demo(title: str, source: str, scratch: Path) -> None:
     said_by([programs / "python", "-m", "pip", "install", "--no-compile", source], {})
     said = said_by([programs / "freightplan", "demo", "-o", "plan.xlsx"], {"cwd": scratch})
     require(any(programs.parent.rglob("resources/manual/install.md")), "the manual was not installed")
+    said_by([programs / "freightplan", "self-test"], {"cwd": scratch, "env": os.environ | OFFSCREEN})
     report(title, said.splitlines()[-2])
 
 

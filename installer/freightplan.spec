@@ -20,9 +20,12 @@ ICON = str(ROOT / "resources" / "icons" / "freightplan.png")
 UNUSED_MODULES = [
     *("IPython", "OpenGL", "highspy", "hypothesis", "matplotlib", "mypy", "psutil", "pygments", "pyscipopt"),
     *("pytest", "rich", "scipy", "setuptools", "tkinter", "sqlite3", "readline", "curses"),
+    *("dask", "distributed", "pyvrp"),  # a cluster's workers need an installation by pip, and so does its client
     *("python_calamine", "pypdf"),  # pandas offers to read with these, and we never ask it to
     *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtSql", "PySide6.QtUiTools"),
 ]
+USED_FONTS = ("FiraGO_Regular", "FiraGO_Bold", "NotoSans_Regular", "NotoSansSymbols2_Regular")
+UNUSED_MODULES += [name for name in collect_submodules("pymupdf_fonts") if not name.endswith(("_fonts", *USED_FONTS))]
 # Dropping a plug-in before the analysis also drops the libraries that only it needs, such as all of GTK.
 UNUSED_QT = re.compile(
     r"egldeviceintegrations|plugins.generic|plugins.tls|networkinformation|xcbglintegrations|wayland-graphics|opengl32sw"
@@ -69,7 +72,7 @@ analysis = Analysis(
     runtime_hooks=[str(ROOT / "installer" / "any_processor.py")],
     excludes=UNUSED_MODULES,
     # The compiled search is filed under a digest of its sources.
-    module_collection_mode={"solver.search": "pyz+py"},
+    module_collection_mode={"solver.search": "pyz+py", "solver.scenario.tolerances": "pyz+py"},
 )
 (STAGE / "NOTICES.txt").write_text(notices(source for _, source, _ in analysis.binaries), "utf-8")
 analysis.datas.append(("NOTICES.txt", str(STAGE / "NOTICES.txt"), "DATA"))
