@@ -11,7 +11,7 @@ from solver.scenario.tables import Cell
 from solver.scenario.times import DAY, seconds_of
 
 SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
-_FORMATS = {"text": "@", "number": "General", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm", "time": "[hh]:mm"}
+_FORMATS = {"text": "@", "number": "General", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm", "time": "[HH]:MM"}
 _DAY_ZERO = datetime(1899, 12, 30)
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
