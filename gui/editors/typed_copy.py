@@ -11,7 +11,14 @@ from solver.scenario.tables import Cell
 from solver.scenario.times import DAY, seconds_of
 
 SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
-_FORMATS = {"text": "@", "number": "General", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm", "time": "[HH]:MM"}
+_FORMATS = {
+    "text": "@",
+    "number": "General",
+    "date": "yyyy-mm-dd",
+    "moment": "yyyy-mm-dd hh:mm",
+    "time": "HH:MM",
+    "midnight": "[HH]:MM:SS",
+}
 _DAY_ZERO = datetime(1899, 12, 30)
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -61,7 +68,7 @@ def _stored(cell: Cell) -> tuple[str, float | None]:
     if isinstance(cell, date):
         return "moment" if isinstance(cell, datetime) else "date", (_moment(cell) - _DAY_ZERO) / timedelta(1)
     if isinstance(cell, time | timedelta) and (seconds := seconds_of(cell)) is not None:
-        return "time", seconds / DAY
+        return "time" if seconds < DAY else "midnight", seconds / DAY
     if isinstance(cell, int | float) and is_number(cell) and math.isfinite(cell):
         return "number", cell
     return "text", None

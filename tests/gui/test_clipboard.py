@@ -75,7 +75,7 @@ def test_libreoffice_reads_both_typed_forms_of_a_copy(planner, tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     excel, page = (next(openpyxl.load_workbook(tmp_path / name).active.rows) for name in ("excel.xlsx", "page.xlsx"))
     for row in (excel, page):
-        assert [cell.value for cell in row] == [*CELLS[:6], datetime(2027, 3, 4), timedelta(hours=8.5)]
+        assert [cell.value for cell in row] == [*CELLS[:6], datetime(2027, 3, 4), time(8, 30)]
         assert row[2].data_type == "s"
 
 
