@@ -44,7 +44,6 @@ class DeliverySearcher:
             Ruin.TAILS: bool(scenario.rounds),
         }
         self._odds = np.array([USUAL_ODDS[kind] * applies.get(kind, True) for kind in Ruin], float)
-        self.scratch.ruins = len(Ruin)
         divisible = (p.bundles["units"] > 1.5 * p.least) & (
             (scenario.most_deliveries[p.bundles["site"]] > 1)
             | (choice_of_days & ~scenario.whole_orders[p.bundles["site"]])

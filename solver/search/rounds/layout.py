@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
 from solver.search.round_kernels.problem import NEVER, NONE, Hours, Problem, Site
+from solver.search.round_kernels.ruin import Ruin
 from solver.search.round_kernels.scratch import Scratch
 from solver.search.round_kernels.serving import CHOICES
 from solver.search.round_kernels.solution import Day, Solution
@@ -79,6 +80,7 @@ def make_scratch(layout: Layout) -> Scratch:
         items=most + 1,
         cuts=most + 2,
         choices=CHOICES,
+        ruins=len(Ruin),
         focus=len(p.bundles),
         kept=len(s.drops),
         written=len(s.drops),

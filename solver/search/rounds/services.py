@@ -75,11 +75,9 @@ class _Builder:
         whole = {name: np.concatenate(parts, dtype=parts[0].dtype) for name, parts in self.parts.items()}
         bases, whole["families"]["base"] = np.unique(whole["families"]["base"], return_inverse=True)
         order = np.lexsort((whole["rank"], whole["ways"]["floor"], whole["way_sites"]))
-        arrays = (whole[name] for name in ("services", "families", "departures"))
-        ways = whole["ways"][order], whole["way_sites"][order]
-        return Services(
-            *arrays, self._bands(), *ways, bases.astype(np.int64), whole["terms"], whole["boards"], self.spare
-        )
+        whole |= {name: whole[name][order] for name in ("ways", "way_sites")}
+        del whole["rank"]
+        return Services(bands=self._bands(), bases=bases.astype(np.int64), spare=self.spare, **whole)
 
     def _add(
         self, kind: int, base: Ints, vehicle: Ints, pool: Ints, apart: bool = True

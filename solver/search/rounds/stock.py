@@ -102,7 +102,7 @@ def _hauls(scenario: Scenario) -> list[tuple[int, int, int, int, Floats]]:
         offer(
             (arrives, destination, origin, leaves), vehicle, scenario.capacity[vehicle], scenario.trip_cost[at], by_unit
         )
-    for lane in np.flatnonzero(scenario.lanes["destination"] < scenario.first_retailer):
+    for lane in np.flatnonzero(scenario.lanes["destination"] < scenario.first_retailer).tolist():
         vehicle, origin, destination, tariff = scenario.lanes[lane].tolist()
         capacity, transit = lane_capacity(scenario, lane), scenario.tariffs[tariff].transit
         by_weight = scenario.carriers[vehicle].by_weight

@@ -5,6 +5,7 @@ each product in each period.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Trunk:
         self._scenario, self.services = scenario, np.unique(rides["service"])
         self._lanes = np.flatnonzero(scenario.lanes["destination"] < first)
         demand = np.bincount(scenario.orders["product"], scenario.orders["quantity"], len(scenario.products))
-        instance = lay_out(self._with_counters(bases, draws[:, :, 1:].ravel()), demand)
+        instance = lay_out(self._with_counters(bases, draws[:, :, 1:].ravel()), demand.astype(float))
         self.searcher, self._shape = Searcher(instance, seed), draws[:, :, 1:].shape
 
     @property
@@ -101,10 +102,10 @@ class Trunk:
         given, count, listed = self._scenario, len(bases), self.services
         first, vehicle = given.first_retailer, len(given.vehicles)
 
-        def sites(values: np.ndarray, rest: object) -> np.ndarray:
+        def sites(values: np.ndarray, rest: object) -> Any:
             return np.concatenate([values[:first], np.full((count + 1, *values.shape[1:]), rest, values.dtype)])
 
-        def services(values: np.ndarray, rest: object) -> np.ndarray:
+        def services(values: np.ndarray, rest: object) -> Any:
             counters = np.full((count, given.periods + 1), rest, values.dtype)
             counters[:, 0] = 0
             return np.concatenate([values[listed], counters])
