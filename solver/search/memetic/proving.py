@@ -11,7 +11,7 @@ from solver.search.memetic.effort import Step
 from solver.search.memetic.run_state import Run
 from solver.search.options import NoPlanExists
 
-BOUND = 0.25  # of the whole budget
+BOUND, WEAK_BOUND = 0.25, 0.04  # of the whole budget; with rounds the bound soon stops rising
 MOST_ORDERS_TO_PROVE = 5000  # above this, it is not worth loading CBC to ask whether the scenario is small
 
 
@@ -20,21 +20,21 @@ class Prover:
         self._scenario, self._run, self._adopt = scenario, run, adopt
         is_last = run.channel.index == run.channel.workers - 1
         self._bounds, self._proves = (is_last and part not in run.options.without for part in ("bound", "cbc"))
-        self._packings = 0
+        self._packings, self._bound_share = 0, WEAK_BOUND if scenario.rounds else BOUND
         self._helped = 1.0 if run.channel.workers > 1 else 0.5
 
     def settle_what_it_can(self) -> None:
         self._run.persist(self._packing_steps, 0.5, 3)
         if self._proves and self._is_small():
             self._prove(0.8 * self._helped)
-        self.raise_bound(BOUND * self._helped * self._run.budget.total)
+        self.raise_bound(self._bound_share * self._helped * self._run.budget.total)
         if self._proves and not self._run.population.plans:
             self._prove(0.5 * self._helped)
 
     def steps(self) -> dict[str, Step]:
         steps = self._packing_steps()
         if self._bounds and not self._bounder.converged:
-            steps["bound"] = Step(0.1, self.raise_bound)
+            steps["bound"] = Step(0.4 * self._bound_share, self.raise_bound)
         if self._proves and not self._run.population.plans:
             steps["prove"] = Step(0.5, lambda: self._prove(0.5))
         return steps

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from solver.plan.plan import Plan
-from solver.scenario.scenario import Flags, Scenario
+from solver.scenario.scenario import Flags, RouteKind, Scenario
 from solver.search.memetic.budget import CBC_CALL, MOVES_A_SECOND
 from solver.search.memetic.effort import Step
 from solver.search.memetic.population import Member
 from solver.search.memetic.run_state import Run
 from solver.search.rounds.annealing import GENTLE, KEEPING, USUAL_FINES, Annealing
-from solver.search.rounds.pool import TripPool
+from solver.search.rounds.pool import NODES, TripPool
 from solver.search.rounds.searcher import RoundsSearcher
 from solver.search.rounds.snapshot import Snapshot
 
@@ -19,7 +19,8 @@ from solver.search.rounds.snapshot import Snapshot
 FEW_MOVES, MANY_MOVES, CHILD_MOVES = 40, 3000, 300
 LONG_RUN = 0.7  # of what is left by then
 CROSSING_START, MUTATION_START = (0.5, 0.8), (0.15, 0.6)  # where a child joins the schedule of cooling
-CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15}
+CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15, "merge": 0.1, "loads": 0.15}
+MOST_LOADS = 1500  # stops × products × periods, above which CBC is too slow to replan the loads
 POOLED_FROM = 0.3  # of a run: hotter plans have few trips worth keeping
 SLICE = 0.004  # seconds between two looks at the clock, the fines and the trips
 STEPS = 100  # of temperature, at least
@@ -34,7 +35,8 @@ class RoundsBreeder:
         self._handing_in = 0.0  # seconds that it takes to make a plan of the searcher's state
         self._shown_at = -math.inf
         self._keeps_start = False
-        self._pooled: set[int] = set()
+        self._merged: list[Member] = []
+        self._reloaded: Member | None = None
 
     def begin(self, start: Plan | None) -> None:
         searcher = self._searcher
@@ -60,8 +62,16 @@ class RoundsBreeder:
             steps["cross"] = Step(CLAIMS["cross"], lambda: self._breed(crossing=True))
         if run.budget.left * self._pace > MANY_MOVES * self._size / 2 or not run.population.plans:
             steps["restart"] = Step(CLAIMS["restart"], self._restart)
-        if self._pool.fresh > 50 and run.population.plans and not {"cbc", "pool"} & run.options.without:
-            steps["pool"] = Step(CLAIMS["pool"], self._choose_from_pool)
+        if not run.population.plans or {"cbc", "pool"} & run.options.without:
+            return steps
+        if self._pool.fresh > 50:
+            steps["pool"] = Step(CLAIMS["pool"], lambda: self._choose_from(self._pool))
+        if len(run.population.members) > 1 and run.population.members != self._merged:
+            steps["merge"] = Step(CLAIMS["merge"], self._merge)
+        scenario, best = self._searcher.scenario, run.population.best
+        loads = len(best.snapshot.deliveries) * len(scenario.products) * scenario.periods
+        if self._searcher.has_loads_to_choose and loads < MOST_LOADS and best is not self._reloaded:
+            steps["loads"] = Step(CLAIMS["loads"], self._reload)
         return steps
 
     def adopt(self, plan: Plan | None) -> None:
@@ -107,13 +117,30 @@ class RoundsBreeder:
         trips = by_trip <= np.quantile(by_trip, max(0.0, share))
         return np.bincount(rows["bundle"][trips], minlength=len(p.bundles)) > 0, trips
 
-    def _choose_from_pool(self) -> None:
+    def _merge(self) -> None:
+        """The cheapest plan made of the members' trips. It joins gains made apart, as by different workers."""
+        self._merged = list(self._run.population.members)
+        self._choose_from(TripPool(self._searcher.layout))
+
+    def _reload(self) -> None:
+        """CBC chooses the loads, days and trunk trips afresh, on the routes of the best few plans."""
+        from solver.model.pooling import best_on_routes  # loading CBC any earlier would delay the first plan
+
+        run, self._reloaded = self._run, self._run.population.best
+        plans, seconds = run.population.plans[:3], self._cbc_seconds()
+        routes = {route: None for plan in plans for route in plan.routes if route.kind is not RouteKind.LISTED}
+        self.adopt(best_on_routes(self._searcher.scenario, plans[0], routes, seconds or math.inf, NODES))
+        run.budget.count(seconds=CBC_CALL)
+
+    def _cbc_seconds(self) -> float | None:
+        limit = self._run.budget.seconds(0.5)
+        return None if limit is None else max(1e-3, min(limit, 0.05 * self._run.budget.total))
+
+    def _choose_from(self, pool: TripPool) -> None:
         run, searcher, best = self._run, self._searcher, self._run.population.best
         for member in run.population.members:
-            self._pool.add(member.snapshot.deliveries, member.snapshot.cost)
-        limit = run.budget.seconds(0.5)
-        seconds = None if limit is None else min(limit, 0.05 * run.budget.total)
-        chosen = self._pool.best_choice(best.snapshot.deliveries, seconds, int(self._random.integers(2**30)))
+            pool.add(member.snapshot.deliveries, member.snapshot.cost)
+        chosen = pool.best_choice(best.snapshot.deliveries, self._cbc_seconds(), int(self._random.integers(2**30)))
         run.budget.count(seconds=CBC_CALL)
         if chosen is not None:
             searcher.lay(chosen)

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.search.jit import inner, kernel
 from solver.search.round_kernels.anneal import keep_if_best, recreate, write_out
-from solver.search.round_kernels.ledger import begin, finish, take_out, unload
+from solver.search.round_kernels.ledger import begin, finish, measure_drop, take_out, unload
 from solver.search.round_kernels.pricing import is_vacant, may_ride, shortage
 from solver.search.round_kernels.problem import CARRIER, NEVER, NONE, Problem
 from solver.search.round_kernels.scratch import Scratch
@@ -99,3 +99,12 @@ def recount(p: Problem, s: Solution, w: Scratch, write: bool) -> int:
     s.cost = cost
     keep_if_best(p, s, w)
     return write_out(s, w.written) if write else 0
+
+
+@kernel
+def remeasure(p: Problem, s: Solution) -> None:
+    for index in range(len(p.bundles)):
+        drop = s.progress[index].drops
+        while drop != NONE:
+            measure_drop(p, s, drop)
+            drop = s.drops[drop].sibling

@@ -347,15 +347,15 @@ def finish(p: Problem, s: Solution, w: Scratch, keep: bool) -> None:
         index = w.touched[at]
         if not keep:
             refresh(p, s, w, index)
-        trip = s.trips[index]
-        if trip.stops == 0:
-            slot = p.services[trip.service].family * p.stride + trip.period
+        record = s.trips[index]
+        if record.stops == 0:
+            slot = p.services[record.service].family * p.stride + record.period
             if s.first_trips[slot] == index:
-                s.first_trips[slot] = trip.next
+                s.first_trips[slot] = record.next
             else:
                 before = s.trips[s.first_trips[slot]]
                 while before.next != index:
                     before = s.trips[before.next]
-                before.next = trip.next
-            trip.next, s.free_trip = s.free_trip, index
+                before.next = record.next
+            record.next, s.free_trip = s.free_trip, index
     w.touches = w.logged = 0

@@ -203,6 +203,7 @@ def ruin(p: Problem, s: Solution, w: Scratch, seed: int, kind: int) -> None:
     if kind != Ruin.ROUNDS and chance(w) < 0.05:
         w.opens = True
     ruin_strings(p, s, w, site, first, last, usual)
-    take_out(p, s, w, seed) if s.progress[seed].served < bundle.units else None
+    if s.progress[seed].served < bundle.units:
+        take_out(p, s, w, seed)
     if kind == Ruin.VEHICLES and trip != NONE and s.trips[trip].stops:
         trade_vehicles(p, s, w, trip)

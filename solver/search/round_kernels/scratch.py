@@ -100,7 +100,7 @@ class Scratch(Struct):
     log: Table[Step]
     touched: Table[int]  # trips
     waiting: Table[Waiting]
-    queued: Table[int]  # [site]: the last move that queued it
+    queued: Table[Long]  # [site]: the last move that queued it
     servings: Table[int]  # [site]: how often it has been served
     chosen: Table[int]  # [way]: the serving of its retailer that last chose it
     items: Table[Item]

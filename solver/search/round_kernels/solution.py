@@ -3,7 +3,7 @@
 A trip is a linked list of stops, between two that stand for its start and its end: those of trip t are 2t and 2t + 1.
 """
 
-from solver.search.structs import Record, Struct, Table
+from solver.search.structs import Long, Record, Struct, Table
 
 
 class Trip(Record):
@@ -19,8 +19,8 @@ class Trip(Record):
     period: int
     stops: int
     next: int  # of its family and period, or among the unused
-    touched: int  # the last move that changed it
-    seen: int  # the last insertion for which the next three were worked out
+    touched: Long  # the last move that changed it
+    seen: Long  # the last insertion for which the next three were worked out
     after: int  # the best stop to follow
     detour: float  # km
     detour_fine: float
@@ -77,7 +77,7 @@ class Progress(Record):
     served: float  # units, from the first
     urgency: float
     drops: int  # the first
-    waiting: int  # the last move that queued it
+    waiting: Long  # the last move that queued it
     drawn: int  # the base and period from which it came whole before this move, or NONE
 
 

@@ -6,11 +6,12 @@ from solver.search.local.cooling import Cooling
 from solver.search.rounds.searcher import RoundsSearcher
 from solver.search.rounds.snapshot import Snapshot
 
-HOT, COLD = 1.5, 0.03  # temperatures, as shares of the plan's scale
+HOT, COLD = 1.5, 0.04  # temperatures, as shares of the plan's scale
 KEEPING, GENTLE = 0.35, 0.7  # joining the schedule here reshapes a plan without melting it, or keeps its outline
-JOIN = 0.25
+JOIN = 0.2
 USUAL_FINES = 5.0, 0.2  # for load and for time, as shares of the scale, until the search has steered them
 LEAST_FINES = 0.01  # of those: a fine that has had nothing to do must be able to catch up
+REPRICE_EVERY = 0.08  # of the run
 STRICT_FROM = 0.93  # of the run: from here on it is seldom that any trip breaks a limit
 BROKEN, BROKEN_SHARE, SELDOM = 0.7, 0.05, 0.15  # trips that break a limit, on average
 TRUNK_MOVES = 0.1  # for each move of deliveries
@@ -25,6 +26,7 @@ class Annealing:
         self._searcher, self._scale, self._start = searcher, scale, start
         self._join_at = start if searcher.tight or (searcher.joined and start >= JOIN) else max(start, JOIN)
         self._cooling: Cooling | None = None
+        self._reprice_at = 0.0
         self.best: Snapshot | None = None  # of the joined plans
         if searcher.joined and self._join_at > start:
             searcher.part()
@@ -41,6 +43,9 @@ class Annealing:
             if fresh:
                 searcher.join()
             assert searcher.trunk
+            if progress >= self._reprice_at:
+                searcher.reprice()
+                self._reprice_at = progress + REPRICE_EVERY
             first = self._cooling is None
             if self._cooling is None:
                 self._cooling = Cooling(searcher.trunk.searcher.trip_price(), TRUNK_START if fresh else self._start)

@@ -8,6 +8,7 @@ from solver.search.local.goods import locked_parts
 from solver.search.round_kernels.problem import NEVER, NONE, Bundle, Line
 from solver.search.rounds.stock import Goods
 
+FEW_LINES = 200  # so few are not worth bundling: apart, they can fill a vehicle in more ways
 SIZES = ("volume", "weight", "value")
 
 
@@ -24,7 +25,9 @@ def make_bundles(scenario: Scenario, goods: Goods) -> tuple[Records, Records, Fl
     whereabouts = _distinct(np.isfinite(goods.prices).reshape(len(scenario.products), -1))[1]
     stock = np.where(goods.scarce, goods.scarce.cumsum() - 1, NONE)[product]
     keys = site, orders["due"], optional, unmet <= cheapest, earliest, latest, locked, locks["service"], fitting, stock
-    _, bundle_of = group(*(key.astype(np.int64) for key in (*keys, whereabouts[product])))
+    _, bundle_of = group(
+        *(key.astype(np.int64) for key in (*keys, whereabouts[product] if len(order) > FEW_LINES else product))
+    )
 
     # What is left unmet is a bundle's end, so the lines that lose least for the room that they take come last.
     room = (scenario.size / np.maximum(scenario.size.mean(axis=0), 1e-30)).max(axis=1)[product] if len(order) else units

@@ -13,4 +13,5 @@ def warm_up_rounds() -> None:
     searcher = DeliverySearcher(lay_out(one_box()), np.random.default_rng(0))
     searcher.restore()
     searcher.anneal(1, 0.0, 1.0)
+    searcher.follow_prices()
     mark_cached("round_kernels")

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.scenario.scenario import Flags, Floats, Ints, Records
 from solver.search.round_kernels.anneal import GRANTED, REFUSED, UNASKED, anneal
-from solver.search.round_kernels.edits import rebuild, recount
+from solver.search.round_kernels.edits import rebuild, recount, remeasure
 from solver.search.round_kernels.problem import NEVER, ROUND
 from solver.search.round_kernels.ruin import Ruin
 from solver.search.round_kernels.scratch import Delivery
@@ -49,7 +49,7 @@ class DeliverySearcher:
             | (choice_of_days & ~scenario.whole_orders[p.bundles["site"]])
             | p.bundles["optional"]
         )
-        self._splitting = SPLITTING if divisible.any() else 0.0
+        self.splitting = SPLITTING if divisible.any() else 0.0
         self.scratch.dice = int(random.integers(2**63))
         self.fines = np.array([p.fine, p.fine / 10])  # for load, and for time
         self.least_fines = self.fines * 1e-9
@@ -105,6 +105,11 @@ class DeliverySearcher:
     def deliveries(self) -> Records:
         return self.scratch.written[: recount(self.problem, self.solution, self.scratch, True)].copy()
 
+    def follow_prices(self) -> None:
+        """After the problem's prices of goods have changed."""
+        remeasure(self.problem, self.solution)
+        recount(self.problem, self.solution, self.scratch, False)
+
     def set_fines(self, fines: Floats) -> None:
         self.fines = np.clip(fines, self.least_fines, 1e4 * self.problem.fine)
         self.solution.load_fine, self.solution.time_fine = self.fines
@@ -120,7 +125,7 @@ class DeliverySearcher:
         self._set_odds(moves)
         w.overloads = w.delays = 0.0
         left, answer, slack = moves, UNASKED, slack if supplier else -1.0
-        while left := anneal(p, s, w, left, temperature, self._splitting, slack, answer):
+        while left := anneal(p, s, w, left, temperature, self.splitting, slack, answer):
             assert supplier
             count = w.changes
             granted = supplier(w.changed[:count], w.amounts[:count], w.leeway)

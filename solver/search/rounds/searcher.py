@@ -12,9 +12,11 @@ from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
 from solver.scenario.scenario import ORDER, Flags, Floats, Records, Scenario
 from solver.search.round_kernels.problem import NONE
 from solver.search.rounds import plans
+from solver.search.rounds.bundles import price_bundles
 from solver.search.rounds.deliveries import NOTHING, DeliverySearcher
 from solver.search.rounds.layout import lay_out
 from solver.search.rounds.snapshot import Snapshot
+from solver.search.rounds.stock import appraise_goods
 from solver.search.rounds.trunk import Trunk
 
 NO_TRUNK = Decisions(np.zeros(0, DISPATCH), np.zeros(0, SHIPMENT), np.zeros(0, LOAD), np.zeros(0, ORDER), ())
@@ -26,7 +28,7 @@ class RoundsSearcher:
         self.scenario, self.layout, self.random = scenario, lay_out(scenario), np.random.default_rng(seed)
         self.last_leg = DeliverySearcher(self.layout, self.random)
         self.trunk: Trunk | None = None
-        self.joined = False
+        self.joined, self._prices = False, self.layout.goods.prices
         self.tight = False  # the trunk has failed to supply deliveries that were planned without it
         p, spare = self.layout.problem, self.layout.empty.spare
         vehicles, services = len(scenario.vehicles), len(scenario.services)
@@ -42,11 +44,16 @@ class RoundsSearcher:
         return self.layout.goods.needs_trunk
 
     @property
+    def has_loads_to_choose(self) -> bool:
+        """Whether more is open, once the routes are known, than which of them to send."""
+        return self.needs_trunk or self.last_leg.splitting > 0
+
+    @property
     def cost(self) -> float:
         """With fines. It leaves out what no plan can change, such as firm trips to retailers."""
         if not (self.joined and self.trunk):
             return self.last_leg.cost
-        units, prices = self.trunk.searcher.quantities, self.layout.goods.prices.swapaxes(0, 1)[:, :, 1:].ravel()
+        units, prices = self.trunk.searcher.quantities, self._prices.swapaxes(0, 1)[:, :, 1:].ravel()
         return float(self.last_leg.cost - units[units > 0] @ prices[units > 0] + self.trunk.searcher.cost)
 
     @property
@@ -83,6 +90,7 @@ class RoundsSearcher:
     def part(self) -> None:
         self.joined = False
         self._hold_back(np.zeros_like(self._held_back))
+        self._set_prices(self.layout.goods.prices)
 
     def join(self, like: Snapshot | Plan | None = None) -> None:
         """Supply the deliveries: afresh, or in the way of an earlier plan."""
@@ -117,6 +125,19 @@ class RoundsSearcher:
         self.trunk.searcher.anneal(moves, temperature)
         if self._share_vehicles(self.trunk):
             self._mend(self.trunk)
+
+    def reprice(self) -> None:
+        """Take goods to be cheap where the present deliveries leave stock over, and dear where they use it up."""
+        if self.layout.goods.may_run_out:
+            wanted = self._draws().sum(axis=2) + self.layout.problem.least
+            self._set_prices(appraise_goods(self.scenario, self.layout.services.bases, wanted).prices)
+
+    def _set_prices(self, prices: Floats) -> None:
+        usual, p = self.layout.goods.prices, self.layout.problem
+        prices = np.where(np.isfinite(usual) & np.isfinite(prices), prices, usual)
+        if not np.array_equal(prices, self._prices):
+            self._prices, p.prices[:] = prices, price_bundles(p.bundles, p.lines, prices).ravel()
+            self.last_leg.follow_prices()
 
     def snapshot(self) -> Snapshot:
         p, rows = self.layout.problem, self.last_leg.deliveries()

@@ -15,6 +15,7 @@ class Goods:
     prices: Floats  # [product, base, period]; infinite where there are none
     scarce: Flags  # [product]: a limit may bind
     stocks: Records  # [scarce product, base and then all, period]
+    may_run_out: bool  # stock can be replaced by hauling, so its price depends on how much is taken
     needs_trunk: bool  # the prices or the limits are not the whole truth
 
 
@@ -29,7 +30,7 @@ def appraise_goods(scenario: Scenario, bases: Ints, expected: Floats) -> Goods:
     from_stock = np.where(
         usable > 0, -scenario.holding_cost[:, :, None] * (periods + 1 - np.arange(periods + 1)), np.inf
     )
-    wanted = np.zeros(held.shape[:2])
+    wanted = np.zeros(held.shape[:2]) + expected.sum(axis=0)
     wanted[bases] = expected
     ample = (_least_from_then_on(held - scenario.stock_floor)[:, :, -1] >= wanted) & (wanted > 0)
     prices = np.where(ample[:, :, None], from_stock, np.inf)
@@ -60,7 +61,7 @@ def appraise_goods(scenario: Scenario, bases: Ints, expected: Floats) -> Goods:
 
     stored = np.einsum("spt,p->st", held, scenario.size[:, 0])[first:, 1:] > scenario.storage[first:last, 1:]
     ruled = stored.any() or (held < floor).any() or (scenario.stock_floor > floor).any()
-    return Goods(prices, scarce, stocks, bool(hauls or ruled))
+    return Goods(prices, scarce, stocks, bool(hauls and (usable[bases] > 0).any()), bool(hauls or ruled))
 
 
 def _least_from_then_on(values: Floats) -> Floats:

@@ -118,9 +118,9 @@ class Trunk:
 
         closed: Flags = sites(given.closed, False)
         closed[-1] = True
-        orders = np.zeros((count, len(given.products), given.periods), ORDER)
-        orders["retailer"], orders["product"], orders["due"] = np.indices(orders.shape)
-        orders["retailer"], orders["due"], orders = orders["retailer"] + first, orders["due"] + 1, orders.reshape(-1)
+        orders = np.zeros(len(quantities), ORDER)
+        base, product, period = np.indices((count, len(given.products), given.periods)).reshape(3, -1)
+        orders["retailer"], orders["product"], orders["due"] = first + base, product, period + 1
         orders["quantity"] = quantities
         self._firm = np.zeros((vehicle, given.periods + 1))
         np.add.at(self._firm, given.service_vehicle[listed], given.firm_trips[listed])
