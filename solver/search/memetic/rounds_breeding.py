@@ -18,9 +18,10 @@ from solver.search.rounds.snapshot import Snapshot
 # Moves for each stop: the fewest that give a plan its shape, the most that one run puts to good use, and a child's.
 FEW_MOVES, MANY_MOVES, CHILD_MOVES = 40, 3000, 300
 LONG_RUN = 0.7  # of what is left by then
-CROSSING_START, MUTATION_START = (0.5, 0.8), (0.15, 0.6)  # where a child joins the schedule of cooling
-CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15, "merge": 0.1, "loads": 0.15}
+CROSSING_START, MUTATION_START = (0.5, 0.8), (0.2, 0.6)  # where a child joins the schedule of cooling
+CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15, "merge": 0.1, "loads": 0.15, "trunk": 0.3}
 MOST_LOADS = 1500  # stops × products × periods, above which CBC is too slow to replan the loads
+TRUNK_START, TRUNK_RUN = 0.6, 60  # for a new trunk: where the deliveries join the schedule, and their moves a stop
 POOLED_FROM = 0.3  # of a run: hotter plans have few trips worth keeping
 SLICE = 0.004  # seconds between two looks at the clock, the fines and the trips
 STEPS = 100  # of temperature, at least
@@ -62,6 +63,8 @@ class RoundsBreeder:
             steps["cross"] = Step(CLAIMS["cross"], lambda: self._breed(crossing=True))
         if run.budget.left * self._pace > MANY_MOVES * self._size / 2 or not run.population.plans:
             steps["restart"] = Step(CLAIMS["restart"], self._restart)
+        if self._searcher.needs_trunk:
+            steps["trunk"] = Step(CLAIMS["trunk"], self._replan_trunk)
         if not run.population.plans or {"cbc", "pool"} & run.options.without:
             return steps
         if self._pool.fresh > 50:
@@ -87,6 +90,10 @@ class RoundsBreeder:
     def _restart(self) -> None:
         self._searcher.restore(self._run.population.best.snapshot)
         self._anneal(0.0, MANY_MOVES * self._size * self._random.uniform(0.2, 0.7), 0.8 * self._run.budget.left)
+
+    def _replan_trunk(self) -> None:
+        self._searcher.restore(self._run.population.best.snapshot)
+        self._anneal(TRUNK_START, TRUNK_RUN * self._size, 0.5 * self._run.budget.left, new_trunk=True)
 
     def _breed(self, crossing: bool) -> None:
         """Anneal the rounds of one region afresh; when `crossing`, from those that another plan has there."""
@@ -148,12 +155,14 @@ class RoundsBreeder:
                 searcher.join(best.snapshot)
             self._anneal(0.95, FEW_MOVES * self._size, math.inf)
 
-    def _anneal(self, start: float, moves: float, seconds: float, mother: Member | None = None) -> None:
+    def _anneal(
+        self, start: float, moves: float, seconds: float, mother: Member | None = None, new_trunk: bool = False
+    ) -> None:
         """So many moves, or seconds if they run out first. A child's moves follow its changes, to mend the seams."""
         searcher, run, budget = self._searcher, self._run, self._run.budget
         began, made, progress, widened = budget.now, 0, 0.0, 0.0
         seconds = max(1e-9, min(seconds, budget.left - self._handing_in))
-        annealing = Annealing(searcher, self._scale, start)
+        annealing = Annealing(searcher, self._scale, start, new_trunk)
         while progress < 1 and run.goes_on():
             if mother and progress > widened + 0.15:
                 searcher.last_leg.focus(searcher.snapshot().legs != mother.snapshot.legs)

@@ -8,54 +8,55 @@ from solver.search.rounds.snapshot import Snapshot
 
 HOT, COLD = 1.5, 0.04  # temperatures, as shares of the plan's scale
 KEEPING, GENTLE = 0.35, 0.7  # joining the schedule here reshapes a plan without melting it, or keeps its outline
-JOIN = 0.2
+JOIN = 0.2  # before this, deliveries change too fast for trunk trips to be worth planning
+TRUNK_KEPT = 0.9  # of the trunk's own schedule: from here it follows the deliveries, and keeps its outline
+TRUNK_MOVES = 0.1  # for each move of deliveries
+SLACK = 3.0  # scales: a move that looks dearer by up to this is still priced with its trunk, which may have room
+REPRICE_EVERY = 0.08  # of the run
 USUAL_FINES = 5.0, 0.2  # for load and for time, as shares of the scale, until the search has steered them
 LEAST_FINES = 0.01  # of those: a fine that has had nothing to do must be able to catch up
-REPRICE_EVERY = 0.08  # of the run
-STRICT_FROM = 0.93  # of the run: from here on it is seldom that any trip breaks a limit
-BROKEN, BROKEN_SHARE, SELDOM = 0.7, 0.05, 0.15  # trips that break a limit, on average
-TRUNK_MOVES = 0.1  # for each move of deliveries
-TRUNK_START, TRUNK_HEAT = 0.0, 1.0
-SLACK = 3.0
+BROKEN, BROKEN_SHARE = 0.7, 0.05  # the trips that break a limit, on average: at least so many, and at first this share
+STRICT_FROM, SELDOM = 0.93, 0.15  # and from this point of the run, so many
 
 
 class Annealing:
     """One run, taken step by step. It starts from the searcher's present plan."""
 
-    def __init__(self, searcher: RoundsSearcher, scale: float, start: float = 0.0) -> None:
+    def __init__(self, searcher: RoundsSearcher, scale: float, start: float = 0.0, new_trunk: bool = False) -> None:
+        """With `new_trunk`, most of the work goes into planning the trunk afresh, and the deliveries follow it."""
         self._searcher, self._scale, self._start = searcher, scale, start
-        self._join_at = start if searcher.tight or (searcher.joined and start >= JOIN) else max(start, JOIN)
+        self._join_at = start if searcher.tight else max(start, JOIN)
+        if searcher.joined and self._join_at > start:
+            searcher.part()
+        self._trunk_start = TRUNK_KEPT if searcher.joined and start >= JOIN and not new_trunk else 0.0
+        self._trunk_moves = TRUNK_MOVES * (20 if new_trunk else 1)
         self._cooling: Cooling | None = None
         self._reprice_at = 0.0
         self.best: Snapshot | None = None  # of the joined plans
-        if searcher.joined and self._join_at > start:
-            searcher.part()
         searcher.last_leg.forget()
+        searcher.last_leg.least_fines = scale * np.array(USUAL_FINES) * LEAST_FINES
 
     def step(self, progress: float, moves: int) -> None:
         """Make some moves at a point of the run, from 0 to 1."""
         searcher, at = self._searcher, self._start + (1 - self._start) * progress
-        temperature = self._scale * HOT * (COLD / HOT) ** at
+        if searcher.needs_trunk and at >= self._join_at:
+            self._step_trunk((at - self._join_at) / max(1 - self._join_at, 1e-9), int(moves * self._trunk_moves) + 1)
         trips = searcher.last_leg.solution.trip_count
         tolerated = max(BROKEN, BROKEN_SHARE * trips * (1 - at)) if progress < STRICT_FROM else SELDOM
-        if searcher.needs_trunk and at >= self._join_at:
-            fresh = not searcher.joined
-            if fresh:
-                searcher.join()
-            assert searcher.trunk
-            if progress >= self._reprice_at:
-                searcher.reprice()
-                self._reprice_at = progress + REPRICE_EVERY
-            first = self._cooling is None
-            if self._cooling is None:
-                self._cooling = Cooling(searcher.trunk.searcher.trip_price(), TRUNK_START if fresh else self._start)
-            share = 0.0 if first else max(1e-9, (at - self._join_at) / (1 - self._join_at))
-            searcher.anneal_trunk(
-                int(moves * TRUNK_MOVES) + 1, TRUNK_HEAT * self._cooling.prepare(searcher.trunk.searcher, share)
-            )
-        searcher.last_leg.least_fines = self._scale * np.array(USUAL_FINES) * LEAST_FINES
-        searcher.anneal(moves, temperature, tolerated, SLACK * self._scale)
+        searcher.anneal(moves, self._scale * HOT * (COLD / HOT) ** at, tolerated, SLACK * self._scale)
         self._keep_if_best()
+
+    def _step_trunk(self, progress: float, moves: int) -> None:
+        searcher = self._searcher
+        if not searcher.joined:
+            searcher.join()
+        assert searcher.trunk
+        if progress >= self._reprice_at:
+            searcher.reprice()
+            self._reprice_at = progress + REPRICE_EVERY
+        if self._cooling is None:
+            self._cooling, progress = Cooling(searcher.trunk.searcher.trip_price(), self._trunk_start), 0.0
+        searcher.anneal_trunk(moves, self._cooling.prepare(searcher.trunk.searcher, progress))
 
     def finish(self) -> None:
         """Leave the searcher with the best plan met, or else with one that ever higher fines have mended."""
