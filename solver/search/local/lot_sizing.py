@@ -207,7 +207,7 @@ class LotSizing:
         arrives, same = np.zeros((len(retailers), len(self._periods) + 1), np.int64), np.zeros(len(retailers), bool)
         for due, (continues, best) in reversed(list(enumerate(steps))):
             arrives[:, due] = np.where(same, arrives[:, due + 1], best)
-            same = continues[np.arange(len(retailers)), arrives[:, due]]  # type: ignore[index]
+            same = continues[np.arange(len(retailers)), arrives[:, due]]
         return least, retailers, arrives[:, :-1]
 
     def _snapshot(self, sent: Flags) -> Snapshot:
