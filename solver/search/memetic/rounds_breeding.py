@@ -18,10 +18,10 @@ from solver.search.rounds.snapshot import Snapshot
 # Moves for each stop: the fewest that give a plan its shape, the most that one run puts to good use, and a child's.
 FEW_MOVES, MANY_MOVES, CHILD_MOVES = 40, 3000, 300
 LONG_RUN = 0.7  # of what is left by then
-CROSSING_START, MUTATION_START = (0.5, 0.8), (0.2, 0.6)  # where a child joins the schedule of cooling
+CROSSING_START, MUTATION_START = (0.5, 0.8), (0.2, 0.65)  # where a child joins the schedule of cooling
 CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15, "merge": 0.1, "loads": 0.15, "trunk": 0.3}
 MOST_LOADS = 1500  # stops × products × periods, above which CBC is too slow to replan the loads
-TRUNK_START, TRUNK_RUN = 0.6, 60  # for a new trunk: where the deliveries join the schedule, and their moves a stop
+TRUNK_START, TRUNK_RUN = 0.8, 60  # for a new trunk: where the deliveries join the schedule, and their moves a stop
 POOLED_FROM = 0.3  # of a run: hotter plans have few trips worth keeping
 SLICE = 0.004  # seconds between two looks at the clock, the fines and the trips
 STEPS = 100  # of temperature, at least

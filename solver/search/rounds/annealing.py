@@ -8,10 +8,14 @@ from solver.search.rounds.snapshot import Snapshot
 
 HOT, COLD = 1.5, 0.04  # temperatures, as shares of the plan's scale
 KEEPING, GENTLE = 0.35, 0.7  # joining the schedule here reshapes a plan without melting it, or keeps its outline
-JOIN = 0.2  # before this, deliveries change too fast for trunk trips to be worth planning
-TRUNK_KEPT = 0.9  # of the trunk's own schedule: from here it follows the deliveries, and keeps its outline
-TRUNK_MOVES = 0.1  # for each move of deliveries
-SLACK = 3.0  # scales: a move that looks dearer by up to this is still priced with its trunk, which may have room
+JOIN = 0.1  # before this, deliveries change too fast for trunk trips to be worth planning
+TRUNK_NEW, TRUNK_KEPT = (
+    0.35,
+    0.9,
+)  # where the trunk joins its own schedule: to be planned afresh, or to keep its outline
+TRUNK_HEAT, TRUNK_HASTE = 0.5, 1.2  # it runs cooler and is firm sooner, so that warm deliveries can still adapt to it
+TRUNK_MOVES = 0.3  # for each move of deliveries
+SLACK = 1.0  # scales: a move that looks dearer by up to this is still priced with its trunk, which may have room
 REPRICE_EVERY = 0.08  # of the run
 USUAL_FINES = 5.0, 0.2  # for load and for time, as shares of the scale, until the search has steered them
 LEAST_FINES = 0.01  # of those: a fine that has had nothing to do must be able to catch up
@@ -28,8 +32,8 @@ class Annealing:
         self._join_at = start if searcher.tight else max(start, JOIN)
         if searcher.joined and self._join_at > start:
             searcher.part()
-        self._trunk_start = TRUNK_KEPT if searcher.joined and start >= JOIN and not new_trunk else 0.0
-        self._trunk_moves = TRUNK_MOVES * (20 if new_trunk else 1)
+        self._trunk_start = TRUNK_KEPT if searcher.joined and start >= JOIN and not new_trunk else TRUNK_NEW
+        self._trunk_moves = TRUNK_MOVES * (8 if new_trunk else 1)
         self._cooling: Cooling | None = None
         self._reprice_at = 0.0
         self.best: Snapshot | None = None  # of the joined plans
@@ -55,8 +59,8 @@ class Annealing:
             searcher.reprice()
             self._reprice_at = progress + REPRICE_EVERY
         if self._cooling is None:
-            self._cooling, progress = Cooling(searcher.trunk.searcher.trip_price(), self._trunk_start), 0.0
-        searcher.anneal_trunk(moves, self._cooling.prepare(searcher.trunk.searcher, progress))
+            self._cooling, progress = Cooling(TRUNK_HEAT * searcher.trunk.searcher.trip_price(), self._trunk_start), 0.0
+        searcher.anneal_trunk(moves, self._cooling.prepare(searcher.trunk.searcher, min(1.0, TRUNK_HASTE * progress)))
 
     def finish(self) -> None:
         """Leave the searcher with the best plan met, or else with one that ever higher fines have mended."""
