@@ -14,12 +14,13 @@ class FileDialogs:
     def __init__(self, parent: QWidget, settings: QSettings) -> None:
         self._parent, self._settings = parent, settings
 
-    def to_read(self, title: str) -> Path | None:
+    def to_read(self, title: str, proposal: Path | None = None) -> Path | None:
         from solver.excel.formats.detect import SUFFIXES
 
         patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
         kinds = translate("Files", "Workbooks and CSV files ({});;All files (*)").format(patterns)
-        return self._chosen(QFileDialog.getOpenFileName(self._parent, title, str(self._folder()), kinds)[0])
+        name = QFileDialog.getOpenFileName(self._parent, title, str(proposal or self._folder()), kinds)[0]
+        return proposal if proposal and Path(name) == proposal else self._chosen(name)
 
     def folder(self, title: str) -> Path | None:
         return self._chosen(QFileDialog.getExistingDirectory(self._parent, title, str(self._folder())))

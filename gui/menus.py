@@ -228,11 +228,11 @@ class Menus(QObject):
         bar.addActions([self.open, self.save, self.import_rows])
         bar.addSeparator()
         bar.addActions([self.undo, self.redo])
+        for action in (self.undo, self.redo):  # as icons alone, so that the bar fits a small screen
+            action.setPriority(QAction.Priority.LowPriority)
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         bar.addWidget(gap)
-        bar.addAction(self.advanced)
-        bar.addSeparator()
         label = Label(self.tr("Time limit"))
         label.setContentsMargins(6, 0, 6, 0)
         bar.addWidget(label)

@@ -20,8 +20,8 @@ from gui.document import Document, HeldPlan
 from gui.refitting import Refitter
 from gui.solving import Solver
 from gui.views import Curves, PlanPages
-from gui.views.words import money, number
-from gui.widgets import Banner, Label, action_button, counted
+from gui.views.words import gap_in_words, money, number
+from gui.widgets import Banner, Label, action_button, counted, tooltip
 from solver.plan.plan import Plan
 from solver.search.options import Progress
 
@@ -41,6 +41,8 @@ class PlanPage(QWidget):
         self.pages.put_first(self.board, self.tr("Board"))
         self.cost, self.verdict, self.time_left = Label(scale=1.35), Label(quiet=True, wrap=True), Label()
 
+        self.verdict.setToolTip(tooltip(gap_in_words()))
+        self.curves.setToolTip(tooltip(gap_in_words()))
         self._bar = QProgressBar(textVisible=False, maximum=STEPS)
         self._bar.setFixedSize(140, 10)
         self._bar.setAccessibleName(self.tr("Time used"))

@@ -19,6 +19,7 @@ from gui.views.page import choice, refill
 from gui.views.theme import AMBER, BLUE
 from gui.views.words import money, number
 from gui.widgets import Label
+from solver.plan.plan import Plan
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.tables import Tables
 
@@ -90,7 +91,8 @@ class WhatIfPage(SheetsPage):
     def question(self, tables: Tables, held: HeldPlan | None) -> Question:
         if not self.variants:
             self.add_variant(*self.form.variant())
-        return partial(_compare, tables, dict(self.variants), self.desk.old_plan())
+        shown = held.plan if held and held.tables == tables and not held.faults else None
+        return partial(_compare, tables, dict(self.variants), self.desk.old_plan(), shown)
 
     def summarise(self, answer: Answer) -> str:
         base, *others = answer.result.sides
@@ -179,7 +181,9 @@ def _read(path: Path, _: Tables) -> Tables:
     return load_scenario(path)[0]
 
 
-def _compare(tables: Tables, edits: dict[str, Edit], old: Callable[[], Sheets] | None, **effort: Any) -> "Comparison":
+def _compare(
+    tables: Tables, edits: dict[str, Edit], old: Callable[[], Sheets] | None, shown: Plan | None, **effort: Any
+) -> "Comparison":
     from solver.analysis.comparison import what_if
 
     variants = {}
@@ -188,4 +192,5 @@ def _compare(tables: Tables, edits: dict[str, Edit], old: Callable[[], Sheets] |
             variants[name] = edit(tables)
         except InputError as error:  # its cells are not those of the open scenario, so say whose they are
             raise InputError(Problem(str(each), name) for each in error.problems if each.is_error) from None
-    return what_if(tables, variants, old and old(), **effort)
+    found = what_if(tables, variants, old and old(), **effort)
+    return found.against(shown) if shown else found

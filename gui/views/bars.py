@@ -35,7 +35,7 @@ class Figure(Card):
     def __init__(self, title: str) -> None:
         super().__init__(title)
         self.value = self.note = ""
-        self.setFixedHeight(round(self.fontMetrics().height() * 3.9) + 20)
+        self.setFixedHeight(round(self.fontMetrics().height() * 4.9) + 20)
 
     def set_value(self, value: str, note: str) -> None:
         self.value, self.note = value, note
@@ -45,7 +45,9 @@ class Figure(Card):
     def draw(self, painter: QPainter, box: QRectF, theme: Theme) -> None:
         line = self.fontMetrics().height()
         draw_text(painter, QRectF(box.left(), box.top(), box.width(), line), self.accessibleName(), theme.muted)
-        draw_text(painter, QRectF(box.left(), box.bottom() - line, box.width(), line), self.note, theme.muted)
+        painter.setPen(theme.muted)
+        painter.drawText(box.adjusted(0, box.height() - 2 * line, 0, 0), Qt.TextFlag.TextWordWrap, self.note)
+        box = box.adjusted(0, 0, 0, -line)
         room = box.width() / max(1, self.fontMetrics().horizontalAdvance(self.value) * 1.2)
         painter.setFont(sized(self.font(), max(1, min(1.7, room)), bold=True))
         draw_text(painter, box, self.value, theme.text)

@@ -9,7 +9,7 @@ from gui.views.rows import Row
 from gui.views.stamps import stamp
 from gui.views.theme import GREY, Theme, draw_mark, draw_text
 from gui.views.timeline_input import SelectableTimeline
-from gui.views.words import number, when
+from gui.views.words import number, site_name, when
 
 
 class OrderChart(SelectableTimeline):
@@ -27,22 +27,24 @@ class OrderChart(SelectableTimeline):
             when(scenario, at) for at in (deliveries.opens[line], order["due"], deliveries.closes[line])
         )
         outcome = zip(status_words(), deliveries.units[line], strict=True)
+        product = f"{scenario.products[order['product']]} {scenario.descriptions[order['product']]}".strip()
+        window = self.tr("May arrive from {0} to {1}") if opens != closes else self.tr("Agreed for {0} only")
         return [
-            f"{number(order['quantity'])} × {scenario.products[order['product']]}",
+            f"{number(order['quantity'])} × {product}",
             self.tr("Order {0}, due {1}").format(label, due) if label else self.tr("Due {0}").format(due),
-            self.tr("Window: {0} to {1}").format(opens, closes) if opens != closes else self.tr("No window"),
+            window.format(opens, closes),
             *(f"{words}: {number(units)}" for words, units in outcome if units > 1e-6),
         ]
 
     def describe(self, item: int) -> str:
         assert self.content is not None
         line, scenario = int(self.content.subject[item]), self.deliveries.scenario
-        return "\n".join([scenario.sites[scenario.order_lines["retailer"][line]], *self.facts(line)])
+        return "\n".join([site_name(scenario, scenario.order_lines["retailer"][line]), *self.facts(line)])
 
     def legend(self) -> list[tuple[str, int, str]]:
         shown = [status for status in Status if status != Status.FROM_STOCK or self.deliveries.units[:, status].any()]
         entries = [(*MARKS[status], status_words()[status]) for status in shown]
-        return [*entries, ("ring", -1, self.tr("Due")), ("", -1, self.tr("Grey band: the window"))]
+        return [*entries, ("ring", -1, self.tr("Due")), ("", -1, self.tr("Grey band: when it may arrive"))]
 
     def draw_item(self, painter: QPainter, item: int, box: QRectF, theme: Theme) -> None:
         assert self.content is not None
@@ -70,11 +72,16 @@ class OrderChart(SelectableTimeline):
             draw_mark(painter, "ring", due_x, y, 4.2, theme.muted)
 
     def draw_summary(self, painter: QPainter, heading: Row, box: QRectF, periods: range, theme: Theme) -> None:
-        """The orders due in each period, counted by status."""
+        """The orders due in each period, each counted once, by the status of its worst line."""
         assert self.content is not None
         lines, width, kinds = self.content.subject[heading.first : heading.last], self.period_width, len(Status)
         due = np.maximum(self.deliveries.scenario.order_lines["due"][lines], 1)
-        counts = np.bincount(due * kinds + self.deliveries.status[lines], minlength=periods.stop * kinds).tolist()
+        worst_first = np.argsort(-self.deliveries.status[lines], kind="stable")
+        _, first = np.unique(
+            (self.deliveries.order[lines] * (due.max(initial=0) + 1) + due)[worst_first], return_index=True
+        )
+        marks = (due * kinds + self.deliveries.status[lines])[worst_first[first]]
+        counts = np.bincount(marks, minlength=periods.stop * kinds).tolist()
         for period in periods:
             if any(here := counts[period * kinds : (period + 1) * kinds]):
                 cell = QRectF(box.left() + (period - 1) * width, box.top(), width, box.height())

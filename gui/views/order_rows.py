@@ -8,17 +8,17 @@ from PySide6.QtCore import QCoreApplication
 
 from gui.views.rows import Row, Rows, matching, pack, runs
 from gui.views.theme import AMBER, BLUE, GREEN, GREY, RED
-from gui.views.words import percent
+from gui.views.words import percent, product_labels, site_labels
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
-from solver.plan.service import SLIVER, served, unmet_by_line
+from solver.plan.service import SLIVER, orders_of_lines, served, unmet_by_line, within_window
 from solver.scenario.scenario import Floats, Ints, Scenario
 
 translate = QCoreApplication.translate
 
 
 class Status(IntEnum):
-    """From the best to the worst. An order has the worst that befalls any of its units."""
+    """From the best to the worst. An order line has the worst that befalls any of its units."""
 
     FROM_STOCK = 0
     ON_TIME = 1
@@ -54,6 +54,8 @@ class Deliveries:
     shipment: Ints
     arrives: Ints
     quantity: Floats
+    order: Ints  # [line]: the order that it is part of
+    outside: Floats  # [line]: units that do not arrive within the agreed window
 
     def parts(self, line: int) -> range:
         return range(self.first_part[line], self.first_part[line + 1])
@@ -71,15 +73,21 @@ def find_deliveries(scenario: Scenario, plan: Plan) -> Deliveries:
     status = ((units > SLIVER) * np.arange(len(Status))).max(axis=1)
     opens, closes = scenario.windows_of(lines)
     first_part = np.searchsorted(line, np.arange(len(lines) + 1))
-    return Deliveries(scenario, plan, units, status, opens, closes, first_part, shipment, arrives, quantity)
+    outside = np.bincount(line, quantity * ~within_window(scenario, line, arrives), len(lines)) + units[:, Status.UNMET]
+    parts = first_part, shipment, arrives, quantity
+    return Deliveries(scenario, plan, units, status, opens, closes, *parts, orders_of_lines(scenario)[1], outside)
 
 
-def order_rows(deliveries: Deliveries, statuses: tuple[Status, ...], search: str = "") -> Rows:
+def order_rows(deliveries: Deliveries, statuses: tuple[Status, ...] | None, search: str = "") -> Rows:
+    """Without `statuses`, the lines that are outside their window."""
     scenario, lines = deliveries.scenario, deliveries.scenario.order_lines
     found = matching(scenario.sites, search)[lines["retailer"]] | matching(scenario.products, search)[lines["product"]]
+    shops, goods = site_labels(scenario), product_labels(scenario)
     if search.strip():
         found |= matching(scenario.order_labels, search)
-    line = np.flatnonzero(found & (deliveries.units[:, list(statuses)] > 1e-6).any(axis=1))
+        found |= matching(shops, search)[lines["retailer"]] | matching(goods, search)[lines["product"]]
+    wanted = deliveries.outside[:, None] if statuses is None else deliveries.units[:, list(statuses)]
+    line = np.flatnonzero(found & (wanted > 1e-6).any(axis=1))
 
     start, end = deliveries.opens[line], deliveries.closes[line]
     first, last = deliveries.first_part[line], deliveries.first_part[line + 1]
@@ -92,9 +100,9 @@ def order_rows(deliveries: Deliveries, statuses: tuple[Status, ...], search: str
     line, start, end, row = line[order], start[order], end[order], row[order]
     lane = pack(row, start, end)
 
-    on_time, planned = (
+    outside, planned = (
         np.bincount(lines["retailer"], units, len(scenario.sites))
-        for units in (deliveries.units[:, Status.ON_TIME], lines["quantity"] - lines["covered"])
+        for units in (deliveries.outside, lines["quantity"] - lines["covered"])
     )
     spans, rows, heading = runs(row), [], -1
     lanes = (np.maximum.reduceat(lane, [first for first, _ in spans]) + 1).tolist() if spans else []
@@ -102,8 +110,8 @@ def order_rows(deliveries: Deliveries, statuses: tuple[Status, ...], search: str
     for (begin, stop), depth in zip(spans, lanes, strict=True):
         retailer, product = divmod(int(row[begin]), len(scenario.products))
         if retailer != heading:
-            heading, share = retailer, on_time[retailer] / planned[retailer] if planned[retailer] else 1.0
-            note = translate("Views", "{0} on time").format(percent(share))
-            rows.append(Row(scenario.sites[retailer], note, begin, int(np.searchsorted(shop, retailer, "right"))))
-        rows.append(Row(scenario.products[product], "", begin, stop, depth))
+            heading, share = retailer, 1 - outside[retailer] / planned[retailer] if planned[retailer] else 1.0
+            note = translate("Views", "{0} in window").format(percent(share))
+            rows.append(Row(shops[retailer], note, begin, int(np.searchsorted(shop, retailer, "right"))))
+        rows.append(Row(goods[product], "", begin, stop, depth))
     return Rows(scenario, rows, start, end, lane, line, lines["row"][line])

@@ -7,12 +7,13 @@ from gui.views.order_chart import OrderChart
 from gui.views.order_rows import Deliveries, Status, find_deliveries, order_rows
 from gui.views.page import Page, choice, search_box, tool_row, zoom_buttons
 from gui.views.rows import Rows
-from gui.views.words import number, when
+from gui.views.words import number, site_name, when, window_in_words
+from gui.widgets import tooltip
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
 _AMISS = (Status.EARLY, Status.LATE, Status.UNMET)
-_FILTERS = (tuple(Status), _AMISS, *((status,) for status in _AMISS))
+_FILTERS = (tuple(Status), None, _AMISS, *((status,) for status in _AMISS))
 MOST_ROWS_UNFOLDED = 30
 
 
@@ -20,10 +21,12 @@ class OrdersPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.chart, self.details = OrderChart(), Details(self.tr("The order's deliveries"))
-        filters = [self.tr("All orders"), self.tr("Not on time"), self.tr("Early"), self.tr("Late"), self.tr("Unmet")]
+        filters = [self.tr("All orders"), self.tr("Outside the window"), self.tr("Not on the due day")]
+        filters += [self.tr("Early"), self.tr("Late"), self.tr("Unmet")]
         self.status = choice(self.tr("Orders to show"), filters)
+        self.status.setToolTip(tooltip(window_in_words()))
         self.search = search_box(self.tr("Find a retailer, product or order"))
-        self._wanted = (_FILTERS[0], "")
+        self._wanted: tuple[tuple[Status, ...] | None, str] = (_FILTERS[0], "")
         self._folded_for: object = None
         self.lay_out(tool_row(self.status, self.search, None, *zoom_buttons(self.chart)), self.chart, self.details)
         self.status.currentIndexChanged.connect(self._filter)
@@ -65,7 +68,7 @@ class OrdersPage(Page):
         if line < 0:
             return
         deliveries, scenario = self.chart.deliveries, self.chart.deliveries.scenario
-        details.title.setText(scenario.sites[scenario.order_lines["retailer"][line]])
+        details.title.setText(site_name(scenario, scenario.order_lines["retailer"][line]))
         details.facts.setText("\n".join(self.chart.facts(line)))
         details.tree.clear()
         for part in deliveries.parts(line):

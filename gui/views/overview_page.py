@@ -12,9 +12,10 @@ from gui.views.order_rows import MARKS, Status, find_deliveries, status_words
 from gui.views.page import Page, scrolling
 from gui.views.pictures import picture_of
 from gui.views.theme import series_shape
-from gui.views.words import cost_parts, money, number, percent
+from gui.views.words import cost_parts, money, number, percent, window_in_words
+from gui.widgets import tooltip
 from solver.plan.plan import Plan
-from solver.plan.service import InWindow, in_window
+from solver.plan.service import InWindow, plan_in_window
 from solver.scenario.scenario import Floats, Scenario
 
 
@@ -29,6 +30,7 @@ class OverviewPage(Page):
         super().__init__()
         self.cost, self.on_time = Figure(self.tr("Total cost")), Figure(self.tr("In the agreed window"))
         self.fill, self.trips = Figure(self.tr("Vehicle fill")), Figure(self.tr("Trips"))
+        self.on_time.setToolTip(tooltip(window_in_words()))
         no_trips = self.tr("This plan sends no vehicles.")
         self.cost_bars = Bars(self.tr("Cost by part"))
         self.service_bars = Bars(self.tr("Units by arrival"), self.tr("There is nothing to deliver."))
@@ -47,9 +49,7 @@ class OverviewPage(Page):
 
     def prepare(self, scenario: Scenario, plan: Plan) -> Glance:
         parts = find_deliveries(scenario, plan)
-        line = np.repeat(np.arange(len(parts.units)), np.diff(parts.first_part))
-        inside = in_window(scenario, line, parts.arrives, parts.quantity)
-        return Glance(make_schedule(scenario, plan), parts.units.sum(axis=0), inside)
+        return Glance(make_schedule(scenario, plan), parts.units.sum(axis=0), plan_in_window(scenario, plan))
 
     def present(self, prepared: Glance) -> None:
         schedule, units, inside = prepared
@@ -67,7 +67,12 @@ class OverviewPage(Page):
         self.cost.set_value(money(plan.cost, scenario.currency), each)
         parts = cost_parts(plan.costs).items()
         self.cost_bars.set_bars(
-            [Bar(name, cost, money(cost), percent(cost / (plan.cost or 1))) for name, cost in parts], plan.cost
+            [
+                Bar(name, cost, money(cost), percent(cost / (plan.cost or 1)))
+                for name, cost in parts
+                if cost or not scenario.unlimited_stock
+            ],
+            plan.cost,
         )
 
     def _show_service(self, units: Floats, inside: InWindow) -> None:
@@ -82,12 +87,17 @@ class OverviewPage(Page):
             total,
         )
 
+    def _trips_note(self, plan: Plan) -> str:
+        if len(plan.consignments):
+            return self.tr("{0} of them by carrier").format(number(len(plan.consignments)))
+        return self.tr("Dispatches: {0}").format(number(len(plan.dispatches)))
+
     def _show_vehicles(self, schedule: Schedule) -> None:
         scenario, sent = schedule.scenario, schedule.plan.dispatches
         kind = schedule.plan.routes.vehicle[sent["service"]]
         trips, filled = (np.bincount(kind, weights) for weights in (sent["trips"], sent["trips"] * schedule.fill))
         total, counts, fills = trips.sum(), [], []
-        self.trips.set_value(number(total), self.tr("Dispatches: {0}").format(number(len(sent))))
+        self.trips.set_value(number(total), self._trips_note(schedule.plan))
         own = ~np.isin(np.arange(len(trips)), list(scenario.carriers))  # a carrier is paid by the load
         fill = percent(filled[own].sum() / trips[own].sum()) if trips[own].any() else "–"
         self.fill.set_value(fill, self.tr("on each trip's fullest leg"))

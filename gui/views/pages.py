@@ -76,6 +76,7 @@ class PlanPages(QWidget):
     def show_plan(self, scenario: Scenario, plan: Plan) -> None:
         for page in self.pages:
             page.show_plan(scenario, plan)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.stock), not scenario.unlimited_stock)
         self._stack.setCurrentWidget(self.tabs)
 
     def put_first(self, page: Page, title: str) -> None:

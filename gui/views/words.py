@@ -2,6 +2,8 @@
 
 import html
 import math
+from collections import Counter
+from collections.abc import Sequence
 
 from PySide6.QtCore import QCoreApplication, QDate, QLocale
 
@@ -64,6 +66,38 @@ def when(scenario: Scenario, period: int) -> str:
 def site_name(scenario: Scenario, site: int) -> str:
     """The name on its door, where Sites gives one beside its code."""
     return scenario.site_details[site].name or scenario.sites[site]
+
+
+def site_labels(scenario: Scenario) -> list[str]:
+    return _told_apart([details.name for details in scenario.site_details], scenario.sites)
+
+
+def product_labels(scenario: Scenario) -> list[str]:
+    return _told_apart(scenario.descriptions, scenario.products)
+
+
+def _told_apart(names: Sequence[str], codes: Sequence[str]) -> list[str]:
+    """Each name, with its code if another has that name too."""
+    uses = Counter(name or code for name, code in zip(names, codes, strict=True))
+    return [
+        f"{name} ({code})" if name and uses[name] > 1 else name or code for name, code in zip(names, codes, strict=True)
+    ]
+
+
+def window_in_words() -> str:
+    return translate(
+        "Views",
+        "An order's agreed window is its due day, with the days before and after on which it may also arrive: "
+        "Early window and Late window in Settings, or in Policies for one customer.",
+    )
+
+
+def gap_in_words() -> str:
+    return translate(
+        "Views",
+        "The lower bound is a cost that no plan can beat, as far as Freightplan has proved. The gap is the share of "
+        "this plan's cost that lies above it. It is the most that could still be saved, and usually far less can.",
+    )
 
 
 def tooltip(text: str) -> str:

@@ -8,7 +8,7 @@ from gui.document import HeldPlan
 from gui.editors.preview import Preview
 from gui.views.words import money, number, when
 from gui.widgets import Label
-from solver.analysis.morning import CHANGED, GONE, MOVED, NEW, Order, order_changes
+from solver.analysis.morning import AGAIN, CHANGED, GONE, MOVED, NEW, Order, order_changes
 from solver.analysis.rolling import Rolled
 from solver.scenario.scenario import Scenario
 
@@ -25,9 +25,9 @@ class ChangesPage(QWidget):
             layout.addWidget(widget)
 
     def compare(self, before: Rolled, now: HeldPlan) -> None:
-        scenario, changes = now.scenario, order_changes(before.scenario, before.plan, now.scenario, now.plan)
-        words = {GONE: self.tr("gone"), CHANGED: self.tr("changed"), NEW: self.tr("new or put back")}
-        words[MOVED] = self.tr("moved")
+        scenario, changes = now.scenario, order_changes(before, now.scenario, now.plan)
+        words = {GONE: self.tr("gone"), CHANGED: self.tr("changed"), AGAIN: self.tr("owed again")}
+        words |= {MOVED: self.tr("moved"), NEW: self.tr("new")}
         counts = Counter(change.kind for change in changes)
         tally = ", ".join(f"{number(counts[kind])} {word}" for kind, word in words.items() if counts[kind])
         costs = self.tr("From today on, the plan costs {0}. What was left of the old one cost {1}.")

@@ -32,6 +32,7 @@ class FileBox(QWidget):
         self._matching: Matching | None = None
         self._task: Task | None = None
         self.path: Path | None = None
+        self.proposal: Path | None = None
         self.imported: Imported | None = None
         self.choose = QPushButton(self.tr("Choose…"), autoDefault=False)
         self.details = QPushButton(self.tr("Columns and Rows…"), autoDefault=False)
@@ -73,7 +74,7 @@ class FileBox(QWidget):
             self._apply(self._matching)
 
     def ask_for_file(self) -> None:
-        if path := self._dialogs.to_read(self._title):
+        if path := self._dialogs.to_read(self._title, self.proposal):
             self.take(path)
 
     def take(self, path: Path | None) -> None:

@@ -109,7 +109,7 @@ class FirmForm(QWidget):
         self.more.setEnabled(len(self.rows) < MOST_KINDS)
         self.changed.emit()
 
-    def propose(self, tables: Tables) -> None:
+    def propose(self, tables: Tables, today: date) -> None:
         """Defaults that suit these orders and products. Vans that the planner has described stay."""
         if self.rows[0].vans() == self._proposed:
             self._proposed = starting.usual_vans(tables)
@@ -125,7 +125,7 @@ class FirmForm(QWidget):
                 "These are guesses: put in your own. Volume and payload are in the product list's units; 0 is no limit."
             )
         )
-        day = starting.first_day(tables, date.today())
+        day = starting.first_day(tables, today)
         self._is_dated = day is not None
         self.first_day.setEnabled(self._is_dated)
         if day:

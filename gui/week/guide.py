@@ -1,5 +1,6 @@
 """The guided path: the firm's files, then its depot and vans."""
 
+from datetime import date
 from itertools import pairwise
 
 from PySide6.QtCore import QSize
@@ -85,7 +86,8 @@ class Guide(QDialog):
             return
         sized, self.note = starting.with_usual_sizes(imported, set(imported["Demand"].values("Product")))
         if self.pages.currentIndex() == 0:
-            self.form.propose(sized)
+            is_sample = self.orders.path is not None and self.orders.path.parent == resources.SAMPLES
+            self.form.propose(sized, date.min if is_sample else date.today())
             self.pages.setCurrentIndex(1)
             self.form.town.setFocus()
             return

@@ -10,7 +10,7 @@ from gui import theme
 from gui.analysis.desk import Desk
 from gui.document import Contents, HeldPlan
 from gui.main_window import MainWindow
-from gui.views.words import when
+from gui.views.words import number, when
 from gui.widgets import Banner
 from gui.workspace import PLAN
 
@@ -25,7 +25,7 @@ class Week(QObject):
         super().__init__(window)
         self._window, self._document = window, window.document
         self._news: str | None = None  # to be told when the search ends
-        self._day, self._desk = 1, desk
+        self._day = 1
         self._before: Rolled | None = None  # what was left of yesterday's plan
         self.changes: ChangesPage | None = None
         self.morning = QAction(self.tr("Next &Morning…"), self, shortcut=QKeySequence("Ctrl+M"))
@@ -74,6 +74,7 @@ class Week(QObject):
 
     def _begin_morning(self) -> None:
         from gui.week.morning_dialog import MorningDialog
+        from solver.board.board import faults_of
 
         document, label = self._document, self.tr("Next morning")
         dialog = MorningDialog(self._window, document, self._window.files.dialogs)
@@ -81,7 +82,8 @@ class Week(QObject):
         if dialog.exec() and (rolled := dialog.rolled):
             # The rest of the old plan belongs to the data before the export, and is the start of the search.
             document.undo_stack.beginMacro(label)
-            self._desk.apply(label, rolled.tables, HeldPlan(rolled.plan, rolled.scenario, None))
+            faults = () if rolled.valid else faults_of(rolled.scenario, rolled.plan)
+            document.edit(label, rolled.tables, held=HeldPlan(rolled.plan, rolled.scenario, None, faults=faults))
             document.edit(label, dialog.tables)
             document.undo_stack.endMacro()
             self._remember(dialog.orders)
@@ -122,6 +124,7 @@ class Week(QObject):
 
     def _offer_papers(self) -> None:
         from solver.excel.day import working_periods
+        from solver.plan.service import plan_in_window
 
         held = self._document.contents.held
         if self._news is None or held is None or self._document.out_of_date:
@@ -132,4 +135,9 @@ class Week(QObject):
             self._show_changes(before, held)
         self._day = next(iter(working_periods(held.plan)), 1)
         self.papers.setText(self.tr("Papers for {}…").format(when(held.scenario, self._day)))
-        self.notice.say(f"{self.tr('The plan is ready.')} {news}".strip(), "ok")
+        inside = plan_in_window(held.scenario, held.plan)
+        amiss = inside.all_orders - inside.orders
+        words = self.tr("Orders in their agreed window: {0} of {1}.").format(*map(number, inside[1:]))
+        if amiss:
+            words += " " + self.tr("The others are under Plan > Orders.")
+        self.notice.say(f"{words} {news}".strip(), "warning" if amiss or news else "ok")

@@ -5,6 +5,7 @@ from datetime import date
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
+import resources
 from gui.document import Document
 from gui.editors.preview import Preview
 from gui.file_dialogs import FileDialogs
@@ -43,6 +44,8 @@ class MorningDialog(QDialog):
             FileBox(self.tr("Today's export"), hint, "Demand", dialogs),
             Preview(self.tr("Changes")),
         )
+        if scenario.name == resources.SAMPLE_FIRM:
+            self.orders.proposal = resources.SAMPLES / "orders-tuesday.csv"
         self.tabs, buttons = QTabWidget(), QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.replan = buttons.addButton(self.tr("&Replan"), QDialogButtonBox.ButtonRole.AcceptRole)
         self._lay_out(buttons)

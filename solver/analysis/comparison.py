@@ -26,6 +26,7 @@ from solver.search.options import NoPlanFound, Options
 from solver.search.solve import solve
 
 SECONDS = 10.0
+SEARCHED = "No change, planned again"
 BASE = "As it is"
 KEEP = 0.005  # just enough that dispatches do not change for nothing
 
@@ -101,6 +102,16 @@ class Comparison:
         if self.noisy:
             lines.append("These plans are not proven optimal, so a small difference may be the search's luck.")
         return "\n".join(lines)
+
+    def against(self, plan: Plan) -> "Comparison":
+        """With this plan of the unchanged data as the base.
+
+        What more search alone has gained becomes a side of its own, so that it does not pass for a variant's merit.
+        """
+        base, *others = self.sides
+        searched = [replace(base, name=SEARCHED)] if base.plan and base.plan.cost_above(plan) else []
+        shown = replace(base, plan=plan, note="")
+        return Comparison((shown, *searched, *others))
 
 
 def what_if(

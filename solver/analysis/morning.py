@@ -11,13 +11,13 @@ from solver.plan.flows import ends
 from solver.plan.plan import Plan
 from solver.plan.service import served
 from solver.plan.sheets import plan_from_sheets, plan_sheets
-from solver.scenario.names import label_key
+from solver.scenario.names import label_key, name_key
 from solver.scenario.scenario import Scenario
 from solver.scenario.spelling import Spelling
 from solver.scenario.tables import Tables
 from solver.scenario.tolerances import DUST
 
-GONE, CHANGED, NEW, MOVED = KINDS = ("gone", "changed", "new", "moved")
+GONE, CHANGED, AGAIN, MOVED, NEW = KINDS = ("gone", "changed", "owed again", "moved", "new")
 MOST_DAYS_ADDED = 366  # an order beyond that is more likely a slip, and the check points to it
 
 
@@ -71,13 +71,14 @@ class OrderChange(NamedTuple):
     after: Order | None
 
 
-def order_changes(old: Scenario, old_plan: Plan, new: Scenario, new_plan: Plan) -> list[OrderChange]:
+def order_changes(old: Rolled, new: Scenario, new_plan: Plan) -> list[OrderChange]:
     """Both scenarios start on the same day."""
-    before, after, found = _orders(old, old_plan), _orders(new, new_plan), []
+    before, after, found = _orders(old.scenario, old.plan), _orders(new, new_plan), []
+    sent = set(map(name_key, old.tables["Sent"].values("Order"))) - {""}
     for key in before | after:
         one, other = before.get(key), after.get(key)
         if one is None or other is None:
-            found.append(OrderChange(GONE if one else NEW, key[1], one, other))
+            found.append(OrderChange(GONE if one else AGAIN if name_key(key[1]) in sent else NEW, key[1], one, other))
         elif any(abs(one.lines[line] - other.lines[line]) > DUST for line in {*one.lines, *other.lines}):
             found.append(OrderChange(CHANGED, key[1], one, other))
         elif one.deliveries != other.deliveries:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.plan.flows import ends
+from solver.plan.plan import Plan
 from solver.plan.records import group
 from solver.plan.routes import Routes
 from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
@@ -73,6 +74,11 @@ def in_window(scenario: Scenario, line: Ints, arrives: Ints, quantity: Floats) -
     )
     missed = lines["quantity"] - lines["covered"] - np.bincount(line[inside], quantity[inside], len(lines))
     return InWindow(float(quantity[inside].sum()), count - len(np.unique(order[missed > 10 * SLIVER])), count)
+
+
+def plan_in_window(scenario: Scenario, plan: Plan) -> InWindow:
+    goods, line, quantity = served(scenario, plan.routes, plan.shipments, plan.unmet)
+    return in_window(scenario, line, ends(plan.routes, plan.shipments).arrives[goods], quantity)
 
 
 def orders_of_lines(scenario: Scenario) -> tuple[int, Ints]:

@@ -51,7 +51,7 @@ def test_stock_goods_on_the_road_and_orders_are_carried_over():
     assert rolled.scenario.opening_stock.sum() == 2
     assert rolled.scenario.arrivals[1, 0, 1] >= 7
     assert rows(rolled.tables, "Demand", "Period", "Quantity") == [(0, 3), (date(2027, 3, 3), 6)]
-    assert rolled.valid and rolled.text.endswith("Still owed and overdue: 1 order line.")
+    assert rolled.valid and rolled.text.endswith("Still owed and overdue: 1 order.")
 
 
 def test_a_vehicle_under_way_still_collects_its_goods():

@@ -1,13 +1,16 @@
 """A firm's Monday and Tuesday in the real window, from its own files."""
 
 import csv
+import re
 from collections import Counter
 from datetime import date
 
 import pytest
 from PySide6.QtCore import Qt
 
+from gui import screen
 from gui.week.menu import Week
+from solver import cli
 from solver.excel.day import trips_of
 from solver.search.options import Options
 
@@ -60,6 +63,17 @@ def click(button_of):
     return answer
 
 
+def finishing(planner, button_of):
+    """The dialog stays while it looks up towns."""
+
+    def answer(dialog):
+        if click(button_of)(dialog):
+            planner.until(dialog.isHidden)
+            return True
+
+    return answer
+
+
 def on_papers(document, periods):
     scenario, found = document.plan_scenario, Counter()
     for trip in (trip for period in periods for trip in trips_of(scenario, document.plan, period)):
@@ -70,7 +84,7 @@ def on_papers(document, periods):
 
 @pytest.fixture
 def week(planner):
-    planner.window.solver.settings = Options(iterations=1, workers=1)
+    planner.window.solver.settings = Options(iterations=500, workers=1)
     return planner.window.findChild(Week)
 
 
@@ -91,7 +105,7 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
         return True
 
     go_on = click(lambda guide: guide.next)
-    with planner.answering(give_files, go_on, give_town, go_on):
+    with planner.answering(give_files, go_on, give_town, finishing(planner, lambda guide: guide.next)):
         window.start_page.buttons[0].click()
     planner.until(week.notice.isVisible)
     assert {"Supply", "Routes"}.isdisjoint(window.workspace.sidebar.shown_pages)
@@ -108,7 +122,7 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
             return True
 
     take_off = click(lambda dialog: dialog.orders.questions.buttons.get("Take off A5"))
-    answers = tick_failed, take_off, click(lambda dialog: dialog.replan)
+    answers = tick_failed, take_off, finishing(planner, lambda dialog: dialog.replan)
     with planner.answering(export(tmp_path / "tuesday.csv", TUESDAY), *answers):
         week.morning.trigger()
     planner.until(week.notice.isVisible)
@@ -120,7 +134,7 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
     assert sent + on_papers(document, range(1, scenario.periods + 1)) == ordered
     table = week.changes.table.model()
     changes = {table.index(row, 1).data(): table.index(row, 0).data() for row in range(table.rowCount())}
-    assert changes == {"A7": "gone", "A6": "changed"} | dict.fromkeys(("A3", "A5", "A8"), "new or put back")
+    assert changes == {"A7": "gone", "A6": "changed", "A8": "new", "A3": "owed again", "A5": "owed again"}
     assert week.changes.isVisible()
     assert "Salt" in week.notice.label.text()
 
@@ -128,3 +142,23 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
         planner.menus.undo.trigger()
     assert document.tables == monday.tables
     assert document.plan is monday.held.plan
+
+
+def test_the_manuals_walk_holds_for_the_sample_files(planner, week, tmp_path):
+    assert cli.run(["samples", str(tmp_path / "samples")], screen) == 0
+    answers = click(lambda guide: guide.samples), click(lambda guide: guide.next)
+    with planner.answering(*answers, finishing(planner, lambda guide: guide.next)):
+        week.start.trigger()
+    planner.until(week.notice.isVisible)
+    assert week.notice.label.text() == "Orders in their agreed window: 28 of 28."
+
+    def choose_the_day(dialog):
+        dialog.today.setCurrentIndex(0)
+        return True
+
+    replan = finishing(planner, lambda dialog: dialog.replan)
+    with planner.answering(tmp_path / "samples" / "orders-tuesday.csv", choose_the_day, replan):
+        week.morning.trigger()
+    planner.until(week.notice.isVisible)
+    assert re.match(r"Orders: 1 gone, 1 changed, (\d+ moved, )?4 new\.", week.changes.summary.text())
+    assert "W7113" not in planner.document.tables["Demand"].values("Order")

@@ -1,4 +1,4 @@
-"""The manual's walk, taken with the very rows that it prints."""
+"""The manual's network typed by hand, with the very rows that it prints."""
 
 import re
 
@@ -14,7 +14,7 @@ def test_the_walk_leads_to_the_cost_that_it_promises(planner, tmp_path):
         dialog.accept()
         return True
 
-    walk = (manual_folder() / "walkthrough.md").read_text("utf-8")
+    walk = (manual_folder() / "by-hand.md").read_text("utf-8")
     *blocks, settings = (
         [line.strip("| ").split(" | ") for line in table.splitlines() if "---" not in line]
         for table in re.findall(r"(?:^\|.*\n)+", walk, re.MULTILINE)
