@@ -20,8 +20,7 @@ KEPT_PERIODS = 31  # for which Sent keeps a line that the firm's own system has 
 class GoneGoods:
     def __init__(self, edit: BookEdit, plan: Plan, done: int) -> None:
         self._edit, self._book, self._old, self._done = edit, edit.book, edit.book.scenario, done
-        # Deliveries serve the earliest due order first. Of goods that arrive together, those under way do.
-        goods = plan.shipments[np.argsort(ends(plan.routes, plan.shipments).leaves > done, kind="stable")]
+        goods = plan.shipments
         where, parts = ends(plan.routes, goods), served(self._old, plan.routes, goods, plan.unmet)
         is_gone = where.leaves[parts.goods] <= done
         at, self._line, self._units = (each[is_gone] for each in parts)

@@ -33,9 +33,10 @@ def unmet_by_line(scenario: Scenario, unmet: Records) -> Floats:
 
 def served(scenario: Scenario, routes: Routes, goods: Records, unmet: Records) -> Served:
     lines, products = scenario.order_lines, len(scenario.products)
-    _, _, destination, arrives = ends(routes, goods)
+    _, leaves, destination, arrives = ends(routes, goods)
     final = np.flatnonzero(destination >= scenario.first_retailer)
-    final = final[np.argsort(arrives[final], kind="stable")]
+    # Of goods that arrive together, those that left first serve first: what a day's papers say then stays true.
+    final = final[np.lexsort((leaves[final], arrives[final]))]
     delivery, line, quantity = first_come(
         destination[final] * products + goods["product"][final],
         goods["quantity"][final],

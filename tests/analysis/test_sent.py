@@ -8,6 +8,7 @@ from gui import screen
 from solver import cli
 from solver.analysis.rolling import put_orders_back, roll_forward
 from solver.excel import importing
+from solver.excel.day import trips_of
 from solver.excel.importing import memory
 from solver.excel.plan_writer import write_plan
 from solver.excel.reader import load_scenario
@@ -92,6 +93,16 @@ def test_a_failed_delivery_stays_owed_whatever_the_export_knows(rolled, export, 
     assert [owed(taken(tables, export(listed))) for tables in (before, after)] == [10, 10]
     with pytest.raises(InputError, match="nothing can be put back"):
         put_orders_back(before, ["SO1"])
+
+
+def test_the_record_names_the_order_that_the_papers_named():
+    demand = [order(4, 2, "A") | {"Order": number} for number in ("SO1", "SO2")]
+    rates = [row(vehicle="Freight", to="Shops", up_to=500, price=9, transit=1) | {"From": "Depot"}]
+    tables = van_tables(demand=demand, rates=rates)
+    scenario = build(tables)[0]
+    plan = trips_plan(scenario, ("Van", 2, {"A": 4}), ("Freight", 1, {"A": 4}))
+    printed = [goods.order for trip in trips_of(scenario, plan, 1) for goods in trip.goods]
+    assert roll_forward(tables, plan).tables["Sent"].values("Order") == printed == ["SO1"]
 
 
 def test_firm_rounds_and_locks_move_with_the_horizon():

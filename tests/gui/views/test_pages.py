@@ -33,7 +33,7 @@ def test_orders_show_their_window_and_how_they_came(pages):
     orders.status.setCurrentText("Late")
     assert chart.content.subject.tolist() == [2]
     chart.select(1, 0)
-    assert "Window: Tue 2 Mar to Thu 4 Mar\nLate: 2" in orders.details.facts.text()
+    assert "May arrive from Tue 2 Mar to Thu 4 Mar\nLate: 2" in orders.details.facts.text()
     assert orders.details.tree.topLevelItem(0).text(0) == "Arrives Thu 4 Mar"
 
 
