@@ -10,7 +10,7 @@ def workers(parent=None):
     """Leaves out the launcher that Windows puts in front of an environment's Python."""
     found = []
     for process in psutil.Process(parent).children(recursive=True):
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError):  # Wine cannot read the command of a process that is starting
             if "solver.search.worker:work" in process.cmdline() and not process.children():
                 found.append(process)
     return found

@@ -20,7 +20,7 @@ from solver.cli.common import UsageError, check_output, load
 from solver.cli.console import Console, answer, say
 from solver.excel.plan_reader import read_plan_sheets
 from solver.excel.plan_writer import write_plan
-from solver.excel.saving import save_or_set_aside
+from solver.excel.saving import real_path, save_or_set_aside
 from solver.excel.scenario_writer import write_scenario
 from solver.plan.plan import Plan
 from solver.plan.sheets import plan_from_sheets
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     outputs = [path for name in ("output", "save_scenario", "rest") if (path := given.get(name))]
     for path in outputs:
         check_output(path, [args.scenario, given.get("plan"), *given.get("against", ())])
-    if len({path.resolve() for path in outputs}) < len(outputs):
+    if len(set(map(real_path, outputs))) < len(outputs):
         raise UsageError("Two outputs cannot go to the same file.")
     if (given.get("seed") or 0) < 0 or (given.get("most") is not None and args.most < 1):
         raise UsageError("--seed cannot be negative, and --most must be at least 1.")

@@ -75,7 +75,7 @@ def is_same_file(one: Path, other: Path) -> bool:
         first, second = one.stat(), other.stat()
     except OSError:
         return False
-    names = [os.path.normcase(os.path.realpath(each)) for each in (one, other)]
+    names = [os.path.normcase(real_path(each)) for each in (one, other)]
     if names[0] == names[1]:
         return True
     # WebDAV drives give every file the number 0, or one that means nothing.
@@ -98,7 +98,7 @@ def unescape_csv(text: str) -> str:
 def _beside(path: Path) -> Iterator[tuple[Path, Path]]:
     if ON_WINDOWS:
         _check_windows_name(path)
-    real = os.path.realpath(path)  # a link stays a link
+    real = real_path(path)  # a link stays a link
     target = Path(long_windows_path(real) if ON_WINDOWS else real)
     if target.exists():
         if not target.is_file():
@@ -127,6 +127,20 @@ def _check_windows_name(path: Path) -> None:
         raise SaveError(f"Cannot save {path}: Windows allows no {sign[0]!r} in a file's name. Choose another name.")
     if _WINDOWS_DEVICES.fullmatch(path.name) or path.name.endswith((" ", ".")):
         raise SaveError(f"Cannot save {path}: Windows allows no file of that name. Choose another one.")
+
+
+def real_path(path: Path) -> str:
+    """With links followed, unless the drive cannot say where they lead."""
+    try:
+        return os.path.realpath(path)
+    except OSError:
+        return os.path.abspath(path)
+
+
+def readable_path(path: Path) -> Path:
+    """What could be saved under a long name must open again."""
+    whole = os.path.abspath(path)
+    return Path(long_windows_path(whole)) if ON_WINDOWS and len(whole) >= _WINDOWS_LONG_PATH else path
 
 
 def long_windows_path(path: str) -> str:

@@ -12,6 +12,7 @@ from solver.excel.formats.markup import is_markup, read_markup
 from solver.excel.formats.ods import read_ods
 from solver.excel.formats.package import PROTECTED, Package
 from solver.excel.formats.xlsb import read_xlsb
+from solver.excel.saving import readable_path
 from solver.scenario import limits
 from solver.scenario.problems import InputError, Problem
 
@@ -41,7 +42,7 @@ def open_book(
     known: Collection[str] = (),
 ) -> Book:
     """Raises InputError if the file cannot be read. `encoding` and `known` names help with CSV in a code page."""
-    path, furthest = Path(path), 0.0
+    path, furthest = readable_path(Path(path)), 0.0
 
     def report(fraction: float) -> None:
         nonlocal furthest
