@@ -140,7 +140,7 @@ def write_out(s: Solution, deliveries: Table[Delivery]) -> int:
 
 @inner
 def keep_if_best(p: Problem, s: Solution, w: Scratch) -> None:
-    if s.short + s.overloaded + s.overdue == 0 and s.cost < w.best - 1e-11 * abs(s.cost):
+    if s.short + s.overloaded + s.overdue == 0 and s.cost < w.best - 1e-10 * p.fine:
         w.best, w.kept_count = s.cost, write_out(s, w.kept)
 
 
@@ -178,7 +178,7 @@ def anneal(
         w.delays += s.overdue
         begin(w)
         work, seed = w.work, choose_seed(p, s, w)
-        allowance = -temperature * np.log(1 - chance(w)) + 1e-12 * abs(s.cost)
+        allowance = -temperature * np.log(1 - chance(w)) + 1e-12 * p.fine
         w.allowance = allowance + (slack * chance(w) ** 3 if slack > 0 else 0.0)
         w.wide, w.splits, w.bold = chance(w) < WIDE, chance(w) < splitting, chance(w) < 0.5
         w.leniency = chance(w) ** 2 if w.splits else 1.0

@@ -20,6 +20,7 @@ REPRICE_EVERY = 0.08  # of the run
 USUAL_FINES = 5.0, 0.2  # for load and for time, as shares of the scale, until the search has steered them
 LEAST_FINES = 0.01  # of those: a fine that has had nothing to do must be able to catch up
 BROKEN, BROKEN_SHARE = 0.7, 0.05  # the trips that break a limit, on average: at least so many, and at first this share
+MENDING_STEPS = 10  # by which the fines rise to their highest, if a run ends with a limit broken
 STRICT_FROM, SELDOM = 0.93, 0.15  # and from this point of the run, so many
 
 
@@ -70,9 +71,9 @@ class Annealing:
         if searcher.needs_trunk and not searcher.joined:
             searcher.join()
         fines = last_leg.fines
-        for _ in range(8):
+        for rise in np.linspace(0, 1, MENDING_STEPS + 1)[1:] ** 2:
             if last_leg.solution.overloaded + last_leg.solution.overdue:
-                last_leg.set_fines(last_leg.fines * 4)
+                last_leg.set_fines(fines * (last_leg.most_fines / fines) ** rise)
                 searcher.anneal(100, 0.0, SELDOM)
         self._keep_if_best()
         if self.best and self.best.rank < (not searcher.valid, searcher.cost):

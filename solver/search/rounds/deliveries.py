@@ -51,8 +51,9 @@ class DeliverySearcher:
         )
         self.splitting = SPLITTING if divisible.any() else 0.0
         self.scratch.dice = int(random.integers(2**63))
-        self.fines = np.array([p.fine, p.fine / 10])  # for load, and for time
-        self.least_fines = self.fines * 1e-9
+        # For load, and for time. The highest make even a slight breach dearer than leaving any bundle unserved.
+        self.most_fines = np.full(2, 1e3 * (p.fine + p.bundles["unmet"].max(initial=0)))
+        self.fines, self.least_fines = self.most_fines, np.zeros(2)
         self.clear()
 
     @property
@@ -111,7 +112,7 @@ class DeliverySearcher:
         recount(self.problem, self.solution, self.scratch, False)
 
     def set_fines(self, fines: Floats) -> None:
-        self.fines = np.clip(fines, self.least_fines, 1e4 * self.problem.fine)
+        self.fines = np.clip(fines, self.least_fines, self.most_fines)
         self.solution.load_fine, self.solution.time_fine = self.fines
         recount(self.problem, self.solution, self.scratch, False)
 

@@ -62,7 +62,8 @@ class TripPool:
         relaxed = relaxation.solve(np.inf if seconds is None else seconds / 2)
         unserved = np.bincount(present["bundle"], minlength=len(self._marks) - 2) == 0
         cost = present["cost"][~staying].sum() + self._layout.problem.bundles["unmet"][unserved].sum()
-        if relaxed.values is None or relaxed.cost >= cost - 1e-7 * abs(cost):
+        least_gain = 1e-6 * self._layout.problem.fine
+        if relaxed.values is None or relaxed.cost >= cost - least_gain:
             return None
         regret = relaxation.reduced_costs()[: offered.sum()]
         limit = min(cost - relaxed.cost, np.sort(regret)[min(len(regret) - 1, MOST_OFFERED)])
@@ -71,7 +72,7 @@ class TripPool:
         program, rows = Program(), rows[offered[rows["trip"]]]
         self._state(program, rows, present[staying])
         effort = cbc.Effort(np.inf if seconds is None else seconds, NODES, 0.0, seed, cbc.QUICK)
-        values = cbc.solve(program, effort, cutoff=cost - 1e-7 * abs(cost)).values
+        values = cbc.solve(program, effort, cutoff=cost - least_gain).values
         if values is None:
             return None
         chosen = rows[np.isin(rows["trip"], np.flatnonzero(offered)[values[: offered.sum()] > 0.5])]

@@ -10,11 +10,11 @@ from solver.plan.costing import make_plan
 from solver.plan.decisions import Decisions
 from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
 from solver.scenario.scenario import ORDER, Flags, Floats, Records, Scenario
-from solver.search.round_kernels.problem import NONE
 from solver.search.rounds import plans
 from solver.search.rounds.bundles import price_bundles
 from solver.search.rounds.deliveries import NOTHING, DeliverySearcher
 from solver.search.rounds.layout import lay_out
+from solver.search.rounds.sharing import SharedVehicles
 from solver.search.rounds.snapshot import Snapshot
 from solver.search.rounds.stock import appraise_goods
 from solver.search.rounds.trunk import Trunk
@@ -30,14 +30,7 @@ class RoundsSearcher:
         self.trunk: Trunk | None = None
         self.joined, self._prices = False, self.layout.goods.prices
         self.tight = False  # the trunk has failed to supply deliveries that were planned without it
-        p, spare = self.layout.problem, self.layout.empty.spare
-        vehicles, services = len(scenario.vehicles), len(scenario.services)
-        self._fleet, self._listed = (
-            slice(1, 1 + vehicles * p.stride),
-            slice(1 + vehicles * p.stride, 1 + (vehicles + services) * p.stride),
-        )
-        self._held_back = np.zeros(len(spare), np.int64)  # trips that the deliveries must leave to the trunk
-        self._shares_fleet = self._shares_routes = False
+        self._shared = SharedVehicles(self.layout)
 
     @property
     def needs_trunk(self) -> bool:
@@ -64,8 +57,7 @@ class RoundsSearcher:
 
     def begin(self, start: Plan | None) -> None:
         """A first plan, made with fines so high that it breaks a limit only where it must."""
-        last_leg, fine = self.last_leg, self.layout.problem.fine
-        last_leg.set_fines(np.array([1e3 * fine, 10 * fine]))
+        self.last_leg.set_fines(self.last_leg.most_fines)
         if start is None:
             self.lay()
         else:
@@ -79,7 +71,8 @@ class RoundsSearcher:
 
     def lay(self, deliveries: Records = NOTHING) -> None:
         """Start afresh from some deliveries, apart from the trunk, and serve greedily what they leave open."""
-        self.joined, self._held_back[:] = False, 0
+        self.joined = False
+        self._shared.give_back(self.last_leg)
         self.last_leg.restore(deliveries)
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -89,7 +82,7 @@ class RoundsSearcher:
 
     def part(self) -> None:
         self.joined = False
-        self._hold_back(np.zeros_like(self._held_back))
+        self._shared.give_back(self.last_leg)
         self._set_prices(self.layout.goods.prices)
 
     def join(self, like: Snapshot | Plan | None = None) -> None:
@@ -97,8 +90,7 @@ class RoundsSearcher:
         draws = self._draws()
         if self.trunk is None:
             self.trunk = Trunk(self.scenario, self.layout.services.bases, draws, int(self.random.integers(2**31)))
-            self._find_what_is_shared(self.trunk)
-        self.trunk.limit_fleet(self._whole_fleet())
+        self.trunk.limit_fleet(self._shared.whole_fleet)
         if isinstance(like, Plan):
             self.trunk.adopt(like, draws)
         elif like and like.trunk:
@@ -202,41 +194,10 @@ class RoundsSearcher:
         before -= before[np.searchsorted(cell[turn], cell[turn])]
         return np.bincount(bundle[turn][before < lacking.ravel()[cell[turn]] - 1e-9], minlength=len(p.bundles)) > 0
 
-    def _whole_fleet(self) -> Floats:
-        return self.layout.empty.spare[self._fleet].reshape(len(self.scenario.vehicles), -1).astype(float)
-
-    def _find_what_is_shared(self, trunk: Trunk) -> None:
-        scenario, services = self.scenario, self.layout.problem.services
-        hauling = np.union1d(
-            scenario.service_vehicle[trunk.services],
-            scenario.lanes["vehicle"][scenario.lanes["destination"] < scenario.first_retailer],
-        )
-        both = np.intersect1d(hauling, services["vehicle"]).astype(np.int64)
-        self._shares_fleet = bool(np.isfinite(scenario.fleet[both]).any())
-        self._shares_routes = bool(np.isin(services["listed"][services["listed"] != NONE], trunk.services).any())
-
     def _share_vehicles(self, trunk: Trunk) -> bool:
-        """The trunk keeps its trips, and the spare ones go to either side by lot. True if deliveries moved."""
-        if not (self._shares_fleet or self._shares_routes):
-            return False
-        held, spare = np.zeros_like(self._held_back), self.last_leg.solution.spare
-        held[self._listed] = trunk.trips().ravel()
-        used = np.rint(trunk.fleet_used())
-        free = np.maximum((spare + self._held_back)[self._fleet].reshape(used.shape) - used, 0)
-        offered = used + free * (self.random.random(used.shape) < (0.5 if trunk.searcher.valid else 1))
-        offered = np.where(np.isfinite(self.scenario.fleet)[:, None], offered, 0)
-        held[self._fleet] = offered.ravel()
-        trunk.limit_fleet(np.where(np.isfinite(self.scenario.fleet)[:, None], offered, np.inf))
-        self._hold_back(held)
-        if spare.min() >= 0:
-            return False
-        p, rows = self.layout.problem, self.last_leg.deliveries()
-        departures = p.departures[rows["service"] * p.stride + rows["period"]]
-        ousted = (spare[departures["pool"]] < 0) | (spare[departures["fleet"]] < 0)
-        self.last_leg.replace(np.bincount(rows["bundle"][ousted], minlength=len(p.bundles)) > 0)
-        trunk.follow(self._draws())
-        return True
-
-    def _hold_back(self, trips: np.ndarray) -> None:
-        self.last_leg.solution.spare[:] += (self._held_back - trips).astype(np.int32)
-        self._held_back = trips
+        """True if deliveries had to move."""
+        ousted = self._shared.divide(trunk, self.last_leg)
+        if ousted.any():
+            self.last_leg.replace(ousted)
+            trunk.follow(self._draws())
+        return bool(ousted.any())
