@@ -51,7 +51,10 @@ def roll(periods: int, tables: Tables, held: HeldPlan | None) -> Edited:
     if held is None:
         raise refusal("The data have changed since the plan was made. Replan first.")
     rolled = roll_forward(tables, held.plan, periods, keep_length=True)
-    # What is left of a plan that breaks a rule is not shown. The old one stays, out of date, for a replan.
+    if held.faults:
+        faults = faults_of(rolled.scenario, rolled.plan)
+        return rolled.tables, HeldPlan(rolled.plan, rolled.scenario, None, faults=faults, by_hand=True), rolled.text
+    # Where rolling itself breaks a rule, the old plan stays, out of date, for a replan.
     return rolled.tables, HeldPlan(rolled.plan, rolled.scenario, None) if rolled.valid else None, rolled.text
 
 

@@ -46,7 +46,9 @@ class Mover(QObject):
             return
         self.move, self._cursor, self._day = Move(view.cards.board, view.current), view.current, None
         view.lifted = view.current
-        self._board.is_moving = self._tray.is_moving = True
+        for each in (self._board, self._tray):
+            each.is_moving = True
+            each.viewport().update()
         self._aim(None)
 
     def lift_by_keys(self, view: CardView) -> None:
@@ -206,15 +208,12 @@ class Mover(QObject):
         move, board, tray = self.move, self._board, self._tray
         move.aim(place)
         hue = RED if move.refusal or (move.outcome and move.outcome.broken) else BLUE if move.outcome else GREY
-        board.aim = tray.aim = None
-        if place and place.trip == TRAY:
-            tray.aim = QRectF(tray.viewport().rect()).translated(tray.offset).adjusted(1, 1, -1, -1), hue
-        elif place and (box := self._landing(move, place)) is not None:
-            board.aim = box, hue
-            if reveal:
-                board.reveal(box)
-        for view in (board, tray):
-            view.viewport().update()
+        all_of_tray = QRectF(tray.viewport().rect()).translated(tray.offset).adjusted(1, 1, -1, -1)
+        tray.aim_at((all_of_tray, hue) if place and place.trip == TRAY else None)
+        box = self._landing(move, place) if place and place.trip != TRAY else None
+        board.aim_at(None if box is None else (box, hue))
+        if reveal and box is not None:
+            board.reveal(box)
         self.aimed.emit()
 
     def _landing(self, move: Move, place: Place) -> QRectF | None:

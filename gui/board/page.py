@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
 
 from gui.board import words
@@ -20,6 +20,7 @@ from solver.board.board import STOCK, TRAY, Board
 from solver.board.edits import Refused
 from solver.scenario.tables import Tables
 
+MAP_DELAY_MS = 150
 MOST_FAULTS = 20  # in the strip
 
 
@@ -33,6 +34,9 @@ class BoardPage(BoardDisplay):
         self.remove = self._action("", ["Del", "Backspace"], self._remove)
         self.lock = self._action("", ["L"], self._toggle_lock)
         self.lock_to_trip = self._action(self.tr("Lock to This Trip"), ["Shift+L"], self._lock_to_trip)
+        # Drawing the map takes as long as trying a move, and the cost should not wait for it.
+        self._map_later = QTimer(self, singleShot=True, interval=MAP_DELAY_MS)
+        self._map_later.timeout.connect(self._map_move)
         self.mover.aimed.connect(self._follow_aim)
         self.mover.dragged.connect(self.tag.follow)
         self.mover.dropped.connect(self._apply)
@@ -111,7 +115,7 @@ class BoardPage(BoardDisplay):
     def _follow_aim(self) -> None:
         move = self.mover.move
         self._update()
-        self.map.preview(move.path() if move else ())
+        self._map_later.start()
         if move is None:
             self.tag.hide()
             self._say_state()
@@ -121,10 +125,14 @@ class BoardPage(BoardDisplay):
             news, hue = words.cost_change(move.board, outcome.dearer), GREEN if outcome.dearer < 0 else BLUE
             if outcome.broken:
                 news, hue = self.tr("{0}, and breaks a rule").format(news), RED
-            if outcome.target != TRAY:
-                self._draw_map(outcome.trips[outcome.target].period, self.view.spots.head(outcome.target))
         self.tag.say(move.name[:1].upper() + move.name[1:], news, RED if move.refusal else hue)
         self._say_move(move, self.tr("Enter confirms, Esc cancels.") if self.tag.isHidden() else "")
+
+    def _map_move(self) -> None:
+        move = self.mover.move
+        self.map.preview(move.path() if move else ())
+        if move and (outcome := move.outcome) and outcome.target != TRAY:
+            self._draw_map(outcome.trips[outcome.target].period, self.view.spots.head(outcome.target))
 
     def _say_move(self, move: Move, hint: str) -> None:
         if outcome := move.outcome:

@@ -78,6 +78,11 @@ class CardView(QAbstractScrollArea):
         across.setValue(across.value() + round(min(box.left(), max(0, box.right() - size.width()))))
         down.setValue(down.value() + round(min(box.top() - 1.4 * self.top, max(0, box.bottom() - size.height()))))
 
+    def aim_at(self, aim: tuple[QRectF, int] | None) -> None:
+        for box, _ in filter(None, (self.aim, aim)):
+            self.viewport().update(box.translated(-self.offset).adjusted(-GAP, -GAP, GAP, GAP).toAlignedRect())
+        self.aim = aim
+
     def spot_at(self, point: QPoint, or_free_room: bool = False) -> Spot | None:
         return self.spots.at(QPointF(point) + self.offset, or_free_room) if point.y() >= self.top else None
 
@@ -107,10 +112,12 @@ class CardView(QAbstractScrollArea):
             painter.translate(-self.offset)
             painter.setClipRect(seen)
             self.draw_under(painter, cards, seen, theme)
-            for spot in self.spots.spots:
-                if spot.kind is Kind.TRIP and (card := self.spots.cards[spot.trip]).intersects(seen):
+            changed = QRectF(event.rect()).translated(self.offset)
+            periods = {0, *(period for period, band in self.spots.bands.items() if band.intersects(changed))}
+            for spot in (spot for spot in self.spots.spots if spot.period in periods):
+                if spot.kind is Kind.TRIP and (card := self.spots.cards[spot.trip]).intersects(changed):
                     cards.draw_card(painter, spot.trip, card, spot.box, theme)
-                elif spot.drop and spot.box.intersects(seen):
+                elif spot.drop and spot.box.intersects(changed):
                     cards.draw_drop(painter, spot.drop, spot.box, theme)
                 elif spot.kind is Kind.NEW and self.is_moving and spot.box.intersects(seen):
                     cards.draw_free_room(painter, spot.box, self.tr("New trip"), theme)

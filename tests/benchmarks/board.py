@@ -41,6 +41,7 @@ def main(path, home):
         page.view.choose(rng.choice([spot for spot in page.view.spots.spots if spot.drop and spot.drop.order >= 0]))
         application.processEvents()
         for key in STEPS:
+            QTest.qWait(250)  # the map catches up while the planner reads
             began = time.thread_time()
             QTest.keySequence(page.view, key)
             application.processEvents()
