@@ -1,8 +1,9 @@
 """Installs Freightplan into .venv in this checkout, if it is not there yet, and runs it.
 
 python installer/bootstrap.py demo       or any other arguments of freightplan
-python installer/bootstrap.py test       the tests; further arguments go to pytest
+python installer/bootstrap.py test       the tests, on every core; further arguments go to pytest
 python installer/bootstrap.py lint       ruff, mypy and the import layers
+python installer/bootstrap.py tools      only installs what test and lint need
 python installer/bootstrap.py build      the installer for this system; see installer/build.py
 """
 
@@ -19,8 +20,9 @@ ROOT = Path(__file__).resolve().parents[1]
 HOME = ROOT / ".venv"
 PROGRAMS = HOME / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
-EXTRAS = {"test": "test", "lint": "test", "build": "installer"}
+EXTRAS = {"test": "test", "lint": "test", "tools": "test", "build": "installer"}
 SOURCES = ("solver", "gui", "resources", "docs", "installer")
+IN_PARALLEL = ("--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal")  # each starts workers of its own
 LINTERS = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",))
 
 
@@ -29,8 +31,10 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"Freightplan needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     task = arguments[0] if arguments else ""
     install(EXTRAS.get(task, ""))
+    if task == "tools":
+        return 0
     if task == "test":
-        return run(PYTHON, "-m", "pytest", *without_missing_qt(), *arguments[1:], cwd=ROOT)
+        return run(PYTHON, "-m", "pytest", *IN_PARALLEL, *without_missing_qt(), *arguments[1:], cwd=ROOT)
     if task == "lint":
         return max(run(PROGRAMS / name, *rest, cwd=ROOT) for name, *rest in LINTERS)
     if task == "build":

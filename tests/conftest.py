@@ -3,10 +3,17 @@ import os
 
 import pytest
 
+from solver.analysis.jobs import compile_search
 from solver.excel.importing import memory
 from solver.plan.plan import FALSE_BOUND
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+def pytest_sessionstart(session):
+    """Before tests run side by side, so that each process does not compile the search while its time limits run."""
+    if session.config.pluginmanager.has_plugin("dsession"):
+        compile_search()
 
 
 @pytest.fixture(autouse=True)

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 from PySide6.QtCore import Qt
 
+from gui.analysis import reasons_page
 from gui.analysis.page import Answer
 from solver.analysis.bottlenecks import price_limits
 from solver.analysis.comparison import BASE, Comparison, Side
@@ -15,7 +16,7 @@ from solver.model import solve_exact
 from solver.plan.sheets import plan_sheets
 from solver.scenario.check import build
 from solver.search.options import NoPlanFound
-from tests.gui.analysis.analyst import column, two_shops
+from tests.gui.analysis.analyst import SECONDS, column, two_shops
 
 
 def test_no_plan_leads_to_the_cell_and_to_either_way_out(analyst):
@@ -44,7 +45,8 @@ def test_no_plan_leads_to_the_cell_and_to_either_way_out(analyst):
     assert analyst.document.undo_stack.index() == 1
 
 
-def test_an_early_order_is_explained_and_exported(analyst, tmp_path):
+def test_an_early_order_is_explained_and_exported(analyst, tmp_path, monkeypatch):
+    monkeypatch.setattr(reasons_page, "SECONDS_FOR_ONE", SECONDS)  # a busy computer needs longer
     analyst.load()
     orders, why = analyst.window.plan_pages.orders, analyst.pages.why_action
     analyst.window.plan_pages.tabs.setCurrentWidget(orders)
