@@ -37,6 +37,7 @@ class Child:
 
     def __init__(self, target: str, on_message: Callable[[Any], None]) -> None:
         self._process = _spawn(target)
+        self.pid = self._process.pid
         assert self._process.stdin
         self._outbox = _Outbox(self._process.stdin)
         threading.Thread(target=self._listen, args=(on_message,), daemon=True).start()

@@ -41,8 +41,8 @@ def write_mps(scenario, path):
     highs.writeModel(str(path))
 
 
-def run(job, folder):
-    """The run's final figures, and its curve of [seconds, cost, bound]."""
+def run(job, folder, kept=None):
+    """The run's final figures, and its curve of [seconds, cost, bound]. Freightplan pickles its plan at `kept`."""
     # SCIP's search has one thread, so it races one copy on each core, each with its own seed.
     copies = job["workers"] if job["solver"] == "scip" else 1
     inbox, children, limit = SimpleQueue(), [], job["seconds"] + GRACE_SECONDS
@@ -50,11 +50,11 @@ def run(job, folder):
     try:
         for copy in range(copies):
             children.append(Child(f"{__name__}:work", lambda message, copy=copy: inbox.put((copy, message))))
-            children[-1].send(job | {"seed": job["seed"] * copies + copy, "folder": str(folder)})
+            children[-1].send(job | {"seed": job["seed"] * copies + copy, "folder": str(folder), "kept": kept})
         running, measured = set(range(copies)), 0
         while running:
             if time.monotonic() > measured + POLL_SECONDS:
-                memory, measured = max(memory, _peak_memory()), time.monotonic()
+                memory, measured = max(memory, _peak_memory(children)), time.monotonic()
             if all(time.monotonic() > deadlines.get(copy, math.inf) for copy in running):
                 end = "killed"
                 break
@@ -69,7 +69,7 @@ def run(job, folder):
                 if seconds <= limit:
                     events.append((seconds, cost, bound))
                 if said:
-                    end, memory = said, max(memory, _peak_memory())
+                    end, memory = said, max(memory, _peak_memory(children))
                     running -= running.copy() if said == "optimal" else {copy}
     finally:
         for child in children:
@@ -91,10 +91,13 @@ def _curve(events):
     return curve
 
 
-def _peak_memory():
-    """Of the largest process that this one has started, in bytes."""
-    peak = 0
-    for process in psutil.Process().children(recursive=True):
+def _peak_memory(children):
+    """Of the largest of a run's processes, in bytes."""
+    peak, processes = 0, []
+    for child in children:
+        with suppress(psutil.Error):
+            processes += [process := psutil.Process(child.pid), *process.children(recursive=True)]
+    for process in processes:
         with suppress(psutil.Error, OSError):
             peak = max(peak, process.memory_info().rss)
             for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
@@ -152,6 +155,8 @@ def _freightplan(job, reporter):
     except NoPlanFound:
         reporter.say(None, None, "no plan", elapsed)
     else:
+        if job["kept"]:
+            job["kept"].write_bytes(pickle.dumps(plan))
         reporter.say(plan.cost, plan.bound, _ending(plan.status == "optimal"), elapsed)
 
 
