@@ -37,11 +37,11 @@ class ChangesPage(QWidget):
             + f" {costs.format(*(money(plan.cost, scenario.currency) for plan in (now.plan, before.plan)))}"
         )
         rows = [
-            [words[kind], label, order.customer, self._in_words(scenario, was), self._in_words(scenario, is_now)]
+            [words[kind], label, order.customer, self._in_words(scenario, is_now), self._in_words(scenario, was)]
             for kind, label, was, is_now in changes
             if (order := is_now or was)
         ]
-        headers = [self.tr("Change"), self.tr("Order"), self.tr("Customer"), self.tr("Before"), self.tr("Now")]
+        headers = [self.tr("Change"), self.tr("Order"), self.tr("Customer"), self.tr("Now"), self.tr("Before")]
         self.table.show_rows(headers, rows)
         self.table.horizontalHeader().setStretchLastSection(True)
 

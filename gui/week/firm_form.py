@@ -1,6 +1,7 @@
 """What no file says: where the depot is, and what the vans hold and cost."""
 
 from datetime import date, time
+from itertools import pairwise
 
 from PySide6.QtCore import QDate, QLocale, QTime, Signal
 from PySide6.QtWidgets import (
@@ -53,7 +54,8 @@ class FirmForm(QWidget):
         self.town = QLineEdit(placeholderText=self.tr("The town, or the nearest one"))
         self.postcode, self.name = (QLineEdit(placeholderText=self.tr("Optional")) for _ in range(2))
         self.currency = QLineEdit(QLocale().currencySymbol(QLocale.CurrencySymbolFormat.CurrencyIsoCode))
-        self.first_day, self.opens = QDateEdit(calendarPopup=True), QTimeEdit(QTime(Firm.opens.hour, 0))
+        self.first_day, self.opens = QDateEdit(), QTimeEdit(QTime(Firm.opens.hour, 0))
+        self.first_day.setCalendarPopup(True)
         self.first_day.setDisplayFormat("ddd d MMM yyyy")
         self.hours, self.stop_minutes = AmountBox(Firm.hours, 0.5, 24), AmountBox(Firm.stop_minutes, 0, 600)
         self.speed, self.days_early = AmountBox(Firm.speed, 1, 200), QSpinBox(maximum=30)
@@ -103,9 +105,10 @@ class FirmForm(QWidget):
         for column, widget in enumerate(row.widgets):
             self._grid.addWidget(widget, len(self.rows), column)
             widget.setAccessibleName(self._titles[column].text() or self.tr("Room"))
-            self.setTabOrder(self.more.previousInFocusChain(), widget)
         for signal in (row.name.textChanged, row.count.valueChanged, row.room.valueChanged, row.payload.valueChanged):
             signal.connect(self.changed)
+        for one, other in pairwise([self.days_early, *(box for each in self.rows for box in each.widgets), self.more]):
+            self.setTabOrder(one, other)
         self.more.setEnabled(len(self.rows) < MOST_KINDS)
         self.changed.emit()
 

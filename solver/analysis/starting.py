@@ -47,7 +47,7 @@ class Firm:
 
 def blank_start() -> Tables:
     """What the firm's files are imported into. It has the depot already, since a tariff starts there."""
-    settings = {"Format version": 2, "Unlimited stock": "yes", "Whole orders": "yes"}
+    settings: dict[str, Cell] = {"Format version": 2, "Unlimited stock": "yes", "Whole orders": "yes"}
     return make_tables(
         {
             "Settings": [{"Setting": name, "Value": value} for name, value in settings.items()],
