@@ -27,6 +27,7 @@ from solver.search.options import Progress
 
 REDRAW_MS = 1000  # better plans can arrive far faster than anyone can read them
 STEPS = 1000
+HEIGHT_FOR_CURVES = 580  # they would push a lower window off a small screen
 
 
 class PlanPage(QWidget):
@@ -139,7 +140,7 @@ class PlanPage(QWidget):
         self.curves.start(self._limit)
         self.outcome.hide()
         self.show_curves.show()
-        self.show_curves.setChecked(True)
+        self.show_curves.setChecked(self.window().height() >= HEIGHT_FOR_CURVES)
         self._describe()
 
     def _follow_progress(self, progress: Progress) -> None:
