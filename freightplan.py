@@ -10,6 +10,7 @@ from solver.analysis.jobs import Stopped
 from solver.api import Imported, Plan, Progress, Scenario, check, example, import_file, read, solve
 from solver.api_analysis import (
     Answer,
+    baseline,
     cost,
     diagnose,
     explain,
@@ -42,6 +43,7 @@ __all__ = [
     "Scenario",
     "Stopped",
     "__version__",
+    "baseline",
     "check",
     "cost",
     "diagnose",

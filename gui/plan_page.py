@@ -41,6 +41,8 @@ class PlanPage(QWidget):
         self.board, self.refitter = BoardPage(document, solver), Refitter(document, self)
         self.pages.put_first(self.board, self.tr("Board"))
         self.cost, self.verdict, self.time_left = Label(scale=1.35), Label(quiet=True, wrap=True), Label()
+        self.claims = QVBoxLayout()  # how good the plan is
+        self.claims.setSpacing(0)
 
         self.verdict.setToolTip(tooltip(gap_in_words()))
         self.curves.setToolTip(tooltip(gap_in_words()))
@@ -75,7 +77,8 @@ class PlanPage(QWidget):
         top = QHBoxLayout()
         top.addWidget(self.cost)
         top.addSpacing(8)
-        top.addWidget(self.verdict, 1)
+        top.addLayout(self.claims, 1)
+        self.claims.addWidget(self.verdict)
         for widget in (self.time_left, self._bar, self._improve, self.show_curves):
             top.addWidget(widget)
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)

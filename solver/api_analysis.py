@@ -9,6 +9,7 @@ from typing import Protocol
 
 from pandas import DataFrame
 
+from solver.analysis import baseline as baselines
 from solver.analysis import (
     bottlenecks,
     comparison,
@@ -94,6 +95,28 @@ class Costing(Answer):
     def write(self, path: FilePath) -> None:
         """Write it as a plan workbook with this answer's tables, even if it breaks rules."""
         write_plan(self._costed.scenario, self._costed.plan, Path(path), self.tables(), len(self._costed.faults))
+
+
+class Baseline(Answer):
+    def __init__(self, scenario: Scenario, found: baselines.Baseline) -> None:
+        super().__init__(found)
+        self.plan, self.saving = Plan(scenario, found.plan), found.saving
+
+
+def baseline(
+    plan: Plan,
+    *,
+    seconds: float = baselines.SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Baseline:
+    """The plan beside one that brings each order on its due day from its nearest depot. Give both as many seconds."""
+    found = baselines.find_baseline(
+        plan.scenario._indexed, plan._plan, seconds=seconds, seed=seed, workers=workers, progress=progress, stop=stop
+    )
+    return Baseline(plan.scenario, found)
 
 
 def cost(
@@ -231,9 +254,15 @@ def what_if(
     return Comparison(found)
 
 
-def firm(scenario: Scenario, trips: Iterable[tuple[str, str, int | date, int]]) -> Scenario:
-    """For each (route, vehicle, period, trips), exactly so many trips leave. 0 forbids the dispatch."""
-    return Scenario(firming.make_firm(_valid(scenario), [firming.Trip(*trip) for trip in trips]))
+def firm(
+    scenario: Scenario, trips: Iterable[tuple[str, str, int | date, int]], plan: Plan | FilePath | None = None
+) -> Scenario:
+    """For each (route, vehicle, period, trips), exactly so many trips leave. 0 forbids a listed route's dispatch.
+
+    A round or a consignment goes by its name in `plan`, or by its stops.
+    """
+    sheets = None if plan is None else _sheets(plan)
+    return Scenario(firming.make_firm(_valid(scenario), [firming.Trip(*trip) for trip in trips], sheets))
 
 
 def freeze(scenario: Scenario, plan: Plan | FilePath, until: int | date) -> Scenario:

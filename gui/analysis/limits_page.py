@@ -19,8 +19,8 @@ class LimitsPage(SheetsPage):
 
     def __init__(self, desk: Desk) -> None:
         purpose = self.tr(
-            "Raises by a tenth each limit on supply, storage, receiving or trips that the plan comes close to, "
-            "and ranks them by what that saves."
+            "Raises by a tenth each limit on supply, storage, receiving, trips or the length of a round that the plan "
+            "comes close to, keeps sites open an hour longer, and ranks them by what that saves."
         )
         super().__init__(desk, self.tr("Limits worth raising"), purpose, self.tr("Try the Limits"), 30)
         self.jump_button = self.add_button(self.tr("Go to the Cell"), self._jump)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton
 
+from gui.analysis.baseline_page import BaselinePage
 from gui.analysis.cost_page import CostPage
 from gui.analysis.desk import Desk
 from gui.analysis.limits_page import LimitsPage
@@ -33,11 +34,13 @@ class Analysis(QObject):
         self.replan, self.what_if, self.reasons = ReplanPage(desk), WhatIfPage(desk), ReasonsPage(desk)
         self.limits, self.windows, self.routes = LimitsPage(desk), WindowsPage(desk), RoutesPage(desk)
         self.no_plan, self.trips = NoPlanPage(desk), TripActions(desk)
-        self.own_plan = CostPage(desk)
-        questions = (self.what_if, self.own_plan, self.reasons, self.limits, self.windows, self.routes, self.no_plan)
+        self.own_plan, self.baseline = CostPage(desk), BaselinePage(desk)
+        comparisons = (self.what_if, self.own_plan, self.baseline)
+        questions = (*comparisons, self.reasons, self.limits, self.windows, self.routes, self.no_plan)
         self.pages: tuple[AnalysisPage, ...] = (self.replan, *questions)
         for page in self.pages:
             window.add_page(page.title, page)
+            page.running_changed.connect(self.baseline.give_way)
 
         self.replan_action = QAction(self.tr("&Replan"), self)
         self.replan_action.setShortcut("F6")
@@ -70,6 +73,7 @@ class Analysis(QObject):
         for action in (trips.add, trips.freeze, trips.release_all, trips.roll):
             self.replan.offer(action)
         self._orders.offer(self.why_action)
+        plan_page.claims.insertWidget(0, self.baseline.headline)
         if row := plan_page.stale.layout():
             row.addWidget(action_button(self.replan_action))
         if row := plan_page.outcome.layout():

@@ -33,6 +33,7 @@ class ReplanPage(SheetsPage):
             "To move or lock a trip, use Plan > Board. To forbid one, select it under Plan > Schedule."
         )
         super().__init__(desk, self.tr("Replan"), purpose, self.tr("Replan"), SECONDS)
+        self.add_sheet(self.tr("Trips"), self.tr("Deliveries"))
         self._before: Plan | None = None
         self._proposed_seconds = SECONDS
         self._tools = QHBoxLayout()
@@ -66,6 +67,12 @@ class ReplanPage(SheetsPage):
             answer = answer._replace(held=held)
             self.desk.announce(self.summarise(answer))
         super().take(answer)
+
+    def show_answer(self, answer: Answer | None) -> None:
+        super().show_answer(answer)
+        has_deliveries = answer is not None and len(answer.sheets) > 1
+        self.tabs.setTabVisible(1, has_deliveries)
+        self.tabs.tabBar().setVisible(has_deliveries)
 
     def summarise(self, answer: Answer) -> str:
         plan, currency = answer.result.plan, answer.result.scenario.currency
@@ -119,8 +126,7 @@ def _improve(
     tables: Tables, old: Callable[[], Sheets], start: Callable[[], Sheets] | None, **effort: Any
 ) -> "Replanned":
     """The planner was promised a saving, so here no dispatch is kept for its own sake."""
-    from solver.analysis.differences import dispatch_changes
     from solver.analysis.replanning import Replanned, replan
 
     found = replan(tables, (start or old)(), keep=0, **effort)
-    return Replanned(found.scenario, found.plan, *dispatch_changes(old(), found.scenario, found.plan), found.searched)
+    return Replanned.since(old(), found.scenario, found.plan, found.searched)

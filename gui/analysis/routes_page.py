@@ -46,6 +46,8 @@ class RoutesPage(SheetsPage):
 
     def summarise(self, answer: Answer) -> str:
         found = answer.result
+        if not found.tariffs:
+            return self.tr("Every search designs this scenario's rounds, as Rounds allows. There are no routes to add.")
         if not found.suggestions:
             return self.tr("No further multi-stop route was found to pay.")
         words = self.tr("New routes: {0}. Together they would save {1}.")
@@ -55,7 +57,7 @@ class RoutesPage(SheetsPage):
         return words
 
     def spell_out(self, answer: Answer, row: int) -> str:
-        stops = answer.result.suggestions[row].tour.rows[0]["Stops"]
+        stops = answer.result.suggestions[row].route.rows[0]["Stops"]
         return f"{stops}\n" + self.tr("Its trip costs are estimates: ask your carrier for a quote.")
 
     def update_buttons(self) -> None:
@@ -68,12 +70,12 @@ class RoutesPage(SheetsPage):
 
         assert self.answer is not None
         found, ticked = self.answer.result, sorted(self.table.frame_model.ticked or ())
-        tours = [found.suggestions[row].tour for row in ticked]
-        self.desk.apply(self.tr("Add suggested routes"), accept_routes(self.document.tables, tours))
+        routes = [found.suggestions[row].route for row in ticked]
+        self.desk.apply(self.tr("Add suggested routes"), accept_routes(self.document.tables, routes))
         self._offered_for = self.document.tables  # the others can still be added
         self.carry_on()
         self.update_buttons()
-        self.desk.saving_wanted.emit(partial(dict, found.together) if len(tours) == len(found.suggestions) else None)
+        self.desk.saving_wanted.emit(partial(dict, found.together) if len(routes) == len(found.suggestions) else None)
 
 
 def _suggest(tables: Tables, held: HeldPlan, **options: Any) -> "Suggestions":

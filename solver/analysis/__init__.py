@@ -3,6 +3,7 @@
 | Question | Function | Result |
 |---|---|---|
 | Why is there no plan? | `diagnosis.diagnose`, or `watch.Watch` beside a search | `Diagnosis` |
+| What does the plan save? | `baseline.find_baseline` | `Baseline` |
 | Why is this order early, late or unmet? | `reasons.explain_orders` | `Reasons` |
 | Which limits are worth raising? | `bottlenecks.price_limits` | `LimitPrices` |
 | What is a delivery window worth? | `windows.price_windows` | `WindowPrices` |

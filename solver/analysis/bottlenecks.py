@@ -11,6 +11,7 @@ from solver.analysis.changes import Change, Obstacle
 from solver.analysis.jobs import Jobs, Report, Stop
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, plan_usage, raised
 from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
+from solver.analysis.round_limits import Raised, limits_of_rounds
 from solver.analysis.words import bullets, counted, money
 from solver.plan.plan import Plan
 from solver.scenario.problems import Problem
@@ -93,24 +94,25 @@ def price_limits(
         taken = used[limit.obstacle][limit.owner][list(limit.periods)]
         return float(((taken / limit.value) ** 8).sum()) if limit.value else 0.5
 
+    def higher(limit: Limit) -> Raised:
+        value, where = limit.value + _step(limit, a_load), limit.owner if _is_at_retailer(scenario, limit) else None
+        change, question = limit.raise_to(book, value), Question(_raised(book, limit, value), True, where)
+        return Raised(pressure(limit), limit.name(scenario), limit.value, peak(limit, used), value, change, question)
+
     limits = sorted(
         (each for each in list_limits(book) if each.obstacle is not Obstacle.FIRM), key=pressure, reverse=True
     )
     a_load = plan.shipments["quantity"].sum() / max(1, plan.dispatches["trips"].sum())
-    tried = [(limit, limit.value + _step(limit, a_load)) for limit in limits[:most]]
-    questions = [
-        Question(_raised(book, limit, value), True, limit.owner if _is_at_retailer(scenario, limit) else None)
-        for limit, value in tried
-    ]
+    of_rounds = list(limits_of_rounds(book, plan))
+    tried = sorted([*map(higher, limits[:most]), *of_rounds], key=lambda each: -each.pressure)[:most]
     with jobs:
-        prices = find_prices(jobs, "Trying higher limits", scenario, plan, questions, seed)
+        prices = find_prices(jobs, "Trying higher limits", scenario, plan, [each.question for each in tried], seed)
     found = []
-    for (limit, value), price in zip(tried, prices, strict=True):
-        change = limit.raise_to(book, value)
-        problem = replace(limit.place.problem(tables, change.text), is_error=False)
-        found.append(LimitPrice(limit.name(scenario), limit.value, peak(limit, used), value, change, problem, price))
+    for each, price in zip(tried, prices, strict=True):
+        problem = replace(each.change.blames.problem(tables, each.change.text), is_error=False)
+        found.append(LimitPrice(each.name, each.now, each.used, each.value, each.change, problem, price))
     found.sort(key=lambda each: -(each.price.amount or 0))
-    return LimitPrices(scenario, tuple(found), len(limits) - len(tried))
+    return LimitPrices(scenario, tuple(found), len(limits) + len(of_rounds) - len(tried))
 
 
 def _step(limit: Limit, a_load: float) -> float:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ import pandas as pd
 from solver.analysis.book import refusal
 from solver.analysis.feeding import fed
 from solver.analysis.jobs import Report, Stop
-from solver.analysis.savings import FOUND, GIVEN, main_changes, side_by_side
+from solver.analysis.savings import FOUND, GIVEN, as_lines, few_changes, main_changes, side_by_side
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money
 from solver.excel.soundness import BROKEN_RULES, fault_table
@@ -29,7 +28,6 @@ from solver.search.solve import solve
 
 SECONDS = 30.0
 FEEDING = Options(seconds=20, iterations=20_000, workers=1)  # it ends on the moves, and then gives the same every time
-MOST_CHANGES, MOST_OF_THE_SAVING = 5, 0.8
 SIDE_BY_SIDE, MAIN_CHANGES = "Side by side", "Main changes"
 _STOCK_RULES = {"Opening stock", "Safety stock", "Closing stock"}
 
@@ -63,8 +61,8 @@ class Costed:
         lines = [f"Total cost {amount_text(self.plan.cost)}", *self.notes, self.verdict]
         lines += [f"  {each}" for each in (*self.left_out, *(fault.text for fault in self.faults))]
         if self.rival:
-            lines += ["", *_as_lines(side_by_side(self.scenario, {GIVEN: self.plan, FOUND: self.rival})), ""]
-            lines += [self.comparison, *bullets(self._few_changes())]
+            lines += ["", *as_lines(side_by_side(self.scenario, {GIVEN: self.plan, FOUND: self.rival})), ""]
+            lines += [self.comparison, *bullets(few_changes(self.scenario, self._changes))]
         return "\n".join(lines)
 
     @property
@@ -85,14 +83,6 @@ class Costed:
     def _changes(self) -> pd.DataFrame:
         assert self.rival is not None
         return main_changes(self.scenario, self.plan, self.rival)
-
-    def _few_changes(self) -> list[str]:
-        gains = self._changes[self._changes["Saving"] > 0]
-        enough = int((gains["Saving"].cumsum() < MOST_OF_THE_SAVING * gains["Saving"].sum()).sum()) + 1
-        return [
-            f"{change}{f' ({retailers})' * bool(retailers)}: saves about {money(self.scenario, saving)}"
-            for change, saving, _, retailers in gains.head(min(enough, MOST_CHANGES)).itertuples(index=False)
-        ]
 
     def _fault_table(self) -> pd.DataFrame:
         left_out = [Fault(str(each), "Row left out") for each in self.left_out]
@@ -191,17 +181,3 @@ def _with_stock(
     parts = ("purchases", "trips", "unit_costs")
     added = money(scenario, sum(getattr(whole.costs, part) - getattr(plan.costs, part) for part in parts))
     return whole, f"{unsaid}, so Freightplan planned that. Those purchases and trips cost {added}."
-
-
-def _as_lines(table: pd.DataFrame) -> list[str]:
-    def shown(item: str, value: Any) -> str:
-        if value is None:
-            return "-"
-        return f"{value:.1%}" if item.endswith((" share", " fill")) else amount_text(value).removesuffix(".00")
-
-    rows = [["", *table.columns[1:]]]
-    rows += [
-        [item.replace("Total cost", "Total"), *(shown(item, each) for each in rest)] for item, *rest in table.to_numpy()
-    ]
-    width = max(len(row[0]) for row in rows)
-    return [f"  {item:{width}}" + "".join(f"{cell:>16}" for cell in cells) for item, *cells in rows]

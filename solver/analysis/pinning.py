@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.analysis.checks import Pin
+from solver.analysis.dearest import dearest_trip
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
 from solver.scenario.scenario import ORDER, Records, Scenario
@@ -41,7 +42,7 @@ def pinned(scenario: Scenario, plan: Plan, pin: Pin) -> tuple[Scenario, Records]
         so_far[-1] = own["quantity"].sum()
         own = np.array([(*at, each, units) for each, units in enumerate(np.diff(so_far, prepend=0))], ORDER)
         # Where windows are soft, only a penalty above any trip's cost holds an order to its period.
-        dear = 100 * (1 + (scenario.trip_cost + scenario.unit_cost).max(initial=0))
+        dear = 100 * (1 + dearest_trip(scenario))
         narrow = replace(
             narrow,
             early_window=changed(scenario.early_window, 0),
@@ -52,7 +53,13 @@ def pinned(scenario: Scenario, plan: Plan, pin: Pin) -> tuple[Scenario, Records]
     first = int(same.argmax())
     spliced = np.concatenate([orders[:first], own[own["quantity"] > DUST], orders[first + int(same.sum()) :]])
     penalty = np.insert(scenario.order_unmet[~same], first, np.full(len(spliced) - int((~same).sum()), np.inf))
-    return replace(narrow, orders=spliced, order_unmet=penalty), unmet
+    narrow = replace(narrow, orders=spliced, order_unmet=penalty)
+    locks = scenario.locks.copy()
+    locked = orders[locks["order"]]
+    if pin.on_time:
+        locked["due"] = np.where(same[locks["order"]], locks["arrives"], locked["due"])
+    locks["order"] = narrow.order_index(locked)
+    return replace(narrow, locks=locks[locks["order"] >= 0]), unmet
 
 
 def keeps_promise(scenario: Scenario, plan: Plan, pin: Pin) -> bool:

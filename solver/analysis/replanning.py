@@ -3,13 +3,15 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from solver.analysis.book import refusal
-from solver.analysis.differences import OTHER_LOAD, dispatch_changes
+from solver.analysis.differences import OTHER_LOAD, OTHER_STOPS, dispatch_changes, named_as_before
 from solver.analysis.jobs import Report, Searched, Stop, after_setting_out
+from solver.analysis.moved_orders import delivery_changes, in_words
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money, when
 from solver.plan.costing import recosted
@@ -34,22 +36,43 @@ class Replanned:
     changes: pd.DataFrame
     kept: float  # the share of the old dispatches that keep their trips
     searched: bool = True  # if not, the old plan still fitted, and nothing else was tried
+    deliveries: pd.DataFrame | None = None  # what changes for the retailers, where there are rounds or carriers
+
+    @classmethod
+    def since(cls, old: Mapping[str, pd.DataFrame], scenario: Scenario, plan: Plan, searched: bool) -> "Replanned":
+        if not scenario.makes_routes:
+            return cls(scenario, plan, *dispatch_changes(old, scenario, plan), searched)
+        plan = named_as_before(old, scenario, plan)
+        return cls(
+            scenario, plan, *dispatch_changes(old, scenario, plan), searched, delivery_changes(old, scenario, plan)
+        )
 
     def sheets(self) -> dict[str, pd.DataFrame]:
-        return {"What changed": self.changes}
+        return {"What changed": self.changes} | (
+            {} if self.deliveries is None else {"Deliveries changed": self.deliveries}
+        )
 
     @property
     def text(self) -> str:
         reloaded = self.changes["Change"] == OTHER_LOAD
         lines = [
-            f"{row['Vehicle']} on {row['Route']} {when(self.scenario, row['Period'])}: {row['Change']} "
-            f"({row['Trips before']} to {counted(row['Trips after'], 'trip')})"
+            f"{row['Vehicle']} on {row['Route']} {when(self.scenario, row['Period'])}: {_change(row)}"
             for row in self.changes[~reloaded].to_dict("records")
         ]
         kept = f"The new plan costs {money(self.scenario, self.plan.cost)} and keeps {self.kept:.0%} of the dispatches"
         other = f", {reloaded.sum():,} of them with another load" if reloaded.any() else ""
         doubt = "" if self.searched else " The search had not begun, so a cheaper plan may exist. Allow more time."
-        return "\n".join([f"{kept}{other}.{doubt}", *bullets(lines)])
+        moved = [] if self.deliveries is None else bullets(in_words(self.scenario, self.deliveries))
+        return "\n".join(
+            [f"{kept}{other}.{doubt}", *bullets(lines), *["Deliveries that change:"] * bool(moved), *moved]
+        )
+
+
+def _change(row: Mapping[Any, Any]) -> str:
+    if row["Change"] == OTHER_STOPS:
+        return str(row["Stops"])
+    stops = f", {row['Stops']}" if row.get("Stops") else ""
+    return f"{row['Change']} ({row['Trips before']} to {counted(row['Trips after'], 'trip')}){stops}"
 
 
 def replan(
@@ -72,12 +95,12 @@ def replan(
             progress(min(1.0, state.elapsed / seconds), "Preparing the search" if state.compiling else "Replanning")
 
     try:
-        options = Options(seconds, seed=seed, workers=workers, punctual=True)
+        options = Options(seconds, seed=seed, workers=workers, punctual=True, keep=keep)
     except ValueError as error:
         raise refusal(str(error)) from None
     scenario = build(tables)[0]
     plan = plan_near(tables, scenario, old, after_setting_out(options, began), keep, report, stop)
-    return Replanned(scenario, plan, *dispatch_changes(old, scenario, plan), searched.backs(plan))
+    return Replanned.since(old, scenario, plan, searched.backs(plan))
 
 
 def plan_near(

@@ -55,11 +55,19 @@ def _concerns(scenario: Scenario, limit: Limit, retailer: int, product: int) -> 
         case Obstacle.SUPPLY:
             return limit.owner[1] == product
         case Obstacle.ROUNDS:
-            return bool(scenario.admits[retailer, scenario.rounds[limit.owner[0]].vehicle])
+            van = scenario.rounds[limit.owner[0]].vehicle
+            return bool(scenario.admits[retailer, van] and scenario.carries[van, product])
         case Obstacle.RECEIVING | Obstacle.DELIVERIES | Obstacle.SHELF:
             return limit.owner[0] == retailer
         case Obstacle.FLEET:
-            return any(each.vehicle == limit.owner[0] and retailer in each.stops for each in scenario.services)
+            vehicle, lanes = limit.owner[0], scenario.lanes[scenario.lanes["destination"] == retailer]
+            return bool(scenario.carries[vehicle, product]) and (
+                any(each.vehicle == vehicle and retailer in each.stops for each in scenario.services)
+                or any(each.vehicle == vehicle and scenario.admits[retailer, vehicle] for each in scenario.rounds)
+                or vehicle in lanes["vehicle"]
+            )
+        case Obstacle.CONSIGNMENTS:
+            return limit.owner[0] in scenario.lanes["tariff"][scenario.lanes["destination"] == retailer]
         case Obstacle.MAX_TRIPS | Obstacle.FIRM:
             return retailer in scenario.services[limit.owner[0]].stops
     return False

@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from solver.analysis.words import counted, listed
+from solver.analysis.words import counted, listed, money
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
 from solver.plan.records import by_dispatch, dispatch_rows, tally
 from solver.plan.reports import cost_parts, key_figures
 from solver.plan.service import orders_of_lines, served
+from solver.scenario.digits import amount_text
 from solver.scenario.scenario import Floats, RouteKind, Scenario
 from solver.scenario.tolerances import ROUNDING
 
 GIVEN, FOUND = "Your plan", "Freightplan"
+MOST_CHANGES, MOST_OF_THE_SAVING = 5, 0.8
 _TRANSPORT = ("Vehicles sent", "Consignments", "Km of rounds", "Average fill")
 _SERVICE = (
     "Orders",
@@ -66,7 +68,7 @@ class _Way(NamedTuple):
     kind: RouteKind
 
 
-def main_changes(scenario: Scenario, given: Plan, found: Plan) -> pd.DataFrame:
+def main_changes(scenario: Scenario, given: Plan, found: Plan, called: str = "your plan") -> pd.DataFrame:
     """Change, Saving, Orders and Retailers, the largest saving first. The savings add up to the difference in cost.
 
     A trip's cost is shared among its goods by volume, so each saving alone is an estimate.
@@ -77,7 +79,7 @@ def main_changes(scenario: Scenario, given: Plan, found: Plan) -> pd.DataFrame:
     retailer[order] = scenario.order_lines["retailer"]
     changes = defaultdict(list)
     for at in sorted(old_ways.keys() | ways.keys()):
-        changes[_change(scenario, old_ways.get(at), ways.get(at))].append(at)
+        changes[_change(scenario, old_ways.get(at), ways.get(at), called)].append(at)
     rows: list[tuple[str, float, int | None, str]] = []
     for (verb, how), orders in changes.items():
         savings = old_costs[orders] - costs[orders]
@@ -93,10 +95,10 @@ def main_changes(scenario: Scenario, given: Plan, found: Plan) -> pd.DataFrame:
     )
 
 
-def _change(scenario: Scenario, old: _Way | None, new: _Way | None) -> tuple[str, str]:
+def _change(scenario: Scenario, old: _Way | None, new: _Way | None, called: str) -> tuple[str, str]:
     """The words before and after the number of orders."""
     if old is None or new is None:
-        return ("Deliver", "that your plan leaves out") if new else ("Leave", "unmet")
+        return ("Deliver", f"that {called} leaves out") if new else ("Leave", "unmet")
     vehicle = scenario.vehicles[new.vehicle]
     if old.vehicle != new.vehicle:
         return "Send", f"by {vehicle} instead of {scenario.vehicles[old.vehicle]}"
@@ -128,3 +130,27 @@ def _shared_out(scenario: Scenario, plan: Plan) -> tuple[dict[int, _Way], Floats
     idle, parts = float(price[carried == 0].sum()), cost_parts(plan)
     trunks = parts["Trips"] + parts["Unit costs"] - idle - float(costs.sum())
     return ways, costs, parts | {"Trunk trips": trunks, "Idle trips": idle}
+
+
+def few_changes(scenario: Scenario, changes: pd.DataFrame) -> list[str]:
+    """Those of the main changes that bring most of the saving."""
+    gains = changes[changes["Saving"] > 0]
+    enough = int((gains["Saving"].cumsum() < MOST_OF_THE_SAVING * gains["Saving"].sum()).sum()) + 1
+    return [
+        f"{change}{f' ({retailers})' * bool(retailers)}: saves about {money(scenario, saving)}"
+        for change, saving, _, retailers in gains.head(min(enough, MOST_CHANGES)).itertuples(index=False)
+    ]
+
+
+def as_lines(table: pd.DataFrame) -> list[str]:
+    def shown(item: str, value: Any) -> str:
+        if value is None:
+            return "-"
+        return f"{value:.1%}" if item.endswith((" share", " fill")) else amount_text(value).removesuffix(".00")
+
+    rows = [["", *table.columns[1:]]]
+    rows += [
+        [item.replace("Total cost", "Total"), *(shown(item, each) for each in rest)] for item, *rest in table.to_numpy()
+    ]
+    width = max(len(row[0]) for row in rows)
+    return [f"  {item:{width}}" + "".join(f"{cell:>16}" for cell in cells) for item, *cells in rows]

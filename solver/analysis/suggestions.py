@@ -12,8 +12,9 @@ import pandas as pd
 
 from solver.analysis.book import CheckedBook, refusal
 from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped, compile_search
+from solver.analysis.km_tariffs import KmTariff, fit_tariffs
+from solver.analysis.new_routes import NewRoute, as_routes, design_rounds, direct_routes, with_rounds
 from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
-from solver.analysis.tours import KmTariff, Tour, fit_tariffs, propose_tours
 from solver.analysis.words import bullets, counted, money
 from solver.plan.plan import Plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets
@@ -27,12 +28,13 @@ from solver.search.solve import solve
 SECONDS = 45.0
 MOST_DROPS, LIMIT_ON_DROPS = 3, 6
 MOST_ROUTES = 20
-STAGES = ((0.0, 0.4), (0.4, 0.65))  # of the time: with every tour, then with the most used. The rest prices each alone.
+# Of the time: designing rounds; planning with them all, and then with the most used. The rest prices each alone.
+DESIGN, STAGES = 0.2, ((0.2, 0.5), (0.5, 0.7))
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    tour: Tour
+    route: NewRoute
     trips: int  # in the plan that has all the suggestions
     price: Price  # what it saves as the only new route
 
@@ -46,19 +48,19 @@ class Suggestions:
     without: Plan | None = None  # the plan that the same effort finds for the scenario as it is
     together: Mapping[str, pd.DataFrame] | None = None  # the sheets of the plan with all of them
 
-    def numbered(self, numbers: Iterable[int] | None = None) -> list[Tour]:
+    def numbered(self, numbers: Iterable[int] | None = None) -> list[NewRoute]:
         """The routes with these numbers in the table, or all of them."""
-        tours = dict(enumerate((each.tour for each in self.suggestions), 1))
-        chosen = list(tours if numbers is None else numbers)
-        if unknown := [number for number in chosen if number not in tours]:
+        routes = dict(enumerate((each.route for each in self.suggestions), 1))
+        chosen = list(routes if numbers is None else numbers)
+        if unknown := [number for number in chosen if number not in routes]:
             raise refusal(f"No suggested route has the number {unknown[0]}.")
-        return [tours[number] for number in chosen]
+        return [routes[number] for number in chosen]
 
     def table(self) -> pd.DataFrame:
         rows = [
             (
-                *(number, each.tour.name, each.tour.rows[0]["Stops"], round(each.tour.kilometres)),
-                ", ".join(f"{row['Vehicle']} {row['Trip cost']:,}" for row in each.tour.rows),
+                *(number, each.route.name, each.route.rows[0]["Stops"], round(each.route.kilometres)),
+                ", ".join(f"{row['Vehicle']} {row['Trip cost']:,}" for row in each.route.rows),
                 *(each.trips, each.price.amount, each.price.low, each.price.high, each.price.certainty),
             )
             for number, each in enumerate(self.suggestions, 1)
@@ -73,10 +75,12 @@ class Suggestions:
 
     @property
     def text(self) -> str:
+        if not self.tariffs:
+            return "Every search designs this scenario's rounds, as Rounds allows. There are no routes to add."
         if not self.suggestions:
             return "No further multi-stop route was found to pay."
         lines = [
-            f"{number}. {each.tour.rows[0]['Stops']}: "
+            f"{number}. {each.route.rows[0]['Stops']}: "
             f"{'not priced' if each.price.amount is None else money(self.scenario, each.price.amount)} alone "
             f"({each.price.certainty})"
             for number, each in enumerate(self.suggestions, 1)
@@ -89,14 +93,14 @@ class Suggestions:
         )
 
 
-def accept_routes(tables: Tables, tours: Iterable[Tour]) -> Tables:
-    """The tables with the tours in Routes. One that is there already is left as it is."""
+def accept_routes(tables: Tables, routes: Iterable[NewRoute]) -> Tables:
+    """The tables with the routes in Routes. One that is there already is left as it is."""
     accepted = copy_tables(tables)
     listed = set(map(name_key, tables["Routes"].values("Route")))
-    for tour in tours:
-        for row in () if name_key(tour.name) in listed else tour.rows:
+    for route in routes:
+        for row in () if name_key(route.name) in listed else route.rows:
             accepted["Routes"].append(row)
-        listed.add(name_key(tour.name))
+        listed.add(name_key(route.name))
     return accepted
 
 
@@ -126,19 +130,32 @@ def suggest_routes(
     rates = fit_tariffs(book.scenario, per_stop) | {
         book.find("Vehicles", name): each for name, each in (tariffs or {}).items()
     }
+    direct = direct_routes(book.scenario, rates)
+    if not direct and book.scenario.rounds:
+        return Suggestions(book.scenario, (), {})
+    if not rates and book.scenario.makes_routes:
+        raise refusal("Routes are priced from those that you list. Or add a row to Rounds, and solve.", "Routes")
     if not rates or np.isnan(book.scenario.coordinates).all():
         raise refusal("Routes are suggested from distances. Fill in Latitude and Longitude.", "Sites")
     nothing = Suggestions(book.scenario, (), {book.scenario.vehicles[vehicle]: each for vehicle, each in rates.items()})
-    tours = propose_tours(book, plan, rates, most_drops, most_km)
-    if not tours:
+    if not direct:
         return nothing
     with jobs:
         jobs.prepare(compile_search, "Preparing the search")
         seconds = max(seconds / 2, seconds - jobs.elapsed())
+        options = Options(DESIGN * seconds, seed=seed, workers=jobs.workers)
+        design = partial(design_rounds, with_rounds(book.scenario, direct, rates, most_drops, most_km), options)
+        rounds = jobs.run("Designing rounds", [design], (0, DESIGN), options.time_limit)[0]
+        if jobs.stopped:
+            raise Stopped
+        if rounds is None:
+            raise SolverCrashed("The solver failed while it was designing rounds.")
+        if not (routes := as_routes(book, rounds, direct, rates, most_km)):
+            return nothing
         without = together = replace(plan, bound=0.0)
         wide = book.scenario
         for share in STAGES:
-            sheets, wide = plan_sheets(wide, together), build(accept_routes(tables, tours))[0]
+            sheets, wide = plan_sheets(wide, together), build(accept_routes(tables, routes))[0]
             each = (share[1] - share[0]) * seconds / (1 if jobs.workers > 1 else 2)
             options = Options(each, seed=seed, workers=max(1, jobs.workers // 2))
             calls = [
@@ -152,14 +169,16 @@ def suggest_routes(
                 raise SolverCrashed("The solver failed while it was trying the new routes.")
             without, together = replace(control, bound=0.0), found
             trips = _trips_by_route(together)
-            tours = sorted(
-                (tour for tour in tours if trips[tour.name]), key=lambda tour: -trips[tour.name] * len(tour.stops)
+            routes = sorted(
+                (route for route in routes if trips[route.name]),
+                key=lambda route: -trips[route.name] * len(route.stops),
             )[:most]
-        if not tours:
+        if not routes:
             return nothing
         jobs.seconds = jobs.elapsed() + (1 - STAGES[-1][1]) * seconds
         questions = [
-            Question(_with_only(wide, book.scenario, [tour.name]), True, _retailers(wide, tour.stops)) for tour in tours
+            Question(_with_only(wide, book.scenario, [route.name]), True, _retailers(wide, route.stops))
+            for route in routes
         ]
         prices = find_prices(
             jobs,
@@ -177,9 +196,9 @@ def suggest_routes(
         return nothing
     used = _trips_by_route(together)
     paying = [
-        Suggestion(tour, trips[tour.name], price)
-        for tour, price in zip(tours, prices, strict=True)
-        if used[tour.name] or price.amount
+        Suggestion(route, trips[route.name], price)
+        for route, price in zip(routes, prices, strict=True)
+        if used[route.name] or price.amount
     ]
     return replace(
         nothing,
@@ -207,5 +226,6 @@ def _retailers(scenario: Scenario, stops: Iterable[int]) -> tuple[int, ...] | No
 
 
 def _with_only(wide: Scenario, listed: Scenario, routes: Collection[str]) -> Scenario:
-    offered = np.array([at < len(listed.services) or each.route in routes for at, each in enumerate(wide.services)])
+    names = {each.route for each in listed.services} | set(routes)
+    offered = np.array([each.route in names for each in wide.services])
     return replace(wide, runs=wide.runs & offered[:, None], max_trips=np.where(offered[:, None], wide.max_trips, 0))

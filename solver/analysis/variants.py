@@ -2,10 +2,22 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from solver.analysis.book import BookEdit, CheckedBook, refusal
+from solver.analysis.firm_rounds import booked, unbook
+from solver.scenario.check import build
+from solver.scenario.firm_rounds import made_route
+from solver.scenario.names import did_you_mean, quoted
+from solver.scenario.problems import InputError
+from solver.scenario.scenario import RouteKind
 from solver.scenario.tables import Tables
+
+PRICES = {
+    "Routes": ("Trip cost", "Unit cost", "Volume cost", "Weight cost"),
+    "Rounds": ("Trip cost", "Cost per km", "Cost per stop"),
+    "Rates": ("Price", "Rate", "Minimum"),
+}
 
 
 @dataclass(frozen=True)
@@ -34,8 +46,8 @@ class Variation:
             tables = scale_tariffs(tables, self.tariffs)
         for site in self.close:
             tables = close_site(tables, site)
-        for vehicle in self.drop:
-            tables = drop_vehicle(tables, vehicle)
+        for name in self.drop:
+            tables = do_without(tables, name)
         return widen_windows(tables, self.early, self.late) if self.early or self.late else tables
 
 
@@ -56,14 +68,15 @@ def scale_demand(tables: Tables, factor: float) -> Tables:
 
 
 def scale_tariffs(tables: Tables, factor: float, vehicle: str | None = None) -> Tables:
-    """Trip costs and unit costs in Routes, of one vehicle or of all."""
+    """Every price in Routes, Rounds and Rates, of one vehicle or of all."""
     book = CheckedBook(tables)
     draft, scale = BookEdit(book), _checked(factor)
     only = None if vehicle is None else book.find("Vehicles", vehicle)
-    for row, (_, by, _) in enumerate(book.keys("Routes")):
-        for column in ("Trip cost", "Unit cost"):
-            if only in (None, by) and (cost := book.number("Routes", row, column)):
-                draft.put("Routes", row, {column: float(f"{cost * scale:.12g}")})
+    for table, columns in PRICES.items():
+        for row, by in enumerate(book.values(table, "Vehicle")):
+            for column in columns if only is None or only == book.names["Vehicles"].find(by) else ():
+                if cost := book.number(table, row, column):
+                    draft.put(table, row, {column: float(f"{cost * scale:.12g}")})
     return draft.finish()
 
 
@@ -83,14 +96,31 @@ def close_site(tables: Tables, site: str) -> Tables:
     useless = {
         book.service_key(at)
         for at, service in enumerate(scenario.services)
+        if service.kind is RouteKind.LISTED
         if closed in service.stops and not _can_carry(book, [stop for stop in service.stops if stop != closed])
     }
     _drop_firm_trips(draft, useless)
-    if len(useless) < len(scenario.services):  # or a diagnosis would only advise opening the site again
+    _leave_out_of_rounds(draft, closed)
+    for order, _, _, _, service, row in scenario.locks.tolist():
+        if scenario.orders["retailer"][order] == closed or (service >= 0 and book.service_key(service) in useless):
+            draft.drop("Locks", row)
+    # Without its routes, a diagnosis does not just advise opening the site again.
+    if len(useless) < len(scenario.services) or any(terms.base != closed for terms in scenario.rounds):
         for row, key in enumerate(book.keys("Routes")):
             if key[:2] in useless:
                 draft.drop("Routes", row)
-    return draft.finish()
+    return _without_rounds_from(draft.finish(), [terms.row for terms in scenario.rounds if terms.base == closed])
+
+
+def do_without(tables: Tables, name: str) -> Tables:
+    """A vehicle or a carrier; or a base or any other site, which is closed."""
+    book = CheckedBook(tables)
+    if book.names["Vehicles"].find(name) >= 0:
+        return drop_vehicle(tables, name)
+    if book.names["Sites"].find(name) < 0:
+        known = [*book.scenario.vehicles, *book.scenario.sites]
+        raise refusal(f"{quoted(name)} is not in Vehicles or Sites.{did_you_mean(name, known)}")
+    return close_site(tables, name)
 
 
 def drop_vehicle(tables: Tables, vehicle: str) -> Tables:
@@ -98,6 +128,9 @@ def drop_vehicle(tables: Tables, vehicle: str) -> Tables:
     draft, dropped = BookEdit(book), book.find("Vehicles", vehicle)
     draft.put("Vehicles", book.row("Vehicles", dropped), {"Trips per period": 0})
     _drop_firm_trips(draft, {key[:2] for key in book.keys("Firm trips") if key[1] == dropped})
+    unbook(draft, [row for row, key in booked(book).items() if key[0] == dropped])
+    for row in book.scenario.locks["row"][book.scenario.locks["vehicle"] == dropped].tolist():
+        draft.drop("Locks", row)
     return draft.finish()
 
 
@@ -142,3 +175,30 @@ def _drop_firm_trips(draft: BookEdit, services: Collection[tuple[int | None, ...
     for row, key in enumerate(draft.book.keys("Firm trips")):
         if key[:2] in services:
             draft.drop("Firm trips", row)
+
+
+def _leave_out_of_rounds(draft: BookEdit, closed: int) -> None:
+    """A firm round goes on without that stop, if it can."""
+    scenario, lapsed = draft.book.scenario, []
+    for row, (vehicle, stops, _) in booked(draft.book).items():
+        rest = tuple(site for site in stops if site != closed)
+        if rest == stops:
+            continue
+        if stops[0] == closed or len(rest) < 2 or isinstance(made_route(scenario, vehicle, rest), str):
+            lapsed.append(row)
+        else:
+            draft.put("Firm rounds", row, {"Stops": " > ".join(scenario.sites[site] for site in rest)})
+    unbook(draft, lapsed)
+
+
+def _without_rounds_from(tables: Tables, rows: Collection[int]) -> Tables:
+    """The rows stay, idle, where the scenario would not be valid without them."""
+    if not rows:
+        return tables
+    kept = [cells for row, cells in enumerate(tables["Rounds"].rows) if row not in rows]
+    fewer = tables | {"Rounds": replace(tables["Rounds"], rows=kept, origin=None)}
+    try:
+        build(fewer)
+    except InputError:
+        return tables
+    return fewer

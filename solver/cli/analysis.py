@@ -36,6 +36,11 @@ def add_commands(commands: Commands) -> None:
     save(parser, "with the suggested change made")
     parser.add_argument("--choice", type=int, default=1, metavar="N", help="which of the suggested changes to make")
 
+    purpose = "compare a plan with each order on its due day from its nearest depot"
+    parser = command("baseline", purpose, timed="give it as long as the plan had (default 30)")
+    output(parser)
+    parser.add_argument("--save-plan", type=Path, metavar="PLAN.xlsx", help="write the baseline itself as a plan")
+
     parser = command("explain", "say why orders are early, late or unmet")
     output(parser)
     parser.add_argument("--order", metavar="LABEL", help="only this order")
@@ -59,9 +64,9 @@ def add_commands(commands: Commands) -> None:
     group = parser.add_argument_group("variants", "Each flag makes one variant, and may be repeated.")
     for flag, kind, name, meaning in (
         ("--demand", float, "FACTOR", "scale every order: 1.1 is 10%% more"),
-        ("--tariffs", float, "FACTOR", "scale every Trip cost and Unit cost in Routes"),
+        ("--tariffs", float, "FACTOR", "scale every price in Routes, Rounds and Rates"),
         ("--close", str, "SITE", "close a site"),
-        ("--drop", str, "VEHICLE", "do without a vehicle"),
+        ("--drop", str, "NAME", "do without a vehicle, a carrier, a base or another site"),
         ("--early", int, "N", "widen every Early window by N periods"),
         ("--late", int, "N", "widen every Late window by N periods"),
         ("--against", Path, "SCENARIO", "any other scenario"),

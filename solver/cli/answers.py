@@ -11,6 +11,7 @@ from typing import Any
 from pandas import DataFrame
 
 from solver.analysis import bottlenecks, comparison, diagnosis, firm, reasons, replanning, rolling, suggestions, windows
+from solver.analysis.baseline import find_baseline
 from solver.analysis.book import CheckedBook
 from solver.analysis.cluster import dask_executor
 from solver.analysis.jobs import Stopped, after_setting_out
@@ -35,7 +36,7 @@ from solver.search.solve import solve
 
 def run(args: argparse.Namespace) -> int:
     given = vars(args)
-    outputs = [path for name in ("output", "save_scenario", "rest") if (path := given.get(name))]
+    outputs = [path for name in ("output", "save_scenario", "save_plan", "rest") if (path := given.get(name))]
     for path in outputs:
         check_output(path, [args.scenario, given.get("plan"), *given.get("against", ())])
     if len(set(map(real_path, outputs))) < len(outputs):
@@ -78,6 +79,13 @@ class _Question:
             plan = solve(scenario, options, progress=self.console.show_search, stop=self.console.stop)
             self._write(scenario, plan, found.sheets())
         return NO_PLAN_EXISTS if found.impossible else NO_PLAN_FOUND if found.remedies or not found.complete else 0
+
+    def baseline(self) -> None:
+        found = find_baseline(self.scenario, self.plan, **self._keywords())
+        self._answer(found)
+        if self.args.save_plan:
+            save_or_set_aside(lambda path: write_plan(self.scenario, found.plan, path), self.args.save_plan)
+            say(f"Wrote {self.args.save_plan}")
 
     def explain(self) -> None:
         args, book = self.args, CheckedBook(self.tables, self.scenario)
@@ -131,13 +139,13 @@ class _Question:
             tables = firm.freeze(tables, self.old, _period(args.freeze))
         if args.forbid or args.firm:
             trips = [_trip(*each) for each in args.firm] + [_trip(*each)._replace(trips=0) for each in args.forbid]
-            tables = firm.make_firm(tables, trips)
+            tables = firm.make_firm(tables, trips, self.old)
         for route, vehicle, period, to in args.move:
             trip, there = _trip(route, vehicle, period), _trip(route, vehicle, to)
             trips_now, trips_there = (firm.planned_trips(tables, self.old, each) for each in (trip, there))
             if not trips_now:
                 raise UsageError(f"The plan sends no {trip.vehicle} on {trip.route} then, so there is none to move.")
-            tables = firm.move(tables, trip._replace(trips=trips_now), there.period, trips_there)
+            tables = firm.move(tables, trip._replace(trips=trips_now), there.period, trips_there, self.old)
         if args.save_scenario:  # first, since a diagnosis may name its cells
             self._save(tables, args.save_scenario)
         found = replanning.replan(tables, self.old, **self._keywords(keep=args.keep))

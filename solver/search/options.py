@@ -39,6 +39,7 @@ class Options:
     method: str = "auto"
     paper: PaperSettings = field(default_factory=PaperSettings)
     punctual: bool = False  # keep the time limit even if a busy computer has had no time for a first plan
+    keep: float = 0.0  # a round or consignment that the start lacks must save this share of its price
     without: frozenset[str] = frozenset()  # PARTS of `auto` that the benchmark switches off
 
     def __post_init__(self) -> None:

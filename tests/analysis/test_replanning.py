@@ -5,15 +5,17 @@ import pytest
 from solver.analysis.book import CheckedBook
 from solver.analysis.comparison import what_if
 from solver.analysis.differences import dispatch_changes
+from solver.analysis.km_tariffs import fit_tariffs, round_trip
+from solver.analysis.new_routes import as_routes, design_rounds, direct_routes, with_rounds
 from solver.analysis.replanning import replan
 from solver.analysis.rolling import roll_forward
 from solver.analysis.suggestions import accept_routes, suggest_routes
-from solver.analysis.tours import distances, fit_tariffs, propose_tours, round_trip
 from solver.analysis.variants import Variation
 from solver.model import solve_exact
 from solver.plan.audit import audit
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
+from solver.search.options import Options
 from tests.scenarios import hand_tables, order, route, row
 
 AMPLE = 60  # seconds: every search here ends with a proof long before
@@ -70,17 +72,19 @@ def two_neighbours_and_a_far_shop():
     )
     scenario = build(tables)[0]
     for cells, service in zip(tables["Routes"].rows, scenario.services, strict=True):
-        cells[4] = 50 + 2 * round_trip(distances(scenario), service.stops)
+        cells[4] = 50 + 2 * round_trip(scenario, service.stops)
     return tables
 
 
 def test_the_tariff_is_read_off_the_price_list_and_limits_are_kept(two_neighbours_and_a_far_shop):
     book = CheckedBook(two_neighbours_and_a_far_shop)
-    tariffs, plan = fit_tariffs(book.scenario, per_stop=10), solve_exact(book.scenario).plan
+    tariffs = fit_tariffs(book.scenario, per_stop=10)
     assert (tariffs[0].fixed, tariffs[0].per_km, tariffs[0].error) == pytest.approx((50, 2, 0))
-    assert distances(book.scenario)[0, 1] == pytest.approx(111.2, abs=0.1)
-    assert max(len(tour.stops) for tour in propose_tours(book, plan, tariffs, 2, 1000)) == 3
-    assert [tour.name for tour in propose_tours(book, plan, tariffs, 3, 300)] == ["Plant to Ash, Elm"]
+    assert round_trip(book.scenario, (0, 1)) == pytest.approx(222.4, abs=0.1)
+    direct = direct_routes(book.scenario, tariffs)
+    rounds = design_rounds(with_rounds(book.scenario, direct, tariffs, 3, 300), Options(AMPLE, workers=1))
+    assert [route.name for route in as_routes(book, rounds, direct, tariffs, 300)] == ["Plant to Ash, Elm"]
+    assert not as_routes(book, rounds, direct, tariffs, 200)
 
 
 def test_a_suggested_route_saves_what_it_claims_once_it_is_accepted(ample, two_neighbours_and_a_far_shop):

@@ -8,6 +8,7 @@ from solver.search.jit import is_cached
 from solver.search.local import compiling
 from solver.search.memetic.breeding import ListedBreeder
 from solver.search.memetic.evolution import Breeder, evolve
+from solver.search.memetic.keeping import replan_keeping
 from solver.search.memetic.proving import Prover
 from solver.search.memetic.rounds_breeding import RoundsBreeder
 from solver.search.memetic.run_state import Run
@@ -46,5 +47,7 @@ def warm_up_later_steps() -> None:
 
 def run(scenario: Scenario, options: Options, start: Plan | None, channel: Channel) -> None:
     state = Run(options, channel)
+    if options.keep and start and scenario.makes_routes and replan_keeping(scenario, state, start):
+        return
     breeder: Breeder = (RoundsBreeder if scenario.makes_routes else ListedBreeder)(scenario, state)
     evolve(state, breeder, Prover(scenario, state, breeder.adopt), start)

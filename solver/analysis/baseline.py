@@ -1,0 +1,201 @@
+"""A yardstick for those who have no plan of their own: each order on its due day, from its nearest depot.
+
+The usual search plans a variant in which any other day, and leaving an order unmet, costs more than any trip. The
+result is then priced and audited by the scenario's own rules.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from solver.analysis.book import refusal
+from solver.analysis.dearest import dearest_trip
+from solver.analysis.jobs import Report, Searched, Stop, Stopped
+from solver.analysis.pricing import check_plan
+from solver.analysis.savings import FOUND, as_lines, few_changes, main_changes, side_by_side
+from solver.analysis.territories import nearest_depots, within_territories
+from solver.analysis.words import bullets, counted, figure, money
+from solver.plan.audit import audit
+from solver.plan.costing import recosted
+from solver.plan.flows import ends
+from solver.plan.plan import Plan
+from solver.plan.service import orders_of_lines, served
+from solver.scenario.scenario import Flags, Scenario
+from solver.scenario.tolerances import DUST
+from solver.search.options import DEFAULT_SECONDS, NoPlanFound, Options, Progress, SolverCrashed
+from solver.search.solve import solve
+
+BASELINE = "Baseline"
+MEANING = "each order on its due day from its nearest depot"
+SECONDS = DEFAULT_SECONDS  # as a plan has by default: a baseline that is searched for less flatters the plan
+TRIAL = 0.3  # of the time: what is unmet by then may come from any depot
+TRIPS_A_DAY_OFF = 10
+
+
+@dataclass(frozen=True)
+class Baseline:
+    scenario: Scenario
+    plan: Plan  # the baseline itself
+    rival: Plan
+    depots: Flags  # [site, site below first_retailer]: the nearest
+    seconds: float  # of search that it has had
+    iterations: int | None = None
+
+    @property
+    def saving(self) -> float:
+        return self.plan.cost_above(self.rival)
+
+    @property
+    def share(self) -> float:
+        return self.saving / self.plan.cost if self.plan.cost else 0.0
+
+    @property
+    def comparison(self) -> str:
+        if not self.saving:
+            return f"The plan costs the same as {MEANING}."
+        amount = f"{money(self.scenario, abs(self.saving))} ({abs(self.share):.1%})"
+        if self.saving < 0:
+            return f"The plan costs {amount} more than {MEANING}. Search further."
+        return f"The plan costs {amount} less than {MEANING}."
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What the baseline had, and where it could not keep to its own rule."""
+        scenario, plan, (_, order) = self.scenario, self.plan, orders_of_lines(self.scenario)
+        where, (goods, line, _) = (
+            ends(plan.routes, plan.shipments),
+            served(scenario, plan.routes, plan.shipments, plan.unmet),
+        )
+        off_day = where.arrives[goods] != np.maximum(scenario.order_lines["due"][line], 1)
+        elsewhere = ~self.depots[where.destination[goods], where.origin[goods]]
+        effort = f"{self.iterations:,} moves" if self.iterations else counted(max(1, round(self.seconds)), "second")
+        notes = [
+            f"The baseline's trips were chosen by the same search, in {effort}. "
+            "If the plan had more, part of the saving may be due to that."
+        ]
+        if count := len(np.unique(order[line[off_day]])):
+            notes.append(
+                f"It brings {counted(count, 'order')} on another day, wholly or in part, where the due day is closed "
+                "or locked out, or vehicles or goods are lacking then."
+            )
+        if count := len(np.unique(order[line[elsewhere]])):
+            notes.append(
+                f"It sends {counted(count, 'order')} from further away, wholly or in part, where the nearest depot "
+                "lacks the goods, the vehicles or the carrier."
+            )
+        if self.depots[scenario.first_retailer :].sum(axis=1).max(initial=0) > 1:
+            notes.append("Some retailers have several depots, since no single one is nearest for all their orders.")
+        short, rival_short = (each.unmet["quantity"].sum() for each in (plan, self.rival))
+        if max(short, rival_short) > DUST:
+            notes.append(
+                f"Units left unmet, at their Unmet penalty: {figure(short)} by the baseline, which delivers all that "
+                f"it can, and {figure(rival_short)} by the plan."
+            )
+        return notes
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        return {
+            "Baseline": side_by_side(self.scenario, {BASELINE: self.plan, FOUND: self.rival}),
+            "Baseline, main changes": self._changes,
+            "Baseline, notes": pd.DataFrame({"Note": [self.comparison, *self.notes]}),
+        }
+
+    @property
+    def text(self) -> str:
+        table = as_lines(side_by_side(self.scenario, {BASELINE: self.plan, FOUND: self.rival}))
+        changes = bullets(few_changes(self.scenario, self._changes)) if self.saving > 0 else []
+        return "\n".join([self.comparison, *changes, "", *table, "", *self.notes])
+
+    @cached_property
+    def _changes(self) -> pd.DataFrame:
+        return main_changes(self.scenario, self.plan, self.rival, "the baseline")
+
+
+def find_baseline(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    earlier: Baseline | None = None,
+    progress: Report | None = None,
+    stop: Stop | None = None,
+) -> Baseline:
+    """The baseline beside `plan`. It goes on from an `earlier` one for the same scenario."""
+    check_plan(scenario, plan)
+    try:  # nobody needs the variant's bound, so its time goes to the search
+        options = Options(seconds, iterations, seed, workers, without=frozenset({"bound"}))
+    except ValueError as error:
+        raise refusal(str(error)) from None
+    search, nearest = _Search(options, progress, stop), nearest_depots(scenario)
+    depots = nearest.copy()
+    if earlier:
+        where = ends(earlier.plan.routes, earlier.plan.shipments)
+        depots[where.destination, where.origin] |= where.destination >= scenario.first_retailer
+    # First every order may go unmet, to find the retailers that their own depot cannot serve in full.
+    found = search.run(_on_due_days(within_territories(scenario, depots), True), earlier and earlier.plan, True)
+    if found and len(found.unmet):
+        depots[found.unmet["retailer"]] = True
+        found = search.run(_on_due_days(within_territories(scenario, depots)), found)
+    if found is None or audit(scenario, recosted(scenario, found)):
+        found = search.run(_on_due_days(scenario), plan)
+    if found is None:
+        raise NoPlanFound("The time ran out before the baseline had been searched for. Allow more time.")
+    had = search.seconds + (earlier.seconds if earlier else 0)
+    return Baseline(scenario, recosted(scenario, found), plan, nearest, had, iterations)
+
+
+class _Search:
+    def __init__(self, options: Options, progress: Report | None, stop: Stop | None) -> None:
+        self._options, self._progress, self._stop = options, progress, stop or (lambda: False)
+        self.seconds = self._done = 0.0
+
+    def run(self, variant: Scenario, start: Plan | None, trial: bool = False) -> Plan | None:
+        searched, limit, short = Searched(), self._options.time_limit, False
+
+        def report(state: Progress) -> None:
+            nonlocal short
+            searched(state)
+            short = bool(len(state.plan.unmet)) if state.plan else short
+            self.seconds, self._done = state.elapsed, max(self._done, min(1.0, state.elapsed / limit))
+            if self._progress:
+                self._progress(self._done, "Preparing the search" if state.compiling else "Planning the baseline")
+
+        def is_over() -> bool:
+            return self._stop() or (trial and short and self.seconds > TRIAL * limit)
+
+        try:
+            start = start and recosted(variant, start)
+            found = searched.confirm(solve(variant, self._options, start=start, progress=report, stop=is_over))
+        except SolverCrashed:
+            raise
+        except NoPlanFound:
+            found = None
+        if self._stop():  # a baseline that was cut short would overstate the saving
+            raise Stopped
+        return found
+
+
+def _on_due_days(scenario: Scenario, all_optional: bool = False) -> Scenario:
+    """Of two days that are equally far from the due day, the earlier is taken."""
+    orders, trip = scenario.orders, dearest_trip(scenario) or 1.0
+    smallest = np.full(scenario.early_penalty.shape, np.inf)
+    np.minimum.at(smallest, (orders["retailer"], orders["product"]), orders["quantity"])
+    a_load = np.divide(scenario.capacity[:, None], np.maximum(scenario.size, 1e-30)).min(axis=2)
+    units = np.minimum(smallest, np.where(a_load > 0, a_load, np.inf).min(axis=0)) / TRIPS_A_DAY_OFF
+    a_day = trip / (np.maximum(units, 1) if scenario.whole_units else units) + scenario.price.max(
+        axis=(0, 2), initial=0
+    )
+    a_day += scenario.holding_cost.max(axis=0, initial=0) * scenario.periods
+    early, late = scenario.early_penalty + a_day, scenario.late_penalty + 1.5 * a_day
+    at, (first, last) = (orders["retailer"], orders["product"]), scenario.order_periods
+    outside = scenario.outside_penalty if np.isfinite(scenario.outside_penalty) else 0
+    unmet = (np.maximum(early, late)[at] + outside) * (last - np.minimum(first, orders["due"]) + 2)
+    own = scenario.order_unmet
+    if all_optional:
+        own = np.where(np.isfinite(own), own, 2 * (unmet + own[np.isfinite(own)].max(initial=0)))
+    return replace(scenario, early_penalty=early, late_penalty=late, order_unmet=own + unmet)

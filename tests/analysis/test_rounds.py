@@ -1,0 +1,162 @@
+"""The analyses on rounds and carriers. In van_tables a round to A, B or C alone costs 70, 90 or 110."""
+
+from datetime import time
+
+import pytest
+
+from solver.analysis import firm
+from solver.analysis.bottlenecks import price_limits
+from solver.analysis.changes import apply_changes
+from solver.analysis.checks import Pin
+from solver.analysis.differences import difference_in_words
+from solver.analysis.pricing import Question, local_pair
+from solver.analysis.reasons import explain_orders
+from solver.analysis.replanning import Replanned, replan
+from solver.analysis.suggestions import suggest_routes
+from solver.analysis.variants import Variation, scale_tariffs
+from solver.analysis.windows import price_windows
+from solver.plan.audit import audit
+from solver.plan.sheets import plan_from_sheets, plan_sheets
+from solver.scenario.check import build
+from solver.scenario.problems import InputError
+from tests.plan.vans import trips_plan, van_tables
+from tests.scenarios import order, row
+
+TRIPS = ("Van", 1, {"A": 4, "B": 4}), ("Freight", 1, {"C": 4})
+
+
+def planned(tables, *trips, **more):
+    scenario = build(tables)[0]
+    plan = trips_plan(scenario, *trips, **more)
+    assert not audit(scenario, plan)
+    return scenario, plan, plan_sheets(scenario, plan)
+
+
+def firm_rounds(tables):
+    return [tuple(cells) for cells in tables["Firm rounds"].rows]
+
+
+def test_a_freeze_books_rounds_and_consignments_and_a_release_undoes_it():
+    tables = van_tables()
+    _, plan, sheets = planned(tables, *TRIPS)
+    frozen = firm.freeze(firm.freeze(tables, sheets, 1), sheets, 1)
+    assert firm_rounds(frozen) == [
+        ("Van", 1, "Depot > A > B", 1, "Round 1"),
+        ("Freight", 1, "Depot > C", 1, "Depot to C"),
+    ]
+    scenario = build(frozen)[0]
+    again = plan_from_sheets(scenario, sheets)
+    assert not audit(scenario, again) and again.cost == plan.cost and again.firm.tolist() == [1, 1]
+    frozen["Locks"].append(row(retailer="A", order="SO-A", period=1, route="Round 1"))
+    released = firm.release(frozen, [firm.Trip("Round 1", "Van", 1)])
+    assert len(firm_rounds(released)) == 1 and not released["Locks"].rows
+    assert not build(firm.release(frozen))[0].services
+
+
+def test_a_round_is_made_firm_or_moved_by_its_name_or_its_stops():
+    tables = van_tables(terms={"Max stops": 2})
+    sheets, trip = planned(tables, *TRIPS)[2], firm.Trip("round 1", "Van", 1)
+    booked = firm.make_firm(tables, [trip, firm.Trip("Depot > C > B", "Van", 2)], sheets)
+    assert firm_rounds(booked) == [("Van", 1, "Depot > A > B", 1, "Round 1"), ("Van", 2, "Depot > C > B", 1, None)]
+    assert firm.planned_trips(tables, sheets, trip) == 1
+    assert firm_rounds(firm.move(booked, trip, 2))[1:] == [("Van", 2, "Depot > A > B", 1, "Round 1")]
+    for refused, why in [
+        (trip._replace(trips=0), "cannot be forbidden"),
+        (firm.Trip("Round 9", "Van", 1), "named by its stops"),
+        (firm.Trip("Depot > A > B > C", "Van", 1), "Van on Depot > A > B > C in period 1: .* Max stops is 2"),
+    ]:
+        with pytest.raises(InputError, match=why):
+            firm.make_firm(tables, [refused], sheets)
+
+
+def test_tariffs_scale_rounds_and_rates():
+    tables = van_tables(terms={"Cost per stop": 5})
+    _, plan, sheets = planned(tables, *TRIPS)
+    assert plan.cost == pytest.approx(100 + 82.5)
+    for changed, cost in ((scale_tariffs(tables, 2), 365), (scale_tariffs(tables, 2, "Freight"), 265)):
+        assert plan_from_sheets(build(changed)[0], sheets).cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(
+    ("name", "stops", "locks"),
+    [
+        ("Van", ["Depot > C"], 1),
+        ("Freight", ["Depot > A > B"], 1),
+        ("A", ["Depot > B", "Depot > C"], 1),
+        ("Depot", [], 0),
+    ],
+)
+def test_firm_rounds_and_locks_follow_what_is_dropped(name, stops, locks):
+    tables = van_tables()
+    tables = firm.freeze(tables, planned(tables, *TRIPS)[2], 1)
+    for shop, route in (("A", "Round 1"), ("C", "Depot to C")):
+        tables["Locks"].append(row(retailer=shop, due=1, period=1, route=route))
+    variant = Variation(drop=(name,)).apply(tables)
+    assert variant["Firm rounds"].values("Stops") == stops and len(build(variant)[0].locks) == locks
+
+
+def test_changes_are_told_by_stops_and_deliveries_and_rounds_keep_their_names():
+    tables = van_tables({"Late window": 1})
+    scenario, before, old = planned(tables, ("Van", 1, {"A": 4}), ("Van", 2, {"B": 4}), ("Freight", 1, {"C": 4}))
+    after = trips_plan(scenario, ("Van", 2, {"A": 4, "B": 4}), ("Freight", 1, {"C": 4}))
+    found = Replanned.since(old, scenario, after, True)
+    assert found.text.splitlines()[1:] == [
+        "  Van on Round 1 in period 1: dropped (1 to 0 trips), Depot > A",
+        "  Van on Round 2 in period 2: now with A",
+        "Deliveries that change:",
+        "  A in period 1: nothing, instead of 4 by Van from Depot",
+        "  A in period 2: 4 by Van from Depot (SO-A), instead of nothing",
+    ]
+    assert found.kept == pytest.approx(1 / 3) and not audit(scenario, found.plan)
+    words = "one fewer round of Van from Depot in period 1 and 20 km less on rounds"
+    assert difference_in_words(scenario, before, after) == words
+
+
+@pytest.mark.parametrize(("keep", "cost", "kept"), [(0.05, 110, 0), (1, 172.5, 1)])
+def test_a_replan_keeps_a_round_unless_a_change_pays_its_surcharge(keep, cost, kept):
+    tables = van_tables()
+    found = replan(tables, planned(tables, *TRIPS)[2], keep=keep, seconds=120, workers=1)
+    assert (found.plan.cost, found.kept) == pytest.approx((cost, kept)) and found.searched
+
+
+def test_an_order_that_no_van_reaches_in_time_names_the_cell(ample):
+    sites = {"C": {"Closes": time(6, 15)}}
+    tables = van_tables({"Unmet penalty": 100}, sites=sites, carrier={"Trips per period": 0, "Carries": "chilled"})
+    tables["Sites"].rows[-1][tables["Sites"].columns.index("Vehicles")] = "Van"
+    plan = planned(tables, TRIPS[0], unmet=[("C", 1, 4)])[1]
+    (reason,) = explain_orders(tables, plan, **ample).reasons
+    assert "Sites!N5: No Van from Depot can reach C before it closes at 06:15." in reason.text
+
+
+def test_an_early_order_and_its_window_are_priced_in_rounds(ample):
+    tables = van_tables({"Early window": 1}, demand=[order(4, 2, "A"), order(4, 1, "B")])
+    scenario, plan, _ = planned(tables, TRIPS[0])
+    (reason,) = explain_orders(tables, plan, **ample).reasons
+    assert "would cost 62.50 more" in reason.text
+    prices = price_windows(scenario, plan, [scenario.sites.index("A")], **ample).prices
+    assert [(each.change, each.price.amount) for each in prices if each.price.amount] == [
+        ("Early window −1", pytest.approx(62.5))
+    ]
+
+
+def test_a_local_search_prices_an_order_beside_locks():
+    locks = [row(retailer="B", due=1, period=1, vehicle="Van")]
+    tables = van_tables({"Early window": 1}, demand=[order(2, 1, "A"), order(2, 2, "A"), order(4, 1, "B")], locks=locks)
+    scenario, plan, _ = planned(tables, TRIPS[0])
+    assert local_pair(
+        scenario, plan, Question(scenario, False, (1,), Pin(1, True)), 300, 0, False
+    ).amount == pytest.approx(55)
+
+
+def test_the_limits_of_a_round_are_priced(ample):
+    tables = van_tables(terms={"Max stops": 2, "Max hours": 8})
+    best = price_limits(tables, planned(tables, ("Van", 1, {"B": 4, "C": 4}), ("Van", 1, {"A": 4}))[1], **ample).prices
+    assert (best[0].name, best[0].raised, best[0].price.amount) == ("Max stops of Van at Depot", 3, pytest.approx(62.5))
+    assert {"Max hours of Van at Depot", "closing hour of B"} < {each.name for each in best}
+    changed = build(apply_changes(tables, [each.change for each in best]))[0]
+    assert (changed.rounds[0].max_minutes, changed.closes[2]) == (540, 780)
+
+
+def test_no_routes_are_suggested_where_the_search_designs_them():
+    tables = van_tables()
+    assert "Every search designs" in suggest_routes(tables, planned(tables, *TRIPS)[1]).text
