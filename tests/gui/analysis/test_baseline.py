@@ -13,7 +13,7 @@ def test_the_plan_leads_with_its_saving_after_a_search_until_the_data_change(ana
     with analyst.planner.qtbot.waitSignal(page.answered, timeout=PATIENCE_MS):
         window.solver.finished.emit()
         assert page.saving.text().startswith("Working out")
-    assert "(41.0%) less than each order on its due day from its nearest depot" in page.saving.text()
+    assert "(41%) less than each order on its due day from its nearest depot" in page.saving.text()
     assert window.plan_page.verdict.isVisible() and window.plan_page.verdict.text()
     assert column(page.table, "Baseline")[0] == 152.5 and "Baseline" in document.extra_sheets
     changed = copy_tables(document.tables)
