@@ -122,6 +122,8 @@ def _hand_over(
     from solver.excel.plan_writer import write_plan
 
     say(describe(scenario, plan))
+    if scenario.rounds and plan.status != "optimal":
+        say("`freightplan baseline` shows what it saves over each order on its due day from its nearest depot.")
     if scenario.roads.estimated:
         say("Legs that Distances does not give are estimates: the straight line, times the Road factor.")
     # The file may have been opened in Excel during a long search.
