@@ -33,7 +33,19 @@ from solver.cli.logs import log_path
 translate = QCoreApplication.translate
 
 # A planner's pages come first; any others follow by name.
-FIRST_PAGES = ("walkthrough", "window", "board", "views", "import", "maps", "plan", "analysis", "format", "files")
+FIRST_PAGES = (
+    "walkthrough",
+    "week",
+    "window",
+    "board",
+    "views",
+    "import",
+    "maps",
+    "plan",
+    "analysis",
+    "format",
+    "files",
+)
 IMAGE_WIDTH = 720
 
 

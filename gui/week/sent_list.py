@@ -18,7 +18,9 @@ class SentList(QTreeWidget):
     changed = Signal()
 
     def __init__(self) -> None:
-        super().__init__(rootIsDecorated=False, uniformRowHeights=True)
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
         titles = self.tr("Failed"), self.tr("Order"), self.tr("Customer"), self.tr("Left"), self.tr("On")
         self.setHeaderLabels([*titles, self.tr("Units")])
         self.setAccessibleName(self.tr("What has left"))

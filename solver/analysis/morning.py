@@ -27,8 +27,8 @@ def next_morning(scenario: Scenario, today: date) -> int:
         period = (today - scenario.start_date).days // scenario.period_days + 1
         if 2 <= period <= scenario.periods + 1:
             return period
-    is_open = ~scenario.closed[: scenario.first_retailer].all(axis=0)
-    return next((period for period in range(2, scenario.periods + 1) if is_open[period]), 2)
+    closed = scenario.closed[: scenario.first_retailer]
+    return next((period for period in range(2, scenario.periods + 1) if not closed[:, period].all()), 2)
 
 
 def roll_to(tables: Tables, planned: Scenario, plan: Plan, period: int, is_current: bool) -> Rolled:
