@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from gui.document import HeldPlan, Sheets
 from solver.analysis import firm
-from solver.analysis.book import refusal
-from solver.analysis.rolling import roll_forward
+from solver.analysis.book import CheckedBook, refusal
+from solver.analysis.rolling import roll_forward, take_as_sent
 from solver.board import locking
 from solver.board.board import Board, faults_of
 from solver.excel.day import period_of
@@ -50,10 +50,11 @@ def add(trip: firm.Trip, tables: Tables, _: HeldPlan | None) -> Edited:
 def roll(periods: int, tables: Tables, held: HeldPlan | None) -> Edited:
     if held is None:
         raise refusal("The data have changed since the plan was made. Replan first.")
-    rolled = roll_forward(tables, held.plan, periods, keep_length=True)
     if held.faults:
+        rolled = take_as_sent(CheckedBook(tables), held.plan, periods, keep_length=True)
         faults = faults_of(rolled.scenario, rolled.plan)
         return rolled.tables, HeldPlan(rolled.plan, rolled.scenario, None, faults=faults, by_hand=True), rolled.text
+    rolled = roll_forward(tables, held.plan, periods, keep_length=True)
     # Where rolling itself breaks a rule, the old plan stays, out of date, for a replan.
     return rolled.tables, HeldPlan(rolled.plan, rolled.scenario, None) if rolled.valid else None, rolled.text
 

@@ -5,6 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from gui.analysis.trip_actions import TripActions
+from gui.analysis.trip_dialogs import PeriodDialog
 from gui.document import Contents, HeldPlan
 from solver.scenario.check import build
 from tests.board.boards import trips, waiting
@@ -185,3 +186,17 @@ def test_the_schedule_offers_for_a_round_only_what_works(dispatcher):
         actions.firm.trigger()
         planner.settle()
         assert len(planner.rows("Firm rounds")) == firm_rounds and not planner.document.out_of_date
+
+
+def test_rounds_are_released_and_rolled_with_a_rule_broken_by_choice(dispatcher):
+    planner, actions = dispatcher.planner, dispatcher.planner.window.findChild(TripActions)
+    dispatcher.choose("C")
+    dispatcher.press("Del", "Return")
+    for action, firm_rounds in ((actions.release_all, 0), (actions.roll, 0)):
+        action.trigger()
+        for dialog in planner.window.findChildren(PeriodDialog):
+            if dialog.isVisible():
+                dialog.accept()
+        planner.settle()
+        assert len(planner.rows("Firm rounds")) == firm_rounds and not planner.document.out_of_date
+    assert waiting(planner.document.plan_scenario, planner.document.plan) == ["C"]
