@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from solver.excel.bulk import Book
+from solver.excel.bulk import PlanBook
 from solver.excel.day import Trip
 from solver.excel.paper import Field, Paper, Row, head, paper_of
 from solver.excel.paper_words import BY_CHOICE, DOT, counted, figure, order_numbers, site_card, warning_lines
@@ -42,7 +42,7 @@ def write_bookings(
         table, columns = table.assign(Warning=BY_CHOICE), [*columns, "Warning"]
     title = plan_title(scenario)
     with safe_save(path) as temporary:
-        book = Book()
+        book = PlanBook()
         book.workbook.set_custom_property("Freightplan format version", FORMAT_VERSION)
         for (day, carrier), rows in table.groupby(["Period", "Vehicle"]):
             name = scenario.date_of(day) or f"Period {day}"

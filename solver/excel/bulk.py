@@ -2,9 +2,10 @@
 
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from itertools import zip_longest
 from math import isfinite
 from numbers import Real
 from pathlib import Path
@@ -51,13 +52,48 @@ class Rows:
 
 
 class _Sheet(Worksheet):
+    """XlsxWriter spends ten microseconds on a cell, and a large plan has millions, though few that differ.
+
+    So long tables stay as columns until the sheet is written, and each distinct cell is spelt out once. This leans on
+    XlsxWriter's private methods, which is why its version is pinned.
+    """
+
+    _long: Rows | None = None
+
     def write_string(self, row: int, col: int, string: str, cell_format: Any = None) -> Any:
-        # XlsxWriter takes text in these tags for the XML of rich text, and would copy it into the file unescaped.
-        rich = string.startswith("<r>") and string.endswith("</r>")
-        return super().write_string(row, col, storable(string) + " " * rich, cell_format)
+        return super().write_string(row, col, _text(string), cell_format)
+
+    def fill(self, rows: Rows) -> None:
+        if len(rows):
+            self._long, self._spelt = rows, [self._spell(cells, rows.styles) for cells in rows.columns]
+            self.merge += [[rows.first + row, 0, rows.first + row, len(rows.columns) - 1] for row in rows.merged]
+            self._check_dimensions(rows.first, 0)
+            self._check_dimensions(rows.first + len(rows) - 1, len(rows.columns) - 1)
+
+    def _spell(self, cells: Cells, styles: Sequence[Any]) -> list[str]:
+        """Each row's cell. Blanks are written too, so a cell needs no address."""
+        which, distinct = pd.factorize(cells.choice * len(styles) + cells.style)
+        spelt = []
+        for choice, style in (divmod(each, len(styles)) for each in distinct.tolist()):
+            content, start = _content(cells.values[choice]), f'<c s="{styles[style]._get_xf_index()}"'
+            if isinstance(content, str):
+                spelt.append(f'{start} t="s"><v>{self.str_table._get_shared_string_index(_text(content))}</v></c>')
+            else:
+                spelt.append(f"{start}/>" if content is None else f"{start}><v>{content:.16G}</v></c>")
+        return list(np.array(spelt, object)[which])
+
+    def _write_rows(self) -> None:
+        if (rows := self._long) is None:
+            super()._write_rows()
+            return
+        self.dim_rowmax = rows.first - 1
+        super()._write_rows()
+        heights = [] if rows.heights is None else [f' ht="{each:g}" customHeight="1"' for each in rows.heights.tolist()]
+        for row, (cells, height) in enumerate(zip_longest(zip(*self._spelt, strict=True), heights, fillvalue="")):
+            self.fh.write(f'<row r="{rows.first + row + 1}"{height}>{"".join(cells)}</row>')
 
 
-class Book:
+class PlanBook:
     def __init__(self) -> None:
         self._file = io.BytesIO()
         plain_text = {"strings_to_formulas": False, "strings_to_urls": False}
@@ -82,28 +118,14 @@ class Book:
             free = f"{legal[:25]} ({number})"
         return self.workbook.add_worksheet(free, _Sheet)
 
-    def fill(self, sheet: Any, rows: Rows) -> None:
-        for row in rows.merged:
-            sheet.merge_range(rows.first + row, 0, rows.first + row, len(rows.columns) - 1, "")
-        for row, height in enumerate([] if rows.heights is None else rows.heights.tolist(), rows.first):
-            sheet.set_row(row, height)
-        for column, cells in enumerate(rows.columns):
-            contents = [_content(value) for value in cells.values]
-            # `write` would find out each cell's kind anew, which takes as long as storing it.
-            writers: list[Callable[..., object]] = [
-                sheet.write_blank
-                if each is None
-                else sheet.write_string
-                if isinstance(each, str)
-                else sheet.write_number
-                for each in contents
-            ]
-            for row, (choice, style) in enumerate(zip(cells.choice.tolist(), cells.style.tolist(), strict=True)):
-                writers[choice](rows.first + row, column, contents[choice], rows.styles[style])
-
     def save(self, path: Path) -> None:
         self.workbook.close()
         path.write_bytes(self._file.getbuffer())
+
+
+def _text(text: str) -> str:
+    # XlsxWriter takes text in these tags for the XML of rich text, and would copy it into the file unescaped.
+    return storable(text) + " " * (text.startswith("<r>") and text.endswith("</r>"))
 
 
 def _content(value: Any) -> str | float | None:

@@ -7,7 +7,7 @@ import numpy as np
 from xlsxwriter.utility import quote_sheetname
 
 from solver.excel import look
-from solver.excel.bulk import Book
+from solver.excel.bulk import PlanBook
 from solver.excel.timeline_sheets import GANTT, TOP, trips_by_vehicle, vehicle_colour
 from solver.plan.columns import horizon_name
 from solver.plan.plan import Plan
@@ -38,7 +38,7 @@ _CONTENTS = {
 }
 
 
-def fill_overview(book: Book, sheet: Any, scenario: Scenario, plan: Plan, title: str, broken: int) -> None:
+def fill_overview(book: PlanBook, sheet: Any, scenario: Scenario, plan: Plan, title: str, broken: int) -> None:
     """Comes last, as it lists the other sheets."""
     figures = dict(key_figures(scenario, plan).to_numpy().tolist())
     sheet.hide_gridlines(2)
@@ -103,7 +103,7 @@ def _verdict(plan: Plan, broken: int) -> str:
     return f"This plan keeps every rule, and no plan can be more than {ceil(plan.gap * 1000) / 10:g}% cheaper."
 
 
-def _chart(book: Book, name: str, **kind: str) -> Any:
+def _chart(book: PlanBook, name: str, **kind: str) -> Any:
     chart = book.workbook.add_chart(kind)
     chart.set_title({"name": name, "name_font": {"size": 11, "color": look.INK}})
     chart.set_size(_CHART_SIZE)
@@ -111,7 +111,7 @@ def _chart(book: Book, name: str, **kind: str) -> Any:
     return chart
 
 
-def _cost_chart(book: Book, first: int, count: int) -> Any:
+def _cost_chart(book: PlanBook, first: int, count: int) -> Any:
     chart = _chart(book, "Cost by part", type="bar")
     chart.add_series({
         "categories": [OVERVIEW, first, 0, first + count - 1, 0],
@@ -126,7 +126,7 @@ def _cost_chart(book: Book, first: int, count: int) -> Any:
     return chart
 
 
-def _trips_chart(book: Book, scenario: Scenario, plan: Plan) -> Any:
+def _trips_chart(book: PlanBook, scenario: Scenario, plan: Plan) -> Any:
     chart = _chart(book, "Vehicles sent in each period", type="column", subtype="stacked")
     trips = trips_by_vehicle(scenario, plan)
     first, last = 4, 3 + scenario.periods

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from solver.excel import look
-from solver.excel.bulk import Book, Cells, Rows
+from solver.excel.bulk import Cells, PlanBook, Rows
 from solver.excel.paper import ACROSS, Field, Page, Paper, Row, paginate, share_width
 from solver.excel.table_sheet import number_format
 from solver.scenario.scenario import Floats, Ints
@@ -29,7 +29,7 @@ _STYLES: dict[Row, dict[str, Any]] = {
 }
 
 
-def add_paper(book: Book, paper: Paper, title: str) -> None:
+def add_paper(book: PlanBook, paper: Paper, title: str) -> None:
     """Too long a paper goes on in further sheets, each of which starts with a new document where it can."""
     if len(paper.kinds) > MOST_ROWS:
         book.add_sheet(paper.name).write_string(
@@ -64,7 +64,7 @@ def add_paper(book: Book, paper: Paper, title: str) -> None:
             sheet.set_column(index, index, width)
         if pages:
             sheet.set_h_pagebreaks(np.cumsum([len(page.rows) for page in pages[:-1]]).tolist())
-            book.fill(sheet, _rows(book, paper, columns, pages, heights, lines > 1))
+            sheet.fill(_rows(book, paper, columns, pages, heights, lines > 1))
         else:
             sheet.write_string(0, 0, "The plan sends no vehicles.")
 
@@ -76,7 +76,7 @@ def _widths(field: Field, cells: Cells) -> Floats:
     return np.full(len(cells.choice), max(len(f"{largest:,.{field.places}f}"), len(field.label)), float)
 
 
-def _rows(book: Book, paper: Paper, columns: list[Cells], pages: list[Page], heights: Floats, wraps: Any) -> Rows:
+def _rows(book: PlanBook, paper: Paper, columns: list[Cells], pages: list[Page], heights: Floats, wraps: Any) -> Rows:
     rows: Ints = np.concatenate([page.rows for page in pages])
     kinds = paper.kinds[rows]
     across = np.isin(kinds, ACROSS)

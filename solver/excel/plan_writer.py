@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from solver.excel import look
-from solver.excel.bulk import Book
+from solver.excel.bulk import PlanBook
 from solver.excel.dock import dock_papers
 from solver.excel.overview_sheet import OVERVIEW, fill_overview
 from solver.excel.paper_sheet import add_paper
@@ -44,7 +44,7 @@ def write_plan(
         broken, extra = len(faults), {BROKEN_RULES: fault_table(scenario, plan, faults), **(extra or {})}
     title = plan_title(scenario)
     with safe_save(path) as temporary:
-        book = Book()
+        book = PlanBook()
         book.workbook.set_properties({"title": "".join(filter(str.isprintable, title))[:255]})
         book.workbook.set_custom_property("Freightplan format version", scenario.version)
         overview = book.add_sheet(OVERVIEW)

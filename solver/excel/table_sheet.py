@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from solver.excel import look
-from solver.excel.bulk import MAX_ROWS, Book, Cells, Rows
+from solver.excel.bulk import MAX_ROWS, Cells, PlanBook, Rows
 from solver.scenario.digits import amount_text, decimals
 
 WIDEST = 60
@@ -21,14 +21,14 @@ _MONEY = re.compile(r"\b(costs?|penalt(y|ies)|bound|saving|price|surcharge|purch
 
 
 def add_table(
-    book: Book, name: str, table: pd.DataFrame, title: str, colours: Mapping[str, Mapping[str, str]] | None = None
+    book: PlanBook, name: str, table: pd.DataFrame, title: str, colours: Mapping[str, Mapping[str, str]] | None = None
 ) -> None:
     """`colours` gives, for some columns, the background of certain values. Too long a table goes on in `name (2)`."""
     for start in range(0, max(len(table), 1), MAX_ROWS - 1):
         _add_part(book, name, table.iloc[start : start + MAX_ROWS - 1], title, colours or {})
 
 
-def add_items(book: Book, name: str, table: pd.DataFrame, title: str) -> None:
+def add_items(book: PlanBook, name: str, table: pd.DataFrame, title: str) -> None:
     """A table of items and values, where each value has a format of its own."""
     sheet = book.add_sheet(name)
     sheet.write_string(0, 0, table.columns[0], book.style(**look.HEADER, indent=1))
@@ -46,10 +46,12 @@ def add_items(book: Book, name: str, table: pd.DataFrame, title: str) -> None:
     sheet.autofilter(0, 0, len(table), 1)
     look.set_page(sheet, title)
     each = np.arange(len(table))
-    book.fill(sheet, Rows(1, [Cells(items, each, each * 0), Cells(values, each, each + 1)], styles))
+    sheet.fill(Rows(1, [Cells(items, each, each * 0), Cells(values, each, each + 1)], styles))
 
 
-def _add_part(book: Book, name: str, table: pd.DataFrame, title: str, colours: Mapping[str, Mapping[str, str]]) -> None:
+def _add_part(
+    book: PlanBook, name: str, table: pd.DataFrame, title: str, colours: Mapping[str, Mapping[str, str]]
+) -> None:
     sheet = book.add_sheet(name)
     styles: list[Any] = []
     columns, total_width = [], 0.0
@@ -77,7 +79,7 @@ def _add_part(book: Book, name: str, table: pd.DataFrame, title: str, colours: M
     sheet.fit_to_pages(1, 0)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # names such as 0100 are meant as text
     look.set_page(sheet, title, landscape=total_width > 100)
-    book.fill(sheet, Rows(1, columns, styles))
+    sheet.fill(Rows(1, columns, styles))
 
 
 def _plain(column: pd.Series) -> pd.Series:

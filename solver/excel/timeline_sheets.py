@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.excel import look
-from solver.excel.bulk import Book, Cells, Rows
+from solver.excel.bulk import Cells, PlanBook, Rows
 from solver.excel.table_sheet import decimal_places, number_format
 from solver.plan.flows import stock_flows
 from solver.plan.plan import Plan
@@ -32,7 +32,7 @@ def trips_by_vehicle(scenario: Scenario, plan: Plan) -> Floats:
     return tally((len(scenario.vehicles), scenario.periods + 1), index, sent["trips"])
 
 
-def add_gantt(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
+def add_gantt(book: PlanBook, scenario: Scenario, plan: Plan, title: str) -> None:
     """The first rows under the header count the trips of each vehicle that is used; the Overview charts them."""
     sent = plan.dispatches
     runs, row_of = _gantt_rows(plan)
@@ -86,7 +86,7 @@ def _gantt_rows(plan: Plan) -> tuple[list[Service], Ints]:
     return list(rows), np.array([rows[run] for run in shown], np.int64)
 
 
-def add_stock(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
+def add_stock(book: PlanBook, scenario: Scenario, plan: Plan, title: str) -> None:
     received, _, stock = stock_flows(scenario, plan.routes, plan.shipments)
     first = scenario.first_warehouse
     stock, floor = stock.round(7) + 0.0, scenario.stock_floor[first:]
@@ -126,14 +126,14 @@ def add_stock(book: Book, scenario: Scenario, plan: Plan, title: str) -> None:
     kind, marked = np.array(kinds), np.array(marks)
     columns = [Cells.of(np.array(texts, object), np.minimum(kind, 1)) for texts in (names, products)]
     columns += [Cells.of(cells, 2 + 2 * kind + marked[:, period]) for period, cells in enumerate(np.array(values).T)]
-    book.fill(sheet, Rows(TOP, columns, styles))
+    sheet.fill(Rows(TOP, columns, styles))
     last = TOP + len(lines) - 1
     sheet.autofilter(TOP - 1, 0, last, 1)
     sheet.print_area(0, 0, last, 2 + max(scenario.periods, 8))
 
 
 def _timeline(
-    book: Book, scenario: Scenario, name: str, key: str, labels: dict[str, Any], period_width: float, title: str
+    book: PlanBook, scenario: Scenario, name: str, key: str, labels: dict[str, Any], period_width: float, title: str
 ) -> Any:
     """A sheet with its title and header. `labels` holds the texts that each column before the periods must fit."""
     sheet = book.add_sheet(name)
