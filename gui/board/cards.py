@@ -7,9 +7,10 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen
 
 from gui.board import words
 from gui.views.theme import AMBER, CENTRE, LEFT, RED, RIGHT, Theme, draw_mark, sized
-from gui.views.words import day_of, locale, money, number, percent, site_name
+from gui.views.words import day_of, locale, money, number, percent
 from solver.board.board import STOCK, TRAY, Board, Drop
 from solver.board.locking import locks_on
+from solver.excel.paper_words import site_name
 from solver.scenario.scenario import RouteKind
 from solver.scenario.times import clock
 

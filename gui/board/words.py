@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QCoreApplication
 
-from gui.views.words import money, number, percent, site_name, when
+from gui.views.words import money, number, percent, when
 from solver.board.board import STOCK, TRAY, Board, Drop
 from solver.board.locking import locks_on
 from solver.board.outcome import Outcome
+from solver.excel.paper_words import site_name
 from solver.plan.audit import Fault
 from solver.scenario.digits import decimals
 from solver.scenario.pricing import Timetable, timetable

@@ -23,7 +23,7 @@ from gui.editors.amount_box import AmountBox
 from gui.editors.edits import names_in
 from gui.editors.preview import Preview
 from gui.widgets import Banner, Label, counted, scrolling
-from solver.scenario.lanes import LaneRules, Tariff, generate_lanes
+from solver.scenario.lanes import LanePrice, LaneRules, generate_lanes
 from solver.scenario.names import name_key, text_of
 
 
@@ -33,13 +33,13 @@ class TariffRow:
         self.fixed, self.per_km = AmountBox(), AmountBox()
         self.to_warehouses, self.to_retailers = QCheckBox(), QCheckBox()
         self.fields = (self.fixed, self.per_km, self.to_warehouses, self.to_retailers)
-        self.fill(Tariff(vehicle, 0, 0))
+        self.fill(LanePrice(vehicle, 0, 0))
 
-    def tariff(self) -> Tariff:
+    def tariff(self) -> LanePrice:
         serves = self.to_warehouses.isChecked(), self.to_retailers.isChecked()
-        return Tariff(self.vehicle, self.fixed.value(), self.per_km.value(), *serves)
+        return LanePrice(self.vehicle, self.fixed.value(), self.per_km.value(), *serves)
 
-    def fill(self, tariff: Tariff) -> None:
+    def fill(self, tariff: LanePrice) -> None:
         self.fixed.setValue(tariff.fixed)
         self.per_km.setValue(tariff.per_km)
         self.to_warehouses.setChecked(tariff.to_warehouses)
@@ -171,7 +171,9 @@ class LanesDialog(QDialog):
 
     def _recall(self) -> None:
         with suppress(ValueError, TypeError):
-            last = {name_key(each[0]): Tariff(*each) for each in json.loads(str(self._settings.value("tariffs", "[]")))}
+            last = {
+                name_key(each[0]): LanePrice(*each) for each in json.loads(str(self._settings.value("tariffs", "[]")))
+            }
             for row in self.tariffs:
                 if tariff := last.get(name_key(row.vehicle)):
                     row.fill(tariff)

@@ -11,7 +11,8 @@ from gui.views.flows import Flows, Tour, find_flows
 from gui.views.map_view import Labels, MapView
 from gui.views.theme import BLUE, GREY, RED, Theme, draw_mark, draw_text, series_shape, sized
 from gui.views.tour_lines import DOTS, TourLines, draw_arrow, line_pen, path_lines
-from gui.views.words import number, site_name, when
+from gui.views.words import number, when
+from solver.excel.paper_words import site_name
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Scenario
 

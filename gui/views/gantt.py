@@ -13,7 +13,8 @@ from gui.views.rows import Row, Rows
 from gui.views.stamps import stamp
 from gui.views.theme import CENTRE, Theme, draw_mark, draw_text, series_shape
 from gui.views.timeline_input import SelectableTimeline
-from gui.views.words import percent, site_name, when
+from gui.views.words import percent, when
+from solver.excel.paper_words import site_name
 from solver.scenario.scenario import RouteKind
 from solver.scenario.times import clock
 

@@ -7,7 +7,8 @@ import numpy as np
 from PySide6.QtCore import QCoreApplication
 
 from gui.views.rows import Row, Rows, matching, pack, runs
-from gui.views.words import number, site_name
+from gui.views.words import number
+from solver.excel.paper_words import site_name
 from solver.plan.plan import Plan
 from solver.plan.records import dispatch_rows, tally
 from solver.scenario.pricing import Timetable, timetable

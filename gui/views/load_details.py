@@ -5,7 +5,8 @@ import numpy as np
 from gui.views.details import Details
 from gui.views.gantt_rows import Schedule, round_words
 from gui.views.page import choice, refill
-from gui.views.words import money, number, percent, site_name, when
+from gui.views.words import money, number, percent, when
+from solver.excel.paper_words import site_name
 from solver.scenario.scenario import Records, RouteKind
 from solver.scenario.times import clock
 

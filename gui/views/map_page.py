@@ -8,7 +8,8 @@ from gui.views.flows import Flows, find_flows, has_map
 from gui.views.frame_table import FrameTable
 from gui.views.page import Page, choice, refill, tool_row, zoom_buttons
 from gui.views.pictures import picture_of
-from gui.views.words import site_name, when
+from gui.views.words import when
+from solver.excel.paper_words import site_name
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 

@@ -63,11 +63,6 @@ def when(scenario: Scenario, period: int) -> str:
     return translate("Views", "period {0}").format(period) if day is None else locale().toString(day, "ddd d MMM")
 
 
-def site_name(scenario: Scenario, site: int) -> str:
-    """The name on its door, where Sites gives one beside its code."""
-    return scenario.site_details[site].name or scenario.sites[site]
-
-
 def site_labels(scenario: Scenario) -> list[str]:
     return _told_apart([details.name for details in scenario.site_details], scenario.sites)
 

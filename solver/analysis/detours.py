@@ -84,6 +84,7 @@ class _Network:
         self.prices = {obstacle: price if obstacle in allowed else math.inf for obstacle, price in PRICES.items()}
         self.chosen: Chosen = {}
         self.fits, self.stocked = fits(self.scenario, self.scenario.capacity).tolist(), own_stock(self.scenario) > 0
+        self.closes = self.scenario.window_ends(self.scenario.orders)[1]
         self.callable = round_reach(self.scenario)
         self.excess = cache(partial(excess, self.scenario))
         self.lane_fits = cache(lambda lane: fits(self.scenario, lane_capacity(self.scenario, lane)[None])[0])
@@ -100,7 +101,7 @@ class _Network:
 
     def clear_way(self, order: int, first: int, last: int, fixed: bool) -> bool:
         scenario = self.scenario
-        retailer, product, due, _ = scenario.orders[order].tolist()
+        retailer, product, *_ = scenario.orders[order].tolist()
         # Among equal prices the newest entry comes first, so a way that is already clear is found at once.
         queue: list[tuple[float, int, int, int, tuple[Repair, ...]]] = []
         ticket, seen = count(0, -1), set()
@@ -114,8 +115,7 @@ class _Network:
                 offer(0, retailer, period, (), ())
             elif not fixed:
                 # An overdue order may always come in period 1, but its window counts from its due period.
-                late = period - due - int(scenario.late_window[retailer, product]) - scenario.paper_windows
-                more = first - period if period < first else late
+                more = first - period if period < first else period - int(self.closes[order])
                 offer(0, retailer, period, (), (Repair(Obstacle.WINDOW, (retailer, product, period > last), more),))
         while queue:
             price, _, site, period, repairs = heapq.heappop(queue)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -127,15 +127,17 @@ def diagnose(
     book = CheckedBook(tables, scenario)
     cut_off, shortfalls = cheap_checks(book.scenario)
     proven = bool(len(cut_off) or shortfalls)
+    sent = replace(book.scenario)  # a copy has no cached arrays to send
+    look_for_unserved = partial(find_unserved, tables, sent)
     with Jobs(seconds, progress, stop, workers) as jobs:
-        remedy = jobs.start(partial(find_remedy, tables))
-        unserved = jobs.start(partial(find_unserved, tables)) if proven else None
+        remedy = jobs.start(partial(find_remedy, tables, scenario=sent))
+        unserved = jobs.start(look_for_unserved) if proven else None
         first = jobs.wait("Looking for what stands in the way", [remedy], (0, 0.6))[0]
         proven = proven or bool(first and first.proven)
         if proven and on_proof:
             on_proof()
         if proven:
-            unserved = unserved or jobs.start(partial(find_unserved, tables))
+            unserved = unserved or jobs.start(look_for_unserved)
         if first and not first.is_settled and not (proven and first.changes):  # that is no answer yet
             jobs.prepare(compile_search, "Preparing the search")
             first = jobs.run(COUNTING, [partial(settle, tables, first)], (0.6, 0.7))[0] or first
@@ -150,7 +152,7 @@ def diagnose(
                 raise Stopped
             return Diagnosis(False, complete=bool(first and first.enough))
         remedies = [first] if first and first.changes else []
-        unserved = unserved or jobs.start(partial(find_unserved, tables))
+        unserved = unserved or jobs.start(look_for_unserved)
         remedies += _other_remedies(jobs, tables, remedies)
         lost = jobs.wait("Looking for the orders that cannot be served", [unserved], (0.9, 1))[0]
     if not remedies and proven and (changes := _first_steps(book, len(cut_off), shortfalls)):

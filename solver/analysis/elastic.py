@@ -83,7 +83,7 @@ class Elastic:
             self.is_exact and scenario.rounds
         )
         needed[scenario.locks["order"]] = True
-        pairs = np.zeros(scenario.early_window.shape, bool)
+        pairs = np.zeros(scenario.pair_shape, bool)
         pairs[orders["retailer"][needed], orders["product"][needed]] = True
         return pairs[orders["retailer"], orders["product"]]
 
@@ -112,7 +112,7 @@ class Elastic:
 
     def _choose_flows(self, listed: Scenario) -> None:
         scenario, prices, rides = self.scenario, self._prices, self.scenario.rides
-        supply, taken = scenario.supply.copy(), np.zeros(scenario.early_window.shape, bool)
+        supply, taken = scenario.supply.copy(), np.zeros(scenario.pair_shape, bool)
         for limit in self._limits:
             if limit.obstacle is Obstacle.SUPPLY:
                 supply[limit.owner][list(limit.periods)] = inf

@@ -136,7 +136,7 @@ def usage(
 
 def _on_shelves(scenario: Scenario, shipments: Records, where: Ends, unmet: Floats) -> Floats:
     """[site, period]: the volume on hand at a retailer after the period's deliveries."""
-    orders, shape = scenario.orders, (*scenario.early_window.shape, scenario.periods + 2)
+    orders, shape = scenario.orders, (*scenario.pair_shape, scenario.periods + 2)
     if np.isinf(scenario.shelf).all():
         return scenario.shelf_opening
     change = tally(shape, (where.destination, shipments["product"], where.arrives), shipments["quantity"])

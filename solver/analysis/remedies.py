@@ -98,13 +98,16 @@ def _plain_shortfalls(book: CheckedBook, allowed: Collection[Obstacle]) -> list[
 
 
 def find_remedy(
-    tables: Tables, allowed: Collection[Obstacle] = EVERY_OBSTACLE, pin: Pin | None = None
+    tables: Tables,
+    allowed: Collection[Obstacle] = EVERY_OBSTACLE,
+    pin: Pin | None = None,
+    scenario: Scenario | None = None,
 ) -> Remedy | None:
     """None if the allowed kinds of change are not enough, and no changes if none is needed."""
     from solver.analysis.elastic import TooLarge
     from solver.analysis.moving import SMALLEST_CHANGE, move_goods
 
-    book = CheckedBook(tables)
+    book = CheckedBook(tables, scenario)
     proven = len(stranded(book.scenario, pin)) > 0
     cleared = clear_the_way(book, allowed, pin)
     if cleared is None and Obstacle.ORDER not in allowed:
@@ -153,12 +156,12 @@ def find_settled_remedy(tables: Tables, allowed: Collection[Obstacle]) -> Remedy
     return remedy and settle(tables, remedy, allowed)
 
 
-def find_unserved(tables: Tables) -> Unserved | None:
+def find_unserved(tables: Tables, scenario: Scenario | None = None) -> Unserved | None:
     """The fewest units that must go undelivered if nothing else changes."""
     from solver.analysis.elastic import TooLarge
     from solver.analysis.moving import FEWEST_UNSERVED, move_goods
 
-    book = CheckedBook(tables)
+    book = CheckedBook(tables, scenario)
     limits = list_limits(book)
     seconds = SECONDS_FOR_UNSERVED if len(book.scenario.orders) > MANY_ORDERS else math.inf
     try:
@@ -226,7 +229,7 @@ def _windows_needed(scenario: Scenario, movement: "Movement") -> tuple[dict[tupl
     """Where deliveries lie outside a window: the narrowest one that holds them."""
     orders, goods, horizon = scenario.orders, movement.shipments, scenario.periods
     where, before = ends(routes_of(scenario), goods), int(max(0, -orders["due"].min(initial=0))) + 1
-    shape, now = (*scenario.late_window.shape, before + horizon + 1), before + np.arange(1, horizon + 1)
+    shape, now = (*scenario.pair_shape, before + horizon + 1), before + np.arange(1, horizon + 1)
     wanted = orders["quantity"] - movement.unmet
     due = tally(shape, (orders["retailer"], orders["product"], before + orders["due"]), wanted)
     fallen = due.cumsum(axis=2)

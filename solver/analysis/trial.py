@@ -17,11 +17,13 @@ from solver.analysis.jobs import compile_search
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, plan_usage, raised
 from solver.plan.audit import audit
 from solver.plan.plan import Plan
+from solver.plan.records import group
 from solver.scenario.check import build
 from solver.scenario.scenario import Floats, RouteKind, Scenario
 from solver.scenario.tables import Tables
 
-MOVES = 6000
+MOVES, FEWEST_MOVES = 6000, 20
+USUAL_LINES = 50  # of a retailer in a period. A move takes longer with more, so fewer are made.
 HALVINGS = 4
 HEADROOM = (1, 1.05, 1.25)
 
@@ -109,5 +111,6 @@ def _search(scenario: Scenario, start: Plan | None) -> Plan | None:
     from solver.search.replanning import replan
 
     compile_search()
-    plan = replan(scenario, start, moves=MOVES)
+    lines = len(scenario.orders) / max(1, len(group(scenario.orders["retailer"], scenario.orders["due"])[0]))
+    plan = replan(scenario, start, moves=max(FEWEST_MOVES, int(MOVES / max(1, lines / USUAL_LINES) ** 2)))
     return plan if plan and not audit(scenario, plan) else None

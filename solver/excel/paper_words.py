@@ -12,6 +12,7 @@ _MOST_FAULTS = 4
 
 
 def site_name(scenario: Scenario, site: int) -> str:
+    """The name on its door, where Sites gives one beside its code."""
     return " ".join(scenario.site_details[site].name.split()) or scenario.sites[site]
 
 

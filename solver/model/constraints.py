@@ -147,7 +147,7 @@ def warehouses(model: Model) -> None:
     """Adds stock for each warehouse, product and period, and the three families about it."""
     scope = model.scope
     scenario, flows = scope.scenario, scope.flows
-    stocked = np.full(scenario.early_window.shape, scope.plan is None)
+    stocked = np.full(scenario.pair_shape, scope.plan is None)
     stocked[flows["origin"], flows["product"]] = stocked[flows["destination"], flows["product"]] = True
     stocked[: scenario.first_warehouse] = False
     site, product, period = np.nonzero(np.repeat(stocked[: scenario.first_retailer, :, None], scenario.periods, axis=2))
@@ -164,7 +164,7 @@ def stock_balance(model: Model, keys: dict[str, Ints], stock: Ints) -> None:
     scenario, flows = scope.scenario, scope.flows
     site, product, period = keys.values()
     row = np.arange(len(stock))
-    row_at = np.full((*scenario.early_window.shape, scenario.periods + 1), -1)
+    row_at = np.full((*scenario.pair_shape, scenario.periods + 1), -1)
     row_at[site, product, period] = row
     into = row_at[flows["destination"], flows["product"], flows["arrives"]]
     out = row_at[flows["origin"], flows["product"], flows["leaves"]]
@@ -228,9 +228,9 @@ def retailers(model: Model) -> tuple[Ints, Ints]:
     base = pair * scenario.periods - 1  # an order's row in period t is base + t
     delivery_balance(model, keys, base, early, late)
 
-    due, terms, widened = orders["due"], (orders["retailer"], orders["product"]), int(scenario.paper_windows)
-    window(model, "early window", keys, base, early, due - scenario.early_window[terms], due + widened)
-    window(model, "late window", keys, base, late, due, due + scenario.late_window[terms] + widened)
+    opens, closes = scenario.window_ends(orders)
+    window(model, "early window", keys, base, early, opens, orders["due"] + scenario.paper_windows)
+    window(model, "late window", keys, base, late, orders["due"], closes)
     return early.reshape(-1, scenario.periods)[pair], late.reshape(-1, scenario.periods)[pair]
 
 
@@ -243,7 +243,7 @@ def delivery_balance(model: Model, keys: dict[str, Ints], base: Ints, early: Int
     scenario, flows, orders = scope.scenario, scope.flows, scope.orders
     site, product, period = keys.values()
     row, later = np.arange(len(period)), period > 1
-    base_at = np.zeros(scenario.early_window.shape, np.int64)
+    base_at = np.zeros(scenario.pair_shape, np.int64)
     base_at[orders["retailer"], orders["product"]] = base
     final = flows["destination"] >= scenario.first_retailer
     due_row = base + np.maximum(orders["due"], 1)

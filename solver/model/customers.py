@@ -123,7 +123,7 @@ def locks(model: Model) -> None:
     if not len(held):
         return
     orders, goods = scenario.orders[held["order"]], np.concatenate([scope.flows, scope.kept])
-    shape = (*scenario.early_window.shape, scenario.periods + 1)
+    shape = (*scenario.pair_shape, scenario.periods + 1)
     place = np.ravel_multi_index((orders["retailer"], orders["product"], held["arrives"]), shape)
 
     def described(places: Ints, vehicle: Ints, service: Ints) -> tuple[Ints, Ints]:
@@ -162,7 +162,7 @@ def _orders_at(model: Model, sites: Flags) -> tuple[Records, Ints, Floats]:
 def _alighting(model: Model, site: Ints, product: Ints, row: Ints) -> Term:
     """− Σ flow, in row[pair of site and product, period − 1]."""
     scenario, flows = model.scope.scenario, model.scope.flows
-    pair = np.full(scenario.early_window.shape, -1)
+    pair = np.full(scenario.pair_shape, -1)
     pair[site, product] = np.arange(len(site))
     at = pair[flows["destination"], flows["product"]]
     return row[at[at >= 0], flows["arrives"][at >= 0] - 1], model.flow[at >= 0], -1

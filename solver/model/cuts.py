@@ -78,7 +78,7 @@ class _Spans:
         scenario, orders, flows = scope.scenario, scope.orders, scope.flows
         horizon = scenario.periods
         self._model = model
-        shape = (*scenario.early_window.shape, horizon + 1)
+        shape = (*scenario.pair_shape, horizon + 1)
         early, late = np.full(shape, -1), np.full(shape, -1)
         due = tally(shape, (orders["retailer"], orders["product"], np.maximum(orders["due"], 1)), orders["quantity"])
         if model.early.size:

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model.scope import DUST, timing_cost
+from solver.model.scope import timing_cost
 from solver.model.variables import Model
 from solver.plan.pairing import join, spread
 from solver.plan.records import group
 from solver.scenario.scenario import Floats, Ints, Records
+from solver.scenario.tolerances import FINE_DUST
 
 
 @dataclass(frozen=True)
@@ -187,7 +188,7 @@ def _given(model: Model) -> tuple[tuple[Ints, ...], Floats, tuple[Ints, ...], Fl
     above_floor[:, :, 0] = 0
     lacking = np.maximum.accumulate(np.maximum(-above_floor, 0), axis=2)
     need, spare = np.diff(lacking, axis=2, prepend=0), np.diff(above_floor + lacking, axis=2, prepend=0)
-    return np.nonzero(need > DUST), need[need > DUST], np.nonzero(spare > DUST), spare[spare > DUST]
+    return np.nonzero(need > FINE_DUST), need[need > FINE_DUST], np.nonzero(spare > FINE_DUST), spare[spare > FINE_DUST]
 
 
 def _links_upstream(model: Model, ends: Records, product: Ints, latest: Ints, most: int) -> tuple[Ints, Ints] | None:

@@ -7,7 +7,6 @@ import numpy as np
 from solver.model import cbc
 from solver.model.constraints import has_trip_rules
 from solver.model.formulation import Formulation, build_model
-from solver.model.scope import DUST
 from solver.model.variables import Model
 from solver.plan.audit import audit
 from solver.plan.costing import make_plan
@@ -15,6 +14,7 @@ from solver.plan.decisions import decisions
 from solver.plan.loads import load_vehicles, renumbered, split, trip_table, unsplit
 from solver.plan.plan import DISPATCH, Plan
 from solver.scenario.scenario import Flags, Floats, Records, Scenario
+from solver.scenario.tolerances import FINE_DUST
 
 LOADING = cbc.Effort(seconds=2, nodes=200, settings=cbc.QUICK)
 
@@ -60,7 +60,7 @@ def _several_ruled_trips(model: Model, values: Floats) -> Flags:
 
 def _load_singly(model: Model, values: Floats, several: Flags) -> Records | None:
     """The cheapest loads for the same shipments on those dispatches, each of which may get one more trip."""
-    used = values[model.flow] > DUST
+    used = values[model.flow] > FINE_DUST
     flows = model.scope.flows[used]
     flows["quantity"] = values[model.flow][used]
     scope, most = replace(model.scope, flows=flows), model.trips_sent(values) + several

@@ -15,7 +15,6 @@ from solver.scenario.tolerances import FINE_DUST
 
 # One product on one ride. `quantity` is what the present plan carries there.
 FLOW = np.dtype([*RIDE.descr, ("product", "i8"), ("quantity", "f8")])
-DUST = FINE_DUST
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +107,7 @@ class Scope:
             most[bought], self.supply[flows["origin"][bought], product[bought], flows["leaves"][bought]]
         )
         most = np.minimum(most, self.dock[flows["destination"], flows["arrives"]])
-        return np.maximum(np.floor(most + DUST) if scenario.whole_units else most, flows["quantity"])
+        return np.maximum(np.floor(most + FINE_DUST) if scenario.whole_units else most, flows["quantity"])
 
 
 def whole_scenario(scenario: Scenario, flows: Records | None = None, elastic: bool = False) -> Scope:
@@ -136,7 +135,7 @@ def part_of_plan(scenario: Scenario, plan: Plan, flows: Records, narrow: bool = 
     flows["quantity"][in_flows] = shipped["quantity"][in_plan]
     kept = np.delete(shipped, in_plan)
 
-    touched = np.zeros(scenario.early_window.shape, bool)
+    touched = np.zeros(scenario.pair_shape, bool)
     touched[flows["destination"], flows["product"]] = True
     orders = scenario.orders[touched[scenario.orders["retailer"], scenario.orders["product"]]]
     reopened = touched[plan.unmet["retailer"], plan.unmet["product"]]
@@ -204,7 +203,7 @@ def timing_cost(scenario: Scenario, orders: Records, arrives: Ints) -> Floats:
     cost = np.maximum(due - arrives, 0) * scenario.early_penalty[terms]
     cost += np.maximum(arrives - np.maximum(due, 1), 0) * scenario.late_penalty[terms]
     if np.isfinite(scenario.outside_penalty):
-        before, after = due - scenario.early_window[terms], np.maximum(due + scenario.late_window[terms], 1)
+        before, after = scenario.windows_of(orders)
         cost += scenario.outside_penalty * (np.maximum(before - arrives, 0) + np.maximum(arrives - after, 0))
     return cost
 
@@ -218,7 +217,7 @@ def _likely_periods(scenario: Scenario, orders: Records, flows: Records) -> tupl
     np.maximum.at(dearest, flows["destination"], scenario.trip_cost[flows["service"], flows["period"]])
     periods = np.arange(1, scenario.periods + 1)
     column = orders[:, None]
-    holding = np.zeros(scenario.early_window.shape)
+    holding = np.zeros(scenario.pair_shape)
     np.maximum.at(
         holding, (flows["destination"], flows["product"]), scenario.holding_cost[flows["origin"], flows["product"]]
     )
@@ -250,13 +249,13 @@ def _orders_left(
     first, last = np.full(len(orders), scenario.periods), np.zeros(len(orders), np.int64)
     np.minimum.at(first, order[freed], period[delivery[freed]])
     np.maximum.at(last, order[freed], period[delivery[freed]])
-    open_ = left["quantity"] > DUST
+    open_ = left["quantity"] > FINE_DUST
     return left[open_], first[open_], last[open_]
 
 
 def _servable(scenario: Scenario, orders: Records, earliest: Ints, latest: Ints) -> Floats:
     """[site, product, period]: the orders that a delivery then could serve."""
-    shape = (*scenario.early_window.shape, scenario.periods + 2)
+    shape = (*scenario.pair_shape, scenario.periods + 2)
     terms, quantity = (orders["retailer"], orders["product"]), orders["quantity"]
     changes = tally(shape, (*terms, earliest), quantity) - tally(shape, (*terms, latest + 1), quantity)
     return np.round(changes.cumsum(axis=2), 9)
@@ -264,7 +263,7 @@ def _servable(scenario: Scenario, orders: Records, earliest: Ints, latest: Ints)
 
 def _reaching_orders(scenario: Scenario, flows: Records, orders: Records, earliest: Ints, latest: Ints) -> Records:
     servable = _servable(scenario, orders, earliest, latest)[flows["destination"], flows["product"], flows["arrives"]]
-    return flows[(flows["destination"] < scenario.first_retailer) | (servable > DUST)]
+    return flows[(flows["destination"] < scenario.first_retailer) | (servable > FINE_DUST)]
 
 
 def _has_transfers(scenario: Scenario, flows: Records) -> bool:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solver.model.program import Program
-from solver.model.scope import DUST, Scope
+from solver.model.scope import Scope
 from solver.plan.loads import pooled_trips, trip_table
 from solver.plan.plan import LOAD, SHIPMENT
 from solver.scenario.scenario import Floats, Ints, Records
+from solver.scenario.tolerances import FINE_DUST
 
 
 @dataclass(eq=False)
@@ -31,7 +32,7 @@ class Model:
 
     def shipments(self, values: Floats) -> Records:
         """The kept shipments too."""
-        used = values[self.flow] > DUST
+        used = values[self.flow] > FINE_DUST
         flows = self.scope.flows[used]
         flows["quantity"] = values[self.flow][used]
         return np.concatenate([self.scope.kept, flows])[list(SHIPMENT.names or ())].astype(SHIPMENT)
@@ -39,14 +40,14 @@ class Model:
     def unmet_orders(self, values: Floats) -> Records:
         orders = self.scope.orders.copy()
         orders["quantity"] = values[self.unmet]
-        return np.concatenate([self.scope.kept_unmet, orders[orders["quantity"] > DUST]])
+        return np.concatenate([self.scope.kept_unmet, orders[orders["quantity"] > FINE_DUST]])
 
     def single_loads(self, values: Floats) -> Records:
         """Those of the dispatches in which every trip has a load of its own."""
         loads = self.loads.copy()
         loads["quantity"] = values[self.load]
         dispatch = self.scope.dispatch_of(loads)
-        return loads[(loads["quantity"] > DUST) & ~np.isin(dispatch, dispatch[values[self.load_trips] > 1.5])]
+        return loads[(loads["quantity"] > FINE_DUST) & ~np.isin(dispatch, dispatch[values[self.load_trips] > 1.5])]
 
     def trips_sent(self, values: Floats) -> Ints:
         """[service, period], for the scope's dispatches."""

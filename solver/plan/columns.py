@@ -5,7 +5,6 @@ from datetime import timedelta
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from solver.plan.routes import Routes
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
@@ -24,8 +23,8 @@ def dated(scenario: Scenario, column: str, period: Any) -> dict[str, Any]:
     """A column with the first day of each period (blank for NaN), or nothing if the scenario has no dates."""
     if scenario.start_date is None:
         return {}
-    codes, periods = pd.factorize(period)
-    return {column: np.array([*map(scenario.date_of, periods), None], dtype=object)[codes]}
+    periods, codes = np.unique(period, return_inverse=True)
+    return {column: np.array([None if np.isnan(each) else scenario.date_of(each) for each in periods], object)[codes]}
 
 
 def dispatch_columns(scenario: Scenario, routes: Routes, records: Records) -> dict[str, Any]:

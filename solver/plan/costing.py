@@ -136,8 +136,8 @@ def _timing_penalties(scenario: Scenario, shipments: Records, where: Ends, unmet
     cost = np.maximum(ahead, 0).sum(axis=1) @ scenario.early_penalty[active]
     cost += np.maximum(-ahead, 0).sum(axis=1) @ scenario.late_penalty[active]
     if np.isfinite(scenario.outside_penalty):
-        may = so_far(row, due - scenario.early_window[retailer, product], wanted)[:, 1:-1]
-        must = so_far(row, due + scenario.late_window[retailer, product] + scenario.paper_windows, wanted)[:, 1:-1]
+        window_ends = np.hstack([scenario.window_ends(scenario.orders), scenario.window_ends(unmet)])
+        may, must = (so_far(row, end, wanted)[:, 1:-1] for end in window_ends)
         if scenario.paper_windows:
             may = may + np.diff(fallen_due, axis=1)[:, :-1]
         cost += scenario.outside_penalty * (np.maximum(delivered - may, 0) + np.maximum(must - delivered, 0)).sum()

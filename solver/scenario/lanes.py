@@ -13,7 +13,7 @@ from solver.scenario.tables import Cell, Table, Tables
 
 
 @dataclass(frozen=True)
-class Tariff:
+class LanePrice:
     vehicle: str
     fixed: float  # for each trip
     per_km: float
@@ -44,7 +44,7 @@ class Lanes:
     unplaced: list[str]  # sites left out for want of a type or coordinates
 
 
-def generate_lanes(tables: Tables, tariffs: Sequence[Tariff], rules: LaneRules) -> Lanes:
+def generate_lanes(tables: Tables, tariffs: Sequence[LanePrice], rules: LaneRules) -> Lanes:
     """Works on half-finished tables too: only Sites has to make sense."""
     places, unplaced = _places(tables["Sites"])
     routes = tables["Routes"]

@@ -163,6 +163,11 @@ class Scenario:
     def retailers(self) -> range:
         return range(self.first_retailer, len(self.sites))
 
+    @property
+    def pair_shape(self) -> tuple[int, int]:
+        """Of an array by site and product."""
+        return len(self.sites), len(self.products)
+
     def date_of(self, period: int) -> date | None:
         """The first day of a period, if the scenario has dates."""
         return self.start_date and self.start_date + timedelta((int(period) - 1) * self.period_days)
@@ -183,15 +188,19 @@ class Scenario:
         """The Unmet penalty of each record's order; infinite where there is no such order."""
         return np.append(self.order_unmet, np.inf)[self.order_index(records)]
 
-    def windows_of(self, orders: Records) -> tuple[Ints, Ints]:
-        """The first and last period in which each order, or order line, arrives within its window.
+    def window_ends(self, orders: Records) -> tuple[Ints, Ints]:
+        """The first and last period of each order's, or order line's, window. They may lie outside the horizon.
 
-        Both lie in the horizon, so an overdue order's window is at least period 1. The paper's Window rule adds a
-        period at the end. It also lets a further amount come earlier, which is no rule about single orders.
+        The paper's Window rule adds a period at the end. It also lets a further amount come earlier, which is no rule
+        about single orders.
         """
         terms, due = (orders["retailer"], orders["product"]), orders["due"]
-        latest = due + self.late_window[terms] + self.paper_windows
-        return np.maximum(due - self.early_window[terms], 1), np.clip(latest, 1, self.periods)
+        return due - self.early_window[terms], due + self.late_window[terms] + self.paper_windows
+
+    def windows_of(self, orders: Records) -> tuple[Ints, Ints]:
+        """The same within the horizon, so an overdue order's window is at least period 1."""
+        opens, closes = self.window_ends(orders)
+        return np.maximum(opens, 1), np.clip(closes, 1, self.periods)
 
     def periods_of(self, orders: Records) -> tuple[Ints, Ints]:
         """The first and last period in which each order may arrive at all, if need be at a price."""

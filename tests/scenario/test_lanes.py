@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solver.scenario.check import build
-from solver.scenario.lanes import LaneRules, Tariff, generate_lanes
+from solver.scenario.lanes import LanePrice, LaneRules, generate_lanes
 from solver.scenario.roads import great_circle_km
 from solver.scenario.tables import copy_tables, make_tables
 
@@ -30,7 +30,7 @@ def test_distance_crosses_the_date_line():
 def test_each_site_is_served_from_its_nearest_at_the_tariff():
     tables = tables_on_the_equator()
     before = copy_tables(tables)
-    tariffs = [Tariff("Truck", 100, 2, to_retailers=False), Tariff("Van", 10, 1, to_warehouses=False)]
+    tariffs = [LanePrice("Truck", 100, 2, to_retailers=False), LanePrice("Van", 10, 1, to_warehouses=False)]
     lanes = generate_lanes(tables, tariffs, LaneRules(1, 1, road_factor=1.5, km_per_period=600, both_ways=True))
     assert [(row[1], row[2], row[6]) for row in lanes.rows] == [
         ("Plant > West", "Truck", 0),
@@ -43,7 +43,7 @@ def test_each_site_is_served_from_its_nearest_at_the_tariff():
 
 
 def test_no_warehouse_serves_itself():
-    lanes = generate_lanes(tables_on_the_equator(), [Tariff("Van", 1, 0)], LaneRules(0, 0, 0, 5))
+    lanes = generate_lanes(tables_on_the_equator(), [LanePrice("Van", 1, 0)], LaneRules(0, 0, 0, 5))
     assert [row[1] for row in lanes.rows] == ["East > West", "West > East"]
 
 
@@ -55,7 +55,7 @@ def test_listed_routes_keep_their_names_and_taken_names_are_avoided(reprice, cos
             {"Route": "plant to west", "Stops": "Plant > East > West", "Vehicle": "Van"},
         ]
     )
-    lanes = generate_lanes(tables, [Tariff("Van", 5, 0), Tariff("Truck", 9, 0)], LaneRules(1, 1, reprice=reprice))
+    lanes = generate_lanes(tables, [LanePrice("Van", 5, 0), LanePrice("Truck", 9, 0)], LaneRules(1, 1, reprice=reprice))
     rows = lanes.tables["Routes"].rows
     assert (rows[0][4], rows[0][7], lanes.existing) == (cost, 2, 1)
     assert (rows[2][0], rows[-1][0]) == ("Plant to West (2)", "A7")
@@ -63,14 +63,14 @@ def test_listed_routes_keep_their_names_and_taken_names_are_avoided(reprice, cos
 
 
 def test_generating_twice_adds_nothing():
-    once = generate_lanes(tables_on_the_equator(), [Tariff("Van", 5, 1)], NEAREST).tables
-    assert generate_lanes(once, [Tariff("Van", 5, 1)], NEAREST).tables == once
+    once = generate_lanes(tables_on_the_equator(), [LanePrice("Van", 5, 1)], NEAREST).tables
+    assert generate_lanes(once, [LanePrice("Van", 5, 1)], NEAREST).tables == once
 
 
 @pytest.mark.parametrize("latitude", [None, "north", 91])
 def test_a_site_without_a_place_is_named(latitude):
     tables = tables_on_the_equator()
     tables["Sites"].rows[2][5] = latitude
-    lanes = generate_lanes(tables, [Tariff("Van", 5, 1)], NEAREST)
+    lanes = generate_lanes(tables, [LanePrice("Van", 5, 1)], NEAREST)
     assert lanes.unplaced == ["East"]
     assert [row[1] for row in lanes.rows] == ["Plant > West", "West > Shop"]

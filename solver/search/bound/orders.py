@@ -34,11 +34,12 @@ def build_orders(scenario: Scenario, network: TimeNetwork, depth: int) -> Orders
     key = orders["product"] * len(scenario.sites) + orders["retailer"]
     _, first, pair, counts = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
     retailer, product = policy = orders["retailer"][first], orders["product"][first]
+    due, (opens, closes) = orders["due"], scenario.window_ends(orders)
+    early, late = due - opens, closes - due
 
     pairs = np.zeros(len(first), PAIR)
     pairs["first"], pairs["end"], pairs["node_before"] = first, first + counts, network.node[retailer, 1] - 1
-    pairs["early_window"] = scenario.early_window[policy]
-    pairs["late_window"] = scenario.late_window[policy] + scenario.paper_windows
+    pairs["early_window"], pairs["late_window"] = early[first], late[first]
     pairs["early_penalty"], pairs["late_penalty"] = scenario.early_penalty[policy], scenario.late_penalty[policy]
     pairs["outside_penalty"] = scenario.outside_penalty
 
@@ -46,7 +47,6 @@ def build_orders(scenario: Scenario, network: TimeNetwork, depth: int) -> Orders
     terms["pair"], terms["node_before"] = pair, pairs["node_before"][pair]
     for name in ("product", "due", "quantity"):
         terms[name] = orders[name]
-    due, early, late = orders["due"], pairs["early_window"][pair], pairs["late_window"][pair]
     terms["unmet_penalty"] = scenario.unmet_penalties(orders)
     # The paper's early window is no rule about single orders: it gets a price of its own.
     terms["earliest"], terms["latest"] = scenario.periods_of(orders)
