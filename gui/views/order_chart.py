@@ -9,7 +9,8 @@ from gui.views.rows import Row
 from gui.views.stamps import stamp
 from gui.views.theme import GREY, Theme, draw_mark, draw_text
 from gui.views.timeline_input import SelectableTimeline
-from gui.views.words import number, site_name, when
+from gui.views.words import number, when
+from solver.excel.paper_words import site_name
 
 
 class OrderChart(SelectableTimeline):

@@ -7,8 +7,9 @@ from gui.views.order_chart import OrderChart
 from gui.views.order_rows import Deliveries, Status, find_deliveries, order_rows
 from gui.views.page import Page, choice, search_box, tool_row, zoom_buttons
 from gui.views.rows import Rows
-from gui.views.words import number, site_name, when, window_in_words
+from gui.views.words import number, when, window_in_words
 from gui.widgets import tooltip
+from solver.excel.paper_words import site_name
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
