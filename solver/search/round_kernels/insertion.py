@@ -142,7 +142,7 @@ def find_trip(
     """
     visited, width, partial = s.days[site * p.stride + day], p.bases * p.stride, most > 0
     may_call, best, load_fine = visited.calls > 0, choice.cost, s.load_fine * w.leniency
-    smallest = p.least / w.units * 0.999
+    smallest = min(1.0, p.least / w.units) * 0.999
     penalties = cheapest = 0.0
     open_share = w.units / p.bundles[w.items[w.first].bundle].units if partial else 1.0
     for at in range(w.first, w.end):
@@ -177,6 +177,13 @@ def find_trip(
         while index != NONE:
             number, trip = index, s.trips[index]
             index = trip.next
+            is_alone = family.end_service == family.first_service + 1
+            if (
+                partial
+                and is_alone
+                and share_within(w, p.services[trip.service], trip.volume, trip.weight, trip.value) < smallest
+            ):
+                continue  # an order of many loads leaves many full trips, and looking up its stop on each would be slow
             stop = stop_on(s, visited, number)
             if trip.stops == 0 or (stop == NONE and not may_call):
                 continue

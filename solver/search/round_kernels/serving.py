@@ -7,7 +7,7 @@ from solver.search.jit import inlined, inner
 from solver.search.round_kernels.insertion import find_trip, in_stock
 from solver.search.round_kernels.ledger import load, open_trip, refresh, switch
 from solver.search.round_kernels.pricing import is_vacant, shortage
-from solver.search.round_kernels.problem import NEVER, NONE, Problem
+from solver.search.round_kernels.problem import NEVER, NONE, Line, Problem
 from solver.search.round_kernels.scratch import Choice, Item, Scratch
 from solver.search.round_kernels.solution import Solution
 
@@ -84,37 +84,51 @@ def shelf_room(p: Problem, s: Solution, index: int, day: int) -> float:
     return room
 
 
+@inlined
+def units_within(line: Line, units: float, volume: float, weight: float, value: float) -> float:
+    units = min(units, volume / line.volume) if line.volume > 0 else units
+    units = min(units, weight / line.weight) if line.weight > 0 else units
+    return min(units, value / line.value) if line.value > 0 else units
+
+
 @inner
 def reach(p: Problem, s: Solution, index: int, choice: Choice, brim: bool) -> float:
     """The unit up to which a bundle can be added to a choice. With `brim`, the vehicle's capacity counts too."""
     bundle, service = p.bundles[index], p.services[choice.service]
-    volume, weight, value = shelf_room(p, s, index, choice.day), NEVER, NEVER
-    if volume < 0:
+    shelf, volume, weight, value = shelf_room(p, s, index, choice.day), NEVER, NEVER, NEVER
+    if shelf < 0:
         return 0.0
     if brim:
-        volume, weight, value = min(volume, service.volume), service.weight, service.value
+        volume, weight, value = service.volume, service.weight, service.value
         if choice.trip != NONE:
             trip = s.trips[choice.trip]
-            volume, weight, value = min(volume, service.volume - trip.volume), weight - trip.weight, value - trip.value
+            volume, weight, value = volume - trip.volume, weight - trip.weight, value - trip.value
     units, high = s.days[bundle.site * p.stride + choice.day].dock, s.progress[index].served
     if bundle.stock != NONE:
         family = p.families[service.family]
         units = min(units, in_stock(p, s, bundle.stock, family.base, choice.period + family.boards))
-    if volume >= bundle.volume and weight >= bundle.weight and value >= bundle.value and units >= bundle.units:
+    if (
+        min(shelf, volume) >= bundle.volume
+        and weight >= bundle.weight
+        and value >= bundle.value
+        and units >= bundle.units
+    ):
         return bundle.units
     for at in range(bundle.first_line, bundle.end_line):
         line = p.lines[at]
         wanted = line.start + line.units - high
         if wanted <= 0:
             continue
-        part = units
-        part = min(part, volume / line.volume) if line.volume > 0 else part
-        part = min(part, weight / line.weight) if line.weight > 0 else part
-        part = min(part, value / line.value) if line.value > 0 else part
-        if part < wanted * (1 - ROUNDING / 100):
-            # Capacities carry an allowance for rounding, which is not to be filled.
-            return high + max(0.0, np.floor(part) if p.whole_units else part * (1 - 2 * ROUNDING))
-        high, units = line.start + line.units, units - wanted
+        part = units_within(line, units, min(shelf, volume), weight, value)
+        if part < wanted - ROUNDING / 100 * bundle.units:
+            if p.whole_units:
+                return high + max(0.0, np.floor(part))
+            # Capacities carry an allowance for rounding, which bulk goods are not to fill.
+            volume, weight = volume - ROUNDING * service.volume, weight - ROUNDING * service.weight
+            return high + max(
+                0.0, units_within(line, units, min(shelf, volume), weight, value - ROUNDING * service.value)
+            )
+        high, units, shelf = line.start + line.units, units - wanted, shelf - wanted * line.volume
         volume, weight, value = (
             volume - wanted * line.volume,
             weight - wanted * line.weight,
