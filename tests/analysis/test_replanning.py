@@ -102,7 +102,7 @@ def test_a_suggested_route_saves_what_it_claims_once_it_is_accepted(ample, two_n
 
 def test_a_replan_that_ends_before_its_search_begins_says_so():
     tables, cheaper = (hand_tables(routes=[route("Plant > Shop", cost)], demand=[order(8)]) for cost in (100, 90))
-    assert "The search had not begun" in replan(cheaper, sheets_of(tables), seconds=0.001, workers=1).text
+    assert "The search had not begun" in replan(cheaper, sheets_of(tables), stop=lambda: True, workers=1).text
 
 
 def test_a_variant_that_saves_by_losing_orders_says_so():

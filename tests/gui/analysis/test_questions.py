@@ -152,7 +152,9 @@ def test_what_was_never_tried_is_not_called_worthless(analyst):
 def test_a_replan_without_a_search_says_so(analyst):
     analyst.load()
     document = analyst.document
-    found = replan(two_shops(early_window=2), plan_sheets(document.scenario, document.plan), seconds=0.001, workers=1)
+    found = replan(
+        two_shops(early_window=2), plan_sheets(document.scenario, document.plan), stop=lambda: True, workers=1
+    )
     assert "The search had not begun" in show(analyst.pages.replan, found)
 
 
