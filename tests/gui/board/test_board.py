@@ -188,11 +188,11 @@ def test_the_schedule_offers_for_a_round_only_what_works(dispatcher):
         assert len(planner.rows("Firm rounds")) == firm_rounds and not planner.document.out_of_date
 
 
-def test_rounds_are_released_and_rolled_with_a_rule_broken_by_choice(dispatcher):
+def test_rounds_are_frozen_released_and_rolled_with_a_rule_broken_by_choice(dispatcher):
     planner, actions = dispatcher.planner, dispatcher.planner.window.findChild(TripActions)
     dispatcher.choose("C")
     dispatcher.press("Del", "Return")
-    for action, firm_rounds in ((actions.release_all, 0), (actions.roll, 0)):
+    for action, firm_rounds in ((actions.freeze, 2), (actions.release_all, 0), (actions.roll, 0)):
         action.trigger()
         for dialog in planner.window.findChildren(PeriodDialog):
             if dialog.isVisible():
