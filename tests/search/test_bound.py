@@ -9,7 +9,8 @@ import pytest
 
 from solver.excel.reader import load_scenario
 from solver.model import cbc, solve_exact
-from solver.model.formulation import build_model
+from solver.model.exact import solve_whole
+from solver.model.formulation import best_formulation, build_model
 from solver.model.scope import whole_scenario
 from solver.scenario.check import build
 from solver.search import bound
@@ -31,7 +32,7 @@ def by_hand(settings=None, **sheets):
 @pytest.mark.parametrize("seed", range(16))
 def test_no_plan_costs_less_than_the_bound(seed):
     scenario = build(random_tables(seed, retailers=2, periods=3, solvable=True))[0]
-    cost = solve_exact(scenario, seconds=0.3).plan
+    cost = solve_whole(scenario, best_formulation(scenario), cbc.Effort(nodes=100, settings=cbc.QUICK)).plan
     cost = (cost or solve_exact(scenario).plan).cost
     assert 0.4 * cost <= final_bound(scenario, work=2) <= cost
 

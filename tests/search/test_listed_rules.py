@@ -91,7 +91,7 @@ def test_random_rules_leave_a_plan_near_the_best_wherever_there_is_one():
     for seed in range(15):
         tables = random_tables(seed, warehouses=1, retailers=2, periods=3, solvable=seed % 4 > 0, rules=True)
         scenario = build(tables if seed % 3 else with_locks(tables, seed))[0]
-        plan, exact = annealed(scenario, 6000).plan(), solve_exact(scenario, 1)
+        plan, exact = annealed(scenario, 6000).plan(), solve_exact(scenario)
         assert (plan is None) == exact.infeasible
         if plan:
             assert audit(scenario, plan) == []
