@@ -52,6 +52,7 @@ def test_a_scenario_without_a_plan_exits_3(command, week):
 
 def test_too_little_time_exits_4(command, week, monkeypatch):
     monkeypatch.setattr("solver.search.solve.PUNCTUAL_OVERTIME", 0)
+    monkeypatch.setattr("solver.search.solve.LAST_CALL_SECONDS", 0)
     week()
     status, said = command("solve week.xlsx -o plan.xlsx --method exact --seconds 1e-9")
     assert status == 4
