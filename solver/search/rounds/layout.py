@@ -16,6 +16,8 @@ from solver.search.rounds.stock import Goods, appraise_goods
 
 NEIGHBOURS = 64
 LONG_DAY = 1e7  # minutes. It stands for never closing, and is small enough to add to without losing a millionth
+SPARE_DROPS = 2000
+MANY_LOADS, MOST_LOADS = 20_000, 250_000  # that there is room for: if larger vehicles exist, and in any case
 BLOCK = 256  # rows of km that are worked out at a time, to keep memory down
 
 
@@ -171,9 +173,28 @@ def _set_fines(scenario: Scenario, p: Problem, far: float) -> None:
     fills = [lines[name] / services[name][services[name] > 0].min(initial=NEVER) for name in SIZES]
     owner = np.repeat(np.arange(len(p.bundles)), p.bundles["end_line"] - p.bundles["first_line"])
     required = ~p.bundles["optional"][owner]
-    by_unit = 2 * by_unit + p.fine * np.maximum.reduce([*fills, 1 / p.bundles["units"][owner]])
+    # Supply, a dock or a shelf may let only a little through on each day of the window.
+    site, days = p.bundles["site"], np.maximum(p.bundles["latest"] - p.bundles["earliest"] + 1, 1)
+    trickles = (p.bundles["stock"] != NONE) | np.isfinite(scenario.dock).any(axis=1)[site] | p.sites["has_shelf"][site]
+    trips = np.where(trickles, days, 1) / p.bundles["units"]
+    by_unit = 2 * by_unit + p.fine * np.maximum.reduce([*fills, trips[owner]])
     lines["unmet"][required] = by_unit[required]
     p.bundles["unmet"] = np.bincount(owner, lines["unmet"] * lines["units"], len(p.bundles))
+
+
+def _room_for_drops(p: Problem) -> int:
+    """For every bundle in two parts, and for the many that a small vehicle, supply, dock or band may cut one into."""
+    bundles, services = p.bundles, p.services
+    parts = bundles["units"] / p.least
+
+    def loads(capacities: list[float]) -> float:
+        fills = [bundles[name] / capacity for name, capacity in zip(SIZES, capacities, strict=True)]
+        return float(np.minimum(np.maximum.reduce(fills), parts).sum())
+
+    on_smallest = loads([services[name][services[name] > 0].min(initial=NEVER) for name in SIZES])
+    on_largest = loads([services[name].max(initial=0) or NEVER for name in SIZES])
+    needed = min(on_smallest, MANY_LOADS + 2 * on_largest, MOST_LOADS)
+    return int(2 * (len(bundles) + needed) + min(parts.sum(), SPARE_DROPS)) + 64
 
 
 def _empty(scenario: Scenario, services: Services, goods: Goods, p: Problem) -> Solution:
@@ -182,11 +203,7 @@ def _empty(scenario: Scenario, services: Services, goods: Goods, p: Problem) -> 
     days["calls"] = np.where(scenario.closed, 0, np.minimum(scenario.most_deliveries, PLENTY)[:, None])
     days["shelf"] = np.minimum(scenario.shelf[:, None] * (1 + 1e-9) - scenario.shelf_opening, NEVER)
 
-    # Room for every bundle in two parts, and for the many that a bundle larger than a vehicle needs.
-    loads = np.maximum.reduce(
-        [bundles[name] / p.services[name][p.services[name] > 0].min(initial=NEVER) for name in SIZES]
-    )
-    drops = 2 * len(bundles) + int(min(2 * np.minimum(loads, bundles["units"] / p.least).sum(), 500_000)) + 64
+    drops = _room_for_drops(p)
     trips = drops + 64
     s = Solution(
         short=np.count_nonzero(~bundles["optional"]),
