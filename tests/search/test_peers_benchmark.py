@@ -5,7 +5,7 @@ import pytest
 
 from solver.excel.scenario_writer import write_scenario
 from tests.benchmarks import peers
-from tests.benchmarks.peers_report import median_curve
+from tests.benchmarks.peers_report import Known, median_curve, tables
 from tests.scenarios import hand_tables, order
 
 
@@ -29,3 +29,12 @@ def test_the_median_cost_waits_for_most_seeds_to_have_a_plan():
     curves = [[1, 90, None], [4, 50, None]], [[0, None, 10], [3, 70, 20]], []
     costs = median_curve([{"curve": curve} for curve in curves], 1, [0, 2, 3, 5])
     np.testing.assert_array_equal(costs, [np.nan, np.nan, 90, 70])
+
+
+def test_a_family_counts_each_case_once_and_the_constant_of_its_known_cost():
+    usual = {"seconds": 5, "workers": 1, "solver": "pyvrp", "took": 5, "end": "time limit", "bound": None}
+    runs = [("a/irp-1", 110), ("a/irp-1", 130), ("a/irp-2", 100), ("a/vrp-1", 50), ("a/vrp-1", None)]
+    known = {"irp-1": Known(100, 100), "irp-2": Known(100), "vrp-1": Known(40)}
+    text = tables([usual | {"case": case, "cost": cost} for case, cost in runs], known)
+    assert "| irp | 5 | 1 | 2 | +5.00% |" in text
+    assert "| vrp | 5 | 1 | 1 | +25.00% (1 without a plan) |" in text
