@@ -34,6 +34,7 @@ def main(arguments: list[str]) -> int:
     if task == "tools":
         return 0
     if task == "test":
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of hundreds of workers would parse the source anew
         return run(PYTHON, "-m", "pytest", *IN_PARALLEL, *without_missing_qt(), *arguments[1:], cwd=ROOT)
     if task == "lint":
         return max(run(PROGRAMS / name, *rest, cwd=ROOT) for name, *rest in LINTERS)

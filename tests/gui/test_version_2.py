@@ -43,7 +43,7 @@ def test_unused_tables_stay_out_of_the_way_until_asked_for(planner):
     planner.load()
     workspace = planner.window.workspace
     assert {"Rounds", "Locks", "Calendar"}.isdisjoint(workspace.sidebar.shown_pages)
-    assert workspace.more_tables.text() == "9 more tables…"
+    assert workspace.more_tables.text() == "10 more tables…"
     workspace.more_tables.click()
     assert {"Rounds", "Locks", "Calendar"} <= set(workspace.sidebar.shown_pages)
 
