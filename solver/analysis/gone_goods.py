@@ -23,7 +23,7 @@ class GoneGoods:
         goods = plan.shipments
         where, parts = ends(plan.routes, goods), served(self._old, plan.routes, goods, plan.unmet)
         is_gone = where.leaves[parts.goods] <= done
-        at, self._line, self._units = (each[is_gone] for each in parts)
+        at, self._line, self._units = parts.goods[is_gone], parts.line[is_gone], parts.quantity[is_gone]
         self._leaves, self._origin, self._arrives = where.leaves[at], where.origin[at], where.arrives[at]
         self._vehicle = plan.routes.vehicle[goods["service"][at]]
         self.by_line = np.bincount(self._line, self._units, len(self._old.order_lines)).astype(np.float64)

@@ -144,7 +144,8 @@ def on_board(scenario: Scenario, route: Service, load: Records) -> Floats:
 
 def single_trips(scenario: Scenario, plan: Plan) -> tuple[list[Trip], Records, Ints]:
     """The trips, the plan's goods as loads, and the trip that carries each."""
-    trips, first = [], []
+    trips: list[Trip] = []
+    first = []
     for row, ((service, period, count), firm) in enumerate(zip(plan.dispatches.tolist(), plan.firm, strict=True)):
         first.append(len(trips))
         route, together = plan.routes[service], count if scenario.pooled else 1
