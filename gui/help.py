@@ -32,19 +32,11 @@ from solver.cli.logs import log_path
 
 translate = QCoreApplication.translate
 
-# A planner's pages come first; any others follow by name.
+# A planner's pages come first, then a programmer's; any others follow by name.
 FIRST_PAGES = (
-    "walkthrough",
-    "week",
-    "window",
-    "board",
-    "views",
-    "import",
-    "maps",
-    "plan",
-    "analysis",
-    "format",
-    "files",
+    *("walkthrough", "week", "board", "papers", "window", "views", "import", "maps", "own-plan", "analysis"),
+    *("by-hand", "format", "plan", "files", "install"),
+    *("commands", "model", "search", "rounds", "bound", "benchmarks", "architecture"),
 )
 IMAGE_WIDTH = 720
 

@@ -1,12 +1,16 @@
 """Makes the manual's screenshots, by planning the example in the real window.
 
-python -m tests.screenshots [--all] [--dark] [--size 1920x1080] [--scenario FILE] [--seconds S] [--out FOLDER]
+python -m tests.screenshots [--all] [--dark] [--size 1920x1080] [--scenario FILE] [--out FOLDER]
+
+The plan is limited by work, so a busy computer gets as good a one. --seconds limits the analyses that --all adds.
 """
 
 import argparse
 import os
 import tempfile
 import time
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -21,9 +25,11 @@ from gui import theme
 from gui.analysis import Analysis
 from gui.app import make_application, make_window, share_threads
 from solver.analysis.variants import scale_demand
+from solver.cli.planning import DEMO
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-IN_THE_MANUAL = {"board", "schedule", "glance", "orders", "map", "window-prices", "what-if"}
+IN_THE_MANUAL = {"board", "drag", "schedule", "glance", "orders", "map"}
+LONGEST_SECONDS = 180
 
 
 def wait(window, until=lambda: True):
@@ -35,20 +41,22 @@ def wait(window, until=lambda: True):
             return
 
 
-def plan_scenes(window, seconds):
+def plan_scenes(window):
     """Sets the window up for each picture in turn, and gives its name."""
     pages, solver, reports = window.plan_pages, window.solver, []
     yield "demand"
-    window.time_limit.setValue(seconds)
+    window.time_limit.setValue(LONGEST_SECONDS)
+    solver.settings = replace(solver.settings, iterations=DEMO.iterations)
     solver.progressed.connect(reports.append)
     window.solve()
-    wait(window, lambda: not solver.running or (reports and reports[-1].elapsed > 0.8 * seconds))
+    wait(window, lambda: not solver.running or (reports and reports[-1].best and reports[-1].bound))
     yield "solving"
     wait(window, lambda: not solver.running)
     if window.document.plan is None:
         raise SystemExit(str(solver.error))
+    window.findChild(Analysis).baseline.give_way()
     pages.tabs.setCurrentWidget(window.plan_page.board)
-    yield from board_scene(window)
+    yield from board_scenes(window)
     pages.tabs.setCurrentWidget(pages.schedule)
     wait(window)
     chart = pages.schedule.chart
@@ -60,47 +68,49 @@ def plan_scenes(window, seconds):
         yield name
 
 
-def board_scene(window):
-    """In the middle of a drag from one round to another."""
+def board_scenes(window):
+    """The day with the most trips, and then in the middle of a drag from one round to another."""
     wait(window)
     view = window.plan_page.board.view
-    rows = [spot for spot in view.spots.spots if spot.drop and spot.period == view.period]
+    [(busiest, _)] = Counter(view.spots.head(trip).period for trip in view.spots.cards).most_common(1)
+    view.turn_to(busiest)
+    yield "board"
+    shown = view.viewport().rect()
+    rows = [spot for spot in view.spots.spots if spot.drop and shown.contains(view.point_of(spot))]
     start, end = rows[0], rows[len(rows) // 2]
     QTest.mousePress(view.viewport(), Qt.MouseButton.LeftButton, pos=view.point_of(start))
     QTest.mouseMove(view.viewport(), view.point_of(end))
-    yield "board"
+    yield "drag"
     window.plan_page.board.mover.give_up()
     QTest.mouseRelease(view.viewport(), Qt.MouseButton.LeftButton, pos=view.point_of(end))
 
 
-def analysis_scenes(window, seconds, everything):
+def analysis_scenes(window, seconds):
     analysis = window.findChild(Analysis)
     form = analysis.what_if.form
     for kind in (0, 3, 4):
         form.kind.setCurrentIndex(kind)
         form.vehicle.setCurrentIndex(form.vehicle.count() - 1)
         analysis.what_if.add_variant_button.click()
-    scenes = {"window-prices": analysis.windows, "what-if": analysis.what_if}
-    if everything:
-        scenes |= {"why": analysis.reasons, "limits": analysis.limits, "routes": analysis.routes}
+    scenes = {"window-prices": analysis.windows, "what-if": analysis.what_if, "why": analysis.reasons}
+    scenes |= {"limits": analysis.limits, "routes": analysis.routes}
     for name, page in scenes.items():
         window.show_page(page)
         page.seconds.setValue(seconds if page is analysis.what_if else 2 * seconds)
         page.run()
         yield name
-    if everything:
-        window.show_page(window.plan_page)
-        window.plan_pages.tabs.setCurrentWidget(window.plan_pages.schedule)
-        wait(window)
-        analysis.replan.seconds.setValue(seconds)
-        analysis.trips.forbid.trigger()
-        yield "forbidden"
-        window.show_page(analysis.replan)
-        yield "replan"
-        window.document.edit("Triple the demand", scale_demand(window.document.tables, 3))
-        window.show_page(analysis.no_plan)
-        analysis.no_plan.run()
-        yield "no-plan"
+    window.show_page(window.plan_page)
+    window.plan_pages.tabs.setCurrentWidget(window.plan_pages.schedule)
+    wait(window)
+    analysis.replan.seconds.setValue(seconds)
+    analysis.trips.forbid.trigger()
+    yield "forbidden"
+    window.show_page(analysis.replan)
+    yield "replan"
+    window.document.edit("Triple the demand", scale_demand(window.document.tables, 3))
+    window.show_page(analysis.no_plan)
+    analysis.no_plan.run()
+    yield "no-plan"
 
 
 def save_small(image, path):
@@ -138,10 +148,9 @@ def main():
             else:
                 window.files.open_example()
             wait(window)
-            seconds = arguments.seconds
-            for scenes in (plan_scenes(window, seconds), analysis_scenes(window, seconds, arguments.all)):
+            for scenes in (plan_scenes(window), analysis_scenes(window, arguments.seconds) if arguments.all else ()):
                 for name in scenes:
-                    if name != "board":  # it would end the drag
+                    if name != "drag":  # it would end the drag
                         window.workspace.sidebar.setFocus()
                     wait(window)
                     if arguments.all or name in IN_THE_MANUAL:
