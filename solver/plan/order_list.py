@@ -30,6 +30,20 @@ HEADERS = {
     "Product": "SKU, Item",
     "Quantity": "Qty, Units",
 }
+# The same in German, French, Spanish, Italian and Dutch, which count only where no English header does.
+_FOREIGN = {
+    "Order": "Auftrag, Auftragsnummer, Auftrags-Nr, Commande, N° commande, N° de commande, Pedido, Ordine, Ordernummer",
+    "Day": "Liefertag, Lieferdatum, Liefertermin, Date de livraison, Fecha de entrega, Data consegna, Leverdatum, "
+    "Tag, Datum, Jour, Día, Fecha, Giorno, Data, Dag",
+    "Leaves": "Versanddatum, Ladetag, Date d'expédition, Fecha de envío, Data spedizione, Verzenddatum",
+    "Vehicle": "Fahrzeug, LKW, Spedition, Véhicule, Camion, Transporteur, Vehículo, Camión, Veicolo, Mezzo, Voertuig",
+    "Trip": "Fahrt, Tour-Nr, Tournée, Viaje, Giro, Viaggio, Rit",
+    "Stop": "Stopp, Reihenfolge, Arrêt, Parada, Fermata, Volgorde",
+    "From": "Lager, Dépôt, Entrepôt, Almacén, Magazzino, Deposito, Magazijn",
+    "Retailer": "Kunde, Kunden-Nr, Client, Cliente, Klant",
+    "Product": "Artikel, Artikel-Nr, Article, Produit, Artículo, Producto, Articolo, Prodotto",
+    "Quantity": "Menge, Quantité, Cantidad, Quantità, Aantal",
+}
 _NUMBERED = re.compile(r"(.+?)[ #_-]*(\d+)")
 
 
@@ -56,7 +70,8 @@ def list_columns(header: Sequence[Any]) -> dict[str, int]:
     """Where each known column stands; nothing if this is not the header of a list of orders."""
     keys, found = [label_key(cell) for cell in header], {}
     for name, others in HEADERS.items():
-        known = [key for key in map(label_key, [name, *others.split(",")]) if key in keys]
+        names = f"{name},{others},{_FOREIGN.get(name, name)}".split(",")
+        known = [key for key in map(label_key, names) if key in keys]
         if known:
             found[name] = keys.index(known[0])
     names_orders = "Order" in found or {"Retailer", "Due"} <= found.keys()

@@ -111,9 +111,10 @@ def test_an_order_may_be_split_by_quantity():
 
 def test_a_csv_file_may_have_a_title_other_headers_and_dates_either_way_round(tmp_path):
     tables = van_tables({"Start date": date(2027, 3, 4)})
-    for day in ("04/03/2027", "03/04/2027"):
+    headers = {"04/03/2027": "Liefertag;Auftrag;Fahrzeug", "03/04/2027": "Delivery date;Order no.;Vehicle"}
+    for day, header in headers.items():
         rows = "".join(f"{day};SO-{shop};Van\n" for shop in "ABC")
-        (tmp_path / "week.csv").write_text(f"Last week\nDelivery date;Order no.;Vehicle\n{rows}")
+        (tmp_path / "week.csv").write_text(f"Last week\n{header}\n{rows}")
         found = costed(read_plan_sheets(tmp_path / "week.csv", or_list=True), tables)
         assert (found.plan.cost, found.faults) == (110, [])
 
