@@ -38,6 +38,8 @@ HEADERS = {
     "pack": """case cases box boxes carton cartons ctns pack packs packages packaging crates | karton kartons kisten
         gebinde verpackung | colis caisses conditionnement | caja cajas bultos embalaje | colli cartoni scatole
         imballaggio | doos dozen verpakking""",
+    "contents": """pack_size case_size case_pack packsize | inhalt gebindeinhalt gebindegrosse packungsgrosse
+        packungsinhalt kartoninhalt vpe | pcb colisage par_combien | contenido | contenuto | inhoud colli_inhoud""",
     "pallet": "pallet pallets plt plts | palette paletten | palettes | palet palets pales | bancale bancali",
     "open": """open outstanding remaining remain unshipped undelivered unfulfilled pending left backlog outst | offen
         offene offener rest restliche ausstehend ausstehende | restant restante restantes reste ouverte ouvert reliquat
@@ -74,7 +76,10 @@ HEADERS = {
         vbeln""",
     "ordered": "ordered | bestellt bestellte | commandee | pedida | ordinata ordinato | besteld bestelde",
     "balance": "balance bal | saldo | solde",
-    "cancelled": "cancelled canceled | storniert stornierte | annulee | anulada cancelada | annullata | geannuleerd",
+    "cancelled": """cancelled canceled | storno storniert stornierte | annulee | anulada cancelada | annullata |
+        geannuleerd""",
+    "blocked": """blocked quarantine quarantined damaged | gesperrt gesperrte gesperrter sperr | bloque bloquee
+        quarantaine | bloqueado bloqueada cuarentena | bloccato bloccata | geblokkeerd""",
     "actual": "actual | ist tatsachliches | reelle | real | effettiva | werkelijke",
     "numerator": "numerator | zahler | numerateur | numerador | numeratore | teller",
     "denominator": "denominator | nenner | denominateur | denominador | denominatore | noemer",
@@ -136,12 +141,13 @@ HEADERS = {
         famille vendeur | grupo categoria familia vendedor | gruppo famiglia venditore | groep verkoper""",
     "firm": "company | firma | societe | empresa | azienda | bedrijf",
     "class": "class temperature | klasse temperatur | classe",
+    "temperature": "temperature temp | temperatur temperaturzone temperaturbereich | temperatura | temperatuur",
     "stock": """inventoried stock inventory on_hand onhand in_stock balance bal actual unrestricted soh | bestand
         lagerbestand frei_verwendbar vorratig | en_stock stocks inventaire utilisation_libre | existencias existencia
         inventario a_mano libre_utilizacion saldo | giacenza giacenze scorta scorte utilizzo_libero | voorraad aanwezig
         vrij_beschikbaar | labst""",
-    "available": """good available free avail | verfugbar verfugbare verfugbarer | disponible | disponibile
-        disponibilita | beschikbaar beschikbare""",
+    "available": """good available free avail | frei verfugbar verfugbare verfugbarer | libre disponible | disponibile
+        disponibilita libero | beschikbaar beschikbare vrij""",
     "movement": "opening in_qty out_qty reorder | anfangs zugang abgang melde | initial | inicial | iniziale | begin",
     "safety": "safety | sicherheit sicherheits | securite | seguridad | sicurezza | veiligheid veiligheids",
     "batch": "batch lot serial bin | charge | lote | lotto | partij",

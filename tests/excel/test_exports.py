@@ -54,6 +54,8 @@ GUESSES = {
     "order numbers": ("Commande;Client;Article;Colis;Livraison / 4711;North;Tea;3;@", "North Tea 3"),
     "balance": ("Customer,Item,Ordered,Balance,Due / North,Tea,10,6,@", "North Tea 6"),
     "cancelled part": (f"{PLAIN},Cancelled Qty / North,Tea,@,10,3", "North Tea 7"),
+    "delivered and cancelled": (f"{PLAIN},Geliefert,Stornomenge / North,Tea,@,50,10,15", "North Tea 25"),
+    "pieces beside a pack size": (f"{PLAIN},Unit,Pack size / North,Tea,@,24,EA,12", "North Tea 24"),
     "fraction": (f"{PLAIN},Sales unit,Numerator,Denominator / North,Tea,@,10,CAR,12,1", "North Tea 120"),
     "actual date": (f"{PLAIN},Actual delivery date / North,Tea,@,1,2027-03-09", "North Tea 1"),
     "money": (f"{PLAIN},Outstanding Amount / North,Tea,@,10,250.00", "North Tea 10"),
@@ -180,6 +182,13 @@ DOUBTS = {
     "all negative": (f"{PLAIN} / North,Tea,@,-4", "Take them as orders", "North Tea 4"),
     "boxes only": (f"{PLAIN},UOM,Stock UOM / North,Tea,@,4,Box,Nos", "Take the quantities as they are", "North Tea 4"),
     "status": (f"{PLAIN},Status / North,Tea,@,1,Open / South,Tea,@,2,Parked", "Leave out Parked", "North Tea 1"),
+    "packs and pieces": (
+        f"{PLAIN},ME,Inhalt / North,Tea,@,4,KAR,6 / South,Tea,@,5,ST,1",
+        "Pieces: multiply by Inhalt",
+        "North Tea 24, South Tea 5",
+    ),
+    "cartons": (f"{PLAIN},ME,Stk je Karton / North,Tea,@,4,KAR,6", "Take the quantities as they are", "North Tea 4"),
+    "colis": ("Client,Article,Livraison,Nb colis,PCB / North,Tea,@,5,12", "Pieces: multiply by PCB", "North Tea 60"),
     "another's status": (f"{PLAIN},Credit check status / North,Tea,@,1,Completed", "Take Completed", "North Tea 1"),
     "units": (
         f"{PLAIN},Unit / North,Tea,@,1,Box / South,Tea,@,2,EA",
@@ -311,12 +320,26 @@ def test_an_order_export_describes_the_customers_and_products_that_it_adds(take)
         "Product,Location,Quantity,Available Quantity / Tea,Depot,70,65",
         "Article;Stock physique;Stock réservé / Tea;70;4",
         "Item,Location,Status,On Hand / Tea,Depot,Good,70 / Tea,Depot,Damaged,9",
+        "Artikel,Lager,Status,Bestand / Tea,Depot,frei,70 / Tea,Depot,gesperrt,9",
     ],
 )
 def test_a_stock_list_changes_the_opening_stock_only(take, tables, text):
     rows = importing.ready(take(text, table="Policies")).tables["Policies"].rows
     tables["Policies"].rows[0][2] = 70
     assert rows == tables["Policies"].rows
+
+
+def test_blocked_stock_that_may_be_counted_in_gets_a_warning(take):
+    (problem,) = take("Lager,Artikel,Bestand,Gesperrt / Depot,Tea,100,0 / Depot,Rice,50,50", table="Policies").problems
+    assert 'Nothing is taken off for "Gesperrt", which is filled in 1 of' in problem.message
+
+
+@pytest.mark.parametrize(("carries", "taken"), [(None, True), ("Frais, sec", True), ("chilled", False)])
+def test_temperatures_become_classes_or_a_warning(take, tables, carries, taken):
+    tables |= {"Vehicles": make_tables({"Vehicles": [{"Vehicle": "Van", "Carries": carries}]})["Vehicles"]}
+    imported = take("Article,Poids,Température / Tea,3,frais / Rice,2,sec", table="Products")
+    assert imported.tables["Products"].values("Class") == (["frais", "sec"] if taken else [None, None])
+    assert any("is not taken as the Class" in problem.message for problem in imported.problems) != taken
 
 
 def test_weights_come_in_one_unit_and_volumes_stay(take):

@@ -7,6 +7,7 @@ from datetime import date
 
 from solver.excel.importing.already_sent import less_what_has_left
 from solver.excel.importing.carriers import carrier_doubts, uncovered, with_terms
+from solver.excel.importing.classes import unread_class
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import ADD, UPDATE, Doubt, Matching
 from solver.excel.importing.merging import Merged, changes, merge, total
@@ -78,7 +79,7 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
         account.left_out.setdefault(why, []).append(number)
     account.taken, account.statuses = len(selection.kept), selection.statuses
     imported.doubts += selection.doubts
-    problems = [*export.problems, *selection.problems]
+    problems = [*export.problems, *selection.problems, *unread_class(export, matching)]
     if not selection.kept:
         message = f"No row passes the filters, so {old.name} stays as it is. Loosen them, or use another file."
         return replace(imported, problems=in_order([*problems, Problem(message, export.sheet)]))

@@ -6,6 +6,7 @@ from datetime import date
 
 from solver.excel.importing import evidence
 from solver.excel.importing.carriers import with_carrier
+from solver.excel.importing.classes import with_class
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, Matching
 from solver.excel.importing.merits import EXACT, merit
@@ -46,6 +47,7 @@ def guess(export: Export, tables: Tables, table: str = "Demand") -> Matching:
     ):
         matching = replace(matching, constants={site: text_of(stores[0])})
     matching = with_carrier(export, matching, tables) if table == "Rates" else with_units(export, matching)
+    matching = with_class(export, matching, tables)
     if table == "Demand":
         matching = replace(matching, site_columns=guesser.details("Sites", "Retailer", matching))
         matching = replace(matching, product_columns=guesser.details("Products", "Product", matching))

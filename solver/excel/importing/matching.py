@@ -22,6 +22,7 @@ class Matching:
     otherwise: dict[str, str] = field(default_factory=dict)  # the table's column -> the header that fills its blanks
     # Quantity is (its column - less) * times / per, each of which is a header.
     less: str = ""
+    also_less: str = ""  # counts only beside `less`: what is cancelled, beside what is delivered
     times: str = ""
     per: str = ""
     negative: bool = False  # the export writes orders as negative quantities
@@ -55,9 +56,13 @@ class Matching:
     )  # column -> headers that could serve
 
     @property
+    def operands(self) -> tuple[str, str, str, str]:
+        return self.less, "" if self.less in ("", self.also_less) else self.also_less, self.times, self.per
+
+    @property
     def headers(self) -> list[str]:
         """Those that the export must have."""
-        used = (*self.columns.values(), *self.otherwise.values(), self.less, self.times, self.per, *self.units.values())
+        used = (*self.columns.values(), *self.otherwise.values(), *self.operands, *self.units.values())
         return [header for header in (*used, *self.skip, *self.only, *self.statuses, self.date_header) if header]
 
 

@@ -7,7 +7,7 @@ from solver.scenario.schema import Column
 EXACT = 10
 _NO_NAME = """date week quantity pieces money status state type group firm note contact town postcode country unit
     weight volume ratio batch purchase total latitude longitude"""
-_NO_COUNT = "money weight volume ratio date week code status type factor per batch postcode"
+_NO_COUNT = "money weight volume ratio date week code status type factor contents per batch postcode"
 
 # By column: each meaning that suits it with its merit, the first that the header has counting; and those that do not.
 _SITE = "product supplier vehicle reference"
@@ -29,7 +29,7 @@ _RULES: dict[str, tuple[dict[str, float], str]] = {
     ),
     "Opening stock": (
         {"stock": 3, "available": 2, "quantity": 2.3, "pieces": 1.4, "pack": 1.2},
-        f"{_NO_COUNT} set_aside safety movement order done purchase planned requested",
+        f"{_NO_COUNT} set_aside blocked safety movement order done purchase planned requested",
     ),
     "Safety stock": ({"safety": 2}, _NO_COUNT),
     "Weight": ({"weight": 2}, "total pallet money ratio"),

@@ -12,6 +12,7 @@ from solver.scenario.names import name_key, quoted
 from solver.scenario.numerals import plain_number
 from solver.scenario.tables import BadCell, Cell
 
+_AS_THEY_ARE = "Take the quantities as they are"
 # In kg and in cubic metres.
 _SIZES = {
     "Weight": {"kg": 1, "g": 1e-3, "t": 1e3, "lb": 0.45359237, "oz": 0.45359237 / 16},
@@ -39,21 +40,25 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
     done = [h for h, words in numbers.items() if words.has("done") and is_count(words) and not words.has("billing")]
     done = [h for h in done if not numbers[h].has("open to_ship")]
     rivals = [header for header in ranked[1:] if merits[header] > merits[best] - 0.25]
-    less = ""
+    less = also_less = ""
     if best in ordered:
         # Odoo calls what has been delivered the line's `Delivery Quantity`.
         done += [h for h in ordered[1:] if numbers[h].of_line and numbers[h].only("delivery quantity")]
-        done += [h for h, words in numbers.items() if words.has("cancelled") and is_count(words)]
+        cancelled = [h for h, words in numbers.items() if words.has("cancelled") and is_count(words)]
+        done += cancelled
         if done and plain and not any(numbers[header].has("base") for header in done):
             best, rivals = plain, [header for header in rivals if not numbers[header].has("base")]
-        less = next((h for h in done if numbers[h].has("base") == numbers[best].has("base") and h != best), "")
+        done = [h for h in done if numbers[h].has("base") == numbers[best].has("base") and h != best]
+        less = next(iter(done), "")
+        also_less = "" if less in cancelled else next((h for h in done if h in cancelled and samples[h]), "")
         # Words that are not known may well say "open".
         unclear = [h for h in ordered if numbers[h].unknown or numbers[h].has("backorder confirmed delivery ship")]
         rivals += [h for h in unclear if not less and h != best and evidence.never_above(export, h, best)]
     rivals = [header for header in dict.fromkeys(rivals) if not evidence.agree(export, best, header)]
     unsure = {name: headers for name, headers in matching.unsure.items() if name != "Quantity"}
     unsure |= {"Quantity": (best, *rivals)} if rivals else {}
-    matching = replace(matching, columns=matching.columns | {"Quantity": best}, less=less, unsure=unsure)
+    columns = matching.columns | {"Quantity": best}
+    matching = replace(matching, columns=columns, less=less, also_less=also_less, unsure=unsure)
     if numbers[best].has("base"):
         return matching
     base = next((header for header in ordered if numbers[header].has("base")), None)
@@ -116,6 +121,8 @@ def _unit_headers(export: Export, matching: Matching) -> tuple[str | None, str |
 
 def mixed_units(export: Export, matching: Matching, taken: Callable[[str], list[Cell]]) -> Doubt | None:
     """`taken` gives a column's cells in the rows taken."""
+    if doubt := _in_packs(export, matching, taken):
+        return doubt
     header, stocking = unit_header(export, matching), _unit_headers(export, matching)[1]
     if not header:
         return None
@@ -140,12 +147,57 @@ def mixed_units(export: Export, matching: Matching, taken: Callable[[str], list[
         "its rows? If not, export the quantity in the stock unit."
     )
     accepted = replace(matching, accepted_units=tuple(dict.fromkeys([*matching.accepted_units, *sorted(units)])))
-    return Doubt(question, {"Take the quantities as they are": accepted}, export.sheet)
+    return Doubt(question, {_AS_THEY_ARE: accepted}, export.sheet)
 
 
-def worked_out(quantity: Cell, less: Cell, times: Cell, per: Cell) -> Cell:
+def _in_packs(export: Export, matching: Matching, taken: Callable[[str], list[Cell]]) -> Doubt | None:
+    """Orders in packs, beside what a pack holds. The file cannot tell which of the two the scenario counts."""
+    own, header = matching.columns.get("Quantity"), unit_header(export, matching)
+    if not own or not matching.is_guess or matching.times or matching.accepted_units:
+        return None
+    size = next((h for h in export.headers[:300] if _is_pack_size(h) and evidence.are_counts(export.sample(h))), None)
+    if not size or not (header or read_header(own).has("pack")):
+        return None
+    units = [unit_of(cell) or name_key(cell) for cell in taken(header)] if header else ["case"] * len(taken(own))
+    packed = {unit for unit, cell in zip(units, taken(size), strict=True) if (evidence.number_in(cell) or 1) != 1}
+    # Some systems print the size of a pack on every line, also on one that counts pieces or kg.
+    if not packed or not packed.isdisjoint({"", "piece", "pallet", *_SIZES["Weight"], *_SIZES["Volume"]}):
+        return None
+    question = f"{quoted(own)} counts packs, and {quoted(size)} says what a pack holds. Which does Products describe?"
+    answers = {
+        f"Pieces: multiply by {size}": replace(matching, times=size),
+        _AS_THEY_ARE: replace(matching, accepted_units=tuple(sorted(set(units) - {""}))),
+    }
+    return Doubt(question, answers, export.sheet)
+
+
+def _is_pack_size(text: str) -> bool:
+    header = read_header(text)
+    is_worded = header.has("pack") and (header.has("per") or ("/" in text and header.has("quantity pieces")))
+    return (header.has("contents") or is_worded) and not header.has("money weight volume pallet")
+
+
+def blocked_stock(export: Export, matching: Matching, taken: Callable[[str], list[Cell]]) -> str | None:
+    """A warning. Some systems count blocked goods in the stock, and others beside it."""
+    own = matching.columns.get("Opening stock")
+    if not own or read_header(own).has("available"):
+        return None
+    for header in export.headers[:300]:
+        if read_header(header).has("blocked") and is_count(read_header(header)) and header != own:
+            rows = sum(bool(evidence.number_in(cell)) for cell in taken(header))
+            if rows and evidence.never_above(export, header, own):
+                return (
+                    f"Nothing is taken off for {quoted(header)}, which is filled in {rows:,} of the rows taken. If "
+                    f"{quoted(own)} includes such goods, the plan may ship them: lower the Opening stock."
+                )
+    return None
+
+
+def worked_out(quantity: Cell, less: Cell, also_less: Cell, times: Cell, per: Cell) -> Cell:
     """A cell that is no number stands in place of the result, so that it gets its error."""
     less, times, per = less or 0, 1 if times is None else times, per or 1
+    if also_less and isinstance(less, int | float):
+        less = less + also_less if isinstance(also_less, int | float) else also_less
     if isinstance(quantity, int | float) and isinstance(less, int | float):
         if isinstance(times, int | float) and isinstance(per, int | float):
             left = max(quantity - less, 0) if quantity >= 0 else quantity

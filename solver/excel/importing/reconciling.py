@@ -83,7 +83,7 @@ def describe(matching: Matching) -> list[str]:
     sources |= {name: quoted(header) for name, header in matching.columns.items()}
     for name, header in matching.otherwise.items():
         sources[name] = f"{sources.get(name)}, or where that is blank {quoted(header)}"
-    for word, header in (("less", matching.less), ("times", matching.times), ("divided by", matching.per)):
+    for word, header in zip(("less", "less", "times", "divided by"), matching.operands, strict=True):
         if header and "Quantity" in sources:
             sources["Quantity"] += f", {word} {quoted(header)}"
     for table, columns in (("site", matching.site_columns), ("product", matching.product_columns)):

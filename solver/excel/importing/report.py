@@ -31,7 +31,7 @@ class Report:
             self.at[column.name] for column in sheet.columns if column.kind in NUMERIC and column.name in self.at
         ]
         self.amount = numbers[0] if numbers else -1
-        self.of_line = {*numbers, *(export.position(h) for h in (matching.less, matching.times, matching.per) if h)}
+        self.of_line = {*numbers, *(export.position(h) for h in matching.operands if h)}
         self.asides: dict[int, str] = {}
         self.continued: list[int] = []
         if self.keys:

@@ -84,10 +84,8 @@ class Selection:
             stock and name_key(stock) != "opening stock" and "Product" in matching.columns
         ):  # a stock list leaves 0 blank
             _set(table, "Opening stock", [0 if row[2] is None and row[1] is not None else row[2] for row in table.rows])
-        if header and (matching.less or matching.times or matching.per):
-            operands = [
-                self._column("Demand", "Quantity", each) for each in (matching.less, matching.times, matching.per)
-            ]
+        if header and any(matching.operands):
+            operands = [self._column("Demand", "Quantity", each) for each in matching.operands]
             _set(table, "Quantity", list(map(quantities.worked_out, table.values("Quantity"), *operands)))
         for column, header in matching.units.items():
             if column in matching.columns and column in ("Weight", "Volume"):
@@ -242,6 +240,8 @@ class Selection:
                 self.doubts.append(doubt)
             else:
                 self._warn(f"{doubt.question} The quantities are taken as they are.")
+        if blocked := quantities.blocked_stock(export, matching, self.cells):
+            self._warn(blocked)
         if continued := [row for row in self.report.continued if row in kept]:
             message = f"Rows that continue the one above take their blank cells from it. There are {len(continued):,}."
             self._warn(message, export.address(continued[0], ""))
