@@ -11,9 +11,10 @@ import pandas as pd
 
 from solver.analysis.book import CheckedBook, refusal
 from solver.analysis.changes import Obstacle, Place
-from solver.analysis.checks import Pin
+from solver.analysis.checks import Pin, reach, stranded
 from solver.analysis.diagnosis import Fix, as_fix
 from solver.analysis.jobs import Jobs, Report, Stop
+from solver.analysis.limits import TRIP_LIMITS
 from solver.analysis.pricing import Price, Question, check_plan, find_prices
 from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, find_remedy
 from solver.analysis.rivals import shortage_moved
@@ -100,11 +101,14 @@ def explain_orders(
         if amiss[line]
     }
     pins = list(dict.fromkeys(pin_of.values()))
-    plain = replace(scenario)
-    questions = [Question(plain, False, (int(scenario.orders["retailer"][pin.order]),), pin) for pin in pins]
+    # That nothing can reach an order is proven without a search, however short the time.
+    unloaded = reach(scenario) if pins else None
+    prices = {pin: Price(None, exact=True) for pin in pins if pin.order in stranded(scenario, pin, unloaded)}
+    plain, searched = replace(scenario), [pin for pin in pins if pin not in prices]
+    questions = [Question(plain, False, (int(scenario.orders["retailer"][pin.order]),), pin) for pin in searched]
     with jobs:
         found = find_prices(jobs, "Trying each order on time", scenario, plan, questions, seed, (0, SHARE_FOR_PRICES))
-        prices = dict(zip(pins, found, strict=True))
+        prices |= dict(zip(searched, found, strict=True))
         jobs.seconds = seconds
         blocked = [pin for pin in pins if prices[pin].amount is None]
         calls = [partial(find_remedy, tables, EVERY_OBSTACLE - {Obstacle.WINDOW}, pin) for pin in blocked]
@@ -171,14 +175,17 @@ def _reason(book: CheckedBook, plan: Plan, reason: Reason, pin: Pin, remedy: Rem
             cost = "no more" if moved else "no more: a plan that does so is at least as good as this one"
         return replace(reason, text=f"{lead}Delivering it {aim} would cost {cost}.{moved}")
     if remedy and remedy.changes:
-        fix = as_fix(book.tables, remedy)
+        # Until a remedy is settled, its numbers of trips are guesses, and often far too high.
+        sure = tuple(each for each in remedy.changes if remedy.is_settled or each.obstacle not in TRIP_LIMITS)
+        doubt = " More trips may be needed too." * (0 < len(sure) < len(remedy.changes))
+        fix = as_fix(book.tables, replace(remedy, changes=sure, enough=False) if doubt else remedy)
         verdict = "No plan can" if remedy.proven or price.exact else "No plan was found to"
         needs = " ".join(map(str, fix.problems[:4])) + " ..." * (len(fix.problems) > 4)
-        return replace(reason, text=f"{lead}{verdict} deliver it {aim}. {needs}", forced_by=fix)
+        return replace(reason, text=f"{lead}{verdict} deliver it {aim}. {needs}{doubt}", forced_by=fix)
     if price.exact:
         return replace(reason, text=f"{lead}No plan can deliver it {aim}.")
     if price.searches:
         return replace(
             reason, text=f"{lead}No plan near this one delivers it {aim}, though no one limit was found to forbid it."
         )
-    return replace(reason, text=f"{lead}No reason was found in the time given.")
+    return replace(reason, text=f"{lead}No reason was found in the time given. Allow more, or ask about fewer orders.")

@@ -5,12 +5,15 @@ from datetime import time
 import pytest
 
 from solver.analysis import firm
+from solver.analysis.book import CheckedBook
 from solver.analysis.bottlenecks import price_limits
-from solver.analysis.changes import apply_changes
+from solver.analysis.changes import Change, Obstacle, Place, apply_changes
 from solver.analysis.checks import Pin
 from solver.analysis.differences import difference_in_words
+from solver.analysis.limits import TRIP_LIMITS
 from solver.analysis.pricing import Question, local_pair
-from solver.analysis.reasons import explain_orders
+from solver.analysis.reasons import Reason, _reason, explain_orders
+from solver.analysis.remedies import Remedy
 from solver.analysis.replanning import Replanned, replan
 from solver.analysis.suggestions import suggest_routes
 from solver.analysis.variants import Variation, scale_tariffs
@@ -18,7 +21,7 @@ from solver.analysis.windows import price_windows
 from solver.plan.audit import audit
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
-from solver.scenario.problems import InputError
+from solver.scenario.problems import InputError, Problem
 from tests.plan.vans import trips_plan, van_tables
 from tests.scenarios import order, row
 
@@ -126,6 +129,20 @@ def test_an_order_that_no_van_reaches_in_time_names_the_cell(ample):
     plan = planned(tables, TRIPS[0], unmet=[("C", 1, 4)])[1]
     (reason,) = explain_orders(tables, plan, **ample).reasons
     assert "Sites!N5: No Van from Depot can reach C before it closes at 06:15." in reason.text
+    (hurried,) = explain_orders(tables, plan, seconds=1e-6, workers=1).reasons
+    assert hurried.text.startswith("No plan can deliver it in full.")
+
+
+def test_a_guess_at_the_vans_needed_is_no_reason_for_an_unmet_order():
+    tables = van_tables({"Unmet penalty": 100})
+    plan = planned(tables, TRIPS[0], unmet=[("C", 1, 4)])[1]
+    changes = tuple(
+        Change(obstacle, text, Place("Rounds", 0, "Max trips"), "Rounds", (0,), {})
+        for obstacle, text in ((Obstacle.WHOLE, "Allow parts."), (next(iter(TRIP_LIMITS)), "Hire nine vans."))
+    )
+    blank = Reason(2, Problem("", ""), "")
+    text = _reason(CheckedBook(tables), plan, blank, Pin(2, False), Remedy(changes, True, False)).text
+    assert text.endswith("Allow parts. More trips may be needed too.") and "nine" not in text
 
 
 def test_an_early_order_and_its_window_are_priced_in_rounds(ample):
