@@ -40,7 +40,7 @@ class BoardDisplay(Page):
         self._chosen_in: CardView = self.view
         self._arrange()
 
-        self.days.tabBarClicked.connect(lambda index: index >= 0 and self._turn_to(index + 1))
+        self.days.tabBarClicked.connect(lambda index: self._turn_to(index + 1) if index >= 0 else None)
         self.days.currentChanged.connect(lambda index: self._turn_to(index + 1))
         self.view.verticalScrollBar().valueChanged.connect(self._follow_scroll)
         for view in (self.view, self.tray):

@@ -137,7 +137,8 @@ def find_baseline(
         where = ends(earlier.plan.routes, earlier.plan.shipments)
         depots[where.destination, where.origin] |= where.destination >= scenario.first_retailer
     # First every order may go unmet, to find the retailers that their own depot cannot serve in full.
-    found = search.run(_on_due_days(within_territories(scenario, depots), True), earlier and earlier.plan, True)
+    start = earlier.plan if earlier else None
+    found = search.run(_on_due_days(within_territories(scenario, depots), True), start, True)
     if found and len(found.unmet):
         depots[found.unmet["retailer"]] = True
         found = search.run(_on_due_days(within_territories(scenario, depots)), found)

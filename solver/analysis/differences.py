@@ -74,7 +74,7 @@ def named_as_before(before: Sheets, scenario: Scenario, plan: Plan) -> Plan:
     for old_key, key in [*((key, key) for key in old.keys() & new.keys()), *successors.items()]:
         if key[3] and text_of(old[old_key].route) not in names.values():
             names.setdefault(new[key].route, text_of(old[old_key].route))
-    used = {name_key(each.route) for each in (*old.values(), *scenario.services)}
+    used = {name_key(each.route) for each in old.values()} | {name_key(each.route) for each in scenario.services}
     fresh = (name for number in count(1) if name_key(name := f"Round {number}") not in used)
     free = [at for at, each in enumerate(plan.routes) if each.kind is RouteKind.ROUND and each not in scenario.services]
     renamed = [replace(plan.routes[at], route=names.get(plan.routes[at].route) or next(fresh)) for at in free]

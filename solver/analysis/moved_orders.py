@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
@@ -54,7 +55,7 @@ def in_words(scenario: Scenario, changes: pd.DataFrame) -> list[str]:
 
 def _deliveries(sheets: Sheets, lookup: Lookup) -> defaultdict[tuple[int, int], Counter[tuple[str, str, str]]]:
     """By retailer and period of arrival: the units by vehicle, origin and product."""
-    frame, found = sheets.get("Shipments", pd.DataFrame()), defaultdict[tuple[int, int], Counter](Counter)
+    frame, found = sheets.get("Shipments", pd.DataFrame()), defaultdict[tuple[int, int], Any](Counter)
     arrival = next((name for name in ("Arrival date", "Arrival period") if name in frame), "Period")
     for _, to, arrives, leaves, quantity, *way in rows_of(
         frame, ("To", arrival, "Period", "Quantity", "Vehicle", "From", "Product")

@@ -13,6 +13,7 @@ from solver.analysis.book import CheckedBook
 from solver.analysis.changes import plain
 from solver.analysis.km_tariffs import KmTariff, round_trip, usual
 from solver.analysis.territories import roads_within
+from solver.plan.plan import Plan
 from solver.scenario.roads import is_placed
 from solver.scenario.scenario import Roads, RoundTerms, RouteKind, Scenario
 from solver.scenario.tables import Cell
@@ -67,13 +68,13 @@ def with_rounds(
     if scenario.rounds:  # their roads and hours must stay
         return replace(scenario, rounds=scenario.rounds + rounds)
     straight = Roads(scenario.coordinates, 1.0, np.zeros(0, np.int64), np.zeros(0), np.zeros(0), True)
-    hours = {"opens": np.zeros(sites), "closes": np.full(sites, np.inf)}
-    return replace(scenario, rounds=rounds, roads=roads_within(straight, depots), pooled=False, **hours)
+    always_open = replace(scenario, opens=np.zeros(sites), closes=np.full(sites, np.inf))
+    return replace(always_open, rounds=rounds, roads=roads_within(straight, depots), pooled=False)
 
 
 def design_rounds(scenario: Scenario, options: Options) -> list[tuple[int, ...]]:
     """The stops of the rounds in a search's last plans, the most used first."""
-    plans = []
+    plans: list[Plan] = []
 
     def note(state: Progress) -> None:
         plans.extend(filter(None, [state.plan]))

@@ -100,7 +100,8 @@ def _draw(size: Floats, capacity: Floats, most: Floats, draws: int, random: Gene
 
 def _load(shipments: Records, dispatch: Ints, owner: Ints, room: Floats) -> Records:
     """Fill each dispatch's trips in turn. `owner` is each trip's dispatch, and `room` its pattern."""
-    loads, numbers = [], {}
+    loads = []
+    numbers: dict[int, dict[int, int]] = {}
     for shipment, index in zip(shipments, dispatch.tolist(), strict=True):
         *way, product, left = shipment[list(SHIPMENT.names or ())].tolist()
         for trip in np.flatnonzero((owner == index) & (room[:, product] > 0)).tolist():

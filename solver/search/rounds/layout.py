@@ -175,7 +175,7 @@ def _set_fines(scenario: Scenario, p: Problem, far: float) -> None:
     required = ~p.bundles["optional"][owner]
     # Supply, a dock or a shelf may let only a little through on each day of the window.
     site, days = p.bundles["site"], np.maximum(p.bundles["latest"] - p.bundles["earliest"] + 1, 1)
-    trickles = (p.bundles["stock"] != NONE) | np.isfinite(scenario.dock).any(axis=1)[site] | p.sites["has_shelf"][site]
+    trickles = (p.bundles["stock"] != NONE) | np.isfinite(scenario.dock[site]).any(axis=1) | p.sites["has_shelf"][site]
     trips = np.where(trickles, days, 1) / p.bundles["units"]
     by_unit = 2 * by_unit + p.fine * np.maximum.reduce([*fills, trips[owner]])
     lines["unmet"][required] = by_unit[required]
