@@ -79,13 +79,19 @@ def test_the_running_accounts_equal_a_recount(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_searchs_cost_is_the_plans_up_to_a_constant(seed):
-    """Now and then a hot plan is cheaper than the search takes it to be, but it is never dearer."""
-    searcher, differences = begun(seed, trunk=seed % 4 > 1), []
-    for _ in range(6):
-        searcher.anneal(30, 50.0, 1e-9)
+    """Where an order overtakes one that is due earlier, the plan swaps their goods, which can only be cheaper."""
+    searcher, in_turn, overtaking = begun(seed, trunk=seed % 4 > 1), [], []
+    for temperature in (50.0,) * 6 + (0.0,) * 6:
+        searcher.anneal(30, temperature, 1e-9)
         if plan := searcher.plan():
-            differences.append(plan.cost - searcher.cost)
-    assert np.isclose(differences, max(differences), rtol=0, atol=1e-3).sum() >= max(2, len(differences) - 1)
+            rows = searcher.last_leg.deliveries()
+            site, due = (searcher.layout.problem.bundles[name][rows["bundle"]] for name in ("site", "order_due"))
+            overtakes = (site == site[:, None]) & (due > due[:, None]) & (rows["day"] < rows["day"][:, None])
+            (overtaking if overtakes.any() else in_turn).append(plan.cost - searcher.cost)
+    constant = max(in_turn or overtaking)
+    assert in_turn == pytest.approx([constant] * len(in_turn), abs=1e-3)
+    assert max(overtaking, default=constant) <= constant + 1e-3
+    assert np.isclose(in_turn + overtaking, constant, rtol=0, atol=1e-3).sum() >= 2
 
 
 @pytest.mark.parametrize("kind", Ruin, ids=lambda kind: kind.name)

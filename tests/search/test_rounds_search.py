@@ -155,7 +155,7 @@ RULES = {
 CASES = {name: case for name, case in BY_HAND.items() if case[0]["Rounds"].rows or case[0]["Rates"].rows} | RULES
 
 # The search cuts an order only where a limit is reached, so these two are left to CBC.
-FOR_CBC = ("several small consignments", "a short cut takes a drop of bulk goods")
+FOR_CBC = ("a short cut takes a drop of bulk goods",)
 
 
 @pytest.mark.parametrize("rule", CASES)

@@ -1,5 +1,8 @@
 """The cheapest trip, vehicle and position for some of a retailer's goods on one day."""
 
+import numpy as np
+
+from solver.scenario.tolerances import ROUNDING
 from solver.search.jit import inlined, inner
 from solver.search.kernels.dice import chance
 from solver.search.round_kernels.pricing import (
@@ -21,6 +24,7 @@ from solver.search.round_kernels.problem import CARRIER, NEVER, NONE, ROUND, Pro
 from solver.search.round_kernels.scratch import Choice, Scratch
 from solver.search.round_kernels.solution import Day, Solution
 
+MOST_BANDS = 16  # of a tariff, at which a consignment may be cut
 MEMORY = 40  # a way that none of so many servings of its retailer has chosen is tried only in wide moves
 
 
@@ -122,6 +126,20 @@ def solo(p: Problem, s: Solution, w: Scratch, index: int, period: int, site: int
         reached = joined(alone(p, family, start), drive(p, service, start, site, out), alone(p, family, site))
         overtime += lateness(service, joined(reached, drive(p, service, site, end, back), alone(p, family, end)))
     return price + s.time_fine * overtime
+
+
+@inner
+def cheapest_share(p: Problem, w: Scratch, service: Service, most: float) -> float:
+    """The share of the cargo that a carrier takes at the lowest rate: the most that it can, or what fills a band."""
+    size = max(w.weight, w.volume * service.density) if service.by_weight else w.volume
+    chosen, best = most, freight(p, service, most * w.volume, most * w.weight) / max(most, ROUNDING)
+    for at in range(service.first_band, min(service.end_band, service.first_band + MOST_BANDS) if size > 0 else 0):
+        share = p.bands[at].up_to / size
+        if p.least <= share * w.units and share < most:
+            rate = freight(p, service, share * w.volume, share * w.weight) / share
+            if rate < best * (1 - ROUNDING):
+                chosen, best = share, rate
+    return chosen
 
 
 @inlined
@@ -242,6 +260,8 @@ def find_trip(
         for index in range(family.first_service, family.end_service if may_call else 0):
             service = p.services[index]
             share = min(cap, share_within(w, service, 0.0, 0.0, 0.0))
+            banded = partial and family.kind == CARRIER and rest == 0
+            share = cheapest_share(p, w, service, share) if banded else share
             if (
                 share >= (smallest if partial else 1.0)
                 and is_vacant(p, s, index, period)
@@ -254,6 +274,9 @@ def find_trip(
                 if cost < best:
                     best, found = cost, True
                     choose(choice, cost, at, NONE, index, period, NONE, NONE)
+                    if banded and share < 1:
+                        units = np.floor(share * w.units + ROUNDING) if p.whole_units else share * w.units
+                        choice.high = s.progress[w.items[w.first].bundle].served + max(units, p.least)
     if found:
         choice.day, choice.first, choice.end = day, w.first, w.end
     return found

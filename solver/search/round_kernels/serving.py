@@ -314,7 +314,8 @@ def serve(p: Problem, s: Solution, w: Scratch, index: int, bounded: bool) -> boo
         progress = s.progress[w.items[at].bundle]
         simple &= progress.drawn != NONE and p.bundles[w.items[at].bundle].unmet > w.allowance - w.change
     limit = w.allowance - w.change if simple else NEVER
-    if count and not (w.only_day and serve_together(p, s, w, index, count, w.only_day, limit)):
+    in_parts = w.splits and len(p.bands) > 0 and w.leniency < 0.02  # two consignments may cost less than one
+    if count and not in_parts and not (w.only_day and serve_together(p, s, w, index, count, w.only_day, limit)):
         if simple and w.only_day:
             return False
         if dues == 1 and not serve_together(p, s, w, index, count, 0, limit) and simple and count == 1:
