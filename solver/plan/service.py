@@ -55,8 +55,11 @@ def left_short(scenario: Scenario, routes: Routes, goods: Records) -> Records:
 
 
 def within_window(scenario: Scenario, line: Ints, arrives: Ints) -> Flags:
-    """Whether goods that arrive in these periods, for these order lines, are inside the agreed window."""
-    earliest, latest = scenario.windows_of(scenario.order_lines)
+    """Whether goods that arrive in these periods, for these order lines, are inside the agreed window.
+
+    An overdue order may come in the first period at no price, but its window may have closed by then.
+    """
+    earliest, latest = scenario.window_ends(scenario.order_lines)
     return (earliest[line] <= arrives) & (arrives <= latest[line])
 
 
