@@ -27,6 +27,7 @@ from solver.search.options import Progress
 
 REDRAW_MS = 1000  # better plans can arrive far faster than anyone can read them
 STEPS = 1000
+LATE_START = 0.9  # of the time limit: a first plan that comes later has hardly been improved
 HEIGHT_FOR_CURVES = 580  # they would push a lower window off a small screen
 
 
@@ -36,7 +37,7 @@ class PlanPage(QWidget):
         self._document, self._solver = document, solver
         self._drawn: HeldPlan | None = None
         self._progress = Progress(0.0)
-        self._limit = self._proven = 0.0
+        self._limit = self._proven = self._first_plan_at = 0.0
         self.pages, self.curves = PlanPages(), Curves()
         self.board, self.refitter = BoardPage(document, solver), Refitter(document, self)
         self.pages.put_first(self.board, self.tr("Board"))
@@ -140,6 +141,7 @@ class PlanPage(QWidget):
         self._limit, self._progress = self._solver.options().time_limit, Progress(0.0)
         plan = self._document.plan
         self._proven = plan.bound if plan and not self._document.out_of_date else 0.0
+        self._first_plan_at = math.inf
         self.curves.start(self._limit)
         self.outcome.hide()
         self.show_curves.show()
@@ -148,6 +150,8 @@ class PlanPage(QWidget):
 
     def _follow_progress(self, progress: Progress) -> None:
         self._progress = progress
+        if progress.best is not None and not progress.loading:
+            self._first_plan_at = min(self._first_plan_at, progress.elapsed)
         # A new run works its bound up from nothing, but what an earlier one proved of the same data still holds.
         self.curves.add(replace(progress, bound=max(progress.bound or 0.0, self._proven)))
         self._describe()
@@ -156,7 +160,15 @@ class PlanPage(QWidget):
         self._progress = Progress(0.0)
         self.show_curves.setChecked(False)
         self._draw()
-        if self._document.plan and not self._solver.improved and not (self._solver.error or self._solver.stopped):
+        plan = self._document.plan
+        if plan is None or self._solver.error or self._solver.stopped:
+            return
+        # The other methods may work all the time, and show a plan only at the end.
+        began_late = self._solver.options().method == "auto" and self._first_plan_at > LATE_START * self._limit
+        if began_late and plan.status != "optimal":
+            words = self.tr("The time ran out when the search had hardly begun, so this plan may be poor. Press {}.")
+            self.outcome.say(words.format(self._improve.text()), "warning")
+        elif not self._solver.improved:
             self.outcome.say(self.tr("The search found nothing cheaper, so the plan stays as it was."), "note")
 
     def _say_impossible(self, reason: str) -> None:

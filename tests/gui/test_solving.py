@@ -1,4 +1,5 @@
 from contextlib import suppress
+from dataclasses import replace
 
 import openpyxl
 import psutil
@@ -6,7 +7,7 @@ import pytest
 
 from resources import example_tables
 from solver.excel.plan_reader import read_plan_sheets
-from solver.search.options import Options
+from solver.search.options import Options, Progress
 from tests.gui.planner import small_tables
 from tests.processes import workers
 from tests.scenarios import hand_tables, order
@@ -195,3 +196,16 @@ def test_advanced_settings_reach_the_solver(planner):
         planner.menus.advanced.trigger()
     options = planner.window.solver.options()
     assert (options.method, options.workers, options.paper.population, options.paper.elite) == ("paper", 3, 9, 9)
+
+
+@pytest.mark.parametrize(("first_plan_at", "is_told"), [(2, False), (31, True)])
+def test_a_search_that_had_hardly_begun_says_so(planner, first_plan_at, is_told):
+    planner.load()
+    planner.solve()
+    document, solver = planner.document, planner.window.solver
+    document.set_plan(document.tables, document.plan_scenario, replace(document.plan, bound=0))
+    solver.settings = Options(seconds=30)
+    solver.started.emit()
+    solver.progressed.emit(Progress(first_plan_at, best=document.plan.cost))
+    solver.finished.emit()
+    assert ("hardly begun" in planner.window.plan_page.outcome.label.text()) == is_told
