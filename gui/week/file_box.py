@@ -14,10 +14,13 @@ from gui.tasks import Task, report_unexpected
 from gui.widgets import Banner, Label, counted
 from solver.excel import importing
 from solver.excel.importing import Export, Imported, Matching
+from solver.scenario.numerals import currency_of
 from solver.scenario.problems import InputError
 from solver.scenario.tables import Tables
 
 MOST_PROBLEMS = 4
+CURRENCY_ROWS = 50
+CURRENCIES = {"€": "EUR", "£": "GBP"}  # other signs stand for several
 Read = tuple[dict[str, Export], Imported]
 
 
@@ -67,6 +70,13 @@ class FileBox(QWidget):
         if self.path is None:
             return self._base
         return self.imported.tables if self.imported and self.imported.is_ready else None
+
+    @property
+    def currency(self) -> str:
+        """The one that the file's amounts are written with, if that is plain."""
+        rows = self._exports[self.imported.matching.sheet].rows[:CURRENCY_ROWS] if self.imported else []
+        signs = {currency_of(cell) for row in rows for cell in row if isinstance(cell, str)} - {""}
+        return CURRENCIES.get(signs.pop(), "") if len(signs) == 1 else ""
 
     def import_into(self, tables: Tables | None) -> None:
         if tables is not self._base:

@@ -87,7 +87,7 @@ class Guide(QDialog):
         sized, self.note = starting.with_usual_sizes(imported, set(imported["Demand"].values("Product")))
         if self.pages.currentIndex() == 0:
             is_sample = self.orders.path is not None and self.orders.path.parent == resources.SAMPLES
-            self.form.propose(sized, date.min if is_sample else date.today())
+            self.form.propose(sized, date.min if is_sample else date.today(), self.tariff.currency)
             self.pages.setCurrentIndex(1)
             self.form.town.setFocus()
             return

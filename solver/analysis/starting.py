@@ -19,6 +19,14 @@ _NEVER_IN_DAYS = 100  # an order that never comes is as bad as one that is this 
 
 
 @dataclass(frozen=True)
+class Size:
+    """Of one unit."""
+
+    room: float
+    weight: float
+
+
+@dataclass(frozen=True)
 class Vans:
     """Those of one kind. A room or payload of 0 is no limit."""
 
@@ -72,16 +80,25 @@ def room_measure(tables: Tables) -> str:
     return next((measure for column, measure in measures.items() if any(tables["Products"].values(column))), UNITS)
 
 
+def ordered_sizes(tables: Tables) -> dict[str, Size]:
+    """Of each product in Demand, by its name key."""
+    products, measure, sizes = tables["Products"], room_measure(tables), {}
+    rows = {name_key(row[0]): dict(zip(products.columns, row, strict=True)) for row in products.rows}
+    for key in set(map(name_key, tables["Demand"].values("Product"))):
+        row = rows.get(key, {})
+        room = 1 / per if (per := _number(row.get("Units per pallet"))) else _number(row.get("Volume"))
+        sizes[key] = Size(1 if measure == UNITS else room, _number(row.get("Weight")))
+    return sizes
+
+
 def usual_vans(tables: Tables) -> Vans:
     """A guess for the planner to correct: three that can carry the busiest day between them."""
-    products, measure = tables["Products"], room_measure(tables)
+    sizes, measure = ordered_sizes(tables), room_measure(tables)
     room, weight = Counter[Cell](), Counter[Cell]()
-    sizes = {name_key(row[0]): dict(zip(products.columns, row, strict=True)) for row in products.rows}
     for _, product, due, quantity, *_ in tables["Demand"].rows:
-        size, units = sizes.get(name_key(product), {}), _number(quantity)
-        each = 1 / per if (per := _number(size.get("Units per pallet"))) else _number(size.get("Volume"))
-        room[due] += math.ceil(1000 * units * (1 if measure == UNITS else each))
-        weight[due] += math.ceil(1000 * units * _number(size.get("Weight")))
+        size, units = sizes[name_key(product)], _number(quantity)
+        room[due] += math.ceil(1000 * units * size.room)
+        weight[due] += math.ceil(1000 * units * size.weight)
     most_room, most_weight = (max(each.values(), default=0) / 1000 / Vans.count for each in (room, weight))
     return Vans(room=Vans.room if measure == PALLETS else _round_up(most_room), payload=_round_up(most_weight))
 

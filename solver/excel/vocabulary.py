@@ -40,7 +40,7 @@ HEADERS = {
         imballaggio | doos dozen verpakking""",
     "contents": """pack_size case_size case_pack packsize | inhalt gebindeinhalt gebindegrosse packungsgrosse
         packungsinhalt kartoninhalt vpe | pcb colisage par_combien | contenido | contenuto | inhoud colli_inhoud""",
-    "pallet": "pallet pallets plt plts | palette paletten | palettes | palet palets pales | bancale bancali",
+    "pallet": "pallet pallets plt plts | palette paletten | palettes | palet palets pale pales | bancale bancali",
     "open": """open outstanding remaining remain unshipped undelivered unfulfilled pending left backlog outst | offen
         offene offener rest restliche ausstehend ausstehende | restant restante restantes reste ouverte ouvert reliquat
         en_attente | pendiente pendientes pdte abierta | residua residuo aperta inevasa inevaso rimanente | openstaand

@@ -136,6 +136,7 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
     changes = {table.index(row, 1).data(): table.index(row, 0).data() for row in range(table.rowCount())}
     assert changes == {"A7": "gone", "A6": "changed", "A8": "new", "A3": "owed again", "A5": "owed again"}
     assert week.changes.isVisible()
+    assert "window: 2 of 4." in week.notice.label.text()  # A3 was due yesterday, and A5's rest is a day on the road
     assert "Salt" in week.notice.label.text()
 
     while document.undo_stack.canUndo():
@@ -162,3 +163,30 @@ def test_the_manuals_walk_holds_for_the_sample_files(planner, week, tmp_path):
     planner.until(week.notice.isVisible)
     assert re.match(r"Orders: 1 gone, 1 changed, (\d+ moved, )?4 new\.", week.changes.summary.text())
     assert "W7113" not in planner.document.tables["Demand"].values("Order")
+
+
+def test_a_spanish_firms_files_are_understood_and_a_van_too_small_is_refused(planner, week, tmp_path):
+    products = [["Código", "Peso bruto (kg)", "Cajas por palé"], ["Tea", "14,5", 60], ["Rice", "7,8", 100]]
+    rates = [["CP", "Hasta 50 kg", "Hasta 1.000 kg"], ["20", "14,00 €", "105,00 €"]]
+
+    def give_files(guide):
+        guide.orders.take(export(tmp_path / "lunes.csv", MONDAY))
+        guide.products.take(write(tmp_path / "articulos.csv", products))
+        guide.tariff.take(write(tmp_path / "tarifa.csv", rates))
+        return True
+
+    def describe_vans(guide):
+        form = guide.form
+        assert guide.tariff.tables["Products"].values("Units per pallet") == [60, 100]
+        assert form.currency.text() == "EUR"
+        form.town.setText("Sevilla")
+        for typed, objection in (("1.200", "Van has a payload of 1.2, but the lightest product weighs 7.8"), ("8", "")):
+            form.rows[0].payload.selectAll()
+            planner.qtbot.keyClicks(form.rows[0].payload, typed)
+            assert form.objection().partition(". ")[0] == objection
+            assert guide.next.isEnabled() == (not objection)
+        guide.reject()
+        return True
+
+    with planner.answering(give_files, click(lambda guide: guide.next), describe_vans):
+        week.start.trigger()
