@@ -42,8 +42,8 @@ class PlanPage(QWidget):
         self.board, self.refitter = BoardPage(document, solver), Refitter(document, self)
         self.pages.put_first(self.board, self.tr("Board"))
         self.cost, self.verdict, self.time_left = Label(scale=1.35), Label(quiet=True, wrap=True), Label()
-        self.claims = QVBoxLayout()  # how good the plan is
-        self.claims.setSpacing(0)
+        self._claims = QVBoxLayout()  # how good the plan is
+        self._claims.setSpacing(0)
 
         self.verdict.setToolTip(tooltip(gap_in_words()))
         self.curves.setToolTip(tooltip(gap_in_words()))
@@ -75,11 +75,11 @@ class PlanPage(QWidget):
         self._start_afresh()
 
     def _lay_out(self) -> None:
-        top = QHBoxLayout()
+        top = self._top = QHBoxLayout()
         top.addWidget(self.cost)
         top.addSpacing(8)
-        top.addLayout(self.claims, 1)
-        self.claims.addWidget(self.verdict)
+        top.addLayout(self._claims, 1)
+        self._claims.addWidget(self.verdict)
         for widget in (self.time_left, self._bar, self._improve, self.show_curves):
             top.addWidget(widget)
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -93,6 +93,11 @@ class PlanPage(QWidget):
         layout.addWidget(self.stale)
         layout.addWidget(self.outcome)
         layout.addWidget(splitter, 1)
+
+    def add_claim(self, words: QWidget, button: QWidget) -> None:
+        """A line above the gap, and a button beside the others."""
+        self._claims.insertWidget(0, words)
+        self._top.insertWidget(self._top.indexOf(self._improve), button)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()

@@ -16,7 +16,7 @@ class RecoveryBanner(Banner):
         super().__init__(restore, discard)
         restore.setText(self.tr("Restore"))
         discard.setText(self.tr("Discard"))
-        self.restore_button, self.discard_button = restore, discard
+        self.restore_button = restore
         self._autosave, self._files, self._jobs = autosave, files, jobs
         self._leftover: Leftover | None = None
         restore.clicked.connect(lambda: files.leave(self._restore))

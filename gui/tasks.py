@@ -91,8 +91,6 @@ def end_tasks(owner: QObject) -> None:
 class Jobs(QWidget):
     """Runs tasks, and shows the newest in the status bar."""
 
-    changed = Signal()
-
     def __init__(self) -> None:
         super().__init__()
         self._running: dict[Task, tuple[str, bool]] = {}
@@ -140,7 +138,6 @@ class Jobs(QWidget):
         self.cancel_button.setVisible(can_cancel)
         self._bar.setRange(0, 0)
         self.setVisible(self.busy)
-        self.changed.emit()
 
     def _show_progress(self, fraction: float) -> None:
         if self.sender() is next(reversed(self._running), None):

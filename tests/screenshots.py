@@ -60,7 +60,8 @@ def plan_scenes(window):
     pages.tabs.setCurrentWidget(pages.schedule)
     wait(window)
     chart = pages.schedule.chart
-    in_view = range(chart.content.rows[min(10, len(chart.content.rows) - 1)].last)
+    last = chart.content.rows[min(10, len(chart.content.rows) - 1)].last
+    in_view = np.flatnonzero(chart.content.start[:last] <= chart.content.start[:last].min() + 2).tolist()
     most_drops = max(in_view, key=lambda item: np.count_nonzero(chart.schedule.unloaded[chart.content.subject[item]]))
     chart.select(chart.row_of(most_drops), most_drops)
     for name, page in zip(("schedule", "glance", "orders", "stock", "map", "tables"), pages.pages, strict=True):

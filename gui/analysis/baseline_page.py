@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton
 
 from gui.analysis.desk import Desk
 from gui.analysis.page import Answer, Question
@@ -13,7 +13,7 @@ from gui.document import HeldPlan
 from gui.tasks import Task
 from gui.views.theme import sized
 from gui.views.words import money, number
-from gui.widgets import Label, small_button
+from gui.widgets import Label
 from solver.scenario.problems import InputError
 from solver.scenario.tables import Tables
 from solver.search.options import NoPlanFound, Progress
@@ -34,12 +34,8 @@ class BaselinePage(SheetsPage):
         )
         super().__init__(desk, self.tr("Saving over a baseline"), purpose, self.tr("Compare"), 30)
         self.changes = self.add_sheet(self.tr("Side by side"), self.tr("Main changes"))
-        self.headline, self.saving, self.more = QWidget(), Label(wrap=True), small_button("")
+        self.saving, self.more = Label(wrap=True), QPushButton()
         self.saving.setFont(sized(self.font(), bold=True))
-        row = QHBoxLayout(self.headline)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.saving, 1)
-        row.addWidget(self.more)
         self._unasked: Task | None = None
         self._searched = 0.0
         solver = desk.window.solver
@@ -119,12 +115,13 @@ class BaselinePage(SheetsPage):
 
     def _describe(self) -> None:
         held = self._held()
-        self.headline.setVisible(held is not None)
         known = self.fits_data and not (self._unasked or self.running)
         if held and known and self.answer:
             self.saving.setText(self._in_words(replace(self.answer.result, rival=held.plan)))
         else:
             self.saving.setText(self.tr("Working out the saving…") if self._unasked or self.running else "")
+        self.saving.setVisible(bool(held and self.saving.text()))
+        self.more.setVisible(held is not None)
         self.more.setText(self.tr("Details") if self.saving.text() else self.tr("What Does It Save?"))
 
     def _in_words(self, found: "Baseline") -> str:

@@ -73,7 +73,7 @@ class Analysis(QObject):
         for action in (trips.add, trips.freeze, trips.release_all, trips.roll):
             self.replan.offer(action)
         self._orders.offer(self.why_action)
-        plan_page.claims.insertWidget(0, self.baseline.headline)
+        plan_page.add_claim(self.baseline.saving, self.baseline.more)
         if row := plan_page.stale.layout():
             row.addWidget(action_button(self.replan_action))
         if row := plan_page.outcome.layout():

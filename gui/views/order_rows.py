@@ -8,7 +8,8 @@ from PySide6.QtCore import QCoreApplication
 
 from gui.views.rows import Row, Rows, matching, pack, runs
 from gui.views.theme import AMBER, BLUE, GREEN, GREY, RED
-from gui.views.words import percent, product_labels, site_labels
+from gui.views.words import percent
+from solver.excel.paper_words import product_names, site_names
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
 from solver.plan.service import SLIVER, orders_of_lines, served, unmet_by_line, within_window
@@ -82,7 +83,7 @@ def order_rows(deliveries: Deliveries, statuses: tuple[Status, ...] | None, sear
     """Without `statuses`, the lines that are outside their window."""
     scenario, lines = deliveries.scenario, deliveries.scenario.order_lines
     found = matching(scenario.sites, search)[lines["retailer"]] | matching(scenario.products, search)[lines["product"]]
-    shops, goods = site_labels(scenario), product_labels(scenario)
+    shops, goods = site_names(scenario), product_names(scenario)
     if search.strip():
         found |= matching(scenario.order_labels, search)
         found |= matching(shops, search)[lines["retailer"]] | matching(goods, search)[lines["product"]]

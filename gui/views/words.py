@@ -2,8 +2,6 @@
 
 import html
 import math
-from collections import Counter
-from collections.abc import Sequence
 
 from PySide6.QtCore import QCoreApplication, QDate, QLocale
 
@@ -61,22 +59,6 @@ def day_of(scenario: Scenario, period: int) -> QDate | None:
 def when(scenario: Scenario, period: int) -> str:
     day = day_of(scenario, period)
     return translate("Views", "period {0}").format(period) if day is None else locale().toString(day, "ddd d MMM")
-
-
-def site_labels(scenario: Scenario) -> list[str]:
-    return _told_apart([details.name for details in scenario.site_details], scenario.sites)
-
-
-def product_labels(scenario: Scenario) -> list[str]:
-    return _told_apart(scenario.descriptions, scenario.products)
-
-
-def _told_apart(names: Sequence[str], codes: Sequence[str]) -> list[str]:
-    """Each name, with its code if another has that name too."""
-    uses = Counter(name or code for name, code in zip(names, codes, strict=True))
-    return [
-        f"{name} ({code})" if name and uses[name] > 1 else name or code for name, code in zip(names, codes, strict=True)
-    ]
 
 
 def window_in_words() -> str:

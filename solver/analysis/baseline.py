@@ -10,9 +10,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from solver.analysis.book import refusal
 from solver.analysis.dearest import dearest_trip
-from solver.analysis.jobs import Report, Searched, Stop, Stopped
+from solver.analysis.jobs import Report, Searched, Stop, Stopped, search_options
 from solver.analysis.pricing import check_plan
 from solver.analysis.savings import FOUND, as_lines, few_changes, main_changes, side_by_side
 from solver.analysis.territories import nearest_depots, within_territories
@@ -127,10 +126,8 @@ def find_baseline(
 ) -> Baseline:
     """The baseline beside `plan`. It goes on from an `earlier` one for the same scenario."""
     check_plan(scenario, plan)
-    try:  # nobody needs the variant's bound, so its time goes to the search
-        options = Options(seconds, iterations, seed, workers, without=frozenset({"bound"}))
-    except ValueError as error:
-        raise refusal(str(error)) from None
+    without = frozenset({"bound"})  # nobody needs the variant's, so its time goes to the search
+    options = search_options(seconds=seconds, iterations=iterations, seed=seed, workers=workers, without=without)
     search, nearest = _Search(options, progress, stop), nearest_depots(scenario)
     depots = nearest.copy()
     if earlier:

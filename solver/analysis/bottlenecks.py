@@ -1,7 +1,6 @@
 """Which limits are worth raising? Those that the plan comes close to, ranked by what a little more would save."""
 
 import math
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -78,12 +77,11 @@ def price_limits(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
-    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> LimitPrices:
     """Each limit is raised alone, by a tenth and by at least one unit or trip."""
-    jobs = Jobs(seconds, progress, stop, workers, executor)
+    jobs = Jobs(seconds, progress, stop, workers)
     book = CheckedBook(tables)
     scenario = book.scenario
     check_plan(scenario, plan)

@@ -5,9 +5,10 @@ from collections.abc import Collection, Mapping
 import pandas as pd
 
 from solver.analysis.book import BookEdit, CheckedBook
-from solver.analysis.words import period_cell, stops_text
+from solver.analysis.words import period_cell
 from solver.plan.made import route_for
 from solver.plan.reading import rows_of
+from solver.plan.routes import stops_text
 from solver.plan.sheets import REQUIRED_COLUMNS
 from solver.scenario.names import name_key, split_stops, text_of
 from solver.scenario.scenario import RouteKind, Service

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import replace
-from typing import Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar
 
 from solver.analysis.book import refusal
 from solver.analysis.pool import Pool
@@ -132,6 +132,14 @@ def compile_search() -> float:
     began = time.monotonic()
     compile_once(memetic)
     return time.monotonic() - began
+
+
+def search_options(**settings: Any) -> Options:
+    """Raises InputError for a time limit, a seed or the like that cannot be used."""
+    try:
+        return Options(**settings)
+    except ValueError as error:
+        raise refusal(str(error)) from None
 
 
 def after_setting_out(options: Options, began: float) -> Options:

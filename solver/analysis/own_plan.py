@@ -9,7 +9,7 @@ import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.feeding import fed
-from solver.analysis.jobs import Report, Stop
+from solver.analysis.jobs import Report, Stop, search_options
 from solver.analysis.savings import FOUND, GIVEN, as_lines, few_changes, main_changes, side_by_side
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money
@@ -140,10 +140,7 @@ def against_search(
     stop: Stop | None = None,
 ) -> Costed:
     """Beside the best plan that a search finds from it."""
-    try:
-        options = Options(seconds, seed=seed, workers=workers)
-    except ValueError as error:
-        raise refusal(str(error)) from None
+    options = search_options(seconds=seconds, seed=seed, workers=workers)
 
     def report(state: Progress) -> None:
         if progress:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.differences import OTHER_LOAD, OTHER_STOPS, dispatch_changes, named_as_before
-from solver.analysis.jobs import Report, Searched, Stop, after_setting_out
+from solver.analysis.jobs import Report, Searched, Stop, after_setting_out, search_options
 from solver.analysis.moved_orders import delivery_changes, in_words
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money, when
@@ -94,10 +94,7 @@ def replan(
         if progress:
             progress(min(1.0, state.elapsed / seconds), "Preparing the search" if state.compiling else "Replanning")
 
-    try:
-        options = Options(seconds, seed=seed, workers=workers, punctual=True, keep=keep)
-    except ValueError as error:
-        raise refusal(str(error)) from None
+    options = search_options(seconds=seconds, seed=seed, workers=workers, punctual=True, keep=keep)
     scenario = build(tables)[0]
     plan = plan_near(tables, scenario, old, after_setting_out(options, began), keep, report, stop)
     return Replanned.since(old, scenario, plan, searched.backs(plan))

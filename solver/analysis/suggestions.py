@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -112,24 +111,20 @@ def suggest_routes(
     most_km: float = math.inf,
     most: int = MOST_ROUTES,
     per_stop: float | None = None,
-    tariffs: Mapping[str, KmTariff] | None = None,
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
-    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> Suggestions:
     """`most_drops` counts the stops after the first, and `most_km` includes the way back."""
-    jobs, book = Jobs(math.inf, progress, stop, workers, executor), CheckedBook(tables)
+    jobs, book = Jobs(math.inf, progress, stop, workers), CheckedBook(tables)
     check_plan(book.scenario, plan)
     if not 2 <= most_drops <= LIMIT_ON_DROPS:
         raise refusal(f"A suggested route can have from 2 to {LIMIT_ON_DROPS} stops after its first.")
     if not (most_km > 0 and most > 0 and 0 <= (per_stop or 0) < math.inf and 0 < seconds < math.inf and seed >= 0):
         raise refusal("The length, the number of routes and the time must be above 0, and no cost or seed negative.")
-    rates = fit_tariffs(book.scenario, per_stop) | {
-        book.find("Vehicles", name): each for name, each in (tariffs or {}).items()
-    }
+    rates = fit_tariffs(book.scenario, per_stop)
     direct = direct_routes(book.scenario, rates)
     if not direct and book.scenario.rounds:
         return Suggestions(book.scenario, (), {})

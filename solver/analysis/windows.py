@@ -1,6 +1,5 @@
 """What is a delivery window worth? The discount that the firm could offer each retailer for one more period."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -89,12 +88,11 @@ def price_windows(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
-    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> WindowPrices:
     """Each retailer's windows change alone, for all its products. The horizon stays as it is."""
-    jobs = Jobs(seconds, progress, stop, workers, executor)
+    jobs = Jobs(seconds, progress, stop, workers)
     check_plan(scenario, plan)
     asked, questions, plain = [], [], replace(scenario)
     for step in (1, -1):

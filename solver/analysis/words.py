@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from solver.scenario.digits import amount_text
-from solver.scenario.scenario import Scenario, Service
+from solver.scenario.scenario import Scenario
 
 
 def figure(value: float) -> str:
@@ -57,7 +57,3 @@ def bullets(lines: Sequence[str], most: int = 12) -> list[str]:
 def service_name(scenario: Scenario, service: int) -> str:
     each = scenario.services[service]
     return f"{scenario.vehicles[each.vehicle]} on {each.route}"
-
-
-def stops_text(scenario: Scenario, route: Service) -> str:
-    return " > ".join(scenario.sites[site] for site in route.stops)

@@ -8,6 +8,7 @@ import numpy as np
 from solver.board.board import STOCK, TRAY, Board, Drop, Trip
 from solver.board.places import best_position, boarding_stop, new_routes
 from solver.plan.made import route_for
+from solver.plan.routes import stops_text
 from solver.scenario.scenario import Ints, RouteKind, Service
 
 
@@ -88,7 +89,7 @@ def move_trip(board: Board, at: int, place: Place) -> Edit:
         edit.touched, edit.target, edit.moved = {at}, at, np.flatnonzero(board.cargo["trip"] == at)
         return edit
     if place.trip != TRAY and place.vehicle not in scenario.carriers:
-        stops = " > ".join(scenario.sites[site] for site in trip.route.stops)
+        stops = stops_text(scenario, trip.route)
         raise Refused(f"{scenario.vehicles[place.vehicle]} has no route {stops}. Move the orders one by one.")
     consignments: dict[int, Place] = {}
     for drop in board.drops[at]:

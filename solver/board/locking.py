@@ -13,6 +13,7 @@ from solver.board.edits import Refused
 from solver.excel.day import period_of
 from solver.plan.costing import recosted
 from solver.plan.plan import Plan
+from solver.plan.routes import stops_text
 from solver.scenario.check import build
 from solver.scenario.names import name_key, split_stops
 from solver.scenario.problems import InputError
@@ -59,7 +60,7 @@ def make_firm(tables: Tables, board: Board, at: int) -> Tables:
     scenario, (route, period) = board.scenario, board.trips[at][:2]
     trips = sum(trip.vehicles for trip in board.trips if trip[:2] == (route, period))
     cells: dict[str, Cell] = {"Route": route.route, "Vehicle": scenario.vehicles[route.vehicle], "Trips": trips}
-    cells |= {"Period": _cell(scenario, period), "Stops": " > ".join(scenario.sites[site] for site in route.stops)}
+    cells |= {"Period": _cell(scenario, period), "Stops": stops_text(scenario, route)}
     sheet, rows = _firm_rows(tables, board, board.trips[at])
     return _edited(tables, sheet, rows, [cells])
 

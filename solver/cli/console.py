@@ -30,10 +30,6 @@ def answer(text: str) -> None:
             print(text, flush=True)
 
 
-def count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
-
-
 def list_problems(problems: Sequence[Problem]) -> None:
     """Errors come last, where the eye falls."""
     for problem in sorted(problems, key=lambda problem: problem.is_error):

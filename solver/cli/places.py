@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 
 from solver.cli.common import Commands, UsageError, add_scenario_argument, check_output
-from solver.cli.console import Console, count, list_problems, say
+from solver.cli.console import Console, list_problems, say
+from solver.scenario.digits import count
 from solver.scenario.problems import InputError
 from solver.scenario.tables import Tables
 

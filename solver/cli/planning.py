@@ -15,10 +15,10 @@ from solver.cli.common import (
     load_with_imports,
     options_from,
 )
-from solver.cli.console import Console, count, list_problems, say
+from solver.cli.console import Console, list_problems, say
 from solver.excel.saving import is_same_file, save_or_set_aside
 from solver.plan.plan import Plan
-from solver.scenario.digits import amount_text
+from solver.scenario.digits import amount_text, count
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
 from solver.scenario.tolerances import OPTIMAL_GAP

@@ -11,7 +11,8 @@ from solver.cli.common import (
     check_output,
     load_with_imports,
 )
-from solver.cli.console import count, say
+from solver.cli.console import say
+from solver.scenario.digits import count
 
 
 def add_commands(commands: Commands) -> None:

@@ -10,8 +10,7 @@ from solver.plan.columns import dated, dispatch_columns, named, units
 from solver.plan.flows import ends, stock_flows
 from solver.plan.plan import Plan
 from solver.plan.records import dispatch_rows, tally
-from solver.plan.route_tables import stops_text
-from solver.plan.routes import capacities
+from solver.plan.routes import capacities, stops_text
 from solver.plan.service import SLIVER, in_window, served, unmet_by_line, within_window
 from solver.scenario.scenario import DIMENSIONS, Floats, RouteKind, Scenario
 

@@ -9,17 +9,13 @@ import pandas as pd
 from solver.plan.columns import dated, dispatch_columns, named, site_columns, units
 from solver.plan.plan import Plan
 from solver.plan.records import group, tally
-from solver.plan.routes import Routes
+from solver.plan.routes import Routes, stops_text
 from solver.plan.service import served
 from solver.scenario.pricing import lane_terms, timetable
 from solver.scenario.scenario import Ints, Records, RouteKind, Scenario, Service
 
 TRIP = ["service", "period", "trip"]
 CALL = np.dtype([*((name, "i8") for name in (*TRIP, "stop", "site")), ("arrives", "O"), ("leaves", "O"), ("km", "f8")])
-
-
-def stops_text(scenario: Scenario, route: Service) -> str:
-    return " > ".join(scenario.sites[site] for site in route.stops)
 
 
 def planned_routes(scenario: Scenario, plan: Plan) -> pd.DataFrame:

@@ -53,6 +53,10 @@ def routes_of(scenario: Scenario) -> Routes:
     return _LISTED[scenario]
 
 
+def stops_text(scenario: Scenario, route: Service) -> str:
+    return " > ".join(scenario.sites[site] for site in route.stops)
+
+
 def departures(scenario: Scenario, route: Service) -> list[int]:
     """The periods in which a route is offered."""
     if route.kind is RouteKind.LISTED:

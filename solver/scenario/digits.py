@@ -1,4 +1,4 @@
-"""How many decimals an amount is shown with, so that a real cost never reads 0.00 whatever the unit of money."""
+"""Numbers as text. An amount gets so many decimals that a real cost never reads 0.00, whatever the unit of money."""
 
 import math
 
@@ -20,3 +20,8 @@ def amount_text(amount: float) -> str:
 
 def rounded(amount: float | None) -> float | None:
     return None if amount is None else round(amount, decimals(amount)) + 0.0
+
+
+def count(number: int, thing: str) -> str:
+    """Such as 1 row, or 1,200 rows."""
+    return f"{number:,} {thing}{'s' * (int(number) != 1)}"

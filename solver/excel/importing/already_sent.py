@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from math import isclose
 
 from solver.excel.importing.matching import ADD, UPDATE, Doubt, Matching
-from solver.excel.importing.reconciling import count
+from solver.scenario.digits import count
 from solver.scenario.names import name_key, text_of
 from solver.scenario.sent import BOOKED, PUT_BACK, SENT, Line, Record, Sending, tidy
 from solver.scenario.tables import Cell, Table, Tables

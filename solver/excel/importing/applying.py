@@ -12,10 +12,11 @@ from solver.excel.importing.export import Export
 from solver.excel.importing.matching import ADD, UPDATE, Doubt, Matching
 from solver.excel.importing.merging import Merged, changes, merge, total
 from solver.excel.importing.naming import take_names
-from solver.excel.importing.reconciling import Reconciliation, count
+from solver.excel.importing.reconciling import Reconciliation
 from solver.excel.importing.selecting import Selection, horizon
 from solver.scenario.cells import as_value
 from solver.scenario.check import check, in_order
+from solver.scenario.digits import count
 from solver.scenario.names import did_you_mean, label_key, name_key, quoted, text_of
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SHEETS

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from solver.excel.importing.matching import ADD, REPLACE, Matching
 from solver.excel.importing.merging import CHANGED, GONE, NEW, Change
 from solver.excel.importing.statuses import Status
+from solver.scenario.digits import count
 from solver.scenario.names import quoted
 
 
@@ -67,10 +68,6 @@ class Reconciliation:
             lines += [f"  {change.kind.capitalize()}: {change.name} ({change.detail})" for change in listed]
             lines += filter(None, [self.quantity_line(), self.cover_line(len(self.uncovered or ()))])
         return lines
-
-
-def count(number: int, word: str) -> str:
-    return f"{number:,} {word}{'s' * (number != 1)}"
 
 
 def row_list(numbers: list[int]) -> str:

@@ -6,6 +6,7 @@ from solver.excel import vocabulary
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import Doubt, Matching
 from solver.excel.wording import is_status, is_wanted, read_header, says, words_of
+from solver.scenario.digits import count
 from solver.scenario.names import name_key, quoted
 
 _OF_THE_ORDER = "status state type order document line product delivery ship total stock"
@@ -87,9 +88,8 @@ def _is_flag(export: Export, header: str, table: str) -> bool:
 def doubt_about(header: str, value: str, rows: int, matching: Matching) -> Doubt:
     take = matching.statuses | {header: (*matching.statuses.get(header, ()), value)}
     skip = matching.skip | {header: (*matching.skip.get(header, ()), value)}
-    count = f"{rows:,} row{'s' * (rows != 1)}"
     ask = "Can such stock be shipped?" if matching.table == "Policies" else "Are such goods still to be delivered?"
     return Doubt(
-        f"The column {quoted(header)} says {quoted(value)} in {count}. {ask}",
+        f"The column {quoted(header)} says {quoted(value)} in {count(rows, 'row')}. {ask}",
         {f"Take {value}": replace(matching, statuses=take), f"Leave out {value}": replace(matching, skip=skip)},
     )
