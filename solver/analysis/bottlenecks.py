@@ -1,6 +1,7 @@
 """Which limits are worth raising? Those that the plan comes close to, ranked by what a little more would save."""
 
 import math
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -77,11 +78,12 @@ def price_limits(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> LimitPrices:
     """Each limit is raised alone, by a tenth and by at least one unit or trip."""
-    jobs = Jobs(seconds, progress, stop, workers)
+    jobs = Jobs(seconds, progress, stop, workers, executor)
     book = CheckedBook(tables)
     scenario = book.scenario
     check_plan(scenario, plan)

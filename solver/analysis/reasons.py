@@ -1,6 +1,7 @@
 """Why is this order early, late or unmet? Either a limit forces it, or it saves money."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -79,11 +80,12 @@ def explain_orders(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> Reasons:
     """Of the given order lines, or of all, the `most` that fare worst. Given lines that are on time are said to be."""
-    jobs = Jobs(SHARE_FOR_PRICES * seconds, progress, stop, workers)
+    jobs = Jobs(SHARE_FOR_PRICES * seconds, progress, stop, workers, executor)
     book = CheckedBook(tables)
     scenario = book.scenario
     check_plan(scenario, plan)

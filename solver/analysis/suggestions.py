@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -114,11 +115,12 @@ def suggest_routes(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> Suggestions:
     """`most_drops` counts the stops after the first, and `most_km` includes the way back."""
-    jobs, book = Jobs(math.inf, progress, stop, workers), CheckedBook(tables)
+    jobs, book = Jobs(math.inf, progress, stop, workers, executor), CheckedBook(tables)
     check_plan(book.scenario, plan)
     if not 2 <= most_drops <= LIMIT_ON_DROPS:
         raise refusal(f"A suggested route can have from 2 to {LIMIT_ON_DROPS} stops after its first.")

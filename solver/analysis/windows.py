@@ -1,5 +1,6 @@
 """What is a delivery window worth? The discount that the firm could offer each retailer for one more period."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -88,11 +89,12 @@ def price_windows(
     seconds: float = SECONDS,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
 ) -> WindowPrices:
     """Each retailer's windows change alone, for all its products. The horizon stays as it is."""
-    jobs = Jobs(seconds, progress, stop, workers)
+    jobs = Jobs(seconds, progress, stop, workers, executor)
     check_plan(scenario, plan)
     asked, questions, plain = [], [], replace(scenario)
     for step in (1, -1):
