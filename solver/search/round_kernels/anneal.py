@@ -22,6 +22,7 @@ from solver.search.structs import Table
 
 BLINKS = 0.01
 WIDE = 0.05  # the share of moves that try every way and every day
+MANY_WAYS = 20  # for each site: with more, such moves are rarer in proportion
 MOST_SORTED = 200  # more retailers than this keep the order that they were taken out in
 REFUSED, GRANTED, UNASKED = 0, 1, 2  # the answer to a move that changes what the bases must supply
 
@@ -172,7 +173,7 @@ def anneal(
 
     if answer != UNASKED:
         conclude(p, s, w, answer == GRANTED)
-    w.blinks = BLINKS
+    w.blinks, wide = BLINKS, WIDE * min(1.0, MANY_WAYS * len(p.sites) / max(1, len(p.ways)))
     for made in range(moves):
         w.overloads += s.overloaded
         w.delays += s.overdue
@@ -180,7 +181,7 @@ def anneal(
         work, seed = w.work, choose_seed(p, s, w)
         allowance = -temperature * np.log(1 - chance(w)) + 1e-12 * p.fine
         w.allowance = allowance + (slack * chance(w) ** 3 if slack > 0 else 0.0)
-        w.wide, w.splits, w.bold = chance(w) < WIDE, chance(w) < splitting, chance(w) < 0.5
+        w.wide, w.splits, w.bold = chance(w) < wide, chance(w) < splitting, chance(w) < 0.5
         w.leniency = chance(w) ** 2 if w.splits else 1.0
         kind, draw = 0, chance(w)
         while kind < len(w.ruins) - 1 and draw >= w.ruins[kind].odds:

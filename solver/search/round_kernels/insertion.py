@@ -167,14 +167,16 @@ def find_trip(
         bundle = p.bundles[w.items[at].bundle]
         penalties += timing(bundle, day, bundle.early, bundle.late, bundle.units)
         cheapest += bundle.floor
-    found, stale = False, w.servings[site] - MEMORY
+    found, stale = False, 0 if w.wide else w.servings[site] - MEMORY
     for at in range(p.sites[site].first_way, p.sites[site].end_way):
+        if w.chosen[at] < stale:
+            continue
         way = p.ways[at]
         if way.floor > 0 and visited.stops == NONE and way.floor + cheapest * open_share >= best:
             break
         period, family = day - way.transit, p.families[way.family]
         slot = way.family * p.stride + period
-        if period < 1 or (w.chosen[at] < stale and not w.wide) or slot == w.shunned:
+        if period < 1 or slot == w.shunned:
             continue
         source, goods = family.base * p.stride + period + family.boards, penalties
         for item in range(w.first, w.end):
