@@ -19,9 +19,10 @@ from solver.search.rounds.snapshot import Snapshot
 FEW_MOVES, MANY_MOVES, CHILD_MOVES = 40, 3000, 300
 LONG_RUN = 0.7  # of what is left by then
 CROSSING_START, MUTATION_START = (0.5, 0.8), (0.2, 0.65)  # where a child joins the schedule of cooling
-CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15, "merge": 0.1, "loads": 0.15, "trunk": 0.3}
+CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15, "merge": 0.1, "loads": 0.15, "trunk": 0.5}
 MOST_LOADS = 1500  # drops × products × periods, above which CBC is too slow to replan the loads
 TRUNK_START, TRUNK_RUN = 0.8, 60  # for a new trunk: where the deliveries join the schedule, and their moves a stop
+RESTARTS = 0.0, 0.25, 0.4  # where a new member joins the schedule; the later ones keep the best plan's trunk
 POOLED_FROM = 0.3  # of a run: hotter plans have few trips worth keeping
 SLICE = 0.004  # seconds between two looks at the clock, the fines and the trips
 STEPS = 100  # of temperature, at least
@@ -61,7 +62,7 @@ class RoundsBreeder:
         run, steps = self._run, {"mutate": Step(CLAIMS["mutate"], lambda: self._breed(crossing=False))}
         if len(run.population.members) > 1 and "crossing" not in run.options.without:
             steps["cross"] = Step(CLAIMS["cross"], lambda: self._breed(crossing=True))
-        if run.budget.left * self._pace > MANY_MOVES * self._size / 2 or not run.population.plans:
+        if run.budget.left * self._pace > MANY_MOVES * self._size / 3 or not run.population.plans:
             steps["restart"] = Step(CLAIMS["restart"], self._restart)
         if self._searcher.needs_trunk:
             steps["trunk"] = Step(CLAIMS["trunk"], self._replan_trunk)
@@ -89,7 +90,8 @@ class RoundsBreeder:
 
     def _restart(self) -> None:
         self._searcher.restore(self._run.population.best.snapshot)
-        self._anneal(0.0, MANY_MOVES * self._size * self._random.uniform(0.2, 0.7), 0.8 * self._run.budget.left)
+        start = float(self._random.choice(RESTARTS))
+        self._anneal(start, MANY_MOVES * self._size * self._random.uniform(0.15, 0.5), 0.8 * self._run.budget.left)
 
     def _replan_trunk(self) -> None:
         self._searcher.restore(self._run.population.best.snapshot)

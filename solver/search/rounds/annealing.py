@@ -6,7 +6,7 @@ from solver.search.local.cooling import Cooling
 from solver.search.rounds.searcher import RoundsSearcher
 from solver.search.rounds.snapshot import Snapshot
 
-HOT, COLD = 1.5, 0.04  # temperatures, as shares of the plan's scale
+HOT, COLD = 2.0, 0.07  # temperatures, as shares of the plan's scale
 KEEPING, GENTLE = 0.35, 0.7  # joining the schedule here reshapes a plan without melting it, or keeps its outline
 JOIN = 0.1  # before this, deliveries change too fast for trunk trips to be worth planning
 TRUNK_NEW, TRUNK_KEPT = (
@@ -15,13 +15,14 @@ TRUNK_NEW, TRUNK_KEPT = (
 )  # where the trunk joins its own schedule: to be planned afresh, or to keep its outline
 TRUNK_HEAT, TRUNK_HASTE = 0.5, 1.2  # it runs cooler and is firm sooner, so that warm deliveries can still adapt to it
 TRUNK_MOVES = 0.3  # for each move of deliveries
-SLACK = 1.0  # scales: a move that looks dearer by up to this is still priced with its trunk, which may have room
+SLACK = 3.0  # scales: a move that looks dearer by up to this is still priced with its trunk, which may have room
 REPRICE_EVERY = 0.08  # of the run
 USUAL_FINES = 5.0, 0.2  # for load and for time, as shares of the scale, until the search has steered them
 LEAST_FINES = 0.01  # of those: a fine that has had nothing to do must be able to catch up
 BROKEN, BROKEN_SHARE = 0.7, 0.05  # the trips that break a limit, on average: at least so many, and at first this share
+QUENCH = 0.05  # the temperature falls by this further factor in the strict end of a run
 MENDING_STEPS = 10  # by which the fines rise to their highest, if a run ends with a limit broken
-STRICT_FROM, SELDOM = 0.93, 0.15  # and from this point of the run, so many
+STRICT_FROM, SELDOM = 0.9, 0.15  # and from this point of the run, so many
 
 
 class Annealing:
@@ -48,7 +49,8 @@ class Annealing:
             self._step_trunk((at - self._join_at) / max(1 - self._join_at, 1e-9), int(moves * self._trunk_moves) + 1)
         trips = searcher.last_leg.solution.trip_count
         tolerated = max(BROKEN, BROKEN_SHARE * trips * (1 - at)) if progress < STRICT_FROM else SELDOM
-        searcher.anneal(moves, self._scale * HOT * (COLD / HOT) ** at, tolerated, SLACK * self._scale)
+        quench = QUENCH ** (max(0.0, progress - STRICT_FROM) / (1 - STRICT_FROM))
+        searcher.anneal(moves, self._scale * HOT * (COLD / HOT) ** at * quench, tolerated, SLACK * self._scale)
         self._keep_if_best()
 
     def _step_trunk(self, progress: float, moves: int) -> None:
