@@ -5,7 +5,6 @@ from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QSize, Qt, QUrl
 from PySide6.QtGui import (
-    QDesktopServices,
     QImage,
     QKeySequence,
     QShortcut,
@@ -26,6 +25,7 @@ from PySide6.QtWidgets import (
 
 import resources
 from gui import theme
+from gui.outside import open_outside
 from gui.widgets import tell
 from solver import __version__
 from solver.cli.logs import log_path
@@ -129,7 +129,7 @@ class Manual(QWidget):
 
     def _follow(self, link: QUrl) -> None:
         if link.scheme() in ("http", "https"):
-            QDesktopServices.openUrl(link)
+            open_outside(link)
         else:
             self.turn_to(link.fileName(), link.fragment())
 
@@ -156,7 +156,7 @@ def show_manual(window: QWidget, page: str) -> None:
 
 
 def show_log() -> None:
-    QDesktopServices.openUrl(QUrl.fromLocalFile(str(log_path())))
+    open_outside(log_path())
 
 
 def about(window: QWidget) -> None:

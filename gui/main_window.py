@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from platformdirs import user_data_path
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer, QUrl, Signal
-from PySide6.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QToolButton, QVBoxLayout, QWidget
 
 from gui import theme
@@ -15,6 +15,7 @@ from gui.editors.page import TablePage
 from gui.exports import Exports
 from gui.files import Files
 from gui.menus import Menus
+from gui.outside import open_outside
 from gui.plan_page import PlanPage
 from gui.recovery import RecoveryBanner
 from gui.shell import Shell
@@ -62,7 +63,7 @@ class MainWindow(Shell):
         self._exported = Path()
         show, dismiss = QPushButton(self.tr("Open It")), QPushButton(self.tr("Close"))
         self.export_notice = Banner(show, dismiss)
-        show.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._exported))))
+        show.clicked.connect(lambda: open_outside(self._exported))
         for button in (show, dismiss):
             button.clicked.connect(self.export_notice.hide)
         self._centre = QWidget()
