@@ -24,8 +24,6 @@ UNUSED_MODULES = [
     *("python_calamine", "pypdf"),  # pandas offers to read with these, and we never ask it to
     *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtSql", "PySide6.QtUiTools"),
 ]
-USED_FONTS = ("FiraGO_Regular", "FiraGO_Bold", "NotoSans_Regular", "NotoSansSymbols2_Regular")
-UNUSED_MODULES += [name for name in collect_submodules("pymupdf_fonts") if not name.endswith(("_fonts", *USED_FONTS))]
 # Dropping a plug-in before the analysis also drops the libraries that only it needs, such as all of GTK.
 UNUSED_QT = re.compile(
     r"egldeviceintegrations|plugins.generic|plugins.tls|networkinformation|xcbglintegrations|wayland-graphics|opengl32sw"

@@ -58,7 +58,7 @@ def test_many_scripts_print_on_a_computer_without_fonts(tmp_path, monkeypatch):
     assert_prints(tmp_path, SCRIPTS)
 
 
-@pytest.mark.skipif(not any(font.has("서") for font in fonts.other_fonts()), reason="needs an East Asian font")
+@pytest.mark.skipif(not any(fonts.fonts_with("서", False)), reason="needs an East Asian font")
 def test_east_asian_names_print_in_the_computers_fonts_and_can_be_searched_for(tmp_path):
     assert_prints(tmp_path, EAST_ASIAN)
     # pypdf puts a zero before each character of an OpenType font.
@@ -73,8 +73,8 @@ def test_a_character_that_no_font_has_prints_as_its_number_with_a_warning(tmp_pa
     assert "[U+5317] {nb} box" in text_of(PdfReader(tmp_path / "papers.pdf").pages[-1])
 
 
-def test_arabic_letters_are_joined(tmp_path):
-    document = Document(tmp_path)
+def test_arabic_letters_are_joined():
+    document = Document()
     assert document.width("ببب") < 0.8 * 3 * document.width("ب")
 
 

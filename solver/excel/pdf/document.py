@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from fpdf import FPDF
@@ -18,7 +17,7 @@ from fpdf.bidi import BidiParagraph
 from fpdf.output import OutputProducer
 from fpdf.syntax import PDFString
 
-from solver.excel.pdf.fonts import Font, main_font, other_fonts
+from solver.excel.pdf.fonts import fonts_with, has, main_font
 from solver.excel.saving import safe_save
 from solver.scenario.schema import FORMAT_VERSION
 
@@ -33,8 +32,8 @@ logging.getLogger("fontTools").setLevel(logging.ERROR)  # it warns of each table
 @contextmanager
 def new_document(path: Path, title: str) -> Iterator["Document"]:
     """Saves it at the end of the block. Raises SaveError, and then any old file is untouched."""
-    with safe_save(path) as temporary, TemporaryDirectory(prefix="freightplan-", ignore_cleanup_errors=True) as folder:
-        document = Document(Path(folder))
+    with safe_save(path) as temporary:
+        document = Document()
         document.pdf.set_title("".join(filter(str.isprintable, title)))
         document.pdf.set_creator("Freightplan")
         yield document
@@ -49,28 +48,29 @@ class _Versioned(OutputProducer):
 
 
 class _Run(NamedTuple):
-    """A stretch of a line that runs one way."""
+    """A stretch of a line that runs one way, in one font."""
 
     text: str
+    font: str
     direction: str  # ltr or rtl; blank if it needs no shaping
     width: float  # at size 1
 
 
 class Document:
-    def __init__(self, font_folder: Path) -> None:
+    def __init__(self) -> None:
         self.pdf = pdf = FPDF(unit="pt", format=(WIDTH, HEIGHT))
         pdf.set_auto_page_break(False)
         pdf.alias_nb_pages("")  # or a name with {nb} in it would change
         pdf.c_margin = 0
         self._unprintable: set[str] = set()  # the characters that no font has
-        self._folder = font_folder
-        self._families: dict[Font, str] = {}
-        self._fallbacks: list[Font] = []
-        self._found: dict[str, bool] = {}
+        self._families: dict[str, str] = {}  # fpdf2's name for each font's file
+        self._found: dict[tuple[str, bool], str] = {}
         self._texts: dict[tuple[str, bool], list[_Run]] = {}
-        self._font: tuple[bool, float] | None = None
+        self._font: tuple[str, float] | None = None
         self._ink = ""
-        self._main = {bold: self._add(main_font(bold)) for bold in (False, True)}
+        self._main = {bold: main_font(bold) for bold in (False, True)}
+        for font in self._main.values():
+            self._add(font)
 
     def add_page(self) -> None:
         self.pdf.add_page()
@@ -99,12 +99,12 @@ class Document:
         runs = self._runs(text, bold)
         if right:
             x -= self.width(text, bold) * size
-        self._use(bold, size)
         if colour != self._ink:
             self._ink = colour
             self.pdf.set_text_color(*_rgb(colour))
             self.pdf.set_fill_color(*_rgb(colour))  # where the two differ, fpdf2 spells the colour out for each text
         for run in runs:
+            self._use(run.font, size)
             if run.direction:
                 with self._shaping(run.direction):
                     self.pdf.set_xy(x, baseline - 0.8 * size)
@@ -147,72 +147,71 @@ class Document:
     def _runs(self, text: str, bold: bool) -> list[_Run]:
         if (runs := self._texts.get((text, bold))) is None:
             if text.isascii() and text.isprintable():
-                runs = [self._measured(text, "", bold)]
+                runs = [self._measured(text, self._main[bold], "")]
             else:
                 runs = []
                 spaced = re.sub(r"[\s\x00-\x1f\x7f-\x9f]", " ", unicodedata.normalize("NFC", text))
-                for part, is_backwards in directed_runs(spaced):
-                    part = "".join(self._printable(each, bold) for each in part)
-                    is_plain = _NEEDS_NO_SHAPING.fullmatch(part) and all(map(main_font(bold).has, part))
-                    if part:
-                        runs.append(self._measured(part, "rtl" if is_backwards else "" if is_plain else "ltr", bold))
+                for stretch, is_backwards in directed_runs(spaced):
+                    for font, part in self._by_font(stretch, bold)[:: -1 if is_backwards else 1]:
+                        direction = "rtl" if is_backwards else "" if _NEEDS_NO_SHAPING.fullmatch(part) else "ltr"
+                        runs.append(self._measured(part, font, direction))
             self._texts[text, bold] = runs
         return runs
 
-    def _measured(self, text: str, direction: str, bold: bool) -> _Run:
-        if not direction:
-            widths: Any = self.pdf.fonts[self._main[bold]].cw
-            return _Run(text, "", sum(widths[ord(each)] for each in text) / 1000)
-        self._use(bold, 10)
-        with self._shaping(direction):
-            return _Run(text, direction, self.pdf.get_string_width(text) / 10)
-
-    def _printable(self, character: str, bold: bool) -> str:
+    def _by_font(self, text: str, bold: bool) -> list[tuple[str, str]]:
         """A character that no font has is printed as its number, so that two names never look the same."""
-        category = unicodedata.category(character)
-        if "VARIATION SELECTOR" in unicodedata.name(character, "") or (category == "Cf" and character not in _JOINERS):
-            return ""
-        if category != "Cs" and main_font(bold).has(character):
-            return character
-        if character not in self._found:
-            self._found[character] = category != "Cs" and self._find_font(character)
-        if self._found[character]:
-            return character
-        self._unprintable.add(character)
-        return f"[U+{ord(character):04X}]"
-
-    def _find_font(self, character: str) -> bool:
-        if any(font.has(character) for font in self._fallbacks):
-            return True
-        for font in (font for font in other_fonts() if font.has(character)):
-            try:
-                self._add(font)
-            except Exception:  # fontTools may raise anything at all on one of the system's files
-                if font.is_packaged:
-                    raise
+        pieces: list[tuple[str, str]] = []
+        for character in text:
+            category = unicodedata.category(character)
+            if "VARIATION SELECTOR" in unicodedata.name(character, "") or (
+                category == "Cf" and character not in _JOINERS
+            ):
                 continue
-            self._fallbacks.append(font)
-            self.pdf.set_fallback_fonts([self._families[each] for each in self._fallbacks], exact_match=False)
-            return True
-        return False
+            if category[0] in "MC" and pieces and has(pieces[-1][0], character):
+                pieces.append((pieces[-1][0], character))  # a mark or a joiner is shaped with its letter
+            elif font := self._font_for(character, bold):
+                pieces.append((font, character))
+            else:
+                self._unprintable.add(character)
+                pieces.append((self._main[bold], f"[U+{ord(character):04X}]"))
+        return [(font, "".join(part for _, part in some)) for font, some in groupby(pieces, lambda piece: piece[0])]
 
-    def _add(self, font: Font) -> str:
-        family = f"font{len(self._families)}"
-        self.pdf.add_font(family, fname=font.file(self._folder))
-        self._families[font] = family
-        return family
+    def _font_for(self, character: str, bold: bool) -> str:
+        """Blank if there is none."""
+        if (character, bold) not in self._found:
+            self._found[character, bold] = next(filter(self._can_embed, fonts_with(character, bold)), "")
+        return self._found[character, bold]
 
-    def _use(self, bold: bool, size: float) -> None:
-        if self._font != (bold, size):
-            self._font = bold, size
-            self.pdf.set_font(self._main[bold], size=size)
+    def _can_embed(self, font: str) -> bool:
+        try:
+            self._add(font)
+        except Exception:  # fontTools may raise anything at all on one of the system's files
+            return False
+        return True
+
+    def _add(self, font: str) -> None:
+        if font not in self._families:
+            self.pdf.add_font(family := f"font{len(self._families)}", fname=font)
+            self._families[font] = family
+
+    def _measured(self, text: str, font: str, direction: str) -> _Run:
+        if not direction:
+            widths: Any = self.pdf.fonts[self._families[font]].cw
+            return _Run(text, font, "", sum(widths[ord(each)] for each in text) / 1000)
+        self._use(font, 10)
+        with self._shaping(direction):
+            return _Run(text, font, direction, self.pdf.get_string_width(text) / 10)
+
+    def _use(self, font: str, size: float) -> None:
+        if self._font != (font, size):
+            self._font = font, size
+            self.pdf.set_font(self._families[font], size=size)
 
     @contextmanager
     def _shaping(self, direction: str) -> Iterator[None]:
         self.pdf.set_text_shaping(True, features={"liga": False}, direction=direction)
         yield
         self.pdf.set_text_shaping(False)
-        self.pdf.current_font_is_set_on_page = False  # the last font that it drew with may have been a fallback
 
 
 def directed_runs(text: str) -> list[tuple[str, bool]]:

@@ -1,53 +1,48 @@
-"""Finds fonts for a text: first FiraGO and Noto Sans, which are installed with the product, then the system's."""
+"""Finds fonts for a text: first the Noto Sans fonts in resources/fonts, then the system's.
+
+Those that come with the product are first so that a paper breaks into the same lines and pages on every computer.
+"""
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import pymupdf_fonts
 import uharfbuzz as hb
 
+import resources
+
+FOLDER = Path(resources.__file__).parent / "fonts"
 _OUTLINES = {"glyf", "CFF "}
 _PICTURES = {"CBDT", "COLR", "sbix", "SVG "}
 
 
-@dataclass(frozen=True)
-class Font:
-    source: str  # the name of a font in pymupdf-fonts, or the path of one of the system's
-    is_packaged: bool = True
-
-    def has(self, character: str) -> bool:
-        font = _opened(self)
-        return bool(font and font.get_nominal_glyph(ord(character)))
-
-    def file(self, folder: Path) -> Path:
-        """fpdf2 reads only files, so a packaged font is put in `folder`."""
-        if not self.is_packaged:
-            return Path(self.source)
-        path = folder / f"{self.source}.ttf"
-        path.write_bytes(pymupdf_fonts.myfont(self.source))
-        return path
+def main_font(bold: bool) -> str:
+    """It has Latin, Greek and Cyrillic."""
+    return str(FOLDER / f"NotoSans-{'Bold' if bold else 'Regular'}.ttf")
 
 
-def main_font(bold: bool) -> Font:
-    """It has Latin, Greek, Cyrillic, Arabic, Hebrew, Thai, Devanagari and Georgian."""
-    return Font("figbo" if bold else "figo")
+def fonts_with(character: str, bold: bool) -> Iterator[str]:
+    """The best first."""
+    yield from (font for font in _own_fonts(bold) if has(font, character))
+    yield from (font for font in system_fonts() if has(font, character))
 
 
-def other_fonts() -> Iterator[Font]:
-    yield Font("notos")  # rarer letters of the first three
-    yield Font("symbol2")
-    for path in system_fonts():
-        yield Font(path, is_packaged=False)
+def has(font: str, character: str) -> bool:
+    opened = _opened(font)
+    return bool(opened and opened.get_nominal_glyph(ord(character)))
 
 
 @cache
-def _opened(font: Font) -> "hb.Font | None":
+def _own_fonts(bold: bool) -> list[str]:
+    return [str(path) for path in sorted(FOLDER.glob("*.ttf"), key=lambda path: (("Bold" in path.name) != bold, path))]
+
+
+@cache
+def _opened(font: str) -> "hb.Font | None":
     """None for a file that cannot be read, or that holds coloured pictures or no outlines."""
     try:
-        face = hb.Face(pymupdf_fonts.myfont(font.source) if font.is_packaged else hb.Blob.from_file_path(font.source))
+        face = hb.Face(hb.Blob.from_file_path(font))
     except (hb.HarfBuzzError, OSError):
         return None
     tables = set(face.table_tags)
