@@ -2,11 +2,14 @@
 
 from datetime import time
 
+import numpy as np
 import pytest
 
 from solver.plan.audit import audit
 from solver.scenario.check import build
 from solver.search.replanning import replan
+from solver.search.rounds.annealing import Annealing
+from solver.search.rounds.searcher import RoundsSearcher
 from tests.scenarios import order, random_tables, route, row, with_firm_rounds, with_locks
 from tests.search.test_version_2_model import BY_HAND, EARLY
 from tests.search.version_2_cases import TWO_GOODS, legs, vans
@@ -186,3 +189,20 @@ def test_a_random_plan_passes_the_audit_and_a_search_from_it_ends_no_dearer(seed
         again = replan(scenario, plan, moves=10, seed=seed, heat=0)
         assert audit(scenario, plan) == audit(scenario, again) == []
         assert again.cost <= plan.cost + 1e-4 * plan.at_stake
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_snapshot_comes_back_as_it_was_however_low_the_fines(seed):
+    """Orders that were left unmet must not be served on the way, by overloading a van or by a further trunk trip."""
+    tables = random_tables(seed, listed=0.4, solvable=True, rounds=True, carriers=seed % 3 == 0)
+    tables["Settings"].rows[:] = [each for each in tables["Settings"].rows if each[0] != "Unmet penalty"]
+    tables["Settings"].rows.append(["Unmet penalty", 12])
+    searcher = RoundsSearcher(build(tables)[0], seed)
+    searcher.begin(None)
+    Annealing(searcher, searcher.last_leg.scale(), 1.0).finish()
+    searcher.anneal(200, 0.0, 0.01)
+    before, cost = searcher.snapshot(), searcher.plan().cost
+    searcher.last_leg.least_fines = np.zeros(2)
+    searcher.last_leg.set_fines(np.full(2, 1e-6))
+    searcher.restore(before)
+    assert searcher.plan().cost == pytest.approx(cost)

@@ -62,8 +62,11 @@ def line_up(p: Problem, s: Solution, w: Scratch, index: int) -> None:
 
 
 @kernel
-def rebuild(p: Problem, s: Solution, w: Scratch, bundles: np.ndarray, given: np.ndarray) -> None:
-    """Take out some bundles, send the given trips with them, and serve the rest greedily, in the order given."""
+def rebuild(p: Problem, s: Solution, w: Scratch, bundles: np.ndarray, given: np.ndarray, optional: bool) -> None:
+    """Take out some bundles, send the given trips with them, and serve the rest greedily, in the order given.
+
+    What may go unmet is served only with `optional`. The caller must then `recount`.
+    """
     begin(w)
     w.allowance, w.leniency, w.blinks, w.wide, w.splits = NEVER, 1.0, 0.0, True, False
     for index in bundles:
@@ -76,6 +79,8 @@ def rebuild(p: Problem, s: Solution, w: Scratch, bundles: np.ndarray, given: np.
             at, w.logged = end, 0
     for index in bundles:
         line_up(p, s, w, index)
+        if p.bundles[index].optional and not optional:
+            s.progress[index].waiting = NONE
     w.wide = False
     recreate(p, s, w, False)
     finish(p, s, w, True)

@@ -82,19 +82,19 @@ class DeliverySearcher:
         self.forget()
         self.set_fines(self.fines)
 
-    def restore(self, deliveries: Records = NOTHING) -> None:
-        """Start afresh from some trips, and serve greedily what they leave open."""
+    def restore(self, deliveries: Records = NOTHING, optional: bool = True) -> None:
+        """Start afresh from some trips, and serve greedily what they leave open: with `optional`, also what may be."""
         self.clear()
-        self.replace(np.ones(len(self.problem.bundles), bool), deliveries)
+        self.replace(np.ones(len(self.problem.bundles), bool), deliveries, optional)
 
-    def replace(self, bundles: Flags, deliveries: Records = NOTHING) -> None:
+    def replace(self, bundles: Flags, deliveries: Records = NOTHING, optional: bool = True) -> None:
         """Serve some bundles on the given trips as far as the limits allow, and the rest of them greedily."""
         p = self.problem
         chosen = np.flatnonzero(bundles)
         sites = p.bundles["site"][chosen]
         bulk = np.bincount(sites, p.bundles["volume"][chosen] * p.per_volume, len(p.sites))
         key = (p.sites["remoteness"] + 1e-9) * np.sqrt(bulk + 1e-9) * self.random.uniform(0.7, 1.3, len(p.sites))
-        rebuild(p, self.solution, self.scratch, chosen[np.argsort(-key[sites], kind="stable")], deliveries)
+        rebuild(p, self.solution, self.scratch, chosen[np.argsort(-key[sites], kind="stable")], deliveries, optional)
         recount(p, self.solution, self.scratch, False)
 
     def focus(self, bundles: Flags | None) -> None:

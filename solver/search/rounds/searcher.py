@@ -59,21 +59,25 @@ class RoundsSearcher:
         """A first plan, made with fines so high that it breaks a limit only where it must."""
         self.last_leg.set_fines(self.last_leg.most_fines)
         if start is None:
-            self.lay()
+            self.lay(optional=True)
         else:
             self.adopt(start)
 
     def adopt(self, plan: Plan) -> None:
         """The plan may have been made for other data."""
-        self.lay(plans.from_plan(self.layout, plan))
+        self.lay(plans.from_plan(self.layout, plan), optional=True)
         if self.needs_trunk:
             self.join(plan)
 
-    def lay(self, deliveries: Records = NOTHING) -> None:
-        """Start afresh from some deliveries, apart from the trunk, and serve greedily what they leave open."""
+    def lay(self, deliveries: Records = NOTHING, optional: bool = False) -> None:
+        """Start afresh from some deliveries, apart from the trunk, and serve greedily what must not stay open.
+
+        Without `optional`, what the search has chosen to leave unmet stays so. Serving it greedily would take no heed
+        of the trunk trips that it needs, and might break a limit for a fine.
+        """
         self.joined = False
         self._shared.give_back(self.last_leg)
-        self.last_leg.restore(deliveries)
+        self.last_leg.restore(deliveries, optional)
 
     def restore(self, snapshot: Snapshot) -> None:
         self.lay(snapshot.deliveries)
