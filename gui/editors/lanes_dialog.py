@@ -23,7 +23,7 @@ from gui.editors.amount_box import AmountBox
 from gui.editors.edits import names_in
 from gui.editors.preview import Preview
 from gui.widgets import Banner, Label, counted, scrolling
-from solver.scenario.lanes import LanePrice, LaneRules, generate_lanes
+from solver.scenario.direct_routes import LanePrice, LaneRules, generate_lanes
 from solver.scenario.names import name_key, text_of
 
 

@@ -12,8 +12,9 @@ from gui.views.words import percent
 from solver.excel.paper_words import product_names, site_names
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
-from solver.plan.service import SLIVER, orders_of_lines, served, unmet_by_line, within_window
+from solver.plan.service import orders_of_lines, served, unmet_by_line, within_window
 from solver.scenario.scenario import Floats, Ints, Scenario
+from solver.scenario.tolerances import DUST
 
 translate = QCoreApplication.translate
 
@@ -71,7 +72,7 @@ def find_deliveries(scenario: Scenario, plan: Plan) -> Deliveries:
     delay = arrives - lines["due"][line]
     timed = [np.bincount(line[when], quantity[when], len(lines)) for when in (delay == 0, delay < 0, delay > 0)]
     units = np.column_stack([lines["covered"], *timed, unmet_by_line(scenario, plan.unmet)])
-    status = ((units > SLIVER) * np.arange(len(Status))).max(axis=1)
+    status = ((units > DUST) * np.arange(len(Status))).max(axis=1)
     opens, closes = scenario.windows_of(lines)
     first_part = np.searchsorted(line, np.arange(len(lines) + 1))
     outside = np.bincount(line, quantity * ~within_window(scenario, line, arrives), len(lines)) + units[:, Status.UNMET]

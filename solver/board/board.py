@@ -15,8 +15,9 @@ from solver.plan.loads import split
 from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
 from solver.plan.records import dispatch_rows, group, merged
 from solver.plan.routes import Routes, capacities
-from solver.plan.service import SLIVER, orders_of_lines, served
+from solver.plan.service import orders_of_lines, served
 from solver.scenario.scenario import Floats, Ints, Records, Scenario, Service
+from solver.scenario.tolerances import DUST
 
 TRAY = -1  # in place of a trip
 STOCK = -1  # in place of an order, or of its line
@@ -182,7 +183,7 @@ def _by_order_line(scenario: Scenario, plan: Plan, goods: Records, carrier: Ints
     tray["trip"], tray["site"], tray["product"] = TRAY, lines["retailer"], lines["product"]
     tray["line"] = np.arange(len(lines))
     tray["quantity"] = lines["quantity"] - lines["covered"] - np.bincount(line, quantity, len(lines))
-    return np.concatenate([parts, whole[whole["quantity"] > SLIVER], tray[tray["quantity"] > 10 * SLIVER]])
+    return np.concatenate([parts, whole[whole["quantity"] > DUST], tray[tray["quantity"] > 10 * DUST]])
 
 
 def as_loads(trips: Sequence[Trip], cargo: Records) -> Records:

@@ -12,7 +12,6 @@ from solver.board.restocking import Reload, restock
 from solver.plan.audit import Fault
 from solver.plan.flows import stock_flows
 from solver.plan.plan import Plan
-from solver.plan.service import SLIVER
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +46,7 @@ def try_out(edit: Edit) -> Outcome:
         change = (stock_flows(scenario, plan.routes, plan.shipments)[2] - board.stock).sum(axis=1)
         largest = change[np.arange(len(change)), np.abs(change).argmax(axis=1)].tolist()
         restocked = [
-            (site, units) for site, units in zip(scenario.warehouses, largest, strict=True) if abs(units) > SLIVER
+            (site, units) for site, units in zip(scenario.warehouses, largest, strict=True) if abs(units) > DUST
         ]
     dearer = plan.cost_above(board.plan)
     return Outcome(plan, faults, broken, dearer, edit.trips, edit.target, reloads, restocked, overtakes, is_change)

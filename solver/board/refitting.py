@@ -12,9 +12,9 @@ from solver.plan.columns import on_day
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
 from solver.plan.records import tally
-from solver.plan.service import SLIVER
 from solver.plan.sheets import read_plan
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
+from solver.scenario.tolerances import DUST
 
 
 def refit(scenario: Scenario, sheets: Mapping[str, pd.DataFrame]) -> tuple[Plan, list[str]]:
@@ -37,7 +37,7 @@ def refit(scenario: Scenario, sheets: Mapping[str, pd.DataFrame]) -> tuple[Plan,
     ]
     cargo["quantity"] -= surplus
     edit = Edit(Board(scenario, plan, ()))
-    edit.cargo = cargo[cargo["quantity"] > SLIVER]
+    edit.cargo = cargo[cargo["quantity"] > DUST]
     edit.tidy({int(at) for at, _ in taken_off})
     return plan_of(scenario, edit.trips, edit.cargo, unmet), notes
 
@@ -53,7 +53,7 @@ def _matched(scenario: Scenario, cargo: Records, arrives: Ints, unmet: Records) 
     balance = tally(shape, (cargo["site"][final], cargo["product"][final]), cargo["quantity"][final])
     balance += tally(shape, (unmet["retailer"], unmet["product"]), unmet["quantity"])
     balance -= tally(shape, (orders["retailer"], orders["product"]), orders["quantity"])
-    changed = np.abs(balance) > 10 * SLIVER
+    changed = np.abs(balance) > 10 * DUST
     changed[unmet["retailer"], unmet["product"]] |= unmet["quantity"] > orders["quantity"][scenario.order_index(unmet)]
     short = np.where(changed[orders["retailer"], orders["product"]], orders["quantity"], 0)
     surplus = np.where(final & changed[cargo["site"], cargo["product"]], cargo["quantity"], 0)
@@ -68,7 +68,7 @@ def _matched(scenario: Scenario, cargo: Records, arrives: Ints, unmet: Records) 
                 if earliest[at] <= arrives[row] <= latest[at]:
                     units = min(short[at], surplus[row])
                     short[at], surplus[row] = short[at] - units, surplus[row] - units
-    left = orders[short > SLIVER]
-    left["quantity"] = short[short > SLIVER]
+    left = orders[short > DUST]
+    left["quantity"] = short[short > DUST]
     kept = unmet[~changed[unmet["retailer"], unmet["product"]]]
-    return np.sort(np.concatenate([kept, left])), np.where(surplus > SLIVER, surplus, 0)
+    return np.sort(np.concatenate([kept, left])), np.where(surplus > DUST, surplus, 0)

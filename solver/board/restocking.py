@@ -12,9 +12,9 @@ from solver.board.edits import Edit
 from solver.plan.flows import ends, stock_flows
 from solver.plan.records import merged, tally
 from solver.plan.routes import Routes
-from solver.plan.service import SLIVER
 from solver.scenario.pricing import lane_route
 from solver.scenario.scenario import Floats, RouteKind, Service
+from solver.scenario.tolerances import DUST
 
 MOST_RELAYS = 2  # warehouses through which goods are fetched
 
@@ -36,10 +36,10 @@ def restock(edit: Edit) -> list[Reload]:
         return []
     trunks = _Trunks(edit)
     trunks.take_off_surplus()
-    for site, product, period in np.argwhere(trunks.stock < trunks.least - SLIVER).tolist():
+    for site, product, period in np.argwhere(trunks.stock < trunks.least - DUST).tolist():
         trunks.bring(site, product, period, trunks.least[site, product, period] - trunks.stock[site, product, period])
     trunks.take_off_surplus()
-    reloads = [Reload(*key, units) for key, units in sorted(trunks.changes.items()) if abs(units) > SLIVER]
+    reloads = [Reload(*key, units) for key, units in sorted(trunks.changes.items()) if abs(units) > DUST]
     if reloads:
         rows = [
             (*each[:3], edit.trips[each.trip].route.stops[each.alight], each.product, STOCK, each[4])
@@ -47,7 +47,7 @@ def restock(edit: Edit) -> list[Reload]:
         ]
         is_stock = edit.cargo["line"] == STOCK
         stock = merged(np.concatenate([edit.cargo[is_stock], np.array(rows, CARGO)]), "quantity")
-        edit.cargo = np.concatenate([edit.cargo[~is_stock], stock[stock["quantity"] > SLIVER]])
+        edit.cargo = np.concatenate([edit.cargo[~is_stock], stock[stock["quantity"] > DUST]])
     edit.tidy({key[0] for key in trunks.changes})
     return reloads
 
@@ -91,7 +91,7 @@ class _Trunks:
     def take_off_surplus(self) -> None:
         """Goods that would now lie in a warehouse to the end stay where they came from."""
         for _ in range(MOST_RELAYS + 1):
-            for site, product in np.argwhere(self.stock[:, :, -1] > self.before[:, :, -1] + SLIVER).tolist():
+            for site, product in np.argwhere(self.stock[:, :, -1] > self.before[:, :, -1] + DUST).tolist():
                 for arrives, *ride in self._rides[site]:
                     key = (ride[0], ride[1], ride[2], product)
                     if self.carried[key] > 0:
@@ -101,19 +101,19 @@ class _Trunks:
 
     def bring(self, site: int, product: int, by: int, units: float, relays: int = 0) -> None:
         """On the latest trips that have room, and then on new ones."""
-        units = math.ceil(units - SLIVER) if self.scenario.whole_units else units
+        units = math.ceil(units - DUST) if self.scenario.whole_units else units
         for arrives, *ride in list(self._rides[site]):
-            if units > SLIVER and arrives <= by:
+            if units > DUST and arrives <= by:
                 units -= self._carry((ride[0], ride[1], ride[2], product), units, relays)
-        for route, period, board, alight in self._departures(site, by) if self._may_add and units > SLIVER else ():
-            while units > SLIVER and self._has_spare_trip(route, period):
+        for route, period, board, alight in self._departures(site, by) if self._may_add and units > DUST else ():
+            while units > DUST and self._has_spare_trip(route, period):
                 at = self.edit.add_trip(route, period)
                 if not (carried := self._carry((at, board, alight, product), units, relays)):
                     self.edit.trips[at] = self.edit.trips[at]._replace(vehicles=0)
                     break
                 self._note_rides(at)
                 units -= carried
-            if units <= SLIVER:
+            if units <= DUST:
                 return
 
     def _carry(self, key: tuple[int, int, int, int], units: float, relays: int) -> float:
@@ -126,7 +126,7 @@ class _Trunks:
         if not (scenario.carries[route.vehicle, product] and scenario.admits[calls[0], route.vehicle].all()):
             return 0.0
         units = min(units, self._room(key))
-        if units > SLIVER and origin in scenario.warehouses and relays < MOST_RELAYS:
+        if units > DUST and origin in scenario.warehouses and relays < MOST_RELAYS:
             self.bring(origin, product, leaves, units - self._spare(origin, product, leaves), relays + 1)
         units = self._whole(min(units, self._room(key), self._spare(origin, product, leaves)))
         self._load(key, units)
@@ -150,7 +150,7 @@ class _Trunks:
         return self._whole(float((free[size > 0] / size[size > 0]).min(initial=1e15)))
 
     def _whole(self, units: float) -> float:
-        return 0.0 if units <= SLIVER else math.floor(units + SLIVER) if self.scenario.whole_units else units
+        return 0.0 if units <= DUST else math.floor(units + DUST) if self.scenario.whole_units else units
 
     def _load(self, key: tuple[int, int, int, int], units: float) -> None:
         if not units:

@@ -76,14 +76,14 @@ def working_periods(plan: Plan) -> list[int]:
 def trips_of(scenario: Scenario, plan: Plan, period: int) -> list[Trip]:
     """Those that leave in the period, and those that left earlier and load in it. Consignments come last."""
     facts = manifest(scenario, plan)
-    sent, items = facts.carriers, facts.items
+    sent, items = facts.load_lists, facts.items
     loaded_in = (
-        sent["period"][items["carrier"]] + plan.routes.offsets[sent["service"][items["carrier"]], items["board"]]
+        sent["period"][items["load_list"]] + plan.routes.offsets[sent["service"][items["load_list"]], items["board"]]
     )
     is_wanted = sent["period"] == period
-    is_wanted[items["carrier"][loaded_in == period]] = True
+    is_wanted[items["load_list"][loaded_in == period]] = True
     goods = defaultdict(list)
-    for row, board, alight, order, product, quantity in items[is_wanted[items["carrier"]]].tolist():
+    for row, board, alight, order, product, quantity in items[is_wanted[items["load_list"]]].tolist():
         goods[row].append(Goods(board, alight, facts.orders[order], product, quantity))
 
     vehicles = plan.routes.vehicle[sent["service"]].tolist()

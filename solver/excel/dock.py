@@ -29,15 +29,15 @@ class _Dock:
         self.scenario, self.warnings = scenario, warnings
         self.sites, self.products = site_names(scenario), product_names(scenario)
         facts = manifest(scenario, plan)
-        self.carriers, self.items, self.orders = facts.carriers, facts.items, facts.orders
-        self.runs = [plan.routes[service] for service in self.carriers["service"]]
-        # [carrier, stop]
-        self.site, offset = (each[self.carriers["service"]] for each in (plan.routes.stops, plan.routes.offsets))
-        self.period = self.carriers["period"][:, None] + offset
+        self.load_lists, self.items, self.orders = facts.load_lists, facts.items, facts.orders
+        self.runs = [plan.routes[service] for service in self.load_lists["service"]]
+        # [load list, stop]
+        self.site, offset = (each[self.load_lists["service"]] for each in (plan.routes.stops, plan.routes.offsets))
+        self.period = self.load_lists["period"][:, None] + offset
         self.days = [period_name(scenario, period) for period in range(scenario.periods + 1)]
         self.vehicles = [
             _vehicle(scenario.vehicles[run.vehicle], trip, trips)
-            for run, (trip, trips) in zip(self.runs, self.carriers[["trip", "trips"]].tolist(), strict=True)
+            for run, (trip, trips) in zip(self.runs, self.load_lists[["trip", "trips"]].tolist(), strict=True)
         ]
         quantity, size = self.items["quantity"], scenario.size[self.items["product"]]
         self.amounts = {"Units": quantity}
@@ -49,7 +49,7 @@ class _Dock:
         self.order_field = [Field("Order")] if self.items["order"].any() else []
 
     def at_stops(self, end: str, amount: Floats) -> Floats:
-        return tally(self.site.shape, (self.items["carrier"], self.items[end]), amount)
+        return tally(self.site.shape, (self.items["load_list"], self.items[end]), amount)
 
     def departures(self) -> Paper:
         fields = [Field("Load list"), Field("Route"), Field("Vehicle"), Field("Going to"), *self.figures]
@@ -57,9 +57,9 @@ class _Dock:
         loaded = {label: self.at_stops("board", amount) for label, amount in self.amounts.items()}
         leaving = loaded["Units"] > 0
         leaving[:, 0] = True
-        at = carrier, stop = np.nonzero(leaving)
-        onward = [self.stops(each, after + 1) for each, after in zip(carrier.tolist(), stop.tolist(), strict=True)]
-        columns = self.carried_by(carrier) | {"Going to": onward} | {label: x[at] for label, x in loaded.items()}
+        at = load_list, stop = np.nonzero(leaving)
+        onward = [self.stops(each, after + 1) for each, after in zip(load_list.tolist(), stop.tolist(), strict=True)]
+        columns = self.carried_by(load_list) | {"Going to": onward} | {label: x[at] for label, x in loaded.items()}
         self.by_site_and_day(draft, "Departures from", self.site[at], self.period[at], columns)
         return draft.paper()
 
@@ -69,9 +69,9 @@ class _Dock:
         draft = PaperDraft(
             "Arrivals by site", [*fields, self.figures[0], Field("Received", by_hand=True)], self.warnings
         )
-        carrier, alight = items["carrier"], items["alight"]
-        planned = self.carried_by(carrier) | self.goods(np.arange(len(items)))
-        planned["From"] = named(self.sites, self.site[carrier, items["board"]])
+        load_list, alight = items["load_list"], items["alight"]
+        planned = self.carried_by(load_list) | self.goods(np.arange(len(items)))
+        planned["From"] = named(self.sites, self.site[load_list, items["board"]])
         at = warehouse, product, period = np.nonzero(scenario.arrivals)
         on_the_road = {"From": "Already on the road", "Product": named(self.products, product)}
         on_the_road["Units"] = scenario.arrivals[at]
@@ -81,8 +81,8 @@ class _Dock:
             )
             for label, values in planned.items()
         }
-        site = np.concatenate([self.site[carrier, alight], warehouse])
-        self.by_site_and_day(draft, "Arrivals at", site, np.append(self.period[carrier, alight], period), columns)
+        site = np.concatenate([self.site[load_list, alight], warehouse])
+        self.by_site_and_day(draft, "Arrivals at", site, np.append(self.period[load_list, alight], period), columns)
         return draft.paper()
 
     def by_site_and_day(
@@ -119,19 +119,19 @@ class _Dock:
             ("board", "alight", last_first, "Load", "Loaded"),
         )):  # fmt: skip
             sites = [f"{'from' if other == 'board' else 'for'} {site}" for site in self.sites]
-            goods = self.goods(rows) | {"Site": named(sites, self.site[items["carrier"], items[other]][rows])}
-            draft.add(Row.LINE, items["carrier"][rows], 2 * items[end][rows] + half, goods)
+            goods = self.goods(rows) | {"Site": named(sites, self.site[items["load_list"], items[other]][rows])}
+            draft.add(Row.LINE, items["load_list"][rows], 2 * items[end][rows] + half, goods)
             totals = {label: self.at_stops(end, amount) for label, amount in self.amounts.items()}
-            at = carrier, stop = np.nonzero(totals["Units"])
+            at = load_list, stop = np.nonzero(totals["Units"])
             busy[at] = True
             block = 2 * stop + half
-            draft.across(Row.BAND, carrier, block, self.calls(at, verb))
+            draft.across(Row.BAND, load_list, block, self.calls(at, verb))
             several = self.at_stops(end, np.ones(len(items)))[at] > 1
             sums = {label: total[at][several] for label, total in totals.items()}
-            draft.add(Row.TOTAL, carrier[several], block[several], {"Product": "Total"} | sums)
-            draft.across(Row.SIGNATURE, carrier, block, f"{signs} by {_BLANK}     Time {_BLANK[:10]}")
-        at = carrier, stop = np.nonzero(~busy & (self.site >= 0))
-        draft.across(Row.BAND, carrier, 2 * stop, self.calls(at, "Nothing to load or unload"))
+            draft.add(Row.TOTAL, load_list[several], block[several], {"Product": "Total"} | sums)
+            draft.across(Row.SIGNATURE, load_list, block, f"{signs} by {_BLANK}     Time {_BLANK[:10]}")
+        at = load_list, stop = np.nonzero(~busy & (self.site >= 0))
+        draft.across(Row.BAND, load_list, 2 * stop, self.calls(at, "Nothing to load or unload"))
         return draft.paper()
 
     def calls(self, at: tuple[Ints, ...], verb: str) -> list[str]:
@@ -140,17 +140,17 @@ class _Dock:
             for stop, period, site in zip(at[1].tolist(), self.period[at].tolist(), self.site[at].tolist(), strict=True)
         ]
 
-    def stops(self, carrier: int, start: int) -> str:
-        names = [self.sites[site] for site in self.runs[carrier].stops[start:]]
+    def stops(self, load_list: int, start: int) -> str:
+        names = [self.sites[site] for site in self.runs[load_list].stops[start:]]
         # Without a left-to-right mark before each, two Arabic or Hebrew names in a row would swap places.
         mark = "\u200e" if any(bidirectional(letter) in ("R", "AL") for letter in "".join(names)) else ""
         return " > ".join(mark + name for name in names)
 
-    def carried_by(self, carrier: Ints) -> dict[str, Any]:
+    def carried_by(self, load_list: Ints) -> dict[str, Any]:
         return {
-            "Load list": named([str(each + 1) for each in range(len(self.runs))], carrier),
-            "Route": named([run.route for run in self.runs], carrier),
-            "Vehicle": named(self.vehicles, carrier),
+            "Load list": named([str(each + 1) for each in range(len(self.runs))], load_list),
+            "Route": named([run.route for run in self.runs], load_list),
+            "Vehicle": named(self.vehicles, load_list),
         }
 
     def goods(self, rows: Ints) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model import constraints, customers, linking, packing, trips
+from solver.model import constraints, customers, linking, single_trips, trips
 from solver.model.scope import Scope
 from solver.model.variables import Model, add_variables
 from solver.scenario.scenario import Ints, Scenario
@@ -68,11 +68,11 @@ def build_model(scope: Scope, formulation: Formulation = PLAIN, singles: Ints | 
     if formulation.tight:
         model.program.upper[model.flow] = np.minimum(model.program.upper[model.flow], scope.most)
         if scenario.whole_units and not scenario.pooled:
-            packing.bulky_units(model)
+            single_trips.bulky_units(model)
     customers.shelves(model)
     customers.whole_orders(model)
     customers.locks(model)
-    alone = packing.single_vehicles(model, singles) if singles is not None and singles.any() else None
+    alone = single_trips.single_vehicles(model, singles) if singles is not None and singles.any() else None
     if constraints.has_trip_rules(scenario).any():
         trips.no_needless_trips(model)
         groups = trips.group_trips(model, alone)

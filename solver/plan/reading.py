@@ -74,7 +74,7 @@ class Skipped:
         ]
 
 
-class Names(dict[Any, int]):
+class NameIndex(dict[Any, int]):
     """Finds names whatever their case and spaces, and remembers each spelling."""
 
     def __init__(self, sheet: str, column: str, names: Sequence[str]) -> None:
@@ -96,10 +96,10 @@ class Lookup:
     def __init__(self, scenario: Scenario, moved: int = 0, as_given: bool = False) -> None:
         self.scenario, self.moved, self.as_given = scenario, moved, as_given
         self.sites, self.products = (
-            Names("Sites", "site", scenario.sites),
-            Names("Products", "Product", scenario.products),
+            NameIndex("Sites", "site", scenario.sites),
+            NameIndex("Products", "Product", scenario.products),
         )
-        self.vehicles = Names("Vehicles", "Vehicle", scenario.vehicles)
+        self.vehicles = NameIndex("Vehicles", "Vehicle", scenario.vehicles)
         self.routes: list[Service] = list(scenario.services)
         self._by_name = {(name_key(each.route), each.vehicle): at for at, each in enumerate(self.routes)}
         self._planned: set[tuple[str, int]] = set()

@@ -11,8 +11,9 @@ from solver.plan.flows import ends, stock_flows
 from solver.plan.plan import Plan
 from solver.plan.records import dispatch_rows, tally
 from solver.plan.routes import capacities, stops_text
-from solver.plan.service import SLIVER, in_window, served, unmet_by_line, within_window
+from solver.plan.service import in_window, served, unmet_by_line, within_window
 from solver.scenario.scenario import DIMENSIONS, Floats, RouteKind, Scenario
+from solver.scenario.tolerances import DUST
 
 
 def dispatch_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
@@ -112,11 +113,11 @@ def order_service(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     np.fmin.at(first, line, arrives.astype(float))
     np.fmax.at(last, line, arrives.astype(float))
     statuses = {
-        "unmet": (unmet > SLIVER) & (delivered + lines["covered"] <= SLIVER),
-        "partly unmet": unmet > SLIVER,
-        "late": late > SLIVER,
-        "early": early > SLIVER,
-        "from stock": (delivered <= SLIVER) & (lines["covered"] > 0),
+        "unmet": (unmet > DUST) & (delivered + lines["covered"] <= DUST),
+        "partly unmet": unmet > DUST,
+        "late": late > DUST,
+        "early": early > DUST,
+        "from stock": (delivered <= DUST) & (lines["covered"] > 0),
         "on time": np.ones(len(lines), bool),
     }
     return pd.DataFrame({

@@ -9,8 +9,7 @@ from solver.plan.plan import Plan
 from solver.plan.records import group
 from solver.plan.routes import Routes
 from solver.scenario.scenario import Flags, Floats, Ints, Records, Scenario
-
-SLIVER = 1e-6
+from solver.scenario.tolerances import DUST
 
 
 class Served(NamedTuple):
@@ -51,7 +50,7 @@ def left_short(scenario: Scenario, routes: Routes, goods: Records) -> Records:
     _, line, quantity = served(scenario, routes, goods, scenario.orders[:0])
     short = scenario.orders.copy()
     short["quantity"] -= np.bincount(scenario.order_index(scenario.order_lines[line]), quantity, len(short))
-    return short[short["quantity"] > 10 * SLIVER]
+    return short[short["quantity"] > 10 * DUST]
 
 
 def within_window(scenario: Scenario, line: Ints, arrives: Ints) -> Flags:
@@ -77,7 +76,7 @@ def in_window(scenario: Scenario, line: Ints, arrives: Ints, quantity: Floats) -
         orders_of_lines(scenario),
     )
     missed = lines["quantity"] - lines["covered"] - np.bincount(line[inside], quantity[inside], len(lines))
-    return InWindow(float(quantity[inside].sum()), count - len(np.unique(order[missed > 10 * SLIVER])), count)
+    return InWindow(float(quantity[inside].sum()), count - len(np.unique(order[missed > 10 * DUST])), count)
 
 
 def plan_in_window(scenario: Scenario, plan: Plan) -> InWindow:
@@ -119,5 +118,5 @@ def first_come(key: Ints, amount: Floats, other_key: Ints, other_amount: Floats)
 
     one, other = next_of(np.flatnonzero(order < len(key))), next_of(np.flatnonzero(order >= len(key)))
     key_at = np.append(keys, -1)
-    real = (length > SLIVER) & (key_at[one] == keys) & (key_at[other] == keys)
+    real = (length > DUST) & (key_at[one] == keys) & (key_at[other] == keys)
     return order[one[real]], order[other[real]] - len(key), length[real]

@@ -11,15 +11,15 @@ from solver.scenario.goods import Arrivals, Demand, Policies, Supply, shelf_open
 from solver.scenario.locks import read_locks
 from solver.scenario.names import name_key, nearest, quoted
 from solver.scenario.network import Products, Sites, Vehicles
-from solver.scenario.opening_hours import Calendar
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.rates import Rates
 from solver.scenario.rounds import Distances, read_rounds
-from solver.scenario.routes import FirmTrips, Routes
+from solver.scenario.routes import FirmTrips, ListedRoutes
 from solver.scenario.rows import Rows
 from solver.scenario.scenario import LOCK, Scenario
 from solver.scenario.schema import SHEETS, Kind, sheets_of
 from solver.scenario.settings import Settings
+from solver.scenario.site_calendar import Calendar
 from solver.scenario.spelling import Spelling
 from solver.scenario.stranded import report_stranded_orders
 from solver.scenario.tables import Tables
@@ -131,7 +131,7 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
     if _too_large("the number of retailers and bases for rounds", on_rounds, limits.ROUND_SITES, "Sites", problems):
         return None
     tariffs, lanes = Rates(rows["Rates"], sites, vehicles).lanes()
-    routes = Routes(rows["Routes"], settings, sites, vehicles)
+    routes = ListedRoutes(rows["Routes"], settings, sites, vehicles)
     firm = FirmTrips(rows["Firm trips"], settings, routes, vehicles)
     supply = Supply(rows["Supply"], settings, sites, products)
     policies = Policies(rows["Policies"], settings, sites, products)
@@ -242,7 +242,7 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
     return scenario
 
 
-def _too_many_routes(routes: Routes, vehicles: int, periods: int, problems: list[Problem]) -> bool:
+def _too_many_routes(routes: ListedRoutes, vehicles: int, periods: int, problems: list[Problem]) -> bool:
     services = max(len(routes.services), vehicles)
     stops = np.array([len(service.stops) for service in routes.services], dtype=np.int64)
     rides = int((stops * (stops - 1) // 2).sum())

@@ -16,7 +16,7 @@ from solver.scenario.settings import Settings
 COSTS = ("Trip cost", "Unit cost", "Volume cost", "Weight cost")
 
 
-class Routes:
+class ListedRoutes:
     def __init__(self, rows: Rows, settings: Settings, sites: Sites, vehicles: Vehicles) -> None:
         self.rows, self.sites, self.names = rows, sites, Names("Routes")
         texts = rows.texts("Route")
@@ -133,7 +133,7 @@ def _parse_transit(text: str) -> list[int] | None:
 
 
 class FirmTrips:
-    def __init__(self, rows: Rows, settings: Settings, routes: Routes, vehicles: Vehicles) -> None:
+    def __init__(self, rows: Rows, settings: Settings, routes: ListedRoutes, vehicles: Vehicles) -> None:
         self.rows, self.routes, self.vehicles = rows, routes, vehicles
         route, self.vehicle = rows.references("Route", routes.names), rows.references("Vehicle", vehicles.names)
         self.period, self.trips = settings.periods_of(rows), rows.numbers("Trips")

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from solver.model import solve_exact
-from solver.model.rounding import RelaxedModel
+from solver.model.relaxed import RelaxedModel
 from solver.plan.listing import TooManyRounds
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Flags, Floats, Ints, Scenario

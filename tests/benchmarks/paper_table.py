@@ -13,7 +13,7 @@ from statistics import fmean
 
 import numpy as np
 
-from solver.model.rounding import RelaxedModel
+from solver.model.relaxed import RelaxedModel
 from solver.scenario.check import build
 from solver.scenario.tables import make_tables
 from solver.search.options import NoPlanFound, Options

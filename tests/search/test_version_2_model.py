@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 import pytest
 
 from solver.model import solve_exact
-from solver.model.pooling import best_on_routes
+from solver.model.given_routes import best_on_routes
 from solver.plan.audit import audit
 from solver.plan.costing import recosted
 from solver.plan.listing import every_route

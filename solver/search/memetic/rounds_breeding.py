@@ -133,7 +133,7 @@ class RoundsBreeder:
 
     def _reload(self) -> None:
         """CBC chooses the loads, days and trunk trips afresh, on the routes of the best few plans."""
-        from solver.model.pooling import best_on_routes  # loading CBC any earlier would delay the first plan
+        from solver.model.given_routes import best_on_routes  # loading CBC any earlier would delay the first plan
 
         run, self._reloaded = self._run, self._run.population.best
         plans, seconds = run.population.plans[:3], self._cbc_seconds()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solver.scenario.check import build
-from solver.scenario.lanes import LanePrice, LaneRules, generate_lanes
+from solver.scenario.direct_routes import LanePrice, LaneRules, generate_lanes
 from solver.scenario.roads import great_circle_km
 from solver.scenario.tables import copy_tables, make_tables
 
