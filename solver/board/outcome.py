@@ -12,6 +12,7 @@ from solver.board.restocking import Reload, restock
 from solver.plan.audit import Fault
 from solver.plan.flows import stock_flows
 from solver.plan.plan import Plan
+from solver.scenario.tolerances import DUST
 
 
 @dataclass(frozen=True, eq=False)
