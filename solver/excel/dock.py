@@ -29,15 +29,15 @@ class _Dock:
         self.scenario, self.warnings = scenario, warnings
         self.sites, self.products = site_names(scenario), product_names(scenario)
         facts = manifest(scenario, plan)
-        self.load_lists, self.items, self.orders = facts.load_lists, facts.items, facts.orders
-        self.runs = [plan.routes[service] for service in self.load_lists["service"]]
+        self.lists, self.items, self.orders = facts.load_lists, facts.items, facts.orders
+        self.runs = [plan.routes[service] for service in self.lists["service"]]
         # [load list, stop]
-        self.site, offset = (each[self.load_lists["service"]] for each in (plan.routes.stops, plan.routes.offsets))
-        self.period = self.load_lists["period"][:, None] + offset
+        self.site, offset = (each[self.lists["service"]] for each in (plan.routes.stops, plan.routes.offsets))
+        self.period = self.lists["period"][:, None] + offset
         self.days = [period_name(scenario, period) for period in range(scenario.periods + 1)]
         self.vehicles = [
             _vehicle(scenario.vehicles[run.vehicle], trip, trips)
-            for run, (trip, trips) in zip(self.runs, self.load_lists[["trip", "trips"]].tolist(), strict=True)
+            for run, (trip, trips) in zip(self.runs, self.lists[["trip", "trips"]].tolist(), strict=True)
         ]
         quantity, size = self.items["quantity"], scenario.size[self.items["product"]]
         self.amounts = {"Units": quantity}
