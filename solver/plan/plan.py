@@ -1,7 +1,7 @@
 """A plan: its routes, the vehicles sent on them and the goods that they carry, in a Scenario's indices."""
 
 import logging
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Costs:
 
     @property
     def total(self) -> float:
-        return float(sum(astuple(self)))
+        return float(self.purchases + self.trips + self.unit_costs + self.holding + self.penalties)
 
 
 @dataclass(frozen=True, eq=False)
