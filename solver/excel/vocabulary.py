@@ -1,39 +1,45 @@
 """The words of other systems' exports: English, German, French, Spanish, Italian and Dutch, in this order.
 
 Words are in lower case and without accents. An underscore joins the words of a phrase, which then counts as one.
-SAP's names of fields come last. A word may stand under several meanings.
+Systems' own names of fields come last. A word may stand under several meanings.
+Plurals in -s, and abbreviations with a dot that can mean only one thing, need no entry.
 To teach Import a word, add it here.
 """
 
 # What a header may speak of.
 HEADERS = {
     "customer": """customer customers client clients cust debtor account buyer sell_to sold_to sold_to_party sold_to_pt
-        partner entity | kunde kunden debitor auftraggeber auftrgeber verk_an verk_an_deb deb | donneur_d_ordre
-        donneur_ordre | cliente clientes solicitante venta_a | committente vendere_a | klant klanten debiteur afnemer
-        opdrachtgever orderklant relatie | kunnr kunag""",
+        partner entity a_c account_reference account_ref ordered_by | kunde kunden debitor auftraggeber auftrgeber
+        verk_an verk_an_deb deb kd | donneur_d_ordre donneur_ordre tiers | cliente clientes solicitante venta_a |
+        committente vendere_a cli intestatario | klant klanten debiteur afnemer opdrachtgever orderklant relatie
+        besteld_door verkooprelatie | kunnr kunag bpcord""",
     "shop": """retailer shop store outlet branch | filiale markt laden | magasin boutique point_de_vente | tienda
         sucursal punto_de_venta | negozio punto_vendita | winkel filiaal""",
-    "ship_to": """ship_to shipto ship_to_party deliver_to consignee recipient destination addressee | warenempfanger
-        warenempf empfanger lief_an lieferung_an abladestelle | destinataire receptionnaire client_livre livre_a |
-        destinatario destinatario_de_mercancias destinatario_mercancia envio_a enviar_a destino | destinazione
-        destinatario_merci spedire_a | ontvanger goederenontvanger verzenden_naar bestemming | kunwe""",
+    "ship_to": """ship_to shipto ship_to_party deliver_to consignee recipient destination addressee delivery_to |
+        warenempfanger warenempf empfanger lief_an lieferung_an abladestelle | destinataire receptionnaire client_livre
+        livre_a | destinatario destinatario_de_mercancias destinatario_mercancia envio_a enviar_a destino entregar_a |
+        destinazione destinatario_merci spedire_a consegnare_a | ontvanger goederenontvanger verzenden_naar bestemming
+        levering_aan leveren_aan afleveren_aan | kunwe""",
     "bill_to": """bill_to billto bill_to_party payer invoice_to | rechnungsempfanger regulierer rech_an | payeur
-        client_facture | pagador factura_a fact_a | pagatore fatturare_a | betaler factureren_aan""",
+        client_facture facturer_a | pagador factura_a fact_a facturar_a | pagatore fatturare_a | betaler factureren_aan
+        factuur_voor factuur_aan""",
     "contact": "contact | kontakt | contacto | contatto | contactpersoon",
     "place": """location site | standort | lieu emplacement | ubicacion sitio | ubicazione luogo sede | locatie
         vestiging""",
-    "warehouse": """warehouse warehouses whse depot dc plant plnt storage_location sloc | lager lagerort werk | entrepot
-        division magasin | almacen centro bodega | magazzino deposito divisione | magazijn | werks lgort""",
+    "warehouse": """warehouse warehouses whse depot dc plant plnt storage_location sloc whs wh | lager lagerort werk |
+        entrepot division magasin | almacen centro bodega alm | magazzino deposito divisione mag | magazijn | werks
+        lgort""",
     "supplier": """factory supplier vendor source origin | lieferant | fournisseur usine | proveedor fabrica | fornitore
         fabbrica | leverancier fabriek""",
-    "product": """product products item items sku article material part goods prod art matl stock_code variant | artikel
-        produkt ware | produit reference_article | producto articulo | prodotto articolo materiale | materiaal |
-        matnr""",
+    "product": """product products item items sku article material part goods prod art matl stock_code variant
+        product_account_reference lineitem | artikel produkt ware | produit reference_article | producto articulo |
+        prodotto articolo materiale | materiaal | matnr itmref""",
     "barcode": "ean gtin upc barcode",
     "vehicle": "vehicle truck equipment mode carrier | fahrzeug | vehicule | vehiculo | veicolo | voertuig",
     "route": "route lane tour | tournee | ruta | percorso | rit",
-    "quantity": """quantity quantities qty qnty quant demand | menge mengen anzahl mge bedarf | quantite quantites qte |
-        cantidad cant cdad ctd | quantita qta q_ta | aantal hoeveelheid hoev | kwmeng wmeng""",
+    "quantity": """quantity quantities qty qnty quant demand qty_desp | menge mengen anzahl mge bedarf | quantite
+        quantites qte | cantidad cant cdad ctd | quantita qta q_ta q_ta_cons qta_cons | aantal hoeveelheid hoev | kwmeng
+        wmeng dlvqty""",
     "pieces": "units pieces pcs eaches | stuck stk stuckzahl | unites | unidades uds piezas | pezzi | stuks eenheden",
     "pack": """case cases box boxes carton cartons ctns pack packs packages packaging crates | karton kartons kisten
         gebinde verpackung | colis caisses conditionnement | caja cajas bultos embalaje | colli cartoni scatole
@@ -41,52 +47,54 @@ HEADERS = {
     "contents": """pack_size case_size case_pack packsize | inhalt gebindeinhalt gebindegrosse packungsgrosse
         packungsinhalt kartoninhalt vpe | pcb colisage par_combien | contenido | contenuto | inhoud colli_inhoud""",
     "pallet": "pallet pallets plt plts | palette paletten | palettes | palet palets pale pales | bancale bancali",
-    "open": """open outstanding remaining remain unshipped undelivered unfulfilled pending left backlog outst | offen
-        offene offener rest restliche ausstehend ausstehende | restant restante restantes reste ouverte ouvert reliquat
-        en_attente | pendiente pendientes pdte abierta | residua residuo aperta inevasa inevaso rimanente | openstaand
-        openstaande resterend resterende""",
+    "open": """open outstanding remaining remain unshipped undelivered unfulfilled pending left backlog outst o_s
+        remainder bal_due | offen offene offener rest restliche ausstehend ausstehende | restant restante restantes
+        reste ouverte ouvert reliquat en_attente | pendiente pendientes pdte abierta | residua residuo aperta inevasa
+        inevaso rimanente saldo_ordine | openstaand openstaande resterend resterende""",
     "to_ship": """to_deliver to_ship to_be_delivered to_be_shipped to_fulfill to_fulfil not_delivered not_shipped |
         zu_liefern zu_liefernde | a_livrer a_expedier | a_entregar por_entregar a_enviar por_servir para_entregar |
         da_consegnare da_spedire da_evadere | te_leveren te_verzenden""",
     "backorder": "backorder backordered back_ordered back_order | ruckstand | nalevering",
-    "done": """delivered shipped fulfilled dispatched despatched received issued done | geliefert gelieferte
-        ausgeliefert versandt | livre livree livres livrees expedie expediee | entregado entregada enviado enviada
-        servida servido | consegnato consegnata spedito spedita evasa evaso | geleverd geleverde verzonden
-        afgeleverd""",
-    "billing": """invoice invoiced billed billing bill payment paid | rechnung rechnungs faktura fakturiert fakturieren
-        berechnet abgerechnet abgerechnete zahlung | facture facturee facturer facturation paiement | factura facturada
-        facturado facturar facturacion pago | fattura fatturata fatturato fatturare fatturazione pagamento | factuur
-        gefactureerd factureren facturatie betaling""",
+    "done": """delivered shipped fulfilled dispatched despatched received issued done qty_desp desp | geliefert
+        gelieferte ausgeliefert versandt | livre livree livres livrees expedie expediee | entregado entregada enviado
+        enviada servida servido | consegnato consegnata spedito spedita evasa evaso q_ta_cons qta_cons | geleverd
+        geleverde verzonden afgeleverd uitgeleverd | dlvqty""",
+    "billing": """invoice invoiced billed billing bill payment paid financial | rechnung rechnungs faktura fakturiert
+        fakturieren berechnet abgerechnet abgerechnete zahlung | facture facturee facturer facturation paiement |
+        factura facturada facturado facturar facturacion pago | fattura fatturata fatturato fatturare fatturazione
+        pagamento | factuur gefactureerd factureren facturatie betaling""",
     "set_aside": """quarantine hold counted difference reserved committed allocated picked packed blocked returned
         cancelled canceled projected forecast forecasted incoming outgoing transit inspection quality produced scrap
-        damaged restricted | reserviert reservierte reservierter gesperrt qualitatsprufung kommissioniert storniert
-        stornierte | reserve reservee bloque retournee annulee | reservado reservada bloqueado comprometida devuelta |
-        riservato riservata impegnato impegnata bloccato prenotata | gereserveerd gereserveerde geblokkeerd""",
+        damaged restricted unavailable refunded | reserviert reservierte reservierter gesperrt qualitatsprufung
+        kommissioniert storniert stornierte | reserve reservee bloque retournee annulee a_terme previsionnel virtuel |
+        reservado reservada bloqueado comprometida devuelta virtual | riservato riservata impegnato impegnata bloccato
+        prenotata | gereserveerd gereserveerde geblokkeerd economische economisch""",
     "confirmed": """confirmed promised conf | bestatigt bestatigte bestatigtes zugesagt zugesagtes | confirme confirmee
         promise | confirmada prometida | confermata promessa | bevestigd bevestigde toegezegde""",
-    "requested": """requested required wanted request req reqd need_by needed | wunsch gewunscht gewunschtes | demandee
-        souhaitee | solicitada requerida deseada preferente | richiesta | gewenste gevraagde verzochte""",
+    "requested": """requested required wanted request req reqd need_by needed needby | wunsch gewunscht gewunschtes |
+        demandee souhaitee | solicitada requerida deseada preferente | richiesta | gewenste gevraagde verzochte""",
     "planned": """planned expected scheduled estimated | geplant geplantes geplanter erwartet erwartetes
         voraussichtliches | prevue prevu planifiee | prevista planificada programada esperada | pianificata | geplande
         verwachte""",
     "order": """order orders ordered so ord sales_order sales_document | auftrag auftrags bestellung bestell bestellt
         bestellte verkaufsbeleg verkaufsb verkaufsauftrag kundenauftrag | commande commandee commandes cde
-        commande_client document_de_vente | pedido pedida pedidos orden documento_de_ventas | ordine ordini ordinata
+        commande_client document_de_vente | pedido pedida pedidos orden documento_de_ventas ped | ordine ordini ordinata
         ordinato ordine_cliente documento_di_vendita | bestelling besteld bestelde verkooporder verkoopdocument |
         vbeln""",
     "ordered": "ordered | bestellt bestellte | commandee | pedida | ordinata ordinato | besteld bestelde",
     "balance": "balance bal | saldo | solde",
-    "cancelled": """cancelled canceled | storno storniert stornierte | annulee | anulada cancelada | annullata |
-        geannuleerd""",
+    "cancelled": """cancelled canceled | storno storniert stornierte | annulee annule | anulada cancelada anulado
+        cancelado | annullata annullato | geannuleerd""",
     "blocked": """blocked quarantine quarantined damaged | gesperrt gesperrte gesperrter sperr | bloque bloquee
         quarantaine | bloqueado bloqueada cuarentena | bloccato bloccata | geblokkeerd""",
-    "actual": "actual | ist tatsachliches | reelle | real | effettiva | werkelijke",
+    "actual": "actual reel | ist tatsachliches | reelle | real | effettiva | werkelijke",
     "numerator": "numerator | zahler | numerateur | numerador | numeratore | teller",
     "denominator": "denominator | nenner | denominateur | denominador | denominatore | noemer",
     "document": "document doc transaction voucher | beleg | piece | documento | bon",
     "purchase": "po purchase external your | externe ihre | achat | compra | acquisto | inkoop",
-    "line": """operations line lines schedule_line | position pos zeile zeilen positionen | ligne lignes poste | linea
-        lineas posicion | riga righe posizione | regel regels positie | posnr""",
+    "line": """operations line lines schedule_line row rows release rel dtl detail | position pos zeile zeilen
+        positionen | ligne lignes poste | linea lineas posicion | riga righe posizione | regel regels positie |
+        posnr""",
     "base": """base basic stock_uom stock_unit stockkeeping | basis lagermengeneinheit lagereinheit lager_me bme |
         unite_de_stock udm_de_stock udm_stock umb | voorraadeenheid""",
     "unit": """unit uom um u_m unit_of_measure units_of_measure measure stock_uom stock_unit su un bun | einheit
@@ -96,33 +104,35 @@ HEADERS = {
     "per": "per | pro je | par | por",
     "factor": "factor conversion | faktor umrechnung umrechnungs | facteur | fattore conversione | conversie omreken",
     "money": """amount amt value price cost costs rate revenue discount tax vat margin currency untaxed subtotal lcy eur
-        usd gbp chf valuation freight | betrag wert preis kosten umsatz rabatt mwst wahrung | montant valeur prix cout
-        remise tva ht ttc devise | importe monto valor precio coste costo descuento iva moneda | importo valore prezzo
-        sconto valuta | bedrag waarde prijs korting btw omzet | netwr netpr""",
+        usd gbp chf valuation freight | betrag wert preis kosten umsatz rabatt mwst wahrung vk | montant valeur prix
+        cout remise tva ht ttc devise pu p_u | importe monto valor precio coste costo descuento iva moneda dto pvp |
+        importo valore prezzo sconto valuta sc | bedrag waarde prijs korting btw omzet | netwr netpr""",
     "cost": "cost costs | kosten einstand einkauf ek | cout | coste costo | kostprijs kost",
-    "weight": "weight wt kg kgs lb lbs mass | gewicht | poids | peso",
+    "weight": "weight wt kg kgs lb lbs mass grams | gewicht | poids | peso | gramm | grammes | gramos | grammi | gram",
     "gross": "gross | brutto | brut | bruto | lordo",
     "volume": "volume vol cube m3 cbm | volumen",
-    "ratio": """percent percentage pct days age min max minimum maximum average count priority | prozent tage | jours |
-        dias | giorni | dagen""",
-    "date": """date dates day dt time deadline period eta | datum dat termin tag | jour delai | fecha dia | data giorno
-        | dag""",
+    "ratio": """percent percentage pct days age min max minimum maximum average count priority mini maxi | prozent tage
+        | jours | dias | giorni | dagen""",
+    "date": """date dates day dt time deadline period eta | datum dat termin tag | jour delai | fecha dia fe | data
+        giorno dt_cons data_cons | dag | demdlvdat""",
     "week": "week wk cw | woche kw kalenderwoche | semaine sem | semana | settimana",
     "delivery": """delivery deliver deliv del dlv arrival eta receipt commitment drop | liefer lieferung lief
-        anlieferung anliefer ankunft | livraison livr arrivee | entrega llegada | consegna arrivo | lever levering
-        aflever aflevering ontvangst aankomst | edatu vdatu""",
-    "ship": """ship shipment shipping dispatch despatch loading goods_issue | versand warenausgang warenausg lade |
-        expedition | envio expedicion | spedizione | verzend verzending""",
+        anlieferung anliefer ankunft | livraison livr arrivee | entrega llegada | consegna arrivo dt_cons data_cons |
+        lever levering aflever aflevering ontvangst aankomst | edatu vdatu demdlvdat""",
+    "ship": """ship shipment shipping dispatch despatch loading goods_issue fulfillment fulfilment | versand
+        warenausgang warenausg lade | expedition | envio expedicion | spedizione | verzend verzending""",
     "due": "due | fallig falligkeit falligkeits | echeance | vencimiento | scadenza | verval",
     "created": """created creation entered entry posting modified updated printed expiry expiration valid | angelegt
         erstellt erfasst buchung buchungs | cree comptabilisation | creado creacion registro | creato creazione
         registrazione | aangemaakt aanmaak boekings""",
-    "code": """id code no nr num number ref reference key | nummer referenz | n numero | codigo cod referencia | codice
-        riferimento | referentie""",
+    "code": """id code no nr num number ref reference key sku | nummer referenz | n numero | codigo cod referencia |
+        codice riferimento | referentie""",
     "reference": "ref reference | referenz | referencia | riferimento | referentie",
-    "name": "name | nom raison_sociale | nombre razon_social | nome ragione_sociale | naam",
-    "description": """description desc descr text label display_name | bezeichnung beschreibung kurztext | designation
-        libelle | descripcion denominacion texto_breve | descrizione testo_breve | omschrijving beschrijving""",
+    "name": """name | nom raison_sociale | nombre razon_social | nome ragione_sociale | naam | intitule | rag_sociale
+        rag_soc""",
+    "description": """description desc descr text label display_name title | bezeichnung beschreibung kurztext |
+        designation libelle | descripcion denominacion texto_breve | descrizione testo_breve | omschrijving
+        beschrijving""",
     "address": """address addr street | adresse anschrift strasse | rue | direccion calle domicilio | indirizzo via |
         adres straat""",
     "town": """town city | ort stadt | ville localite commune | ciudad poblacion localidad | citta localita comune |
@@ -144,8 +154,8 @@ HEADERS = {
     "temperature": "temperature temp | temperatur temperaturzone temperaturbereich | temperatura | temperatuur",
     "stock": """inventoried stock inventory on_hand onhand in_stock balance bal actual unrestricted soh | bestand
         lagerbestand frei_verwendbar vorratig | en_stock stocks inventaire utilisation_libre | existencias existencia
-        inventario a_mano libre_utilizacion saldo | giacenza giacenze scorta scorte utilizzo_libero | voorraad aanwezig
-        vrij_beschikbaar | labst""",
+        inventario a_mano libre_utilizacion saldo | giacenza giacenze scorta scorte utilizzo_libero esistenza | voorraad
+        aanwezig vrij_beschikbaar | labst""",
     "available": """good available free avail | frei verfugbar verfugbare verfugbarer | libre disponible | disponibile
         disponibilita libero | beschikbaar beschikbare vrij""",
     "movement": "opening in_qty out_qty reorder | anfangs zugang abgang melde | initial | inicial | iniziale | begin",
@@ -156,10 +166,14 @@ HEADERS = {
     "longitude": "longitude lon lng long | langengrad | longitud | longitudine | lengtegraad",
     "opens": "opens opening_time | offnet | ouverture | apertura",
     "closes": "closes closing_time | schliesst | fermeture | cierre | chiusura",
+    "returned": """returned refunded credited | retourniert erstattet gutgeschrieben | retournee remboursee | devuelta
+        abonada | resa rimborsata | geretourneerd gecrediteerd""",
+    "id": "id guid uuid",
     # These say nothing of their own.
-    "": """of the in as as_per on by at for to a an and still net sales sale internal party main current first 1 | der
-        des im am noch netto verkauf verkaufs interne | de du d la le l en vente ventes | neto venta ventas interna | di
-        da della dell vendita interno | van het op nog verkoop""",
+    "": """of the in as as_per on by at for to a an and still net sales sale internal party main current first 1 our hed
+        header physical | der des im am noch netto verkauf verkaufs interne aktuell aktueller | de du d la le l en vente
+        ventes physique actuel | neto venta ventas interna fisico | di da della dell vendita interno attuale | van het
+        op nog verkoop huidige fysieke""",
 }
 
 # What a word in a status or a document's type may say.
@@ -168,31 +182,35 @@ STATUSES = {
         waiting_another_operation available assigned allocated reserved picking picked packed processing in_process
         in_progress being_processed started submitted scheduled planned firm overdue late backorder backordered
         back_order ordered order orders sale sales sales_order standard rush or ta so item product inventory
-        inventory_item invtpart assembly kit goods ok outstanding unshipped undelivered unfulfilled shopping_cart |
-        offen neu freigegeben bestatigt aktiv angelegt erfasst bereit wartend in_bearbeitung in_arbeit kommissioniert
-        auftrag verkaufsauftrag kundenauftrag terminauftrag sofortauftrag standardauftrag bestellung artikel ruckstand
-        uberfallig verkauf | ouvert ouverte nouveau nouvelle lance lancee confirme confirmee valide validee en_cours
-        pret prete commande bon_de_commande commande_client article vente | abierto abierta nuevo lanzado liberado
-        confirmado confirmada aprobado en_curso en_proceso en_tratamiento listo preparado pedido orden producto articulo
-        venta ventas | aperto aperta nuovo rilasciato confermato confermata approvato in_corso in_lavorazione
-        in_elaborazione pronto inevaso ordine articolo vendita | openstaand nieuw vrijgegeven bevestigd goedgekeurd
-        in_behandeling in_bewerking verkooporder bestelling""",
+        inventory_item invtpart assembly kit goods ok outstanding unshipped undelivered unfulfilled shopping_cart
+        unallocated in_preparation | offen neu freigegeben bestatigt aktiv angelegt erfasst bereit wartend
+        in_bearbeitung in_arbeit kommissioniert auftrag verkaufsauftrag kundenauftrag terminauftrag sofortauftrag
+        standardauftrag bestellung artikel ruckstand uberfallig verkauf | ouvert ouverte nouveau nouvelle lance lancee
+        confirme confirmee valide validee en_cours pret prete commande bon_de_commande commande_client article vente
+        preparation en_preparation | abierto abierta nuevo lanzado liberado confirmado confirmada aprobado en_curso
+        en_proceso en_tratamiento listo preparado pedido orden producto articulo venta ventas en_preparacion | aperto
+        aperta nuovo rilasciato confermato confermata approvato in_corso in_lavorazione in_elaborazione pronto inevaso
+        ordine articolo vendita in_preparazione | openstaand nieuw vrijgegeven bevestigd goedgekeurd in_behandeling
+        in_bewerking verkooporder bestelling""",
     "void": """cancelled canceled cancel void voided deleted rejected refused expired lost stopped quote quotes
         quotation quotation_sent estimate inquiry enquiry opportunity draft proforma pro_forma blanket contract return
         returns returned return_authorization rma credit credit_note credit_memo debit_memo refund re qt cr dr ag g2 l2
-        g_l_account resource charge_item fixed_asset comment service discount section | storniert storno abgebrochen
-        abgesagt abgelehnt geloscht annulliert angebot angebot_gesendet anfrage entwurf rahmenauftrag retoure ruckgabe
-        reklamation rucksendung gutschrift gutschriftsanforderung sachkonto ressource | annule annulee refuse refusee
-        rejete supprime devis devis_envoye offre brouillon retour avoir commande_cadre compte_general | cancelado
-        cancelada anulado anulada rechazado presupuesto presupuesto_enviado cotizacion oferta borrador devolucion abono
-        nota_de_credito cuenta recurso | annullato annullata stornato rifiutato cancellato preventivo preventivo_inviato
-        offerta bozza reso nota_di_credito nota_credito conto_c_g risorsa | geannuleerd vervallen afgewezen verwijderd
-        offerte offerte_verzonden concept retourorder creditnota raamcontract grootboekrekening""",
+        g_l_account resource charge_item fixed_asset comment service discount section failed refunded deletion
+        shipping_item ship_item tax_item freight subtotal | storniert storno abgebrochen abgesagt abgelehnt geloscht
+        annulliert angebot angebot_gesendet anfrage entwurf rahmenauftrag retoure ruckgabe reklamation rucksendung
+        gutschrift gutschriftsanforderung sachkonto ressource loschkennzeichen loschvermerk zu_abschlag versandposition
+        fracht | annule annulee refuse refusee rejete supprime devis devis_envoye offre brouillon retour avoir
+        commande_cadre compte_general frais_annexes rembourse | cancelado cancelada anulado anulada rechazado
+        presupuesto presupuesto_enviado cotizacion oferta borrador devolucion abono nota_de_credito cuenta recurso
+        cargo_prod reembolsado | annullato annullata stornato rifiutato cancellato preventivo preventivo_inviato offerta
+        bozza reso nota_di_credito nota_credito conto_c_g risorsa ordine_programmato addebito_articolo rimborsato |
+        geannuleerd vervallen afgewezen verwijderd offerte offerte_verzonden concept retourorder creditnota raamcontract
+        grootboekrekening toeslag_artikel terugbetaald""",
     "finished": """closed completed complete done finished delivered fulfilled archived | erledigt abgeschlossen
         geschlossen geliefert beliefert ausgeliefert beendet | ferme fermee cloture cloturee clos termine terminee fait
         livre livree solde soldee | cerrado cerrada completado completada terminado finalizado concluido hecho entregado
-        entregada servido | chiuso chiusa completato completata concluso consegnato consegnata evaso evasa fatto |
-        gesloten afgesloten voltooid afgerond afgehandeld geleverd afgeleverd""",
+        entregada servido saldado | chiuso chiusa completato completata concluso consegnato consegnata evaso evasa fatto
+        saldato saldata | gesloten afgesloten voltooid afgerond afgehandeld geleverd afgeleverd""",
     # Said of an order that has only been taken in, and of one that is over.
     "handled": "processed | bearbeitet | traite traitee | tratado procesado | elaborato | verwerkt",
     "received": "received | erhalten eingegangen | recu recue | recibido | ricevuto | ontvangen",
@@ -242,8 +260,10 @@ TOTALS = """total totals subtotal subtotals sub_total grand_total sum result ove
     totaux sous_total total_general somme resultat | suma resultado | totale subtotale totale_complessivo totali somma
     risultato | totaal subtotaal eindtotaal som | σ 合计 合計"""
 
+FLAGS = "is flag | ist kennzeichen kz | est | es"  # as in `Is cancelled`
+ON = "on at | am | le | el | il | op"  # as in `Delivered on`
 PAGES = "page | seite | pagina pag | blad"
-YES = "yes y true t 1 x | ja j wahr | oui vrai | si verdadero | vero | waar"
+YES = "yes y true t 1 x | ja j wahr | oui vrai | si s verdadero | vero | waar"
 NO = "no n false f 0 | nein falsch | non faux | falso | nee onwaar"
 
 # What the labels and notes of a carrier's tariff may speak of.

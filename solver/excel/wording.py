@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -13,6 +13,8 @@ from solver.scenario.tables import Cell
 
 _LONGEST_PHRASE = 4
 _SIGNS = str.maketrans({"#": " no ", "%": " percent ", "€": " eur ", "$": " usd ", "£": " gbp ", "°": " ", "º": " "})
+_SIGNS |= dict.fromkeys(map(ord, "✓✔☑"), " yes ")
+_CAMEL = re.compile("(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z])")
 
 
 def words_of(cell: Cell) -> list[str]:
@@ -20,7 +22,7 @@ def words_of(cell: Cell) -> list[str]:
     text = re.sub(r"(?i)(?<=command)é\b", "ee", text)  # without its accent, what is ordered would be the order
     if not text.isascii():
         text = "".join(sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign))
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold())
+    return re.findall(r"[^\W_]+", _CAMEL.sub(" ", text).casefold())
 
 
 class Glossary:
@@ -31,8 +33,10 @@ class Glossary:
                 # A phrase may be typed as one word, as in SHIPTO.
                 self.meanings[word.replace("_", "")] |= {meaning}
         self.meanings = dict(self.meanings)
+        listed = {word for words in table.values() for word in words.split()}
+        self._single_words = {word: meanings for word, meanings in self.meanings.items() if word in listed}
 
-    def read(self, words: list[str]) -> list[set[str] | None]:
+    def read(self, words: list[str], shortened: Collection[str] = ()) -> list[set[str] | None]:
         """The meanings of each phrase or word in turn; None for a word that is not known."""
         found: list[set[str] | None] = []
         at = 0
@@ -41,9 +45,16 @@ class Glossary:
             end = next((end for end in ends if self._is_phrase(words[at:end])), at + 1)
             word = "".join(words[at:end])
             without_umlauts = re.sub("(?<=[aou])e", "", word)  # Empfaenger
-            found += self._parts(word) or self._parts(without_umlauts) or [None]
+            found += self._parts(word) or self._parts(without_umlauts) or [self._inflected(word, word in shortened)]
             at = end
         return found
+
+    def _inflected(self, word: str, is_shortened: bool) -> set[str] | None:
+        """A plural means what its singular does, and an abbreviation what all words that start so have in common."""
+        if is_shortened and len(word) > 2:
+            whole = [meanings for known, meanings in self._single_words.items() if known.startswith(word)]
+            return (set.intersection(*whole) or None) if whole else None
+        return self.meanings.get(word[:-1]) if len(word) > 4 and word.endswith("s") else None
 
     def _is_phrase(self, words: list[str]) -> bool:
         return "_".join(words) in _PHRASES and "".join(words) in self.meanings
@@ -55,7 +66,7 @@ class Glossary:
         for cut in range(len(word) - 2, 2, -1) if len(word) < 40 else ():
             head, tail = word[:cut], word[cut:]
             if head in self.meanings and (len(tail) > 2 or tail in ("nr", "no", "id")):
-                rest = self._parts(tail) or (self._parts(tail[1:]) if tail[0] in "sn" and len(tail) > 4 else [])
+                rest = self._parts(tail) or (self._parts(tail[1:]) if tail[0] in "sn" and len(tail) > 3 else [])
                 if rest:
                     return [self.meanings[head], *rest]
         return []
@@ -69,7 +80,16 @@ _PHRASES = {
 }
 _HEADERS, _STATUSES = Glossary(vocabulary.HEADERS), Glossary(vocabulary.STATUSES)
 _TARIFFS = Glossary(vocabulary.TARIFFS)
-_OTHERS = Glossary({"total": vocabulary.TOTALS, "page": vocabulary.PAGES, "yes": vocabulary.YES, "no": vocabulary.NO})
+_OTHERS = Glossary(
+    {
+        "total": vocabulary.TOTALS,
+        "page": vocabulary.PAGES,
+        "flag": vocabulary.FLAGS,
+        "on": vocabulary.ON,
+        "yes": vocabulary.YES,
+        "no": vocabulary.NO,
+    }
+)
 _UNIT_OF = {word.replace("_", ""): unit for unit, words in vocabulary.UNITS.items() for word in (unit, *words.split())}
 
 
@@ -88,13 +108,23 @@ class Header:
 
 
 def _header(text: str, of_line: bool = False) -> Header:
-    found = _HEADERS.read(words_of(text))
+    shortened = [word for part in re.findall(r"[^\W\d_]+\.", text[:200]) for word in words_of(part)[-1:]]
+    found = _HEADERS.read(words_of(text), shortened)
     meanings = set[str]().union(*filter(None, found)) - {""}
-    if meanings & {"address", "town", "postcode", "country", "customer", "place", "name"} and "date" not in meanings:
+    if (
+        meanings & {"address", "town", "postcode", "country", "customer", "place", "name", "firm"}
+        and "date" not in meanings
+    ):
         if meanings & {"delivery", "ship"} and not meanings & {"status", "group"}:
             meanings = meanings - {"delivery", "ship"} | {"ship_to"}
         elif "billing" in meanings:
             meanings = meanings - {"billing"} | {"bill_to"}
+    if {"ship_to", "firm"} <= meanings or {"ship_to", "name"} <= meanings:  # the addressee, and not the street
+        meanings = meanings - {"firm", "address"} | {"name"}
+    if meanings & {"done", "cancelled", "created", "billing"} and says(words_of(text)[-1], "on"):
+        meanings.add("date")
+    if {"open", "balance"} <= meanings and not meanings & {"quantity", "pieces", "pack"}:
+        meanings.add("money")
     return Header(frozenset(meanings), found.count(None), of_line)
 
 
@@ -107,7 +137,13 @@ def read_header(text: str) -> Header:
     child = re.fullmatch(r"(.+)\(([^()]+)\)\s*", text[:200])
     if child and _header(child[2]).has("product line") and _header(child[2]).only("product order line"):
         return _header(child[1], of_line=True)
-    return _header(text)
+    # A database's table and field, as in SalesOrderItem.Quantity. In SalesOrder.Number both are needed.
+    field = re.fullmatch(r"([A-Z][a-z]+[A-Z][A-Za-z]+)[._](\w+)", text[:200])
+    if field and (table := _header(field[1])).has("order") and table.only("order line product"):
+        own = _header(field[2], of_line=table.has("line product"))
+        if own.meanings - {"code", "id", "date", "name", "type", "reference"}:
+            return own
+    return _header(text, of_line=bool(re.match("(?i)line ?item ", text)))
 
 
 def is_status(header: str) -> bool:
@@ -121,10 +157,11 @@ def is_wanted(status: str, table: str = "Demand") -> bool | None:
     """Whether a row of this status or type of document still needs transport. None if its words do not tell."""
     if table == "Policies" and (stock := read_header(status)).has("set_aside stock available"):
         return not stock.has("set_aside")
-    found = _STATUSES.read([word for word in words_of(status) if not word.isdigit()])
-    if not found or None in found or len(status.strip()) < 2:
-        return None
-    meanings = set[str]().union(*filter(None, found))
+    meanings = _status_meanings(status)
+    if not meanings:  # a remark, as in `Cancelled (by phone)`, does not bring an order back
+        return False if _status_meanings(status.partition("(")[0]) == {"void"} else None
+    if meanings == {"fully"}:
+        return False
     if "void" in meanings:
         return None if meanings & {"not", "partly", "pending"} else False
     if meanings & {"partly", "delivery"}:
@@ -140,6 +177,12 @@ def is_wanted(status: str, table: str = "Demand") -> bool | None:
     return True if meanings & {"open", "pending"} and "not" not in meanings else None
 
 
+def _status_meanings(status: str) -> set[str]:
+    """None at all if one of its words is not known."""
+    found = _STATUSES.read([word for word in words_of(status) if not word.isdigit()])
+    return set() if None in found or len(status.strip()) < 2 else set[str]().union(*filter(None, found))
+
+
 @lru_cache(maxsize=4096)
 def tariff_meanings(text: str) -> frozenset[str]:
     """With "unknown" for any other word."""
@@ -152,7 +195,7 @@ def unit_of(cell: Cell) -> str | None:
 
 
 def says(cell: Cell, meaning: str) -> bool:
-    """Whether the whole cell says yes, no, total or page."""
+    """Whether the whole cell says this, as one of the short lists of `vocabulary` has it."""
     return meaning in _OTHERS.meanings.get("".join(words_of(cell)), ())
 
 

@@ -169,6 +169,32 @@ GUESSES = {
     "no date": (f"{PLAIN} / North,Tea,@,4 / North,Rice,31.12.9999,5 / South,Rice,00.00.0000,5", "North Tea 4"),
     "year first": (f"{PLAIN} / North,Tea,27-03-22,4", "North Tea 4 on 22"),
     "year last": (f"{PLAIN} / North,Tea,25-03-27,4", "North Tea 4 on 25"),
+    "days of ending": (
+        f"{PLAIN},Cancelled at,Delivered on / North,Tea,@,1,, / North,Tea,@,2,2027-02-20, / North,Tea,@,3,,2027-02-21",
+        "North Tea 1",
+    ),
+    "share delivered": (f"{PLAIN},% Delivered / North,Tea,@,1,0 / South,Tea,@,2,100", "North Tea 1"),
+    "ERPNext's docstatus": (f"{PLAIN},docstatus / North,Tea,@,1,1 / South,Tea,@,2,0 / South,Rice,@,3,2", "North Tea 1"),
+    "SAP's deletion flag": (f"{PLAIN},Löschkennzeichen / North,Tea,@,1, / South,Tea,@,2,L", "North Tea 1"),
+    "open flag": (f"{PLAIN},Open / North,Tea,@,1,Yes / South,Tea,@,2,No", "North Tea 1"),
+    "a remark on a status": (f"{PLAIN},Status / North,Tea,@,1,Open / South,Tea,@,2,Cancelled (phone)", "North Tea 1"),
+    "table and field": (
+        "SalesOrder.Customer,SalesOrderItem.Item,SalesOrderItem.Quantity,SalesOrder.DeliveryDate / North,Tea,4,@",
+        "North Tea 4",
+    ),
+    "abbreviations": ("Custom.,Mater.,Deliv. date,Quantit. / East,Jam,@,4", "East Jam 4"),
+    "a charge for shipping": ("Customer,Item,Qty,Shipping,Due / North,Tea,1,5,@", "North Tea 1"),
+    "name and code": (
+        f"{PLAIN} / North (North),Tea (Tea),@,4 / North (Annex),Tea,@,5",
+        "North Tea 4, North (Annex) Tea 5",
+    ),
+    "dates that differ in a cancelled order": (
+        (
+            "Customer,Item,Qty,Requested Delivery Date,Promised Delivery Date,Status / North,Tea,1,@,@,Open / "
+            "South,Tea,2,@,2027-03-05,Cancelled"
+        ),
+        "North Tea 1",
+    ),
     "Buddhist year": (f"{PLAIN} / North,Tea,16/03/70,4", "North Tea 4 on 16"),
 }
 
@@ -201,6 +227,9 @@ DOUBTS = {
         "North Tea 1 on 4",
     ),
     "quantities": (f"{PLAIN},Qty zbyv / North,Tea,@,9,4", "Qty zbyv", "North Tea 4"),
+    "refunded": (f"{PLAIN},Qty refunded / North,Tea,@,9,4", "Qty less Qty refunded", "North Tea 5"),
+    "refunded too": (f"{PLAIN},Shipped,Qty refunded / North,Tea,@,9,1,4", "Qty less Qty refunded", "North Tea 4"),
+    "a later date": ("Customer,Item,Qty,Order date,Dodani / North,Tea,1,2027-02-20,@", "Dodani", "North Tea 1"),
     "addresses": (
         f"{PLAIN},Ship-to name / North,Tea,@,1,Mall / North,Tea,@,2,Port",
         "Ship-to name",

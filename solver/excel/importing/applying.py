@@ -8,12 +8,15 @@ from datetime import date
 from solver.excel.importing.already_sent import less_what_has_left
 from solver.excel.importing.carriers import carrier_doubts, uncovered, with_terms
 from solver.excel.importing.classes import unread_class
+from solver.excel.importing.evidence import never_above
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import ADD, UPDATE, Doubt, Matching
 from solver.excel.importing.merging import Merged, changes, merge, total
+from solver.excel.importing.merits import is_open
 from solver.excel.importing.naming import take_names
 from solver.excel.importing.reconciling import Reconciliation
 from solver.excel.importing.selecting import Selection, horizon
+from solver.excel.wording import read_header
 from solver.scenario.cells import as_value
 from solver.scenario.check import check, in_order
 from solver.scenario.digits import count
@@ -119,6 +122,10 @@ def _column_doubts(export: Export, matching: Matching) -> list[Doubt]:
             f"{quoted(h)} ({', '.join(map(quoted, list(filter(None, export.values(h)))[:3]))})" for h in headers[:6]
         ]
         answers = {h: replace(matching, columns=matching.columns | {column: h}, unsure=others) for h in headers[:6]}
+        if column == "Quantity" and not is_open(read_header(headers[0])):
+            slot, own = "also_less" if matching.less else "less", answers[headers[0]]
+            parts = (h for h in headers[1:6] if never_above(export, h, headers[0]))
+            answers |= {f"{headers[0]} less {h}": replace(own, **{slot: h}) for h in parts}  # type: ignore[arg-type]
         doubts.append(Doubt(f"Which column holds the {column}: {' or '.join(shown)}?", answers, export.sheet))
     return doubts
 

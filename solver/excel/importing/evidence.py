@@ -77,6 +77,17 @@ def never_above(export: Export, one: str, other: str) -> bool:
     )
 
 
+def never_before(export: Export, one: str, other: str) -> bool:
+    """Under some reading of each date."""
+
+    def days(cell: Cell) -> list[int]:
+        found = [cell] if isinstance(cell, date) else date_readings(text_of(cell)).values()
+        return [day.toordinal() for day in found]
+
+    pairs = [(days(first), days(second)) for first, second in _pairs(export, one, other)]
+    return all(max(first) >= min(second) for first, second in pairs if first and second)
+
+
 def are_multiples(export: Export, one: str, other: str) -> bool:
     pairs = [(number_in(first), number_in(second)) for first, second in _pairs(export, one, other)]
     whole = [bool(first) and (first or 0) % second == 0 for first, second in pairs if second]

@@ -9,11 +9,11 @@ from solver.excel.importing.carriers import with_carrier
 from solver.excel.importing.classes import with_class
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, Matching
-from solver.excel.importing.merits import EXACT, merit
+from solver.excel.importing.merits import EXACT, is_order_date, merit
 from solver.excel.importing.naming import KnownNames
 from solver.excel.importing.quantities import with_open_quantity, with_units
 from solver.excel.importing.statuses import with_statuses
-from solver.excel.wording import read_header
+from solver.excel.wording import is_wanted, read_header
 from solver.scenario.cells import DATED, NUMERIC, as_value
 from solver.scenario.dates import date_readings
 from solver.scenario.names import name_key, text_of
@@ -38,7 +38,7 @@ def guess(export: Export, tables: Tables, table: str = "Demand") -> Matching:
     if table in ORDER_TABLES:
         matching = with_open_quantity(export, matching)
     if table in STATUS_TABLES:
-        matching = with_statuses(export, matching)
+        matching = _without_idle_doubts(export, with_statuses(export, matching))
     site, stores = SHEETS[table].key[0], [row[0] for row in tables["Sites"].rows if name_key(row[1]) == "warehouse"]
     if (
         site not in matching.columns
@@ -82,6 +82,24 @@ def best_table(export: Export, tables: Tables) -> str:
         if set(names) <= found.keys() and len(found) > 1:
             return table
     return "Demand"
+
+
+def _without_idle_doubts(export: Export, matching: Matching) -> Matching:
+    """Two columns that differ only in cancelled orders need no question."""
+    rows = export.rows
+    for rules, wanted in ((matching.skip, False), (matching.only, True)) if matching.unsure else ():
+        for header, values in rules.items():
+            at, keys = export.position(header), set(map(name_key, values))
+            rows = [row for row in rows if (name_key(row[at]) in keys) == wanted]
+    if rows is export.rows:
+        return matching
+    taken = replace(export, rows=rows)
+    unsure = {
+        column: headers
+        for column, headers in matching.unsure.items()
+        if len(headers) < 2 or any(taken.column(headers[0]) != taken.column(other) for other in headers[1:])
+    }
+    return replace(matching, unsure=unsure)
 
 
 class _Guesser:
@@ -142,7 +160,10 @@ class _Guesser:
             fitting = (header for header in merits if merits[header] > 0.6 and self.samples[header])
             if name == "Name":  # beside an order's line, Description is the product's
                 fitting = (header for header in fitting if not read_header(header).only("description"))
+            if name == "Name" and read_header(own or "").has("ship_to"):  # head office's name is not the shop's
+                fitting = (h for h in fitting if read_header(h).has("ship_to") or not read_header(h).has("customer"))
             if name in ("Name", "Description"):
+                fitting = (header for header in fitting if not evidence.are_counts(self.samples[header]))
                 fitting = (header for header in fitting if evidence.determines(self.export, own or "", header))
             if header := next(fitting, None):
                 found[name] = header
@@ -165,6 +186,8 @@ class _Guesser:
             are_dates = evidence.mostly(map(evidence.is_date, sample))
             if not worded and are_dates and not read_header(header).meanings and not evidence.are_counts(sample):
                 return 0.4
+            if not are_dates and read_header(header).has("ship created") and not read_header(header).has("date week"):
+                return 0  # such as a charge for Shipping
             # Dates that cannot be read are an error in the right column, and no reason to take another.
             is_hopeless = not any(sign.isdigit() for cell in sample for sign in text_of(cell))
             return worded if are_dates or (read_header(header).has("date week") and not is_hopeless) else worded / 50
@@ -182,6 +205,8 @@ class _Guesser:
         )
         if not share and all(name_key(cell) in known.of_other_types for cell in distinct):
             return 0  # such as the warehouse that ships, where the retailer is sought
+        if not share and evidence.mostly(is_wanted(text_of(cell)) is not None for cell in sample):
+            return worded / 5  # types of line, such as Item and Resource
         if evidence.are_positions(sample) and share < 1:
             return worded / 5
         if not worded:  # small numbers match numbered names by chance, so alone they prove nothing
@@ -199,6 +224,8 @@ class _Guesser:
         close = [header for header in others if merits[header] > merits[best] - _CLOSE and self.samples[header]]
         if column.name not in self.sheet.key and column.kind is not Kind.QUANTITY:
             return best, []
+        if column.kind in DATED and is_order_date(best):
+            close += [h for h in self.samples if h not in (best, *close) and _may_be_due(export, h, best)]
         if column.kind is not Kind.NAME:
             return best, [header for header in close if not evidence.agree(export, best, header)]
         rivals = [header for header in close if not evidence.determines(export, best, header)]
@@ -231,6 +258,14 @@ class _Guesser:
         else:
             return None
         return next((header for header in others if evidence.fills_gaps(self.export, best, header)), None)
+
+
+def _may_be_due(export: Export, header: str, ordered_on: str) -> bool:
+    """Whether it holds later dates, under words that are not known."""
+    words, sample = read_header(header), export.sample(header)
+    if not words.unknown or words.meanings - {"date"} or not evidence.mostly(map(evidence.is_date, sample)):
+        return False
+    return evidence.never_before(export, header, ordered_on)
 
 
 def _has_digit(cell: Cell) -> bool:

@@ -28,8 +28,8 @@ _RULES: dict[str, tuple[dict[str, float], str]] = {
         "created address ship_to bill_to billing rejection ordered",
     ),
     "Opening stock": (
-        {"stock": 3, "available": 2, "quantity": 2.3, "pieces": 1.4, "pack": 1.2},
-        f"{_NO_COUNT} set_aside blocked safety movement order done purchase planned requested",
+        {"available": 2, "stock": 3, "quantity": 2.3, "pieces": 1.4, "pack": 1.2},
+        f"{_NO_COUNT} set_aside returned to_ship blocked safety movement order done purchase planned requested",
     ),
     "Safety stock": ({"safety": 2}, _NO_COUNT),
     "Weight": ({"weight": 2}, "total pallet money ratio"),
@@ -37,7 +37,10 @@ _RULES: dict[str, tuple[dict[str, float], str]] = {
     "Value": ({"cost": 2, "money": 1}, "total stock ratio date"),
     "Unit cost": ({"cost": 2, "money": 1}, "total ratio date route"),
     "Trip cost": ({"cost": 2, "money": 1}, "total ratio date unit"),
-    "Description": ({"description": 2, "name": 1.8, "product": 1}, f"{_NO_NAME} customer ship_to bill_to shop code"),
+    "Description": (
+        {"description": 2, "name": 1.8, "product": 1},
+        f"{_NO_NAME} customer ship_to bill_to shop code barcode",
+    ),
     "Name": (
         {"name": 2, "description": 1, "shop": 0.8, "ship_to": 0.8, "customer": 0.7},
         f"{_NO_NAME} product code address",
@@ -78,7 +81,7 @@ def merit(column: Column, text: str) -> float:
 def _bare_merit(column: Column, header: Header) -> float:
     """`No.` and `Name` do not say of what: of the row itself, more likely than not."""
     is_own = column.required and not column.refers_to
-    if header.only("code reference"):
+    if header.only("code id reference"):
         return 1.9 if is_own else {"Product": 0.9, "Order": 0.5}.get(column.name, 0)
     if header.only("name"):
         return 1.5 if is_own else {"Retailer": 0.6, "Order": 0.3}.get(column.name, 0)
@@ -91,17 +94,18 @@ def _refinement(column: Column, header: Header) -> float:
     if column.name in ("Weight", "Volume"):
         return 0.5 * header.has("gross")
     if column.name == "Opening stock":
-        return 0.5 * header.has("base")
+        return 0.5 * header.has("base") + 0.4 * (header.has("available") and header.has("stock"))
     if column.name == "Description":
         return 0.3 * header.has("product")
     if column.name == "Retailer" and header.has("address"):
         return -0.2 if header.has("ship_to") else -1.5
     is_of_order = column.name != "Order" and header.has("order document line") and header.has("code product")
-    return 0.2 * header.has("code") - 0.02 * header.has("name") - 0.3 * header.has("description") - 1.2 * is_of_order
+    coded = 0.1 if header.has("id") else 0.2 * header.has("code")  # an ID is often one that only the database knows
+    return coded - 0.02 * header.has("name") - 0.3 * header.has("description") - 1.2 * is_of_order
 
 
 def _date_merit(header: Header) -> float:
-    if header.has("billing money quantity pieces ratio status address code done actual"):
+    if header.has("billing money quantity pieces ratio status address code done actual cancelled"):
         return 0
     if header.has("delivery"):
         best = 5.0
@@ -113,7 +117,7 @@ def _date_merit(header: Header) -> float:
         best = 3.8
     elif header.has("due"):
         best = 3.5
-    elif header.has("date week"):
+    elif header.has("date week created"):
         best = 1 if header.has("order document") else 2
     else:
         return 0
@@ -136,7 +140,9 @@ def is_open(header: Header) -> bool:
 
 
 def quantity_merit(header: Header) -> float:
-    if not is_count(header) or header.has("done billing set_aside cancelled available safety movement purchase"):
+    if not is_count(header) or header.has(
+        "done billing set_aside returned cancelled available safety movement purchase"
+    ):
         return 0
     if header.has("stock") and not header.has("balance"):
         return 0

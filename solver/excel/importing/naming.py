@@ -14,6 +14,7 @@ from solver.scenario.tables import BadCell, Cell, Table, Tables
 
 _SHOWN_BESIDE = {"Sites": "Name", "Products": "Description"}
 _CODE_AND_NAME = re.compile(r"\[([^\]]+)\] (.+)|(\S*\d\S*)(?: -|:) (.+)|([A-Za-z]+-?\d+) (.+)")
+_IN_BRACKETS = re.compile(r"(.+) \((.+)\)")
 _ADVICE = {"Sites": "Check where they are", "Products": "Give them sizes", "Vehicles": "Check how it charges"}
 
 
@@ -47,6 +48,11 @@ class KnownNames:
         text = text_of(cell)[:200]
         both = _CODE_AND_NAME.fullmatch(text)
         parts = [part for part in both.groups() if part] if both else re.split(r" : |, ", text)[1:][-1:]
+        if (bracketed := _IN_BRACKETS.fullmatch(text)) and not both:
+            # `Tea (T10)` and `T10 (Tea)` are one product, but `North (Annex)` is not North.
+            one, other = (self.exactly(part) or self._likeness.get(_loose(part)) for part in bracketed.groups())
+            if other and (one == other or (one is None and self.exactly(bracketed[2]) and not bracketed[2].isalpha())):
+                return other
         # An address starts with the name. A shelf, as in Depot/Stock/A3, is part of its warehouse.
         first = re.split(r"/| - ", text)[0]
         parts += [text.splitlines()[0]] * ("\n" in text) + [first] * (name_key(first) in self._stores)

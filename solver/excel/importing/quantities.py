@@ -54,6 +54,7 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
         # Words that are not known may well say "open".
         unclear = [h for h in ordered if numbers[h].unknown or numbers[h].has("backorder confirmed delivery ship")]
         rivals += [h for h in unclear if not less and h != best and evidence.never_above(export, h, best)]
+        rivals += [h for h in numbers if h not in (best, *done) and _may_be_taken_off(export, h, best, bool(less))]
     rivals = [header for header in dict.fromkeys(rivals) if not evidence.agree(export, best, header)]
     unsure = {name: headers for name, headers in matching.unsure.items() if name != "Quantity"}
     unsure |= {"Quantity": (best, *rivals)} if rivals else {}
@@ -75,6 +76,15 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
         h for h, words in numbers.items() if samples[h] and _is_factor(h) and not words.has("money weight volume")
     )
     return replace(matching, times=next(factors, "")) if unit_header(export, matching) else matching
+
+
+def _may_be_taken_off(export: Export, header: str, ordered: str, has_delivered: bool) -> bool:
+    """Goods may be refunded or billed before they leave, or after. Words that are not known may say "delivered"."""
+    words, values = read_header(header), {evidence.number_in(cell) or 0 for cell in set(export.column(header))}
+    is_unknown = not words.meanings and 0 in values and max(values) > 1
+    is_billed = words.has("billing") and not words.has("open to_ship") and words.has("quantity pieces")
+    is_suspect = words.has("returned") or (not has_delivered and (is_unknown or is_billed))
+    return is_suspect and is_count(words) and any(values) and evidence.never_above(export, header, ordered)
 
 
 def _counts_goods(export: Export, header: str, ordered: str | None) -> bool:
@@ -219,13 +229,15 @@ def with_units(export: Export, matching: Matching) -> Matching:
         ]  # fmt: skip
         beside = export.headers[export.position(own) + 1 :][:1]
         holding += [h for h in beside if (s := export.sample(h)) and all(unit_of(c) in _SIZES[column] for c in s)]
-        if holding or _unit_in(own, column) == "g":
-            units[column] = next(iter(holding), own)
+        if _unit_in(own, column) == "g":
+            units[column] = own
+        elif holding:
+            units[column] = holding[0]
     return replace(matching, units=units)
 
 
 def _unit_in(header: str, column: str) -> str | None:
-    return next((unit for word in words_of(header)[1:] if (unit := unit_of(word)) in _SIZES[column]), None)
+    return next((unit for word in words_of(header) if (unit := unit_of(word)) in _SIZES[column]), None)
 
 
 def in_one_unit(column: str, cells: list[Cell], units: list[Cell] | str) -> tuple[list[Cell], str]:

@@ -9,7 +9,7 @@ from itertools import accumulate
 from solver.excel.importing.evidence import is_date, number_in
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import Matching
-from solver.excel.wording import beside_total, words_of
+from solver.excel.wording import beside_total, read_header, words_of
 from solver.scenario.cells import NUMERIC
 from solver.scenario.schema import SHEETS
 from solver.scenario.tables import Cell
@@ -192,8 +192,15 @@ class Report:
         }
         givers = [*heads, *headings]
         blank = [at for at in range(len(rows[0])) if at not in self.of_line and all(rows[r][at] is None for r in lines)]
+        # Where the headers mark the columns of a line, all the others are the order's.
+        of_order = [not read_header(header).of_line for header in self.export.headers]
         shared = [
-            at for at in blank if at < self.subject or at in self.keys or all(rows[r][at] is not None for r in givers)
+            at
+            for at in blank
+            if at < self.subject
+            or at in self.keys
+            or (of_order[at] and not of_order[self.subject])
+            or all(rows[r][at] is not None for r in givers)
         ]
         given = [at for at in shared if any(rows[row][at] is not None for row in givers)]
         if len(given) < 2 and not headings and 5 * len(lines) < len(records):

@@ -3,14 +3,17 @@
 from dataclasses import dataclass, replace
 
 from solver.excel import vocabulary
+from solver.excel.importing.evidence import is_date, mostly, number_in
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import Doubt, Matching
+from solver.excel.importing.merits import is_open
 from solver.excel.wording import is_status, is_wanted, read_header, says, words_of
 from solver.scenario.digits import count
-from solver.scenario.names import name_key, quoted
+from solver.scenario.names import label_key, name_key, quoted
 
-_OF_THE_ORDER = "status state type order document line product delivery ship total stock"
+_OF_THE_ORDER = "status state type order document line product delivery ship total stock code"
 _MOST_STATUSES = 25
+_YES, _NO = (tuple(words.replace("|", " ").split()) for words in (vocabulary.YES, vocabulary.NO))
 
 
 @dataclass(frozen=True)
@@ -24,21 +27,36 @@ class Status:
 
 
 def status_headers(export: Export, matching: Matching) -> list[str]:
-    found = []
-    for header in export.headers[:300]:
-        words = read_header(header)
-        if header in matching.columns.values() or (words.meanings and not (is_status(header) or words.has("type"))):
-            continue
-        values = [value for value in export.values(header) if value]
-        verdicts = [is_wanted(value, matching.table) for value in values[:_MOST_STATUSES]]
-        known = len(verdicts) - verdicts.count(None)
-        if _is_trusted(header):
-            # A State may be Ohio, and a Type that of the customer.
-            is_one = words.has("status") or (words.has("order document") and not words.has("product")) or known > 0
-        else:
-            is_one = False in verdicts and 2 * known >= len(values) and not words.has("billing customer money")
-        found += [header] * is_one
-    return found
+    return [
+        h for h in export.headers[:300] if h not in matching.columns.values() and _has_statuses(export, h, matching)
+    ]
+
+
+def _has_statuses(export: Export, header: str, matching: Matching) -> bool:
+    words = read_header(header)
+    if _is_share_done(header):
+        return not _knows_what_is_left(matching)
+    # In German a bare Art is a type, and Art. an article.
+    if words.meanings and not (is_status(header) or words.has("type") or name_key(header) == "art"):
+        return False
+    values = [value for value in export.values(header) if value]
+    verdicts = [is_wanted(value, matching.table) for value in values[:_MOST_STATUSES]]
+    known = len(verdicts) - verdicts.count(None)
+    if _is_trusted(header):
+        # A State may be Ohio, and a Type that of the customer.
+        return words.has("status") or (words.has("order document") and not words.has("product")) or known > 0
+    if words.has("status") and words.meanings <= set(_OF_THE_ORDER.split()) and 1 < len(values) <= _MOST_STATUSES:
+        return True
+    return False in verdicts and 2 * known >= len(values) and not words.has("billing customer money")
+
+
+def _is_share_done(header: str) -> bool:
+    return read_header(header).meanings - {"quantity", "order", "line"} == {"ratio", "done"}
+
+
+def _knows_what_is_left(matching: Matching) -> bool:
+    done = (header for header in matching.operands[:2] if header and not read_header(header).has("cancelled"))
+    return any(done) or is_open(read_header(matching.columns.get("Quantity", "")))
 
 
 def _is_trusted(header: str) -> bool:
@@ -53,6 +71,12 @@ def verdict(header: str, value: str, matching: Matching) -> bool | None:
         return True
     if value in ("A", "B", "C") and read_header(header).has("total delivery") and _is_trusted(header):
         return value != "C"  # SAP: not yet, partly and completely processed
+    if _is_share_done(header):
+        return {0: True, 100: False}.get(number_in(value.strip("% ")))  # type: ignore[arg-type]
+    if label_key(header) == "docstatus" and value in ("0", "1", "2"):
+        return value == "1"  # ERPNext: draft, submitted and cancelled
+    if value == "O" and _is_trusted(header):
+        return True  # open, offen, ouvert
     wanted = is_wanted(value, matching.table)
     # A completed credit check or picking is no completed order.
     return None if wanted is False and not _is_trusted(header) else wanted
@@ -70,19 +94,50 @@ def with_statuses(export: Export, matching: Matching) -> Matching:
             continue
         if read_header(header).has("rejection") and not read_header(header).has("status"):
             only[header] = ("",)
-        elif matching.table != "Policies" and _is_flag(export, header, matching.table):
-            skip[header] = tuple(word for word in vocabulary.YES.split() if word != "|")
+        elif matching.table == "Policies":
+            continue
+        elif _is_date_of_end(export, header, matching):
+            only[header] = ("",)
+        elif marks := _marks_of_end(export, header, matching.table):
+            skip[header] = marks
     return replace(matching, skip=skip, statuses=statuses, only=only)
 
 
-def _is_flag(export: Export, header: str, table: str) -> bool:
-    """Such as `Cancelled` or `Is return`, with yes and no below."""
-    words = [word for word in words_of(header) if word not in ("is", "line", "ist", "est", "es")]
-    if is_wanted(" ".join(words), table) is not False or read_header(header).has("billing money"):
+def _as_status(header: str, table: str) -> bool | None:
+    """What a header such as `Is return` or `Cancelled at` says of the rows in which it holds."""
+    words = [
+        word
+        for word in words_of(header)
+        if not (says(word, "flag") or says(word, "on") or read_header(word).only("line order date"))
+    ]
+    return None if read_header(header).has("billing money") else is_wanted(" ".join(words), table)
+
+
+def _is_date_of_end(export: Export, header: str, matching: Matching) -> bool:
+    words = read_header(header)
+    is_arrival = words.has("actual") and words.has("delivery" if matching.table == "Arrivals" else "delivery ship")
+    if not (is_arrival or (words.has("done cancelled") and _as_status(header, matching.table) is False)):
         return False
+    if not mostly(map(is_date, export.sample(header))):
+        return False
+    # Beside an open quantity it is the day of a part delivery. If every row has one, the past is to be planned.
+    return words.has("cancelled") or (None in export.column(header) and not _knows_what_is_left(matching))
+
+
+def _marks_of_end(export: Export, header: str, table: str) -> tuple[str, ...]:
+    """The values that end a row, under `Cancelled` or `Open line` with yes and no below."""
+    if (is_wanted_if_so := _as_status(header, table)) is None:
+        return ()
     values = [value for value in export.values(header) if value]
-    is_count = read_header(header).has("done") and all(map(str.isdigit, values))
-    return bool(values) and not is_count and all(says(value, "yes") or says(value, "no") for value in values)
+    if not values or (read_header(header).has("done cancelled returned open") and all(map(str.isdigit, values))):
+        return () if is_wanted_if_so or read_header(header).has("done") or set(values) - {"0", "1"} else _YES
+    own = tuple(value for value in values if value not in _YES and not says(value, "no"))
+    if is_wanted_if_so:
+        is_flag = read_header(header).has("open") and all(says(value, "yes") for value in own)
+        return _NO if is_flag else ()
+    # A system may have a letter of its own for yes, as SAP has L for deleted.
+    is_flag = all(says(value, "yes") for value in own) or (len(values) == 1 and len(values[0]) == 1)
+    return (*_YES, *(value for value in own if name_key(value) not in _YES)) if is_flag else ()
 
 
 def doubt_about(header: str, value: str, rows: int, matching: Matching) -> Doubt:
