@@ -4,6 +4,7 @@ The usual search plans a variant in which any other day, and leaving an order un
 result is then priced and audited by the scenario's own rules.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,7 +30,7 @@ from solver.search.solve import solve
 BASELINE = "Baseline"
 MEANING = "each order on its due day from its nearest depot"
 SECONDS = DEFAULT_SECONDS  # as a plan has by default: a baseline that is searched for less flatters the plan
-TRIAL = 0.3  # of the time: what is unmet by then may come from any depot
+TRIAL = 0.3  # of the time: a search that has not served every order by then gives way to one with more depots
 TRIPS_A_DAY_OFF = 10
 
 
@@ -135,12 +136,12 @@ def find_baseline(
         depots[where.destination, where.origin] |= where.destination >= scenario.first_retailer
     # First every order may go unmet, to find the retailers that their own depot cannot serve in full.
     start = earlier.plan if earlier else None
-    found = search.run(_on_due_days(within_territories(scenario, depots), True), start, True)
+    found = search.run(_on_due_days(within_territories(scenario, depots), True), start, until_served=True)
     if found and len(found.unmet):
         depots[found.unmet["retailer"]] = True
         found = search.run(_on_due_days(within_territories(scenario, depots)), found)
     if found is None or audit(scenario, recosted(scenario, found)):
-        found = search.run(_on_due_days(scenario), plan)
+        found = search.run(_on_due_days(scenario), plan, is_last=True)
     if found is None:
         raise NoPlanFound("The time ran out before the baseline had been searched for. Allow more time.")
     had = search.seconds + (earlier.seconds if earlier else 0)
@@ -148,27 +149,36 @@ def find_baseline(
 
 
 class _Search:
+    """Its runs share the time limit."""
+
     def __init__(self, options: Options, progress: Report | None, stop: Stop | None) -> None:
         self._options, self._progress, self._stop = options, progress, stop or (lambda: False)
-        self.seconds = self._done = 0.0
+        self.seconds = 0.0
 
-    def run(self, variant: Scenario, start: Plan | None, trial: bool = False) -> Plan | None:
-        searched, limit, short = Searched(), self._options.time_limit, False
+    def run(
+        self, variant: Scenario, start: Plan | None, until_served: bool = False, is_last: bool = False
+    ) -> Plan | None:
+        """Unless it is the last, a run ends early if it has no plan or, `until_served`, leaves orders unmet."""
+        searched, limit, before, failing = Searched(), self._options.time_limit, self.seconds, not is_last
 
         def report(state: Progress) -> None:
-            nonlocal short
+            nonlocal failing
             searched(state)
-            short = bool(len(state.plan.unmet)) if state.plan else short
-            self.seconds, self._done = state.elapsed, max(self._done, min(1.0, state.elapsed / limit))
+            if state.plan:
+                failing = until_served and len(state.plan.unmet) > 0
+            self.seconds = before + state.elapsed
             if self._progress:
-                self._progress(self._done, "Preparing the search" if state.compiling else "Planning the baseline")
+                text = "Preparing the search" if state.compiling else "Planning the baseline"
+                self._progress(min(1.0, self.seconds / limit), text)
 
         def is_over() -> bool:
-            return self._stop() or (trial and short and self.seconds > TRIAL * limit)
+            has_had_its_turn = self.seconds - before > TRIAL * limit
+            return self._stop() or (failing and has_had_its_turn and searched.began)
 
+        left = None if limit == math.inf else max(TRIAL * limit, limit - before)
         try:
-            start = start and recosted(variant, start)
-            found = searched.confirm(solve(variant, self._options, start=start, progress=report, stop=is_over))
+            start, options = start and recosted(variant, start), replace(self._options, seconds=left)
+            found = searched.confirm(solve(variant, options, start=start, progress=report, stop=is_over))
         except SolverCrashed:
             raise
         except NoPlanFound:

@@ -1,6 +1,7 @@
 """What if? Plans a batch of variants beside the scenario as it is, and compares them."""
 
 import math
+import time
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -24,6 +25,7 @@ from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
 from solver.search.options import NoPlanFound, Options
 from solver.search.solve import solve
+from solver.search.team import Team
 
 SECONDS = 10.0
 SEARCHED = "No change, planned again"
@@ -157,12 +159,13 @@ class _Outcome(NamedTuple):
 
 
 def _plan(side: Side, start: Mapping[str, pd.DataFrame] | None, options: Options) -> _Outcome:
-    tables, scenario, searched = side.tables, side.scenario, Searched()
+    tables, scenario, searched, began = side.tables, side.scenario, Searched(), time.monotonic()
     try:
-        if start is None:
-            with Watch(tables, scenario, options) as watch:
-                return _Outcome(solve(scenario, options, progress=watch.progress, stop=watch.stop))
-        plan = searched.confirm(plan_near(tables, scenario, start, options, KEEP, searched))
+        with Team(options) as team:
+            if start is None:
+                with Watch(tables, scenario, options) as watch:
+                    return _Outcome(solve(scenario, options, progress=watch.progress, stop=watch.stop, team=team))
+            plan = searched.confirm(plan_near(tables, scenario, start, options, KEEP, team, began, searched))
         return _Outcome(plan, proven=searched.proven)
     except NoPlanFound as failure:
         return _Outcome(None, str(failure))

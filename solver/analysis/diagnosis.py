@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ import numpy as np
 from solver.analysis.book import BookEdit, CheckedBook
 from solver.analysis.changes import Change, Obstacle, Place, apply_changes
 from solver.analysis.checks import cheap_checks
-from solver.analysis.jobs import Jobs, Report, Stop, Stopped, compile_search
+from solver.analysis.jobs import Jobs, Report, Stop, Stopped
 from solver.analysis.limits import TRIP_LIMITS, list_limits
 from solver.analysis.remedies import (
     EVERY_OBSTACLE,
@@ -36,6 +37,7 @@ SECONDS = 30.0
 SECONDS_FOR_EXTRAS = 5.0  # once one remedy is known, nothing more is waited for beyond this
 MOST_REMEDIES = 3
 FEW_ORDERS = 300  # out of reach: their ways are found in a moment
+USUAL_FILL = 0.85  # of the vehicles, for a first guess at how many are needed
 COUNTING = "Counting whole units and trips"
 LAST_RESORTS = {Obstacle.ORDER, Obstacle.NO_ROUTE, Obstacle.NO_RATE, Obstacle.NOT_MADE, Obstacle.OPENING_STOCK}
 
@@ -119,17 +121,19 @@ def diagnose(
     seconds: float = SECONDS,
     patience: float = SECONDS_FOR_EXTRAS,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Report | None = None,
     stop: Stop | None = None,
     on_proof: Callable[[], None] | None = None,
 ) -> Diagnosis:
     """`patience` limits the wait for further remedies. `on_proof` is called once it is proven that there is no plan."""
-    book = CheckedBook(tables, scenario)
+    jobs, book = Jobs(seconds, progress, stop, workers, executor), CheckedBook(tables, scenario)
     cut_off, shortfalls = cheap_checks(book.scenario)
     proven = bool(len(cut_off) or shortfalls)
     sent = replace(book.scenario)  # a copy has no cached arrays to send
     look_for_unserved = partial(find_unserved, tables, sent)
-    with Jobs(seconds, progress, stop, workers) as jobs:
+    with jobs:
+        jobs.load()
         remedy = jobs.start(partial(find_remedy, tables, scenario=sent))
         unserved = jobs.start(look_for_unserved) if proven else None
         first = jobs.wait("Looking for what stands in the way", [remedy], (0, 0.6))[0]
@@ -139,7 +143,7 @@ def diagnose(
         if proven:
             unserved = unserved or jobs.start(look_for_unserved)
         if first and not first.is_settled and not (proven and first.changes):  # that is no answer yet
-            jobs.prepare(compile_search, "Preparing the search")
+            jobs.compile_search()
             first = jobs.run(COUNTING, [partial(settle, tables, first)], (0.6, 0.7))[0] or first
             jobs.seconds = min(seconds, max(patience, jobs.elapsed() + 1))
         else:
@@ -177,7 +181,11 @@ def _first_steps(book: CheckedBook, cut_off: int, shortfalls: list[Shortfall]) -
         return cleared[1] if cleared else []
     limits = (limit for limit in list_limits(book) if limit.obstacle in TRIP_LIMITS and limit.value)
     column = trips.table, trips.column
-    return [each.raise_to(book, math.ceil(each.value * trips.scale)) for each in limits if each.place[::2] == column]
+    return [
+        each.raise_to(book, math.ceil(each.value * trips.scale / USUAL_FILL))
+        for each in limits
+        if each.place[::2] == column
+    ]
 
 
 def _other_remedies(jobs: Jobs, tables: Tables, known: list[Remedy]) -> list[Remedy]:

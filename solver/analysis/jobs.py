@@ -5,13 +5,13 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from dataclasses import replace
 from typing import Any, Self, TypeAlias, TypeVar
 
 from solver.analysis.book import refusal
 from solver.analysis.pool import Pool
 from solver.plan.plan import Plan
 from solver.search.options import NoPlanFound, Options, Progress, SolverCrashed
+from solver.search.solve import STARTING_PATIENCE, STARTING_SHARE
 
 log = logging.getLogger(__name__)
 
@@ -91,12 +91,25 @@ class Jobs:
                 future.cancel()
         return [_result(future) for future in futures]
 
-    def prepare(self, call: Callable[[], float], text: str, times: int = 1) -> None:
-        """Work that a process does once. The call gives the seconds that it spent compiling, which do not count."""
-        futures = [self.start(call) for _ in range(times if self.seconds_left() else 0)]
-        while not self.stopped and wait(futures, POLL_SECONDS).not_done:
+    def load(self) -> None:
+        """Wait for a first process. As in a search, that takes at most half of the time: then the clock waits too."""
+        if self.seconds_left():
+            counted = max(self.elapsed(), STARTING_SHARE * self.seconds)
+            self._wait_for(self.start(load_solver), "Starting", STARTING_PATIENCE)
+            self._started += max(0.0, self.elapsed() - counted)
+
+    def compile_search(self) -> None:
+        """The clock stands only while the search is compiled, which happens once on a computer."""
+        if self.run("Preparing the search", [_is_compiled], (0, 0))[0] is False:
+            began = self.elapsed()
+            self._wait_for(self.start(compile_search), "Preparing the search", math.inf)
+            self._started += self.elapsed() - began
+
+    def _wait_for(self, future: Future[None], text: str, seconds: float) -> None:
+        end = self.elapsed() + seconds
+        while not self.stopped and self.elapsed() < end and wait([future], POLL_SECONDS).not_done:
             self._poll(0, text)
-        self._started += max((_result(future) or 0.0 for future in futures), default=0.0)
+        _result(future)
 
     def _poll(self, done: float, text: str) -> None:
         if self._progress:
@@ -109,14 +122,14 @@ class Searched:
     """A run's `progress`. On a busy machine a short run may end before its search begins, and give back its start."""
 
     def __init__(self) -> None:
-        self._began = self.proven = False
+        self.began = self.proven = False
 
     def __call__(self, progress: Progress) -> None:
-        self._began = self._began or progress.mean is not None
+        self.began = self.began or progress.mean is not None
         self.proven = progress.proven
 
     def backs(self, plan: Plan) -> bool:
-        return self._began or self.proven or plan.status == "optimal"
+        return self.began or self.proven or plan.status == "optimal"
 
     def confirm(self, plan: Plan) -> Plan:
         if not self.backs(plan):
@@ -124,14 +137,23 @@ class Searched:
         return plan
 
 
-def compile_search() -> float:
-    """The seconds that it took: none but for the first time on this computer."""
+def load_solver() -> None:
+    """What every worker of an analysis has to import."""
+    import solver.analysis.moving
+    import solver.analysis.pricing  # noqa: F401
+
+
+def compile_search() -> None:
     from solver.search import memetic
     from solver.search.worker import compile_once
 
-    began = time.monotonic()
     compile_once(memetic)
-    return time.monotonic() - began
+
+
+def _is_compiled() -> bool:
+    from solver.search import memetic
+
+    return memetic.is_compiled()
 
 
 def search_options(**settings: Any) -> Options:
@@ -142,9 +164,9 @@ def search_options(**settings: Any) -> Options:
         raise refusal(str(error)) from None
 
 
-def after_setting_out(options: Options, began: float) -> Options:
-    """Less the time that has gone since `began`. The search keeps at least half."""
-    return replace(options, seconds=max(options.time_limit / 2, options.time_limit - (time.monotonic() - began)))
+def seconds_left(seconds: float, began: float) -> float:
+    """Less the time that has gone on reading and preparing since `began`. At least half is left."""
+    return max(seconds / 2, seconds - (time.monotonic() - began))
 
 
 def _result(future: Future[Result]) -> Result | None:

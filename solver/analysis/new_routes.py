@@ -1,9 +1,12 @@
-"""Multi-stop routes that might pay: the rounds that the search designs when it is given a tariff by distance."""
+"""Multi-stop routes that might pay: the rounds that the search designs when it is given a tariff by distance.
+
+A round calls only at retailers, so the few routes that unload at warehouses are listed instead.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import accumulate, count, pairwise
+from itertools import accumulate, combinations, count, pairwise, permutations
 from statistics import median_low
 from typing import TypeAlias
 
@@ -14,15 +17,16 @@ from solver.analysis.changes import plain
 from solver.analysis.km_tariffs import KmTariff, round_trip, usual
 from solver.analysis.territories import roads_within
 from solver.plan.plan import Plan
-from solver.scenario.roads import is_placed
+from solver.scenario.roads import great_circle_km, is_placed
 from solver.scenario.scenario import Roads, RoundTerms, RouteKind, Scenario
 from solver.scenario.tables import Cell
 from solver.search.options import NoPlanFound, Options, Progress
 from solver.search.solve import solve
 
-Direct: TypeAlias = dict[tuple[int, int], dict[int, int]]  # by origin and retailer: each vehicle's service
+Direct: TypeAlias = dict[tuple[int, int], dict[int, int]]  # by origin and destination: each vehicle's service
 
 LAST_PLANS = 4  # of a search: their rounds are all worth a try
+NEIGHBOURS, BEST_FEW = 6, 3  # of a warehouse: the sites that may share its trips, and the routes tried of each length
 
 
 @dataclass(frozen=True)
@@ -34,15 +38,23 @@ class NewRoute:
 
 
 def direct_routes(scenario: Scenario, tariffs: Mapping[int, KmTariff]) -> Direct:
-    """The daily routes straight to a retailer, by vehicles that do not make rounds from there already."""
+    """The daily routes straight to a site. Those to a retailer are by vehicles that make no rounds from there."""
     direct: Direct = defaultdict(dict)
     for at, service in enumerate(scenario.services):
         origin, site, vehicle = service.stops[0], service.stops[-1], service.vehicle
         daily = scenario.runs[at].sum() == scenario.periods - service.offsets[-1] > 0
         straight = service.kind is RouteKind.LISTED and len(service.stops) == 2
-        usable = vehicle in tariffs and scenario.fleet[vehicle] and (origin, vehicle) not in scenario.round_of
+        designed = site in scenario.retailers and (origin, vehicle) in scenario.round_of
+        usable = vehicle in tariffs and scenario.fleet[vehicle] and not designed
         placed = is_placed(scenario.coordinates[[origin, site]]).all()
-        if daily and straight and usable and placed and origin < scenario.first_retailer <= site:
+        if (
+            daily
+            and straight
+            and usable
+            and placed
+            and origin < scenario.first_retailer
+            and site >= scenario.first_warehouse
+        ):
             direct[origin, site][vehicle] = at
     return dict(direct)
 
@@ -54,6 +66,8 @@ def with_rounds(
     transits, sites = defaultdict(list), len(scenario.sites)
     depots = np.eye(sites, scenario.first_retailer, dtype=bool)
     for (origin, site), services in direct.items():
+        if site not in scenario.retailers:
+            continue
         depots[site, origin] = True
         for vehicle, at in services.items():
             transits[origin, vehicle].append(scenario.services[at].offsets[-1])
@@ -93,10 +107,44 @@ def design_rounds(scenario: Scenario, options: Options) -> list[tuple[int, ...]]
     return [stops for stops, _ in used.most_common()]
 
 
+def through_warehouses(
+    scenario: Scenario, direct: Direct, tariffs: Mapping[int, KmTariff], most_drops: int, most_km: float
+) -> list[tuple[int, ...]]:
+    """The stops of the routes to a warehouse and its neighbours that gain most on separate trips."""
+    gains = defaultdict(list)
+    for origin, warehouse in (ends for ends in direct if ends[1] in scenario.warehouses):
+        served = [site for start, site in direct if start == origin and site != warehouse]
+        for km, stops in _tours(scenario, origin, warehouse, served, most_drops):
+            ways = [direct[origin, site] for site in stops[1:]]
+            for vehicle in set(tariffs).intersection(*ways) if km <= most_km else ():
+                alone = [usual(scenario, scenario.trip_cost, way[vehicle]) for way in ways]
+                if (gain := sum(alone) - max(tariffs[vehicle].cost(km, len(stops)), *alone)) > 0:
+                    # The loads of several warehouses are the more alike, so those routes compete only with each other.
+                    gains[warehouse, len(stops), max(stops) < scenario.first_retailer].append(
+                        (-gain / sum(alone), stops)
+                    )
+    best = (list(dict.fromkeys(stops for _, stops in sorted(each)))[:BEST_FEW] for each in gains.values())
+    return sorted({stops for each in best for stops in each})
+
+
+def _tours(
+    scenario: Scenario, origin: int, warehouse: int, others: list[int], most_drops: int
+) -> Iterator[tuple[float, tuple[int, ...]]]:
+    """The shortest way round the warehouse and each set of its neighbours, with its km."""
+    places = scenario.coordinates
+    nearest = sorted(others, key=great_circle_km(places, places[warehouse]).__getitem__)
+    for near in (nearest[:NEIGHBOURS], [site for site in nearest if site in scenario.warehouses][:NEIGHBOURS]):
+        sites = [origin, warehouse, *near]
+        km = {one: dict(zip(sites, great_circle_km(places[sites], places[one]).tolist(), strict=True)) for one in sites}
+        for drops in (each for size in range(1, most_drops) for each in combinations(near, size)):
+            tours = ((origin, *order) for order in permutations((warehouse, *drops)))
+            yield min((sum(km[one][other] for one, other in pairwise((*stops, origin))), stops) for stops in tours)
+
+
 def as_routes(
     book: CheckedBook, rounds: list[tuple[int, ...]], direct: Direct, tariffs: Mapping[int, KmTariff], most_km: float
 ) -> list[NewRoute]:
-    """Those that Routes lacks, each for the vehicles that serve all its retailers directly."""
+    """Those that Routes lacks, each for the vehicles that serve all its stops directly."""
     scenario, routes = book.scenario, []
     known = {(each.stops[0], frozenset(each.stops[1:])) for each in scenario.services if each.kind is RouteKind.LISTED}
     for origin, *drops in rounds:

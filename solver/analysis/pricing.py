@@ -16,7 +16,7 @@ import numpy as np
 from solver.analysis.book import refusal
 from solver.analysis.checks import Pin, is_small, stranded
 from solver.analysis.differences import difference_in_words
-from solver.analysis.jobs import Jobs, Stopped, compile_search
+from solver.analysis.jobs import Jobs, Stopped
 from solver.analysis.pinning import keeps_promise, pinned
 from solver.plan.audit import audit
 from solver.plan.costing import recosted
@@ -104,6 +104,7 @@ def find_prices(
     scenario, plan = replace(scenario), replace(plan, bound=0.0)  # a copy has no cached arrays to send
     keep = 2 * MOST_ROUNDS * len(questions) * len(plan.shipments) <= MOST_KEPT_SHIPMENTS
     prices: dict[int, Price] = {}
+    jobs.load()
     seconds = 0.7 * jobs.seconds_left() * min(jobs.workers, len(questions)) / (len(questions) + jobs.workers)
     if optimum := jobs.run(text, [partial(_optimum, scenario, plan, seconds / 2)], (share[0], share[0]))[0]:
         plan = replace(optimum, bound=0.0)
@@ -114,7 +115,7 @@ def find_prices(
     pairs: dict[int, list[Pair]] = {at: [] for at in range(len(questions)) if at not in prices}
     if pairs and not jobs.stopped:
         processes = min(jobs.workers, len(pairs))
-        jobs.prepare(compile_search, "Preparing the search", processes)
+        jobs.compile_search()
         paces = jobs.run(text, [partial(_pace, scenario, plan)] * processes, (share[0], share[0]))
         overhead, a_move = max(filter(None, paces), default=(0, math.inf))
         seconds = jobs.seconds_left() * jobs.workers / (PLANNED_ROUNDS * max(len(pairs), jobs.workers))

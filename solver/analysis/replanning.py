@@ -10,7 +10,7 @@ import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.differences import OTHER_LOAD, OTHER_STOPS, dispatch_changes, named_as_before
-from solver.analysis.jobs import Report, Searched, Stop, after_setting_out, search_options
+from solver.analysis.jobs import Report, Searched, Stop, search_options, seconds_left
 from solver.analysis.moved_orders import delivery_changes, in_words
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money, when
@@ -78,6 +78,7 @@ def _change(row: Mapping[Any, Any]) -> str:
 def replan(
     tables: Tables,
     old: Mapping[str, pd.DataFrame],
+    scenario: Scenario | None = None,
     *,
     keep: float = KEEP,
     seconds: float = SECONDS,
@@ -94,9 +95,12 @@ def replan(
         if progress:
             progress(min(1.0, state.elapsed / seconds), "Preparing the search" if state.compiling else "Replanning")
 
+    if not 0 <= keep <= 10:
+        raise refusal(f"The surcharge on new dispatches must be between 0 and 10, not {keep}. For 5%, give 0.05.")
     options = search_options(seconds=seconds, seed=seed, workers=workers, punctual=True, keep=keep)
-    scenario = build(tables)[0]
-    plan = plan_near(tables, scenario, old, after_setting_out(options, began), keep, report, stop)
+    with Team(options) as team:  # the workers load the search meanwhile
+        scenario = scenario or build(tables)[0]
+        plan = plan_near(tables, scenario, old, options, keep, team, began, report, stop)
     return Replanned.since(old, scenario, plan, searched.backs(plan))
 
 
@@ -106,20 +110,20 @@ def plan_near(
     old: Mapping[str, pd.DataFrame],
     options: Options,
     keep: float,
+    team: Team,
+    began: float,
     progress: Callable[[Progress], None] | None = None,
     stop: Stop | None = None,
 ) -> Plan:
-    """Searches with a surcharge on every dispatch that the old plan lacks, and then counts the true cost."""
-    if not 0 <= keep <= 10:
-        raise refusal(f"The surcharge on new dispatches must be between 0 and 10, not {keep}. For 5%, give 0.05.")
-    began = time.monotonic()
-    with Team(options) as team:  # the workers load the search meanwhile
-        start = plan_from_sheets(scenario, old)
-        surcharge = np.where(planned_trips(scenario, start) + scenario.firm_trips > 0, 0, keep)
-        sticky = replace(scenario, trip_cost=scenario.trip_cost * (1 + surcharge))
-        with Watch(tables, sticky, options, progress, stop) as watch:
-            left = after_setting_out(options, began)
-            found = solve(sticky, left, start=start, progress=watch.progress, stop=watch.stop, team=team)
+    """Searches with a surcharge on every dispatch that the old plan lacks, and then counts the true cost.
+
+    The time limit counts from `began`.
+    """
+    start = plan_from_sheets(scenario, old)
+    surcharge = np.where(planned_trips(scenario, start) + scenario.firm_trips > 0, 0, keep)
+    surcharged = replace(scenario, trip_cost=scenario.trip_cost * (1 + surcharge))
+    with Watch(tables, surcharged, options, progress, stop) as watch:
+        left = replace(options, seconds=seconds_left(options.time_limit, began))
+        found = solve(surcharged, left, start=start, progress=watch.progress, stop=watch.stop, team=team)
     # The surcharge raises no plan's cost by more than that share, so the bound still holds once it is scaled down.
-    bound = max(found.bound / (1 + keep), start.bound)
-    return recosted(scenario, found, bound)
+    return recosted(scenario, found, max(found.bound / (1 + keep), start.bound))

@@ -26,7 +26,7 @@ class Shortfall(NamedTuple):
     row: int | None = None  # where the site and product do not say it
     need: float = 0  # the least that the cell must hold, where that is known
     whole: bool = False  # it comes of Whole orders
-    scale: float = 0  # for trips: how many times as many are needed
+    scale: float = 0  # for trips: how many times as many are needed at the least, in the busiest stretch
 
 
 def find_shortfalls(scenario: Scenario, unloaded: Flags, own_stock: Floats) -> list[Shortfall]:
@@ -174,25 +174,33 @@ def _short_trips(
     drops, loadings = max(_drops(scenario, scenario.services[at]) for at in used), _loadings(scenario)[used].max()
     deadlines = np.unique(last)[: LONGEST_STRETCH * 4].tolist()
     stretches = [(start, end) for end in deadlines for start in range(max(1, end - LONGEST_STRETCH), end + 1)]
+    room = np.zeros((len(scenario.vehicles), len(largest)))  # as a share of the largest load
+    np.maximum.at(room, vehicle, np.minimum(holds[calls["service"]], 1e30) / np.clip(largest, DUST, 1e30))
+    found, scale = None, 1.0
     for start, end in stretches:
         within, then = (first >= start) & (last <= end), (calls["arrives"] >= start) & (calls["arrives"] <= end)
         by_shop = np.array(
             [np.bincount(orders["retailer"][within], each[within], len(scenario.sites)) for each in loads.T]
         )
-        visits = np.ceil(by_shop.max(axis=0) - DUST).sum()
-        need = math.ceil(max(visits / drops, by_shop.sum(axis=1).max() / loadings) - DUST)
+        visits, full_loads = np.ceil(by_shop.max(axis=0) - DUST).sum(), by_shop.sum(axis=1) / loadings
+        need = math.ceil(max(visits / drops, full_loads.max()) - DUST)
         offered = tally(
             (len(scenario.vehicles), scenario.periods + 1), (vehicle[then], calls["period"][then]), most[then]
         )
-        if 0 < (have := np.minimum(offered, scenario.fleet[:, None]).sum()) < need:
-            stretch = f"from {period_name(scenario, start)} to {period_name(scenario, end)}"
-            text = (
-                f"The orders that must arrive {when(scenario, end) if start == end else stretch} need at least "
-                f"{need:,} trips, but only {figure(have)} may be sent."
-            )
-            table, column, row = _trip_limit(scenario, used)
-            yield Shortfall(text, table, column, None, None, end, row, scale=need / have)
-            return
+        trips = np.minimum(offered, scenario.fleet[:, None]).sum(axis=1)
+        if have := trips.sum():
+            held = trips @ room
+            scale = max(scale, need / have, *(full_loads[held > 0] / held[held > 0]))
+            found = found or ((start, end, need, have) if have < need else None)
+    if found:
+        start, end, need, have = found
+        stretch = f"from {period_name(scenario, start)} to {period_name(scenario, end)}"
+        text = (
+            f"The orders that must arrive {when(scenario, end) if start == end else stretch} need at least "
+            f"{need:,} trips, but only {figure(have)} may be sent."
+        )
+        table, column, row = _trip_limit(scenario, used)
+        yield Shortfall(text, table, column, None, None, end, row, scale=scale)
 
 
 def _drops(scenario: Scenario, service: Service) -> float:

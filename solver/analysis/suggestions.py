@@ -6,14 +6,22 @@ from collections.abc import Collection, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from solver.analysis.book import CheckedBook, refusal
-from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped, compile_search
+from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped
 from solver.analysis.km_tariffs import KmTariff, fit_tariffs
-from solver.analysis.new_routes import NewRoute, as_routes, design_rounds, direct_routes, with_rounds
+from solver.analysis.new_routes import (
+    NewRoute,
+    as_routes,
+    design_rounds,
+    direct_routes,
+    through_warehouses,
+    with_rounds,
+)
 from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
 from solver.analysis.words import bullets, counted, money
 from solver.plan.plan import Plan
@@ -22,14 +30,14 @@ from solver.scenario.check import build
 from solver.scenario.names import name_key
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables, copy_tables
-from solver.search.options import Options, SolverCrashed
+from solver.search.options import NoPlanFound, Options, SolverCrashed
 from solver.search.solve import solve
 
 SECONDS = 45.0
 MOST_DROPS, LIMIT_ON_DROPS = 3, 6
 MOST_ROUTES = 20
 # Of the time: designing rounds; planning with them all, and then with the most used. The rest prices each alone.
-DESIGN, STAGES = 0.2, ((0.2, 0.5), (0.5, 0.7))
+DESIGN, STAGES = (0.0, 0.2), ((0.2, 0.5), (0.5, 0.7))
 
 
 @dataclass(frozen=True)
@@ -120,72 +128,42 @@ def suggest_routes(
     stop: Stop | None = None,
 ) -> Suggestions:
     """`most_drops` counts the stops after the first, and `most_km` includes the way back."""
-    jobs, book = Jobs(math.inf, progress, stop, workers, executor), CheckedBook(tables)
-    check_plan(book.scenario, plan)
+    jobs, book = Jobs(seconds, progress, stop, workers, executor), CheckedBook(tables)
+    scenario = book.scenario
+    check_plan(scenario, plan)
     if not 2 <= most_drops <= LIMIT_ON_DROPS:
         raise refusal(f"A suggested route can have from 2 to {LIMIT_ON_DROPS} stops after its first.")
-    if not (most_km > 0 and most > 0 and 0 <= (per_stop or 0) < math.inf and 0 < seconds < math.inf and seed >= 0):
+    if not (most_km > 0 and most > 0 and 0 <= (per_stop or 0) < math.inf and seconds < math.inf and seed >= 0):
         raise refusal("The length, the number of routes and the time must be above 0, and no cost or seed negative.")
-    rates = fit_tariffs(book.scenario, per_stop)
-    direct = direct_routes(book.scenario, rates)
-    if not direct and book.scenario.rounds:
-        return Suggestions(book.scenario, (), {})
-    if not rates and book.scenario.makes_routes:
+    rates = fit_tariffs(scenario, per_stop)
+    direct = direct_routes(scenario, rates)
+    stops = through_warehouses(scenario, direct, rates, most_drops, most_km)
+    has_shops = any(site in scenario.retailers for _, site in direct)
+    if not (stops or has_shops) and scenario.rounds:
+        return Suggestions(scenario, (), {})
+    if not rates and scenario.makes_routes:
         raise refusal("Routes are priced from those that you list. Or add a row to Rounds, and solve.", "Routes")
-    if not rates or np.isnan(book.scenario.coordinates).all():
+    if not rates or np.isnan(scenario.coordinates).all():
         raise refusal("Routes are suggested from distances. Fill in Latitude and Longitude.", "Sites")
-    nothing = Suggestions(book.scenario, (), {book.scenario.vehicles[vehicle]: each for vehicle, each in rates.items()})
-    if not direct:
+    nothing = Suggestions(scenario, (), {scenario.vehicles[vehicle]: each for vehicle, each in rates.items()})
+    if not (stops or has_shops):
         return nothing
     with jobs:
-        jobs.prepare(compile_search, "Preparing the search")
-        seconds = max(seconds / 2, seconds - jobs.elapsed())
-        options = Options(DESIGN * seconds, seed=seed, workers=jobs.workers)
-        design = partial(design_rounds, with_rounds(book.scenario, direct, rates, most_drops, most_km), options)
-        rounds = jobs.run("Designing rounds", [design], (0, DESIGN), options.time_limit)[0]
-        if jobs.stopped:
-            raise Stopped
-        if rounds is None:
-            raise SolverCrashed("The solver failed while it was designing rounds.")
-        if not (routes := as_routes(book, rounds, direct, rates, most_km)):
+        jobs.load()
+        jobs.compile_search()
+        if has_shops:
+            stops = _design(jobs, with_rounds(scenario, direct, rates, most_drops, most_km), seed) + stops
+        routes = as_routes(book, stops, direct, rates, most_km)
+        if not routes or not (tried := _try_together(jobs, book, plan, routes, most, seed)).routes:
             return nothing
-        without = together = replace(plan, bound=0.0)
-        wide = book.scenario
-        for share in STAGES:
-            sheets, wide = plan_sheets(wide, together), build(accept_routes(tables, routes))[0]
-            each = (share[1] - share[0]) * seconds / (1 if jobs.workers > 1 else 2)
-            options = Options(each, seed=seed, workers=max(1, jobs.workers // 2))
-            calls = [
-                partial(_search, wide, plan_from_sheets(wide, sheets), options),
-                partial(_search, book.scenario, without, options),
-            ]
-            found, control = jobs.run("Planning with and without new routes", calls, share, each)
-            if jobs.stopped:
-                raise Stopped
-            if found is None or control is None:
-                raise SolverCrashed("The solver failed while it was trying the new routes.")
-            without, together = replace(control, bound=0.0), found
-            trips = _trips_by_route(together)
-            routes = sorted(
-                (route for route in routes if trips[route.name]),
-                key=lambda route: -trips[route.name] * len(route.stops),
-            )[:most]
-        if not routes:
-            return nothing
-        jobs.seconds = jobs.elapsed() + (1 - STAGES[-1][1]) * seconds
+        routes, wide, without, together = tried
+        only = partial(_with_only, {each.route for each in scenario.services})
         questions = [
-            Question(_with_only(wide, book.scenario, [route.name]), True, _retailers(wide, route.stops))
-            for route in routes
+            Question(wide, True, _retailers(wide, route.stops), change=partial(only, [route.name])) for route in routes
         ]
-        prices = find_prices(
-            jobs,
-            "Pricing each route",
-            _with_only(wide, book.scenario, []),
-            without,
-            questions,
-            seed,
-            (STAGES[-1][1], 1),
-        )
+        share = (STAGES[-1][1], 1)
+        prices = find_prices(jobs, "Pricing each route", only([], wide), without, questions, seed, share)
+    trips = _trips_by_route(together)
     # Where the routes gain little, the long searches' noise can hide what a search near one route has found.
     pairs = [(without, together), *((each.without, each.changed) for each in prices if each.without and each.changed)]
     without, together = max(pairs, key=lambda pair: pair[0].cost - pair[1].cost)
@@ -206,6 +184,59 @@ def suggest_routes(
     )
 
 
+class _Tried(NamedTuple):
+    routes: list[NewRoute]  # those that `together` uses
+    wide: Scenario  # with these routes, and perhaps others
+    without: Plan
+    together: Plan
+
+
+def _design(jobs: Jobs, scenario: Scenario, seed: int) -> list[tuple[int, ...]]:
+    options = Options(_seconds_for(jobs, DESIGN), seed=seed, workers=jobs.workers)
+    (rounds,) = jobs.run("Designing rounds", [partial(design_rounds, scenario, options)], DESIGN, options.time_limit)
+    if rounds is None:
+        raise _failure(jobs)
+    return rounds
+
+
+def _try_together(jobs: Jobs, book: CheckedBook, plan: Plan, routes: list[NewRoute], most: int, seed: int) -> _Tried:
+    """Plans with all the routes, and then with the most used. The scenario as it is gets the same effort."""
+    start = replace(plan, bound=0.0)
+    tried = _Tried(routes, book.scenario, start, start)
+    for share in STAGES:
+        wide = build(accept_routes(book.tables, routes))[0]
+        start = plan_from_sheets(wide, plan_sheets(tried.wide, tried.together, details=False))
+        each = _seconds_for(jobs, share) / (1 if jobs.workers > 1 else 2)
+        options = Options(each, seed=seed, workers=max(1, jobs.workers // 2))
+        calls = [partial(_search, wide, start, options), partial(_search, book.scenario, tried.without, options)]
+        found, control = jobs.run("Planning with and without new routes", calls, share, each)
+        if found is None or control is None:
+            if share == STAGES[0] or jobs.stopped or len(tried.routes) > most:
+                raise _failure(jobs)
+            break
+        trips = _trips_by_route(found)
+        used = sorted(
+            (each for each in routes if trips[each.name]), key=lambda each: -trips[each.name] * len(each.stops)
+        )
+        tried, routes = _Tried(used, wide, replace(control, bound=0.0), found), used[:most]
+        if not used:
+            break
+    return tried
+
+
+def _seconds_for(jobs: Jobs, share: tuple[float, float]) -> float:
+    """A step that starts late is shortened, down to a half."""
+    return max((share[1] - share[0]) * jobs.seconds / 2, share[1] * jobs.seconds - jobs.elapsed())
+
+
+def _failure(jobs: Jobs) -> Exception:
+    if jobs.stopped:
+        return Stopped()
+    if jobs.seconds_left():
+        return SolverCrashed("The solver failed while it was trying new routes.")
+    return NoPlanFound("The time ran out before the new routes had been tried. Allow more time.")
+
+
 def _search(scenario: Scenario, start: Plan, options: Options) -> Plan:
     searched = Searched()
     return searched.confirm(solve(scenario, options, start=start, progress=searched))
@@ -222,7 +253,6 @@ def _retailers(scenario: Scenario, stops: Iterable[int]) -> tuple[int, ...] | No
     return tuple(site for site in stops if site in scenario.retailers) or None
 
 
-def _with_only(wide: Scenario, listed: Scenario, routes: Collection[str]) -> Scenario:
-    names = {each.route for each in listed.services} | set(routes)
-    offered = np.array([each.route in names for each in wide.services])
+def _with_only(listed: Collection[str], new: Collection[str], wide: Scenario) -> Scenario:
+    offered = np.array([each.route in listed or each.route in new for each in wide.services])
     return replace(wide, runs=wide.runs & offered[:, None], max_trips=np.where(offered[:, None], wide.max_trips, 0))

@@ -2,19 +2,21 @@
 
 import argparse
 import time
-from collections.abc import Mapping
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pandas import DataFrame
 
+from solver.analysis import baseline as baselines
 from solver.analysis import bottlenecks, comparison, diagnosis, firm, reasons, replanning, rolling, suggestions, windows
-from solver.analysis.baseline import find_baseline
 from solver.analysis.book import CheckedBook
 from solver.analysis.cluster import dask_executor
-from solver.analysis.jobs import Stopped, after_setting_out
+from solver.analysis.jobs import Stopped, load_solver, search_options, seconds_left
+from solver.analysis.pool import Pool
 from solver.analysis.variants import Variation
 from solver.cli import FAILED, NO_PLAN_EXISTS, NO_PLAN_FOUND
 from solver.cli.common import UsageError, check_output, load
@@ -30,8 +32,9 @@ from solver.scenario.check import build
 from solver.scenario.scenario import Scenario
 from solver.scenario.schema import SHEETS
 from solver.scenario.tables import Tables
-from solver.search.options import Options
 from solver.search.solve import solve
+
+POOLED = ("diagnose", "explain", "limits", "windows", "routes")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -43,31 +46,46 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("Two outputs cannot go to the same file.")
     if (given.get("seed") or 0) < 0 or (given.get("most") is not None and args.most < 1):
         raise UsageError("--seed cannot be negative, and --most must be at least 1.")
-    question = _Question(args)
     try:
-        with question.console:
-            return getattr(question, args.question)() or 0
+        with _early_workers(args) as pool:
+            question = _Question(args, pool)
+            with question.console:
+                return getattr(question, args.question)() or 0
     except Stopped as stopped:
         say(str(stopped))
         return FAILED
 
 
+@contextmanager
+def _early_workers(args: argparse.Namespace) -> Iterator[Pool]:
+    """The first of them load the solver while this process reads."""
+    pool = Pool(getattr(args, "workers", None))
+    try:
+        for _ in range(min(pool.size, 2) if args.question in POOLED else 0):
+            pool.submit(load_solver)
+        yield pool
+    finally:
+        pool.shutdown(wait=False)
+
+
 class _Question:
     """A method for each command."""
 
-    def __init__(self, args: argparse.Namespace) -> None:
-        self.args, self.console = args, Console()
+    def __init__(self, args: argparse.Namespace, pool: Pool) -> None:
+        self.args, self.pool, self.console = args, pool, Console()
         self.tables, self.scenario = load(args.scenario)
+        self.began = time.monotonic()
         self.old = read_plan_sheets(args.plan) if getattr(args, "plan", None) else {}
 
-    @property
+    @cached_property
     def plan(self) -> Plan:
         return plan_from_sheets(self.scenario, self.old)
 
     def diagnose(self) -> int:
-        args, began = self.args, time.monotonic()
-        seconds = args.seconds and args.seconds / (2 if args.output else 1)  # the plan gets the rest
-        found = diagnosis.diagnose(self.tables, self.scenario, **self._keywords(seed=None, seconds=seconds))
+        args, keywords = self.args, self._keywords(diagnosis.SECONDS, seed=None)
+        seconds = keywords["seconds"]
+        keywords["seconds"] /= 2 if args.output else 1  # the plan gets the rest
+        found = diagnosis.diagnose(self.tables, self.scenario, **keywords)
         self._print(found.text)
         if args.save_scenario and found.remedies:
             if not 1 <= args.choice <= len(found.remedies):
@@ -75,13 +93,15 @@ class _Question:
             self._save(found.remedies[args.choice - 1].apply(self.tables), args.save_scenario)
         if args.output and not self.console.stop():
             scenario = build(found.servable)[0] if found.servable else self.scenario
-            options = after_setting_out(Options(args.seconds, seed=args.seed or 0, workers=args.workers), began)
+            options = search_options(
+                seconds=seconds_left(seconds, self.began), seed=args.seed or 0, workers=args.workers
+            )
             plan = solve(scenario, options, progress=self.console.show_search, stop=self.console.stop)
             self._write(scenario, plan, found.sheets())
         return NO_PLAN_EXISTS if found.impossible else NO_PLAN_FOUND if found.remedies or not found.complete else 0
 
     def baseline(self) -> None:
-        found = find_baseline(self.scenario, self.plan, **self._keywords())
+        found = baselines.find_baseline(self.scenario, self.plan, **self._keywords(baselines.SECONDS))
         self._answer(found)
         if self.args.save_plan:
             save_or_set_aside(lambda path: write_plan(self.scenario, found.plan, path), self.args.save_plan)
@@ -90,15 +110,19 @@ class _Question:
     def explain(self) -> None:
         args, book = self.args, CheckedBook(self.tables, self.scenario)
         lines = reasons.find_lines(book, args.order, args.retailer, args.product, args.due and _period(args.due))
-        self._answer(reasons.explain_orders(self.tables, self.plan, lines, **self._keywords(most=args.most)))
+        self._answer(
+            reasons.explain_orders(self.tables, self.plan, lines, **self._keywords(reasons.SECONDS, most=args.most))
+        )
 
     def limits(self) -> None:
-        self._answer(bottlenecks.price_limits(self.tables, self.plan, **self._keywords(most=self.args.most)))
+        self._answer(
+            bottlenecks.price_limits(self.tables, self.plan, **self._keywords(bottlenecks.SECONDS, most=self.args.most))
+        )
 
     def windows(self) -> None:
         names, book = self.args.retailer, CheckedBook(self.tables, self.scenario)
         sites = [book.find_retailer(name) for name in names] if names else None
-        self._answer(windows.price_windows(self.scenario, self.plan, sites, **self._keywords()))
+        self._answer(windows.price_windows(self.scenario, self.plan, sites, **self._keywords(windows.SECONDS)))
 
     def what_if(self) -> int:
         args = self.args
@@ -122,7 +146,7 @@ class _Question:
         if not variants:
             raise UsageError("Name at least one variant, such as --demand 1.1. See freightplan what-if --help.")
         with dask_executor(args.scheduler) if args.scheduler else nullcontext((None, args.workers)) as (pool, size):
-            keywords = self._keywords(executor=pool, workers=size)
+            keywords = self._keywords(comparison.SECONDS, seconds=args.seconds, executor=pool, workers=size)
             found = comparison.what_if(self.tables, variants, self.old or None, **keywords)
         self._print(found.text)
         for side in found.sides:
@@ -148,7 +172,8 @@ class _Question:
             tables = firm.move(tables, trip._replace(trips=trips_now), there.period, trips_there, self.old)
         if args.save_scenario:  # first, since a diagnosis may name its cells
             self._save(tables, args.save_scenario)
-        found = replanning.replan(tables, self.old, **self._keywords(keep=args.keep))
+        scenario = self.scenario if tables is self.tables else None
+        found = replanning.replan(tables, self.old, scenario, **self._keywords(replanning.SECONDS, keep=args.keep))
         self._print(found.text)
         self._write(found.scenario, found.plan, found.sheets())
 
@@ -161,22 +186,30 @@ class _Question:
             say(f"Wrote {self.args.rest}")
 
     def routes(self) -> None:
-        args = self.args
+        args, plan = self.args, self.plan
         limits = self._keywords(
-            most_drops=args.drops, most_km=args.kilometres, per_stop=args.stop_charge, most=args.most
+            suggestions.SECONDS,
+            most_drops=args.drops,
+            most_km=args.kilometres,
+            per_stop=args.stop_charge,
+            most=args.most,
         )
-        found = suggestions.suggest_routes(self.tables, self.plan, **limits)
+        found = suggestions.suggest_routes(self.tables, plan, **limits)
         self._answer(found)
         if args.save_scenario:
             self._save(suggestions.accept_routes(self.tables, found.numbered()), args.save_scenario)
 
-    def _keywords(self, **more: Any) -> dict[str, Any]:
-        """Flags that were not given are left to the function's defaults."""
-        flags = {name: getattr(self.args, name) for name in ("seconds", "seed", "workers")} | more
+    def _keywords(self, usual_seconds: float, **more: Any) -> dict[str, Any]:
+        """With the time that is left. Flags that were not given are left to the function's defaults."""
+        args = self.args
+        seconds = seconds_left(usual_seconds if args.seconds is None else args.seconds, self.began)
+        flags = {"seconds": seconds, "seed": args.seed, "workers": args.workers}
+        flags |= {"executor": self.pool if args.question in POOLED else None} | more
         given = {name: value for name, value in flags.items() if value is not None}
         return given | {"progress": self.console.show_step, "stop": self.console.stop}
 
     def _print(self, text: str) -> None:
+        self.pool.shutdown(wait=False)  # what it is still doing is of no more use
         self.console.clear()
         answer(text)
 

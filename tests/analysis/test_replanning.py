@@ -100,6 +100,20 @@ def test_a_suggested_route_saves_what_it_claims_once_it_is_accepted(ample, two_n
     assert not audit(accepted, plan_from_sheets(accepted, found.together))
 
 
+def test_neighbouring_warehouses_are_offered_one_route_from_the_factory(ample):
+    places = {"Plant": (45, 5), "Depot A": (46, 5), "Depot B": (46.1, 5.1)}
+    tables = hand_tables(
+        sites=[row(site=name, latitude=north, longitude=east) for name, (north, east) in places.items()]
+        + [row(site="Shop", latitude=43, longitude=5)],
+        routes=[route("Plant > Depot A", 500), route("Plant > Depot B", 550), route("Plant > Shop", 950)],
+        policies=[row(site=name, product="Crate", closing_stock=4) for name in ("Depot A", "Depot B")],
+    )
+    found = suggest_routes(tables, solve_exact(build(tables)[0]).plan, **ample)
+    assert [sorted(each.route.stops) for each in found.suggestions] == [[0, 1, 2]]
+    accepted = build(accept_routes(tables, found.numbered()))[0]
+    assert 400 < found.saving == pytest.approx(2000 - solve_exact(accepted).plan.cost)
+
+
 def test_a_replan_that_ends_before_its_search_begins_says_so():
     tables, cheaper = (hand_tables(routes=[route("Plant > Shop", cost)], demand=[order(8)]) for cost in (100, 90))
     assert "The search had not begun" in replan(cheaper, sheets_of(tables), stop=lambda: True, workers=1).text
