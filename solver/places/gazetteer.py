@@ -85,6 +85,11 @@ class Gazetteer:
         known = {place_key(part) for part in (*name.split(", "), code * code.isalpha())} - {""}
         return place_key(words) in known
 
+    def province(self, index: int) -> Ints:
+        """The towns that share its province or county. Empty if only its state is known."""
+        region = self._region[index]
+        return np.flatnonzero((self._region == region) & (", " in self._facts["regions"][region][2]))
+
     def country_code(self, name: str) -> str:
         """Of a country's name in any common language, or its code. Empty if it is unknown."""
         return self._facts["country keys"].get(place_key(name), "")

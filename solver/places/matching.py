@@ -12,6 +12,7 @@ from enum import Enum
 import numpy as np
 
 from solver.places.gazetteer import Town, gazetteer
+from solver.places.postcodes import postcode_fit
 from solver.places.sites import Site, sites_of
 from solver.places.spelling import place_key, postcode_area
 from solver.scenario.roads import great_circle_km
@@ -19,14 +20,16 @@ from solver.scenario.scenario import Floats, Ints
 from solver.scenario.tables import Tables
 
 SURE = 0.9
+MOST_FOR_RIVALS = 0.05  # a listed namesake with a larger share than this is put to the planner
 GUESSED = 0.6  # the most confidence in a town that the Town column does not spell out
 MOST_CHOICES = 12
 SAME_PLACE_KM = 6  # GeoNames often lists a town and its old centre apart
-POSTCODE_KM, LEAST_REACH_KM = 60, 30
+SAME_POSTCODE_KM, LEAST_REACH_KM = 120, 30
 SIZE_POWER, LEAST_PEOPLE = 0.7, 500
-UNLISTED = 3.0  # a town of 1,000 people with the right name, among the other sites, weighs 126
+UNLISTED = 5.0  # a town of 1,000 people with the right name, among the other sites, weighs 126
 # Factors on a town's weight.
-LONGER_NAME, OTHER_NAME = 0.4, 0.1
+LONGER_NAME, OTHER_NAME = 0.15, 0.1
+AT_POSTCODE = 0.5  # the least nearness of a town that its postcode vouches for
 NAMED_REGION, OTHER_REGION = 30.0, 0.01
 OTHER_POSTCODE_FORM, OTHER_COUNTRY = 0.02, 0.04
 
@@ -70,6 +73,7 @@ class _Query:
     country: str
     towns: Ints = field(default_factory=lambda: np.zeros(0, int))
     prior: Floats = field(default_factory=lambda: np.zeros(0))  # [town]: its weight before the other sites count
+    fit: Floats = field(default_factory=lambda: np.zeros(0))  # [town]: with the postcode; 0 where that says nothing
     shares: Floats = field(default_factory=lambda: np.zeros(0))
     is_guess: bool = False
 
@@ -143,18 +147,20 @@ def _add_towns(query: _Query, towns: list[int], key: str, region: str) -> None:
     known, postcode = gazetteer(), query.sites[0].postcode
     weights = np.maximum(known.population[towns], LEAST_PEOPLE) ** SIZE_POWER
     writing = known.countries_writing(postcode) if postcode else []
-    for at, town in enumerate(towns):
+    fits = [postcode_fit(town, postcode) if postcode else None for town in towns]
+    for at, (town, fit) in enumerate(zip(towns, fits, strict=True)):
         country = str(known.country[town])
         if (own := place_key(known.names[town])) != key:
             weights[at] *= LONGER_NAME if own.startswith(key) else OTHER_NAME
         if writing and not query.country and country not in writing:
             weights[at] *= OTHER_POSTCODE_FORM
-        if centre := postcode and known.postcode_centre(country, postcode):
-            weights[at] /= 1 + (great_circle_km(known.points[[town]], np.array(centre))[0] / POSTCODE_KM) ** 6
+        if fit is not None:
+            weights[at] *= fit
     inside = [known.is_in_region(town, region) or known.country_code(region) == known.country[town] for town in towns]
     if any(inside):
         weights *= np.where(inside, NAMED_REGION, OTHER_REGION)
     query.towns, query.prior = np.append(query.towns, towns).astype(int), np.append(query.prior, weights)
+    query.fit = np.append(query.fit, [fit or 0 for fit in fits])
     query.shares = query.prior / (query.prior.sum() + UNLISTED)
 
 
@@ -183,12 +189,13 @@ def _weigh(queries: list[_Query], placed: list[Site]) -> None:
         others &= (countries == query.country) | (not query.country)
         weights, spots = query.prior.copy(), known.points[query.towns]
         if others.any():
-            weights *= _nearness(spots, points[others], trust[others])
+            is_home = np.isin(known.country[query.towns], countries[others])
+            weights *= np.maximum(_nearness(spots, points[others], trust[others]), AT_POSTCODE * query.fit * is_home)
             if not query.country:
-                weights *= np.where(np.isin(known.country[query.towns], countries[others]), 1, OTHER_COUNTRY)
+                weights *= np.where(is_home, 1, OTHER_COUNTRY)
         if areas[at] and (neighbours := others & (areas == areas[at]) & (trust >= SURE)).any():
             km = np.array([great_circle_km(points[neighbours], spot).min() for spot in spots])
-            weights /= 1 + (km / (2 * POSTCODE_KM)) ** 4
+            weights /= 1 + (km / SAME_POSTCODE_KM) ** 4
         query.shares = weights / (weights.sum() + UNLISTED)
 
 
@@ -223,7 +230,6 @@ def _answer(query: _Query, site: Site, country: str) -> Match:
     choices = tuple(Choice(known.town(town), scale * shares[town]) for town in ranked)
     if query.is_guess or is_lost:
         return Match(site, choices, Doubt.UNKNOWN_COUNTRY if is_lost else Doubt.GUESSED)
-    if choices[0].confidence >= SURE:
-        return Match(site, choices, Doubt.NONE)
-    has_rivals = sum(shares.values()) - choices[0].confidence > 1 - sum(shares.values())
-    return Match(site, choices, Doubt.NAMESAKES if has_rivals else Doubt.FAR)
+    if sum(shares.values()) - choices[0].confidence > MOST_FOR_RIVALS:
+        return Match(site, choices, Doubt.NAMESAKES)
+    return Match(site, choices, Doubt.NONE if choices[0].confidence >= SURE else Doubt.FAR)

@@ -39,6 +39,21 @@ def test_spellings_languages_regions_and_postcodes_lead_to_the_town():
         assert km((found.town.latitude, found.town.longitude), point) < 5 and found.is_sure, found
 
 
+@pytest.mark.parametrize(
+    ("town", "country", "points"),
+    [
+        ("Mieres", "ES", {"33600": (43.25, -5.77), "17830": (42.12, 2.64)}),
+        ("Valence", "FR", {"26000": (44.93, 4.9), "82400": (44.11, 0.89)}),
+        ("Bergen", "DE", {"29303": (52.81, 9.96), "83346": (47.81, 12.59)}),
+        ("Castro", "IT", {"73030": (40.01, 18.43), "24063": (45.8, 10.07)}),
+    ],
+)
+def test_a_postcode_tells_namesakes_apart(town, country, points):
+    for postcode, point in points.items():
+        (found,) = match_sites(in_towns((town, country, postcode)))
+        assert km((found.town.latitude, found.town.longitude), point) < 5, found
+
+
 def test_the_other_sites_settle_a_namesake_and_all_else_is_asked():
     assert match_sites(in_towns("Morley"))[0].doubt is Doubt.NAMESAKES
     assert match_sites(in_towns("Morley", "Fremantle", "Joondalup", "Mandurah"))[0].town.country == "AU"
