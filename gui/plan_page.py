@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtGui import QAction, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
@@ -28,6 +28,7 @@ from solver.search.options import Progress
 REDRAW_MS = 1000  # better plans can arrive far faster than anyone can read them
 STEPS = 1000
 LATE_START = 0.9  # of the time limit: a first plan that comes later has hardly been improved
+NARROW_LINES = 66  # a width, in the heights of a line of text
 HEIGHT_FOR_CURVES = 580  # they would push a lower window off a small screen
 
 
@@ -42,8 +43,10 @@ class PlanPage(QWidget):
         self.board, self.refitter = BoardPage(document, solver), Refitter(document, self)
         self.pages.put_first(self.board, self.tr("Board"))
         self.cost, self.verdict, self.time_left = Label(scale=1.35), Label(quiet=True, wrap=True), Label()
-        self._claims = QVBoxLayout()  # how good the plan is
-        self._claims.setSpacing(0)
+        self._claims = QWidget()  # how good the plan is
+        self._claim_lines = QVBoxLayout(self._claims)
+        self._claim_lines.setSpacing(0)
+        self._claim_lines.setContentsMargins(0, 0, 0, 0)
 
         self.verdict.setToolTip(tooltip(gap_in_words()))
         self.curves.setToolTip(tooltip(gap_in_words()))
@@ -78,8 +81,9 @@ class PlanPage(QWidget):
         top = self._top = QHBoxLayout()
         top.addWidget(self.cost)
         top.addSpacing(8)
-        top.addLayout(self._claims, 1)
-        self._claims.addWidget(self.verdict)
+        top.addWidget(self._claims, 1)
+        top.addStretch()
+        self._claim_lines.addWidget(self.verdict)
         for widget in (self.time_left, self._bar, self._improve, self.show_curves):
             top.addWidget(widget)
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -87,7 +91,7 @@ class PlanPage(QWidget):
         splitter.addWidget(self.curves)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([440, 170])
-        layout = QVBoxLayout(self)
+        layout = self._column = QVBoxLayout(self)
         layout.setContentsMargins(12, 10, 12, 4)
         layout.addLayout(top)
         layout.addWidget(self.stale)
@@ -96,8 +100,18 @@ class PlanPage(QWidget):
 
     def add_claim(self, words: QWidget, button: QWidget) -> None:
         """A line above the gap, and a button beside the others."""
-        self._claims.insertWidget(0, words)
+        self._claim_lines.insertWidget(0, words)
         self._top.insertWidget(self._top.indexOf(self._improve), button)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the claims would be squeezed between the cost and the buttons, so they go below."""
+        is_narrow = self.width() < NARROW_LINES * self.fontMetrics().height()
+        if is_narrow != (self._top.indexOf(self._claims) < 0):
+            (self._top if is_narrow else self._column).removeWidget(self._claims)
+            if is_narrow:
+                self._column.insertWidget(1, self._claims)
+            else:
+                self._top.insertWidget(2, self._claims, 1)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from PySide6.QtCore import QRect, QSize, Qt, Signal
-from PySide6.QtGui import QFont, QPainter, QPalette
+from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
@@ -42,9 +42,8 @@ class Sidebar(QListWidget):
         self._items[key].setData(KEY, key)
 
     def add_link(self) -> QPushButton:
-        item, link = QListWidgetItem(self), QPushButton(flat=True)
+        item, link = QListWidgetItem(self), _Link(flat=True)
         item.setFlags(Qt.ItemFlag.NoItemFlags)
-        link.setStyleSheet(f"text-align: left; border: none; padding-left: {MARGIN + 6}px; color: palette(link)")
         link.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setItemWidget(item, link)
         return link
@@ -71,6 +70,18 @@ class Sidebar(QListWidget):
         item.setData(NOTE, note)
         item.setData(SIGN, sign)
         item.setData(Qt.ItemDataRole.AccessibleDescriptionRole, f"{note} {sign}".strip())
+
+
+class _Link(QPushButton):
+    """Painted here: a style sheet would keep the colour that links had when it was set."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        font = self.font()
+        font.setUnderline(self.hasFocus())
+        with QPainter(self) as painter:
+            painter.setFont(font)
+            painter.setPen(theme.link())
+            painter.drawText(self.rect().adjusted(MARGIN + 6, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, self.text())
 
 
 class _Delegate(QStyledItemDelegate):

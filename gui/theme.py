@@ -51,6 +51,11 @@ def tint(colour: QColor, alpha: int = 48) -> QColor:
     return QColor(colour.red(), colour.green(), colour.blue(), alpha)
 
 
+def link() -> QColor:
+    """Some systems keep their dark blue on a dark ground."""
+    return QColor("#7db7f5" if is_dark() else "#0b5cad")
+
+
 def muted() -> QColor:
     return tint(QGuiApplication.palette().color(Role.Text), 165)
 

@@ -6,11 +6,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen
 
 from gui.board import words
-from gui.views.theme import AMBER, CENTRE, LEFT, RED, RIGHT, Theme, draw_mark, sized
-from gui.views.words import day_of, locale, money, number, percent
+from gui.views.flows import round_hues
+from gui.views.theme import AMBER, CENTRE, GREY, LEFT, RED, RIGHT, Theme, draw_mark, sized
+from gui.views.words import day_of, locale, money, number, percent, units_words
 from solver.board.board import STOCK, TRAY, Board, Drop
 from solver.board.locking import locks_on
-from solver.excel.paper_words import site_name
+from solver.plan.naming import given_name, site_name
 from solver.scenario.scenario import RouteKind
 from solver.scenario.times import clock
 
@@ -28,6 +29,7 @@ class Cards:
         self.line = QFontMetrics(font).height()
         self._has_several_bases = len({terms.base for terms in self.scenario.rounds}) > 1
         self._head, self._row = cache(self._head_words), cache(self._row_words)
+        self._hues = cache(lambda period: round_hues(self.scenario, board.plan, period))
         self._times = cache(lambda route: words.times_of(self.scenario, route))
 
     def draw_card(self, painter: QPainter, at: int, box: QRectF, head: QRectF, theme: Theme) -> None:
@@ -44,10 +46,15 @@ class Cards:
         first = QRectF(head.left() + PAD, head.top() + 4, head.width() - 2 * PAD, self.line)
         self._take_right(painter, first, price, self.plain, theme.text)
         self._marks(painter, first, trip.is_firm, is_faulty, theme)
+        if trip.route.kind is RouteKind.ROUND:  # in the colour of its loop on the map
+            hue = self._hues(trip.period).get(trip.dispatch, GREY)
+            painter.fillRect(QRectF(first.left(), first.center().y() - 1.5, 11, 3), theme.hue(hue))
+            first.setLeft(first.left() + 15)
         write(painter, first, title, self.bold, theme.text)
         first.setLeft(first.left() + painter.fontMetrics().horizontalAdvance(title) + 6)
-        if trip.route.kind is RouteKind.ROUND and self._has_several_bases and first.width() > self.line:
-            write(painter, first, site_name(self.scenario, trip.route.stops[0]), self.small, theme.muted)
+        if trip.route.kind is RouteKind.ROUND and first.width() > self.line:
+            base = site_name(self.scenario, trip.route.stops[0]) * self._has_several_bases
+            write(painter, first, given_name(trip.route) or base, self.small, theme.muted)
         if trip.route.kind is not RouteKind.CARRIER:
             second = QRectF(head.left() + PAD, first.bottom() + 1, head.width() - 2 * PAD, self.line)
             is_over = fill > 1 + 1e-7
@@ -101,7 +108,11 @@ class Cards:
 
     def _head_words(self, at: int) -> tuple[str, str, str, float, bool]:
         board, route = self.board, self.board.trips[at].route
-        title = site_name(self.scenario, route.stops[-1]) if route.kind is RouteKind.CARRIER else route.route
+        title = (
+            site_name(self.scenario, route.stops[-1])
+            if route.kind is RouteKind.CARRIER
+            else board.names.name(*board.key(at))
+        )
         return (
             title,
             money(board.price(at)),
@@ -114,7 +125,7 @@ class Cards:
         """Its time, name, tag and a shorter tag; and whether it is off its day, locked and at fault."""
         board, scenario = self.board, self.scenario
         time, name, tag, is_off_day = None, site_name(scenario, drop.site), words.order_number(board, drop), False
-        units = words.translate("Board", "{0} units").format(number(board.goods(drop)["quantity"].sum(), 0))
+        units = units_words(board.goods(drop)["quantity"].sum())
         brief = ""
         if drop.order == STOCK:
             tag = units

@@ -60,10 +60,11 @@ class BoardDisplay(Page):
         self.map.setMinimumSize(180, 100)
         self.tray.setMinimumHeight(2 * self.fontMetrics().height())
         side, body = QSplitter(Qt.Orientation.Vertical), QSplitter()
+        self._body = body
         side.addWidget(self.map)
         side.addWidget(_column(self._tray_title, self.tray))
         side.setCollapsible(1, False)
-        side.setSizes([700, 300])
+        side.setSizes([780, 220])
         body.addWidget(self.view)
         body.addWidget(side)
         body.setCollapsible(0, False)
@@ -76,7 +77,9 @@ class BoardDisplay(Page):
         """In a low window the trips and the tray need all the room. The Map tab is a click away."""
         lines = self.height() / self.fontMetrics().height()
         self.verdict.show_lines(2 if lines < LOW else 3 if lines < HIGH else 4)
-        self.map.setVisible(lines >= LOW)
+        if self.map.isHidden() != (lines < LOW):
+            self.map.setVisible(lines >= LOW)
+            self._body.setSizes([7200, 2800] if lines >= LOW else [8000, 2000])
 
     def show_held(self, held: HeldPlan) -> None:
         if held is not self._held:
@@ -199,7 +202,7 @@ class BoardDisplay(Page):
         ]
         start = next((at + step for at, (_, spot) in enumerate(spots) if spot is self.chosen), 0)
         for view, spot in spots[start:] + spots[:start]:
-            text = board.trips[spot.trip].route.route if spot.drop is None else words.search_text(board, spot.drop)
+            text = words.search_text(board, spot.drop) if spot.drop else words.search_trip(board, spot.trip)
             if wanted in text.casefold():
                 view.choose(spot)
                 return

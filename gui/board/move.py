@@ -17,7 +17,7 @@ translate = QCoreApplication.translate
 class Move:
     def __init__(self, board: Board, lifted: Spot) -> None:
         self.board, self.lifted, self.drop = board, lifted, lifted.drop
-        self.name = words.drop_name(board, self.drop) if self.drop else board.trips[lifted.trip].route.route
+        self.name = words.drop_name(board, self.drop) if self.drop else board.names.title(*board.key(lifted.trip))
         self.place: Place | None = None
         self.outcome: Outcome | None = None
         self.refusal = ""
@@ -64,14 +64,15 @@ class Move:
         if place.trip == TRAY:
             unplanned, removed = translate("Board", "{0} → unplanned"), translate("Board", "{0} removed")
             return (unplanned if self.drop else removed).format(name)
-        route, period = outcome.trips[outcome.target][:2]
-        if self.drop is None or (place.trip is None and route.kind is not RouteKind.CARRIER):
-            where = f"{scenario.vehicles[route.vehicle]}, {when(scenario, period)}"
-            return (translate("Board", "{0} → a new trip by {1}") if self.drop else "{0} → {1}").format(name, where)
-        if route.kind is not RouteKind.ROUND:
-            return f"{name} → {words.trip_name(scenario, route, period)}"
-        where = words.trip_name(scenario, self.board.trips[outcome.target].route, period)
-        return translate("Board", "{0} → stop {1} of {2}").format(name, route.stops.index(self.drop.site), where)
+        trip = outcome.trips[outcome.target]
+        if self.drop is None:
+            return f"{name} → {scenario.vehicles[trip.route.vehicle]}, {when(scenario, trip.period)}"
+        if place.trip is None:
+            return translate("Board", "{0} → a new trip by {1}").format(name, words.new_trip_name(scenario, trip))
+        where = words.trip_name(self.board, place.trip)
+        if trip.route.kind is not RouteKind.ROUND:
+            return f"{name} → {where}"
+        return translate("Board", "{0} → stop {1} of {2}").format(name, trip.route.stops.index(self.drop.site), where)
 
     def path(self) -> tuple[int, ...]:
         """The sites through which the trip that gets the goods would drive."""

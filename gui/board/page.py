@@ -101,7 +101,7 @@ class BoardPage(BoardDisplay):
         if spot is None and not faults:
             what += " " + self.tr("◆ marks an early or late order.")
         notes = [note.rstrip(".") for note in self._held.notes] if self._held and spot is None else []
-        broken = words.in_short(board.scenario, faults, MOST_FAULTS)
+        broken = words.in_short(board, faults, MOST_FAULTS)
         self.verdict.say("", self._hindrance() or what, broken, notes)
 
     def _lift(self) -> None:
@@ -136,7 +136,7 @@ class BoardPage(BoardDisplay):
 
     def _say_move(self, move: Move, hint: str) -> None:
         if outcome := move.outcome:
-            broken = words.in_short(move.board.scenario, outcome.broken, MOST_FAULTS)
+            broken = words.in_short(move.board, outcome.broken, MOST_FAULTS, outcome)
             headline = words.cost_change(move.board, outcome.dearer)
             self.verdict.say(headline, f"{move.in_words()}.  {hint}", broken, words.side_effects(move.board, outcome))
         elif move.refusal:

@@ -90,14 +90,9 @@ def head_height(board: Board, trip: int, line: int) -> float:
 def lay_out_board(board: Board, width: float, line: int) -> Layout:
     scenario, row = board.scenario, line + 4
     cells: dict[tuple[int, int], list[int]] = defaultdict(list)
-    names = [trip.route.route for trip in board.trips]
-    is_listed = [trip.route.kind is RouteKind.LISTED for trip in board.trips]
-    # Rounds first. By name, and Round 9 before Round 10, so that a card stays put when its stops change.
-    for at in sorted(
-        range(len(names)), key=lambda at: (is_listed[at], names[at].rstrip("0123456789"), len(names[at]), names[at])
-    ):
+    for at in sorted(range(len(board.trips)), key=lambda at: board.names.numbers(*board.key(at)).start):
         cells[board.trips[at].route.vehicle, board.trips[at].period].append(at)
-    heights = [head_height(board, at, line) + row * len(board.drops[at]) + 4 for at in range(len(names))]
+    heights = [head_height(board, at, line) + row * len(board.drops[at]) + 4 for at in range(len(board.trips))]
     lanes = _lanes(board, cells, heights, int((width - GAP) // (CARD_LINES * line + GAP)))
     step = max(CARD_LINES * line + GAP, min((width - GAP) / max(1, sum(lanes.values())), 2 * CARD_LINES * line))
     layout, left = Layout(), float(GAP)

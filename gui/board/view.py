@@ -95,7 +95,7 @@ class CardView(QAbstractScrollArea):
         board = self.cards.board
         text = words.describe_drop(board, spot.drop) if spot.drop else words.describe_trip(board, spot.trip)
         faults = board.faults_of_drop(spot.drop) if spot.drop else board.faults_of_trip(spot.trip)
-        return "\n".join([text, *words.in_short(board.scenario, faults if with_faults else (), 4)])
+        return "\n".join([text, *words.in_short(board, faults if with_faults else (), 4)])
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -158,7 +158,7 @@ class TrayView(CardView):
 
     def draw_over(self, painter: QPainter, cards: Cards, seen: QRectF, theme: Theme) -> None:
         if not cards.board.drops[TRAY]:
-            text = self.tr("Drop here to leave unplanned") if self.is_moving else self.tr("Every order is planned")
+            text = self.tr("Drop to leave unplanned") if self.is_moving else self.tr("Every order is planned")
             write(painter, seen, text, cards.plain, theme.muted, CENTRE)
 
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from PySide6.QtCore import QCoreApplication
 
 from gui.views.words import money, number, percent, when
-from solver.board.board import STOCK, TRAY, Board, Drop
+from solver.board.board import STOCK, TRAY, Board, Drop, Trip
 from solver.board.locking import locks_on
 from solver.board.outcome import Outcome
-from solver.excel.paper_words import site_name
 from solver.plan.audit import Fault
+from solver.plan.naming import TripNames, given_name, product_names, site_name
 from solver.scenario.digits import decimals
 from solver.scenario.pricing import Timetable, timetable
 from solver.scenario.scenario import RouteKind, Scenario, Service
@@ -57,11 +57,19 @@ def search_text(board: Board, drop: Drop) -> str:
     )
 
 
-def trip_name(scenario: Scenario, route: Service, period: int) -> str:
-    vehicle = scenario.vehicles[route.vehicle]
-    if route.kind is RouteKind.CARRIER:
-        return f"{vehicle}, {when(scenario, period)}"
-    return f"{route.route} ({vehicle}), {when(scenario, period)}"
+def search_trip(board: Board, at: int) -> str:
+    """Its route too, by which Locks and the plan's tables know it."""
+    return f"{board.names.name(*board.key(at))} {board.trips[at].route.route}"
+
+
+def trip_name(board: Board, at: int) -> str:
+    return f"{board.names.title(*board.key(at))}, {when(board.scenario, board.trips[at].period)}"
+
+
+def new_trip_name(scenario: Scenario, trip: Trip) -> str:
+    """It has no number yet."""
+    vehicle, route = scenario.vehicles[trip.route.vehicle], given_name(trip.route)
+    return ", ".join(filter(None, (vehicle, route, when(scenario, trip.period))))
 
 
 def trip_facts(board: Board, at: int) -> str:
@@ -69,14 +77,14 @@ def trip_facts(board: Board, at: int) -> str:
     route = trip.route
     if times := times_of(scenario, route):
         return f"{clock(times.leaves[0])}–{clock(times.end)} · {number(times.km, 0)} km"
-    start = translate("Board", "from {0}").format(site_name(scenario, route.stops[0]))
+    start = given_name(route) or translate("Board", "from {0}").format(site_name(scenario, route.stops[0]))
     return f"{trip.vehicles} × {start}" if trip.vehicles > 1 else start
 
 
 def describe_trip(board: Board, at: int) -> str:
     scenario, trip = board.scenario, board.trips[at]
     lines = [
-        trip_name(scenario, *trip[:2]),
+        trip_name(board, at),
         translate("Board", "From {0}").format(site_name(scenario, trip.route.stops[0])),
     ]
     if times_of(scenario, trip.route):
@@ -117,40 +125,66 @@ def shortened(lines: Sequence[str], most: int) -> list[str]:
     return [*lines[: most - 1], translate("Board", "… and {0} more").format(number(len(lines) - most + 1))]
 
 
-def in_short(scenario: Scenario, faults: Sequence[Fault], most: int) -> list[str]:
-    """A rule that an order breaks with each of its products is told once."""
-    alike: dict[object, list[Fault]] = {}
+def in_short(board: Board, faults: Sequence[Fault], most: int, outcome: Outcome | None = None) -> list[str]:
+    """The faults of the board, or of an edit's outcome. One that an order has with each product is told once."""
+    scenario, alike = board.scenario, dict[object, list[Fault]]()
     for fault in faults:
         due = scenario.orders["due"][fault.order] if fault.order >= 0 else 0
         key = (fault.column, fault.route, fault.period, fault.site, due) if fault.product >= 0 else fault.text
         alike.setdefault(key, []).append(fault)
-    more = translate("Board", " (and {0} more like it)")
-    return shortened([first.text + more.format(len(rest)) * bool(rest) for first, *rest in alike.values()], most)
+    names, lines = TripNames(scenario, outcome.plan) if outcome and faults else board.names, []
+    for first, *rest in alike.values():
+        text = first.text
+        if first.what:
+            text = f"{names.title(first.route, first.period, first.trip)}, {when(scenario, first.period)}: {first.what}"
+        lines.append(text + translate("Board", " (and {0} more like it)").format(len(rest)) * bool(rest))
+    return shortened(lines, most)
+
+
+def amount(board: Board, cost: float) -> str:
+    """Without its sign."""
+    figure = number(abs(cost), decimals(max(abs(cost), board.plan.at_stake)), padded=True)
+    return f"{figure} {board.scenario.currency}".strip()
 
 
 def cost_change(board: Board, dearer: float) -> str:
     if not dearer:
         return translate("Board", "Same cost")
     words = translate("Board", "Costs {0} more") if dearer > 0 else translate("Board", "Saves {0}")
-    amount = number(abs(dearer), decimals(max(abs(dearer), board.plan.at_stake)), padded=True)
-    return words.format(f"{amount} {board.scenario.currency}".strip())
+    return words.format(amount(board, dearer))
+
+
+def penalty_change(board: Board, outcome: Outcome) -> list[str]:
+    """A day's delay may be priced far above any trip, and the planner should not take that for transport."""
+    more = outcome.plan.costs.penalties - board.plan.costs.penalties
+    if abs(more) <= 1e-9 * board.plan.cost:
+        return []
+    words = translate("Board", "Penalties, as for an early, late or unplanned order, fall by {0}")
+    if more > 0:
+        words = translate("Board", "Penalties, as for an early, late or unplanned order, rise by {0}")
+    return [words.format(amount(board, more))]
 
 
 def side_effects(board: Board, outcome: Outcome) -> list[str]:
     """All that changes beside the goods that the planner moves."""
-    scenario, lines, loads = board.scenario, [], []
+    scenario, lines, loads = board.scenario, penalty_change(board, outcome), []
+    products = product_names(scenario)
     for at in dict.fromkeys(each.trip for each in outcome.reloads):
         goods = [each for each in outcome.reloads if each.trip == at]
         changes = ", ".join(
-            f"{'+' if each.quantity > 0 else '−'}{number(abs(each.quantity))} {scenario.products[each.product]}"
+            f"{'+' if each.quantity > 0 else '−'}{number(abs(each.quantity))} {products[each.product]}"
             for each in goods
         )
-        words = translate("Board", "New trip {0}: {1}") if at >= len(board.trips) else translate("Board", "{0}: {1}")
-        loads.append(words.format(trip_name(scenario, *outcome.trips[at][:2]), changes))
+        if at < len(board.trips):
+            loads.append(f"{trip_name(board, at)}: {changes}")
+        else:
+            loads.append(
+                translate("Board", "New trip by {0}: {1}").format(new_trip_name(scenario, outcome.trips[at]), changes)
+            )
     lines += [
-        translate("Board", "No longer leaves: {0}").format(trip_name(scenario, *old[:2]))
-        for old, new in zip(board.trips, outcome.trips, strict=False)
-        if not new.vehicles
+        translate("Board", "No longer leaves: {0}").format(trip_name(board, at))
+        for at in range(len(board.trips))
+        if not outcome.trips[at].vehicles
     ]
     for site, units in outcome.restocked:
         more, fewer = (

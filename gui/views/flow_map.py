@@ -12,7 +12,7 @@ from gui.views.map_view import Labels, MapView
 from gui.views.theme import BLUE, GREY, RED, Theme, draw_mark, draw_text, series_shape, sized
 from gui.views.tour_lines import DOTS, TourLines, draw_arrow, line_pen, path_lines
 from gui.views.words import number, when
-from solver.excel.paper_words import site_name
+from solver.plan.naming import site_name
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Scenario
 
@@ -129,9 +129,7 @@ class FlowMap(MapView):
 
     def _describe_tour(self, tour: Tour) -> str:
         assert self.flows is not None
-        scenario, route = self.flows.scenario, tour.route
-        vehicle = f"{tour.trips} × " * (tour.trips > 1) + scenario.vehicles[route.vehicle]
-        return f"{route.route}: {vehicle}, {when(scenario, tour.period)}"
+        return f"{tour.title}, {when(self.flows.scenario, tour.period)}"
 
     def _caption(self) -> str:
         if self.flows is None or self.site >= 0:

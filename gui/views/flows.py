@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gui.views.map_view import Projection
+from gui.views.theme import GREY
+from solver.plan.naming import TripNames
 from solver.plan.plan import Plan
 from solver.plan.records import dispatch_rows
 from solver.scenario.scenario import Floats, Ints, RouteKind, Scenario, Service
@@ -17,8 +19,8 @@ class Tour:
     dispatch: int
     route: Service
     period: int
-    trips: int
     path: tuple[int, ...]  # its sites, with the way back
+    title: str
 
     @property
     def is_round(self) -> bool:
@@ -110,12 +112,21 @@ def find_flows(
 
 def find_tours(scenario: Scenario, plan: Plan, dispatches: Ints) -> list[Tour]:
     """Of those that are not listed: by day, and each day's rounds before its consignments."""
-    tours = []
-    for dispatch, (service, period, trips) in zip(
-        dispatches.tolist(), plan.dispatches[dispatches].tolist(), strict=True
-    ):
+    tours, names = [], TripNames(scenario, plan)
+    for dispatch, (service, period, _) in zip(dispatches.tolist(), plan.dispatches[dispatches].tolist(), strict=True):
         route = plan.routes[service]
         if route.kind is not RouteKind.LISTED:
             returns = route.kind is RouteKind.ROUND and scenario.rounds[route.terms].returns
-            tours.append(Tour(dispatch, route, period, trips, (*route.stops, *route.stops[: bool(returns)])))
-    return sorted(tours, key=lambda tour: (tour.period, not tour.is_round))
+            path = (*route.stops, *route.stops[: bool(returns)])
+            tour = Tour(dispatch, route, period, path, names.title(service, period))
+            tours.append(((period, not tour.is_round, route.vehicle, names.numbers(service, period).start), tour))
+    return [tour for _, tour in sorted(tours, key=lambda pair: pair[0])]
+
+
+def round_hues(scenario: Scenario, plan: Plan, period: int) -> dict[int, int]:
+    """By dispatch, on the map of all that leaves in the period."""
+    return hues_of(find_tours(scenario, plan, np.flatnonzero(plan.dispatches["period"] == period)))
+
+
+def hues_of(tours: list[Tour]) -> dict[int, int]:
+    return {tour.dispatch: at % GREY for at, tour in enumerate(tour for tour in tours if tour.is_round)}

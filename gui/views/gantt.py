@@ -14,7 +14,7 @@ from gui.views.stamps import stamp
 from gui.views.theme import CENTRE, Theme, draw_mark, draw_text, series_shape
 from gui.views.timeline_input import SelectableTimeline
 from gui.views.words import percent, when
-from solver.excel.paper_words import site_name
+from solver.plan.naming import site_name
 from solver.scenario.scenario import RouteKind
 from solver.scenario.times import clock
 
@@ -89,7 +89,7 @@ class Gantt(SelectableTimeline):
         index, period, trips = self.schedule.plan.dispatches[dispatch].tolist()
         service = self.schedule.plan.routes[index]
         lines = [
-            f"{service.route}: {scenario.vehicles[service.vehicle]}",
+            self.schedule.names.title(index, period),
             textwrap.fill(" → ".join(site_name(scenario, stop) for stop in service.stops), 80),
             self.tr("Leaves {0}, arrives {1}").format(when(scenario, period), when(scenario, self.content.end[item])),
             *filter(None, [round_words(self.schedule, index)]),
@@ -111,12 +111,12 @@ class Gantt(SelectableTimeline):
     def draw_item(self, painter: QPainter, item: int, box: QRectF, theme: Theme) -> None:
         assert self.content is not None
         scenario, dispatch = self.schedule.scenario, self.content.subject[item]
-        service, _, trips = self.schedule.plan.dispatches[dispatch].tolist()
+        service, period, trips = self.schedule.plan.dispatches[dispatch].tolist()
         vehicle, fill = self.schedule.plan.routes[service].vehicle, float(self.schedule.fill[dispatch])
         fill = min(max(round(fill, 2), 0.01), 0.99) if 1e-9 < fill < 1 - 1e-9 else round(fill, 2)
         route, firm = self.schedule.plan.routes[service], bool(self.schedule.plan.firm[dispatch])
         if self.hours and self.content.minutes is not None and np.isfinite(self.content.minutes[item, 0]):
-            self._round_bar(service, trips, fill, firm, *self.content.minutes[item]).draw(
+            self._round_bar(service, period, fill, firm, *self.content.minutes[item]).draw(
                 painter, box, self.hours, theme
             )
         elif route.kind is RouteKind.CARRIER:  # how full the tariff's last band is would mean nothing
@@ -126,15 +126,15 @@ class Gantt(SelectableTimeline):
         else:
             stamp(painter, _draw_bar, _Look(vehicle, scenario.vehicles[vehicle], trips, fill, firm), box, theme)
 
-    def _round_bar(self, route: int, trips: int, fill: float, firm: bool, start: float, end: float) -> RoundBar:
+    def _round_bar(self, route: int, period: int, fill: float, firm: bool, start: float, end: float) -> RoundBar:
         service, times = self.schedule.plan.routes[route], self.schedule.timetables[route]
-        count, share = f"{trips}× " * (trips > 1), percent(fill)
+        name, share = self.schedule.names.name(route, period), percent(fill)
         if (start, end) != (times.leaves[0], times.end):  # one call of it
-            captions = (f"{count}{clock(start)} {service.route}", f"{count}{clock(start)}")
+            captions = (f"{clock(start)} {name}", clock(start))
             return RoundBar(service.vehicle, (start, end), [], 0, firm, captions)
         stops, calls = stops_words(len(service.stops) - 1), list(zip(times.arrives[1:], times.leaves[1:], strict=True))
-        fullest = f"{count}{service.route}: {round_words(self.schedule, route)}, {share}"
-        brief = (f"{count}{service.route}: {stops}, {share}", f"{count}{stops}, {share}", f"{count}{stops}")
+        fullest = f"{name}: {round_words(self.schedule, route)}, {share}"
+        brief = (f"{name}: {stops}, {share}", f"{name}: {stops}", name)
         return RoundBar(service.vehicle, (start, end), calls, fill, firm, (fullest, *brief))
 
     def draw_summary(self, painter: QPainter, heading: Row, box: QRectF, periods: range, theme: Theme) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QCoreApplication
 
 from gui.views.rows import Row, Rows, matching, pack, runs
 from gui.views.words import number
-from solver.excel.paper_words import site_name
+from solver.plan.naming import TripNames, product_names, site_name, site_names
 from solver.plan.plan import Plan
 from solver.plan.records import dispatch_rows, tally
 from solver.scenario.pricing import Timetable, timetable
@@ -34,6 +34,7 @@ class Schedule:
     cost: Floats  # [dispatch]
     unloaded: Floats  # [dispatch, position]: units
     timetables: dict[int, Timetable]  # by route, for each round
+    names: TripNames
 
     def times(self, route: int) -> Timetable | None:
         """Times of day apply only to rounds without a Transit, and that can be driven."""
@@ -52,7 +53,17 @@ def make_schedule(scenario: Scenario, plan: Plan) -> Schedule:
     unloaded = tally(shape, (dispatch_of, goods["alight"]), goods["quantity"])
     fill, cost = table["Fill"].to_numpy(), table["Cost"].to_numpy()
     timetables = {at: timetable(scenario, each) for at, each in enumerate(plan.routes) if each.kind is RouteKind.ROUND}
-    return Schedule(scenario, plan, dispatch_of, fill, table["Limited by"].tolist(), cost, unloaded, timetables)
+    return Schedule(
+        scenario,
+        plan,
+        dispatch_of,
+        fill,
+        table["Limited by"].tolist(),
+        cost,
+        unloaded,
+        timetables,
+        TripNames(scenario, plan),
+    )
 
 
 def matching_sites(scenario: Scenario, search: str) -> np.ndarray:
@@ -71,7 +82,9 @@ def find_dispatches(schedule: Schedule, vehicle: str, search: str) -> Ints:
     found = matching([each.route for each in plan.routes], search)[service]
     found |= matching(scenario.vehicles, search)[kind]
     found |= matching_sites(scenario, search)[plan.routes.stops[service]].any(axis=1)
-    found[schedule.dispatch_of[matching(scenario.products, search)[plan.shipments["product"]]]] = True
+    found |= matching([schedule.names.name(*sent[:2]) for sent in plan.dispatches.tolist()], search)
+    goods = matching(scenario.products, search) | matching(product_names(scenario), search)
+    found[schedule.dispatch_of[goods[plan.shipments["product"]]]] = True
     if vehicle in scenario.vehicles:
         found &= kind == scenario.vehicles.index(vehicle)
     return np.flatnonzero(found)
@@ -110,7 +123,7 @@ def gantt_rows(schedule: Schedule, grouping: Grouping, vehicle: str = "", search
             group, headings = routes.vehicle[service], list(scenario.vehicles)
         else:
             group = stops[service, 0]
-            headings = [translate("Views", "From {0}").format(site) for site in scenario.sites]
+            headings = [translate("Views", "From {0}").format(site) for site in site_names(scenario)]
 
     order = np.lexsort((service, minutes[:, 1], minutes[:, 0], start, row, group))
     dispatch, position, service, start, end, row, group = (
@@ -142,7 +155,7 @@ def _row_title(scenario: Scenario, route: Service, grouping: Grouping) -> str:
         return route.route
     if grouping == Grouping.VEHICLE:
         titles = translate("Views", "Rounds from {0}"), translate("Views", "Consignments from {0}")
-        return titles[route.kind is RouteKind.CARRIER].format(scenario.sites[route.stops[0]])
+        return titles[route.kind is RouteKind.CARRIER].format(site_name(scenario, route.stops[0]))
     titles = translate("Views", "{0} rounds"), translate("Views", "{0} consignments")
     return titles[route.kind is RouteKind.CARRIER].format(scenario.vehicles[route.vehicle])
 

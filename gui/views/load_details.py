@@ -6,7 +6,7 @@ from gui.views.details import Details
 from gui.views.gantt_rows import Schedule, round_words
 from gui.views.page import choice, refill
 from gui.views.words import money, number, percent, when
-from solver.excel.paper_words import site_name
+from solver.plan.naming import given_name, product_names, site_name
 from solver.scenario.scenario import Records, RouteKind
 from solver.scenario.times import clock
 
@@ -40,9 +40,9 @@ class LoadDetails(Details):
         if service.kind is RouteKind.CARRIER:
             del facts[1]
         facts[1:1] = filter(None, [round_words(schedule, index, "\n")])
-        self.title.setText(service.route)
+        self.title.setText(given_name(service) or schedule.names.title(index, period))
         self.facts.setText("\n".join(facts + [self.tr("Firm")] * bool(schedule.plan.firm[dispatch])))
-        single = [self.tr("Trip {0}").format(trip + 1) for trip in range(0 if scenario.pooled else trips)]
+        single = [schedule.names.name(index, period, trip + 1) for trip in range(0 if scenario.pooled else trips)]
         refill(self.trip, [self.tr("All trips together"), *single])
         self.trip.setVisible(len(single) > 1)
         self._list_stops()
@@ -58,7 +58,7 @@ class LoadDetails(Details):
         scenario = self._schedule.scenario
         index, period, _ = self._schedule.plan.dispatches[self._dispatch].tolist()
         service, goods = self._schedule.plan.routes[index], self._goods(index, period)
-        times = self._schedule.times(index)
+        times, products = self._schedule.times(index), product_names(scenario)
         self.tree.clear()
         for position, (site, offset) in enumerate(zip(service.stops, service.offsets, strict=True)):
             moment = clock(times.arrives[position]) if times else when(scenario, period + offset)
@@ -71,7 +71,7 @@ class LoadDetails(Details):
                     units = np.bincount(here["product"], here["quantity"])
                     step = self.add_line(stop, words, number(units.sum()))
                     for product in np.flatnonzero(units):
-                        self.add_line(step, scenario.products[product], number(units[product]))
+                        self.add_line(step, products[product], number(units[product]))
                     # What is loaded is listed again where it is unloaded, so that list starts folded.
                     step.setExpanded(end == "alight" and len(goods) <= MOST_LINES_UNFOLDED)
             if not stop.childCount():

@@ -9,7 +9,7 @@ from gui.views.frame_table import FrameTable
 from gui.views.page import Page, choice, refill, tool_row, zoom_buttons
 from gui.views.pictures import picture_of
 from gui.views.words import when
-from solver.excel.paper_words import site_name
+from solver.plan.naming import product_names, site_name
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
@@ -49,7 +49,7 @@ class MapPage(Page):
 
         scenario = prepared.scenario
         self.kind.setVisible(has_map(scenario))
-        refill(self.product, [self.tr("All products"), *scenario.products])
+        refill(self.product, [self.tr("All products"), *product_names(scenario)])
         refill(self.vehicle, [self.tr("All vehicles"), *scenario.vehicles])
         departures = [self.tr("Leaving {0}").format(when(scenario, at)) for at in range(1, scenario.periods + 1)]
         refill(self.period, [self.tr("All periods"), *departures])
@@ -68,10 +68,7 @@ class MapPage(Page):
         from pandas import DataFrame
 
         scenario, tours, dispatch = flows.scenario, flows.tours, self.chart.dispatch
-        columns = {
-            self.tr("Route"): [tour.route.route for tour in tours],
-            self.tr("Vehicle"): [scenario.vehicles[tour.route.vehicle] for tour in tours],
-        }
+        columns = {self.tr("Trip"): [tour.title for tour in tours]}
         if not self._wanted[-1]:
             columns[self.tr("Leaves")] = [when(scenario, tour.period) for tour in tours]
         self.tours.set_frame(DataFrame(columns))
@@ -112,7 +109,9 @@ class MapPage(Page):
             self.sites.choose_row(site)
 
     def _filter(self) -> None:
-        product, vehicle = (box.currentText() if box.currentIndex() > 0 else "" for box in (self.product, self.vehicle))
+        products = self.chart.flows.scenario.products if self.chart.flows else ()
+        product = ("", *products)[max(self.product.currentIndex(), 0)]
+        vehicle = self.vehicle.currentText() if self.vehicle.currentIndex() > 0 else ""
         wanted = (self.kind.currentIndex() == 0, product, vehicle, self.period.currentIndex())
         if wanted != self._wanted:
             self._wanted = wanted

@@ -10,7 +10,7 @@ from gui.views.stamps import stamp
 from gui.views.theme import GREY, Theme, draw_mark, draw_text
 from gui.views.timeline_input import SelectableTimeline
 from gui.views.words import number, when
-from solver.excel.paper_words import site_name
+from solver.plan.naming import site_name
 
 
 class OrderChart(SelectableTimeline):

@@ -9,8 +9,8 @@ from PySide6.QtCore import QCoreApplication
 from gui.views.rows import Row, Rows, matching, pack, runs
 from gui.views.theme import AMBER, BLUE, GREEN, GREY, RED
 from gui.views.words import percent
-from solver.excel.paper_words import product_names, site_names
 from solver.plan.flows import ends
+from solver.plan.naming import product_names, site_names
 from solver.plan.plan import Plan
 from solver.plan.service import orders_of_lines, served, unmet_by_line, within_window
 from solver.scenario.scenario import Floats, Ints, Scenario

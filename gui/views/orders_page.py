@@ -9,7 +9,7 @@ from gui.views.page import Page, choice, search_box, tool_row, zoom_buttons
 from gui.views.rows import Rows
 from gui.views.words import number, when, window_in_words
 from gui.widgets import tooltip
-from solver.excel.paper_words import site_name
+from solver.plan.naming import TripNames, site_name
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
@@ -72,10 +72,10 @@ class OrdersPage(Page):
         details.title.setText(site_name(scenario, scenario.order_lines["retailer"][line]))
         details.facts.setText("\n".join(self.chart.facts(line)))
         details.tree.clear()
+        names = TripNames(scenario, deliveries.plan)
         for part in deliveries.parts(line):
-            service = deliveries.plan.routes[deliveries.plan.shipments["service"][deliveries.shipment[part]]]
-            arrives = self.tr("Arrives {0}").format(when(scenario, deliveries.arrives[part]))
+            route, period = deliveries.plan.shipments[["service", "period"]][deliveries.shipment[part]].tolist()
+            arrives = when(scenario, deliveries.arrives[part])
             delivery = details.add_line(None, arrives, number(deliveries.quantity[part]))
-            for words in (service.route, scenario.vehicles[service.vehicle]):
-                details.add_line(delivery, words).setFirstColumnSpanned(True)
+            details.add_line(delivery, names.title(route, period)).setFirstColumnSpanned(True)
             delivery.setExpanded(True)

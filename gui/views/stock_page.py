@@ -16,6 +16,7 @@ from gui.views.theme import BLUE, CENTRE, RED, RIGHT, Theme, draw_text, sized
 from gui.views.words import number, percent, tooltip, when
 from gui.widgets import Label
 from solver.plan.flows import stock_flows
+from solver.plan.naming import site_name
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Scenario
 
@@ -37,10 +38,12 @@ def stock_levels(scenario: Scenario, plan: Plan, product: str = "") -> list[Leve
         if product in scenario.products:
             at = scenario.products.index(product)
             floor = scenario.stock_floor[site, at]
-            levels.append(Levels(scenario, scenario.sites[site], stock[at], np.where(floor > 0, floor, np.inf), True))
+            levels.append(
+                Levels(scenario, site_name(scenario, site), stock[at], np.where(floor > 0, floor, np.inf), True)
+            )
         else:
             volume = scenario.size[:, 0] @ stock
-            levels.append(Levels(scenario, scenario.sites[site], volume, scenario.storage[site], False))
+            levels.append(Levels(scenario, site_name(scenario, site), volume, scenario.storage[site], False))
     return levels
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from gui.views.flows import Flows, Tour
+from gui.views.flows import Flows, Tour, hues_of
 from gui.views.map_view import Labels
 from gui.views.theme import GREY, Theme, draw_mark
 from solver.scenario.scenario import Floats
@@ -48,7 +48,7 @@ class TourLines:
         self._dashes = {vehicle: DASHES[at % len(DASHES)] for at, vehicle in enumerate(vehicles)}
         self.shapes = dict(zip(scenario.carriers, cycle(CARRIER_SHAPES)))
         self._rounds = [tour for tour in self.tours if tour.is_round]
-        self._hue = {tour.dispatch: at % GREY for at, tour in enumerate(self._rounds)}
+        self._hue = hues_of(self.tours)
         legs = [(*leg, tour.dispatch) for tour in self.tours for leg in pairwise(tour.path)]
         self._legs = np.array(legs, int).reshape(-1, 3)
 

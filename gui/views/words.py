@@ -39,6 +39,10 @@ def percent(share: float, places: int = 0, padded: bool = False) -> str:
     return f"{number(shown, places, padded)}%"
 
 
+def units_words(units: float) -> str:
+    return translate("Views", "1 unit") if units == 1 else translate("Views", "{0} units").format(number(units))
+
+
 def cost_parts(costs: Costs) -> dict[str, float]:
     return {
         translate("Views", "Purchases"): costs.purchases,

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from gui.document import HeldPlan
 from gui.editors.preview import Preview
-from gui.views.words import money, number, when
+from gui.views.words import money, number, units_words, when
 from gui.widgets import Label
 from solver.analysis.morning import AGAIN, CHANGED, GONE, MOVED, NEW, Order, order_changes
 from solver.analysis.rolling import Rolled
@@ -54,4 +54,5 @@ class ChangesPage(QWidget):
         if order is None:
             return ""
         ways = [self.tr("{0} by {1}").format(when(scenario, day), vehicle) for day, vehicle in sorted(order.deliveries)]
-        return self.tr("{0} units: {1}").format(number(order.units), ", ".join(ways) or self.tr("not planned"))
+        unplanned = self.tr("not planned")
+        return f"{units_words(order.units)}: {', '.join(ways) or unplanned}"

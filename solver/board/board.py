@@ -12,6 +12,7 @@ from solver.plan.costing import make_plan, on_first_trip
 from solver.plan.decisions import Decisions, in_scenario
 from solver.plan.flows import ends, stock_flows
 from solver.plan.loads import split
+from solver.plan.naming import TripNames
 from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
 from solver.plan.records import dispatch_rows, group, merged
 from solver.plan.routes import Routes, capacities
@@ -69,6 +70,18 @@ class Board:
     def stock(self) -> Floats:
         """[warehouse, product, period]"""
         return stock_flows(self.scenario, self.plan.routes, self.plan.shipments)[2]
+
+    @cached_property
+    def names(self) -> TripNames:
+        return TripNames(self.scenario, self.plan)
+
+    def key(self, at: int) -> tuple[int, int, int]:
+        """By which `names` knows the trip."""
+        trip = self.trips[at]
+        route = (
+            self.plan.dispatches["service"][trip.dispatch] if trip.dispatch >= 0 else self.plan.routes.index(trip.route)
+        )
+        return int(route), trip.period, trip.number
 
     @cached_property
     def line_orders(self) -> Ints:

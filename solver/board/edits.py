@@ -8,7 +8,7 @@ import numpy as np
 from solver.board.board import STOCK, TRAY, Board, Drop, Trip
 from solver.board.places import best_position, boarding_stop, new_routes
 from solver.plan.made import route_for
-from solver.plan.routes import stops_text
+from solver.plan.naming import given_name, site_name
 from solver.scenario.scenario import Ints, RouteKind, Service
 
 
@@ -89,7 +89,7 @@ def move_trip(board: Board, at: int, place: Place) -> Edit:
         edit.touched, edit.target, edit.moved = {at}, at, np.flatnonzero(board.cargo["trip"] == at)
         return edit
     if place.trip != TRAY and place.vehicle not in scenario.carriers:
-        stops = stops_text(scenario, trip.route)
+        stops = " > ".join(site_name(scenario, site) for site in trip.route.stops)
         raise Refused(f"{scenario.vehicles[place.vehicle]} has no route {stops}. Move the orders one by one.")
     consignments: dict[int, Place] = {}
     for drop in board.drops[at]:
@@ -117,7 +117,7 @@ def _move(edit: Edit, drop: Drop, place: Place) -> None:
     if place.trip == TRAY:
         edit.put(rows, TRAY)
         return
-    at, site = place.trip, scenario.sites[drop.site]
+    at, site = place.trip, site_name(scenario, drop.site)
     if at is None:
         routes = new_routes(board, drop, place.vehicle, place.period)
         if not routes:
@@ -133,7 +133,7 @@ def _move(edit: Edit, drop: Drop, place: Place) -> None:
     elif ride := boarding_stop(board, route, drop):
         edit.put(rows, at, *ride)
     else:
-        raise Refused(f"{route.route} does not take goods to {site}.")
+        raise Refused(f"{given_name(route) or scenario.vehicles[route.vehicle]} does not take goods to {site}.")
 
 
 def _stops_with(board: Board, route: Service, drop: Drop, place: Place) -> list[int]:

@@ -10,6 +10,7 @@ from solver.board.board import Board, as_cargo, plan_of, single_trips
 from solver.board.edits import Edit
 from solver.plan.columns import on_day
 from solver.plan.flows import ends
+from solver.plan.naming import site_name
 from solver.plan.plan import Plan
 from solver.plan.records import tally
 from solver.plan.sheets import read_plan
@@ -30,13 +31,14 @@ def refit(scenario: Scenario, sheets: Mapping[str, pd.DataFrame]) -> tuple[Plan,
     taken_off: dict[tuple[int, int], float] = defaultdict(float)
     for row in np.flatnonzero(surplus).tolist():
         taken_off[cargo["trip"][row], cargo["site"][row]] += surplus[row]
+    board = Board(scenario, plan, ())
     notes += [
-        f"No longer ordered: {units:,.10g} for {scenario.sites[site]}, taken off {trips[at].route.route} "
-        f"{on_day(scenario, trips[at].period)}."
+        f"No longer ordered: {units:,.10g} for {site_name(scenario, site)}, taken off "
+        f"{board.names.name(*board.key(at))} {on_day(scenario, trips[at].period)}."
         for (at, site), units in taken_off.items()
     ]
     cargo["quantity"] -= surplus
-    edit = Edit(Board(scenario, plan, ()))
+    edit = Edit(board)
     edit.cargo = cargo[cargo["quantity"] > DUST]
     edit.tidy({int(at) for at, _ in taken_off})
     return plan_of(scenario, edit.trips, edit.cargo, unmet), notes

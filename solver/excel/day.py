@@ -1,6 +1,6 @@
 """One day of a plan as drivers and loaders know it: each vehicle, its calls, and the goods of each."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from solver.plan.audit import Fault
 from solver.plan.columns import horizon_name
 from solver.plan.manifest import manifest
+from solver.plan.naming import TripNames
 from solver.plan.plan import Plan
 from solver.scenario.cells import as_value, why_unusable
 from solver.scenario.problems import InputError, Problem
@@ -86,23 +87,10 @@ def trips_of(scenario: Scenario, plan: Plan, period: int) -> list[Trip]:
     for row, board, alight, order, product, quantity in items[is_wanted[items["load_list"]]].tolist():
         goods[row].append(Goods(board, alight, facts.orders[order], product, quantity))
 
-    vehicles = plan.routes.vehicle[sent["service"]].tolist()
-    in_all, so_far = Counter(zip(vehicles, sent["period"].tolist(), strict=True)), Counter[tuple[int, int]]()
-    trips = []
-    for row in np.lexsort((sent["trip"], sent["service"], vehicles)).tolist():
+    names, trips = TripNames(scenario, plan), []
+    for row in np.flatnonzero(is_wanted).tolist():
         service, leaves, trip, together = sent[row].tolist()
-        fleet = vehicles[row], leaves
-        so_far[fleet] += 1
-        if is_wanted[row]:
-            name = _name(scenario, vehicles[row], so_far[fleet] if in_all[fleet] > 1 else 0)
-            name += f" ({together} vehicles)" if not trip and together > 1 else ""
-            trips.append(Trip(plan.routes[service], (service, leaves, trip), so_far[fleet], name, goods[row]))
-    return sorted(trips, key=lambda trip: trip.is_consignment)
-
-
-def _name(scenario: Scenario, vehicle: int, number: int) -> str:
-    name = scenario.vehicles[vehicle]
-    if not number:
-        return name
-    would_mislead = any(map(str.isdigit, name)) or f"{name} {number}" in scenario.vehicles
-    return f"{name}, trip {number}" if would_mislead else f"{name} {number}"
+        key = service, leaves, trip
+        name = names.name(*key) + f" ({together} vehicles)" * (not trip and together > 1)
+        trips.append(Trip(plan.routes[service], key, names.numbers(*key)[0], name, goods[row]))
+    return sorted(trips, key=lambda trip: (trip.is_consignment, trip.route.vehicle, trip.period, trip.number))

@@ -9,19 +9,11 @@ import numpy as np
 from solver.excel.bookings import booking_papers
 from solver.excel.day import Goods, Trip, trips_of
 from solver.excel.paper import Field, Paper, Row, Rows, head, paper_of
-from solver.excel.paper_words import (
-    DOT,
-    counted,
-    figure,
-    order_numbers,
-    product_names,
-    site_card,
-    site_names,
-    warning_lines,
-)
+from solver.excel.paper_words import DOT, counted, figure, order_numbers, site_card, warning_lines
 from solver.excel.table_sheet import decimal_places
 from solver.plan.audit import Fault
 from solver.plan.columns import period_name
+from solver.plan.naming import given_name, product_names, site_names
 from solver.plan.plan import Plan
 from solver.scenario.pricing import Timetable, timetable
 from solver.scenario.scenario import RouteKind, Scenario
@@ -72,7 +64,7 @@ class _Day:
         }
         notes = [
             DOT.join([f"From {self.sites[stops[0]]}", *times.summary(), counted(len(stops) - 1, "stop")]),
-            DOT.join([trip.route.route, *times.distance(), *self._size(trip.goods)]),
+            DOT.join(filter(None, [given_name(trip.route), *times.distance(), *self._size(trip.goods)])),
         ]
         own = [fault for fault in self.faults if trip.has(fault)]
         rows = head(f"{trip.name}{DOT}{self.name}", warning_lines(self.faults, own), notes)

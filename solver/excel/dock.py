@@ -7,10 +7,10 @@ from unicodedata import bidirectional
 import numpy as np
 
 from solver.excel.paper import Field, Paper, PaperDraft, Row
-from solver.excel.paper_words import product_names, site_names
 from solver.excel.table_sheet import decimal_places
 from solver.plan.columns import named, period_name
 from solver.plan.manifest import manifest
+from solver.plan.naming import product_names, site_names
 from solver.plan.plan import Plan
 from solver.plan.records import group, tally
 from solver.scenario.scenario import Floats, Ints, Scenario

@@ -1,19 +1,14 @@
 """How papers name sites, goods and broken rules."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from solver.plan.audit import Fault
+from solver.plan.naming import site_name
 from solver.scenario.scenario import Scenario
 
 DOT = "  ·  "
 BY_CHOICE = "This plan breaks a rule, and was kept by the planner's choice."
 _MOST_FAULTS = 4
-
-
-def site_name(scenario: Scenario, site: int) -> str:
-    """The name on its door, where Sites gives one beside its code."""
-    return " ".join(scenario.site_details[site].name.split()) or scenario.sites[site]
 
 
 def site_card(scenario: Scenario, site: int, seen_from: int) -> str:
@@ -24,24 +19,6 @@ def site_card(scenario: Scenario, site: int, seen_from: int) -> str:
     address = ", ".join(filter(None, (*about.address.splitlines(), about.town, postcode, country)))
     note = about.note and f"Note: {' '.join(about.note.split())}"
     return "\n".join(filter(None, (site_name(scenario, site), address, note)))
-
-
-def product_names(scenario: Scenario) -> list[str]:
-    """The descriptions. The code stands in where there is none, and is added where two are the same."""
-    return _distinct([" ".join(each.split()) for each in scenario.descriptions], scenario.products)
-
-
-def site_names(scenario: Scenario) -> list[str]:
-    """Likewise, for papers without addresses: a chain's shops may all have one name."""
-    return _distinct([" ".join(each.name.split()) for each in scenario.site_details], scenario.sites)
-
-
-def _distinct(words: Sequence[str], codes: Sequence[str]) -> list[str]:
-    uses = Counter(word or code for word, code in zip(words, codes, strict=True))
-    return [
-        code if not word else word if uses[word] == 1 else f"{word} ({code})"
-        for word, code in zip(words, codes, strict=True)
-    ]
 
 
 def figure(amount: float) -> str:

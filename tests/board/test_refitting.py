@@ -23,7 +23,7 @@ def test_a_new_order_waits_in_the_tray_and_makes_no_other_late():
 def test_a_cancelled_order_is_taken_off_its_own_trip_and_that_is_told():
     sent, tray, faults, notes = refitted(DEMAND[1:])
     assert (sent, tray, faults) == ([("Van", 2, {"B": 4}), SENT[1]], [], [])
-    assert notes == ["No longer ordered: 4 for A, taken off Round 1 in period 2."]
+    assert notes == ["No longer ordered: 4 for A, taken off Van in period 2."]
 
 
 def test_a_trip_that_no_longer_fits_stays_and_is_named():

@@ -24,7 +24,7 @@ def consignments(replay: Replay) -> None:
 
     def no_rate(at: int) -> Fault:
         stops = routes[sent["service"][at]].stops
-        what = f"Rates has no row From {scenario.sites[stops[0]]} To {scenario.sites[stops[-1]]} that it may use"
+        what = f"Rates has no row From {replay.sites[stops[0]]} To {replay.sites[stops[-1]]} that it may use"
         if len(stops) > 2:
             what = "a consignment goes straight from one site To another"
         return replay.of_record(sent[at], f"{what}, so it has no price", "To", site=stops[-1])
@@ -42,7 +42,7 @@ def consignments(replay: Replay) -> None:
         sent,
         wanted[sent["service"]],
         most,
-        lambda run: "from {} to {}".format(*(scenario.sites[site] for site in run.stops)),
+        lambda run: "from {} to {}".format(*(replay.sites[site] for site in run.stops)),
     )
 
     loads = replay.loads[tariff[replay.loads["service"]] >= 0]

@@ -37,8 +37,8 @@ def of_order(replay: Replay, order: Any, what: str, column: str, period: Any = 0
         if numbers
         else "The order"
     )
-    of = f" of {scenario.products[product]}" if goods else ""
-    text = f"{name}{of} for {scenario.sites[retailer]}, due {replay.when(due)}: {what}"
+    of = f" of {replay.products[product]}" if goods else ""
+    text = f"{name}{of} for {replay.sites[retailer]}, due {replay.when(due)}: {what}"
     index = int(next(iter(rows(scenario.orders, True)), -1))
     return Fault(text, column, period=int(period), site=retailer, product=product if goods else -1, order=index)
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from solver.plan.columns import on_day
+from solver.plan.naming import product_names, site_names
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Flags, Floats, Ints, Records, RouteKind, Scenario, Service
 
@@ -26,6 +28,7 @@ class Fault:
     product: int = -1
     order: int = -1  # among scenario.orders
     vehicle: int = -1
+    what: str = ""  # of a fault of one trip: the text without the trip's name and day
 
 
 def sums(shape: tuple[int, ...], index: tuple[Any, ...], amounts: Any) -> Floats:
@@ -91,6 +94,14 @@ class Replay:
         # Rounding shrinks with the unit in which sizes are given, or a vehicle could take any number of tiny crates.
         self.size_unit = np.minimum(1.0, 100 * scenario.size.max(axis=0, initial=0)).tolist()
 
+    @cached_property
+    def sites(self) -> list[str]:
+        return site_names(self.scenario)
+
+    @cached_property
+    def products(self) -> list[str]:
+        return product_names(self.scenario)
+
     def reaches(self, goods: Records, end: str) -> tuple[Ints, Ints]:
         """The site and period in which goods board, or alight."""
         stop = self.first_stop[goods["service"]] + goods[end]
@@ -102,8 +113,8 @@ class Replay:
             places = np.argwhere(broken)
             self.faults += [describe(*place) for place in places[: self.most].tolist()]
             if self.most and len(places) > self.most:
-                last = self.faults[-1]
-                self.faults[-1] = replace(last, text=f"{last.text} (and {len(places) - self.most:,} more like it)")
+                last, more = self.faults[-1], f" (and {len(places) - self.most:,} more like it)"
+                self.faults[-1] = replace(last, text=last.text + more, what=last.what and last.what + more)
 
     def when(self, period: int) -> str:
         return on_day(self.scenario, period)
@@ -112,15 +123,15 @@ class Replay:
         run = self.plan.routes[route]
         which = f", trip {trip}" if trip and self.trips[route, period] > 1 else ""
         text = f"{run.route} by {self.scenario.vehicles[run.vehicle]} {self.when(period)}{which}: {what}"
-        return Fault(text, column, int(route), int(period), int(trip), vehicle=run.vehicle, **_plain(about))
+        return Fault(text, column, int(route), int(period), int(trip), vehicle=run.vehicle, what=what, **_plain(about))
 
     def of_record(self, record: Any, what: str, column: str = "", **about: Any) -> Fault:
         trip = record["trip"] if "trip" in record.dtype.names else 0
         return self.of_trip(record["service"], record["period"], what, column, trip, **about)
 
     def of_site(self, site: Any, period: Any, what: str, column: str, **about: Any) -> Fault:
-        goods = f"{self.scenario.products[about['product']]} at " if "product" in about else ""
-        text = f"{goods}{self.scenario.sites[site]} {self.when(period)}: {what}"
+        goods = f"{self.products[about['product']]} at " if "product" in about else ""
+        text = f"{goods}{self.sites[site]} {self.when(period)}: {what}"
         return Fault(text, column, period=int(period), site=int(site), **_plain(about))
 
 

@@ -20,7 +20,7 @@ def rounds(replay: Replay) -> None:
 
     def no_terms(at: int) -> Fault:
         base = routes[sent["service"][at]].stops[0]
-        what = f"Rounds has no row with this Vehicle and the Base {scenario.sites[base]}, so the trip has no price"
+        what = f"Rounds has no row with this Vehicle and the Base {replay.sites[base]}, so the trip has no price"
         return replay.of_record(sent[at], what, "Base", site=base)
 
     replay.forbid(row < 0, no_terms)
@@ -43,7 +43,7 @@ def rounds(replay: Replay) -> None:
             lambda at: f"{words.format(figure(round(value[at] / per, 6)))}, but {column} is {figure(most[at] / per)}",
         )
 
-    shared_limit(replay, sent, row, term("max_trips"), lambda run: f"from {scenario.sites[run.stops[0]]}")
+    shared_limit(replay, sent, row, term("max_trips"), lambda run: f"from {replay.sites[run.stops[0]]}")
 
     # [dispatch, position]: the stops, then the base again if it returns, and then the last of these over and over.
     drops, each = replay.stop_count[sent["service"]] - 1, np.arange(len(sent))
@@ -67,7 +67,7 @@ def rounds(replay: Replay) -> None:
         gap.any(axis=1),
         "Km",
         lambda at: (
-            f"Distances has no Km from {scenario.sites[before[at]]} to {scenario.sites[after[at]]}, and one of them "
+            f"Distances has no Km from {replay.sites[before[at]]} to {replay.sites[after[at]]}, and one of them "
             "has no coordinates, so that leg has no price"
         ),
         after,
@@ -88,7 +88,7 @@ def rounds(replay: Replay) -> None:
     def too_late(at: int) -> str:
         verb = "reach" if is_drop[at, first[at]] else "be back at"
         soonest, shut = (_clock(times[at, first[at]]) for times in (starts, closes))
-        return f"it cannot {verb} {scenario.sites[path[at, first[at]]]} before {soonest}, which Closes at {shut}"
+        return f"it cannot {verb} {replay.sites[path[at, first[at]]]} before {soonest}, which Closes at {shut}"
 
     forbid(late.any(axis=1), "Closes", too_late, path[each, first])
     # A round is shortest when it leaves as late as every door allows. Once all are open, later is no shorter.

@@ -88,7 +88,7 @@ def carriage(replay: Replay) -> None:
 
     def forbid_at(broken: Any, site: Ints, what: str, column: str) -> None:
         replay.forbid(
-            broken, lambda at: replay.of_record(goods[at], what.format(scenario.sites[site[at]]), column, site=site[at])
+            broken, lambda at: replay.of_record(goods[at], what.format(replay.sites[site[at]]), column, site=site[at])
         )
 
     origin, destination = replay.origin, replay.destination
@@ -105,7 +105,7 @@ def carriage(replay: Replay) -> None:
 
     def wrong_class(row: int) -> Fault:
         at = barred[row]
-        kind, site = scenario.classes[product[at]], scenario.sites[destination[at]]
+        kind, site = scenario.classes[product[at]], replay.sites[destination[at]]
         what = f"goods for {site} have the Class {kind}, which is not among those that the vehicle Carries"
         return replay.of_record(goods[at], what, "Carries", site=destination[at], product=product[at])
 
@@ -173,7 +173,7 @@ def _single_vehicles(replay: Replay) -> None:
     def differs(at: int) -> Fault:
         row = first[at]
         site = replay.site[replay.first_stop[route[row]] + alight[row]]
-        what = f"the Quantity of {scenario.products[product[row]]} for {scenario.sites[site]} in Loads differs from "
+        what = f"the Quantity of {replay.products[product[row]]} for {replay.sites[site]} in Loads differs from "
         what += f"that in Shipments by {figure(abs(left[at]))}"
         return replay.of_trip(route[row], period[row], what, "Quantity", site=site, product=product[row])
 
@@ -217,7 +217,7 @@ def _idle(replay: Replay, busy: Floats, idle_stops: dict[tuple[int, int], list[t
 
     def describe(route: int, period: int) -> Fault:
         for trip, site in idle_stops.get((route, period), [])[:1]:
-            what = f"its stop at {replay.scenario.sites[site]} is idle: a round unloads at each of its Stops"
+            what = f"its stop at {replay.sites[site]} is idle: a round unloads at each of its Stops"
             return replay.of_trip(route, period, what, "Stops", trip, site=site)
         return replay.of_trip(route, period, "one of its Trips is idle: it carries nothing, and is not firm", "Trips")
 

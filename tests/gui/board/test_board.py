@@ -71,7 +71,7 @@ def test_a_drag_shows_its_cost_first_and_is_one_undo(dispatcher):
     view, below_a = dispatcher.page.view, dispatcher.page.view.point_of(dispatcher.spot("A")[1]) + QPoint(0, 4)
     assert view.isVisible()
     said = dispatcher.drag("B", view.viewport(), below_a)
-    assert "Saves 90" in said and "stop 2 of Round 1" in said and "No longer leaves: Round 2" in said
+    assert "Saves 90" in said and "stop 2 of Van 1" in said and "No longer leaves: Van 2" in said
     assert dispatcher.trips == [("Van", 1, {"A": 4, "B": 4, "C": 4})] and not dispatcher.document.out_of_date
     dispatcher.press("Ctrl+Z")
     assert dispatcher.trips == SENT and not dispatcher.document.modified and len(view.spots.cards) == 2
@@ -91,7 +91,7 @@ def test_a_drop_on_a_day_finds_a_place_and_one_on_the_tray_breaks_a_rule(dispatc
 def test_every_edit_can_be_made_by_keys(dispatcher):
     dispatcher.page.view.setFocus()
     dispatcher.press("Down", "Down", "Space", "Down")
-    assert "stop 2 of Round 1" in dispatcher.said
+    assert "stop 2 of Van 1" in dispatcher.said
     dispatcher.press("Return")
     assert (0, 3, 1) in [route.stops for route in dispatcher.document.plan.routes]
     dispatcher.press("Space", "N", "Return")

@@ -34,7 +34,7 @@ def test_orders_show_their_window_and_how_they_came(pages):
     assert chart.content.subject.tolist() == [2]
     chart.select(1, 0)
     assert "May arrive from Tue 2 Mar to Thu 4 Mar\nLate: 2" in orders.details.facts.text()
-    assert orders.details.tree.topLevelItem(0).text(0) == "Arrives Thu 4 Mar"
+    assert orders.details.tree.topLevelItem(0).text(0) == "Thu 4 Mar"
 
 
 def test_the_plan_at_a_glance(pages):

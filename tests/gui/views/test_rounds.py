@@ -129,4 +129,4 @@ def test_any_rounds_are_drawn_even_if_they_break_rules_or_sites_lack_coordinates
     pages.tabs.setCurrentWidget(pages.map)
     for tour in pages.map.chart.flows.tours[:3]:
         pages.map.chart.choose_dispatch(tour.dispatch)
-        assert not pages.map.picture().isNull() and tour.route.route in pages.map.chart.accessibleDescription()
+        assert not pages.map.picture().isNull() and tour.title in pages.map.chart.accessibleDescription()
