@@ -50,6 +50,7 @@ class ColumnsBox(QGroupBox):
             if column.name == "Quantity":
                 for text, name in (
                     (self.tr("less"), "less"),
+                    (self.tr("and less"), "also_less"),
                     (self.tr("times"), "times"),
                     (self.tr("divided by"), "per"),
                 ):
@@ -130,13 +131,15 @@ class ColumnsBox(QGroupBox):
         def by_key(field: str) -> dict[str, str]:
             return {key: header for (own, key), header in chosen.items() if own == field}
 
+        taken_off = [*by_key("less").values(), *by_key("also_less").values(), "", ""]
         untouched = [name for name in matching.unsure if columns.get(name) == matching.columns.get(name)]
         return replace(
             matching,
             columns=columns,
             constants=constants,
             unsure={name: matching.unsure[name] for name in untouched if name not in constants},
-            less=chosen.get(("less", ""), ""),
+            less=taken_off[0],
+            also_less=taken_off[1],
             times=chosen.get(("times", ""), ""),
             per=chosen.get(("per", ""), ""),
             otherwise=by_key("otherwise"),

@@ -24,7 +24,7 @@ from gui.importing.columns import ColumnsBox, narrow_list
 from gui.importing.filters import DatesBox, ValuesBox
 from gui.importing.questions import QuestionBox
 from gui.tasks import Task, end_tasks
-from gui.widgets import Banner, Label, counted, scrolling
+from gui.widgets import Banner, Label, counted, scrolling, tooltip
 from solver.excel import importing
 from solver.excel.importing import Export, Imported, Matching
 from solver.excel.importing.matching import ADD, ORDER_TABLES, REPLACE, UPDATE
@@ -32,7 +32,7 @@ from solver.excel.importing.reconciling import row_list
 from solver.scenario.schema import SHEETS
 from solver.scenario.tables import Cell, Tables
 
-MOST_PROBLEMS = 500
+MOST_PROBLEMS, MOST_UNUSED = 500, 10
 
 
 class ImportDialog(QDialog):
@@ -56,6 +56,7 @@ class ImportDialog(QDialog):
         self.problems.setWordWrap(True)
         self.problems.setAccessibleName(self.tr("Problems"))
         self.recalled, self.verdict = Banner(), Banner()
+        self.unused = Label(quiet=True, wrap=True)
         self._lay_out()
 
         recalled = [(export, found[1]) for export in exports.values() if (found := importing.recall_for(export))]
@@ -107,6 +108,7 @@ class ImportDialog(QDialog):
         right.addWidget(self.questions)
         right.addWidget(Label(self.tr("The file"), quiet=True))
         right.addWidget(self.source, 2)
+        right.addWidget(self.unused)
         right.addWidget(self.tabs, 3)
         right.addLayout(self._spelling_line())
         middle = QHBoxLayout()
@@ -276,6 +278,8 @@ class ImportDialog(QDialog):
         self.account.show_rows([self.tr("Outcome"), self.tr("Rows"), self.tr("Reason"), self.tr("In the file")], lines)
         for view in (self.changes, self.account):
             view.horizontalHeader().setStretchLastSection(True)
+        self.unused.setText(account.unused_line(MOST_UNUSED))
+        self.unused.setToolTip(tooltip(account.unused_line()))
         self.uncovered.show_rows([self.tr("Retailer")], [[name] for name in account.uncovered or ()])
         self.tabs.setTabVisible(4, account.uncovered is not None)
         self.tabs.setTabText(4, self.tr("Without a rate ({})").format(QLocale().toString(len(account.uncovered or ()))))

@@ -12,7 +12,7 @@ HEADERS = {
         partner entity a_c account_reference account_ref ordered_by | kunde kunden debitor auftraggeber auftrgeber
         verk_an verk_an_deb deb kd | donneur_d_ordre donneur_ordre tiers | cliente clientes solicitante venta_a |
         committente vendere_a cli intestatario | klant klanten debiteur afnemer opdrachtgever orderklant relatie
-        besteld_door verkooprelatie | kunnr kunag bpcord""",
+        besteld_door verkooprelatie | kunnr kunag bpcord card_code""",
     "shop": """retailer shop store outlet branch | filiale markt laden | magasin boutique point_de_vente | tienda
         sucursal punto_de_venta | negozio punto_vendita | winkel filiaal""",
     "ship_to": """ship_to shipto ship_to_party deliver_to consignee recipient destination addressee delivery_to |
@@ -38,8 +38,9 @@ HEADERS = {
     "vehicle": "vehicle truck equipment mode carrier | fahrzeug | vehicule | vehiculo | veicolo | voertuig",
     "route": "route lane tour | tournee | ruta | percorso | rit",
     "quantity": """quantity quantities qty qnty quant demand qty_desp | menge mengen anzahl mge bedarf | quantite
-        quantites qte | cantidad cant cdad ctd | quantita qta q_ta q_ta_cons qta_cons | aantal hoeveelheid hoev | kwmeng
-        wmeng dlvqty""",
+        quantites qte demande | cantidad cant cdad ctd demanda | quantita qta q_ta q_ta_cons qta_cons domanda | aantal
+        hoeveelheid hoev vraag | kwmeng wmeng dlvqty""",
+    "demand": "demand | bedarf | demande | demanda | domanda | vraag",
     "pieces": "units pieces pcs eaches | stuck stk stuckzahl | unites | unidades uds piezas | pezzi | stuks eenheden",
     "pack": """case cases box boxes carton cartons ctns pack packs packages packaging crates | karton kartons kisten
         gebinde verpackung | colis caisses conditionnement | caja cajas bultos embalaje | colli cartoni scatole
@@ -56,21 +57,23 @@ HEADERS = {
         da_consegnare da_spedire da_evadere | te_leveren te_verzenden""",
     "backorder": "backorder backordered back_ordered back_order | ruckstand | nalevering",
     "done": """delivered shipped fulfilled dispatched despatched received issued done qty_desp desp | geliefert
-        gelieferte ausgeliefert versandt | livre livree livres livrees expedie expediee | entregado entregada enviado
-        enviada servida servido | consegnato consegnata spedito spedita evasa evaso q_ta_cons qta_cons | geleverd
-        geleverde verzonden afgeleverd uitgeleverd | dlvqty""",
+        gelieferte ausgeliefert versandt ausgefuhrt ausgefuhrte erhalten erhaltene | livre livree livres livrees expedie
+        expediee executee recue recu | entregado entregada enviado enviada servida servido ejecutada completada recibida
+        | consegnato consegnata spedito spedita evasa evaso q_ta_cons qta_cons ricevuta | geleverd geleverde verzonden
+        afgeleverd uitgeleverd uitgevoerd ontvangen | dlvqty""",
     "billing": """invoice invoiced billed billing bill payment paid financial | rechnung rechnungs faktura fakturiert
         fakturieren berechnet abgerechnet abgerechnete zahlung | facture facturee facturer facturation paiement |
         factura facturada facturado facturar facturacion pago | fattura fatturata fatturato fatturare fatturazione
         pagamento | factuur gefactureerd factureren facturatie betaling""",
     "set_aside": """quarantine hold counted difference reserved committed allocated picked packed blocked returned
         cancelled canceled projected forecast forecasted incoming outgoing transit inspection quality produced scrap
-        damaged restricted unavailable refunded | reserviert reservierte reservierter gesperrt qualitatsprufung
-        kommissioniert storniert stornierte | reserve reservee bloque retournee annulee a_terme previsionnel virtuel |
-        reservado reservada bloqueado comprometida devuelta virtual | riservato riservata impegnato impegnata bloccato
-        prenotata | gereserveerd gereserveerde geblokkeerd economische economisch""",
-    "confirmed": """confirmed promised conf | bestatigt bestatigte bestatigtes zugesagt zugesagtes | confirme confirmee
-        promise | confirmada prometida | confermata promessa | bevestigd bevestigde toegezegde""",
+        damaged restricted unavailable refunded commited | reserviert reservierte reservierter gesperrt qualitatsprufung
+        kommissioniert storniert stornierte prognostizierte | reserve reservee bloque retournee annulee a_terme
+        previsionnel virtuel engagee projetee | reservado reservada bloqueado comprometida devuelta virtual proyectada
+        pronosticada | riservato riservata impegnato impegnata bloccato prenotata proiettata | gereserveerd
+        gereserveerde geblokkeerd economische economisch verwachte_voorraad""",
+    "confirmed": """confirmed promised conf confirm confd | bestatigt bestatigte bestatigtes zugesagt zugesagtes |
+        confirme confirmee promise | confirmada prometida | confermata promessa | bevestigd bevestigde toegezegde""",
     "requested": """requested required wanted request req reqd need_by needed needby | wunsch gewunscht gewunschtes |
         demandee souhaitee | solicitada requerida deseada preferente | richiesta | gewenste gevraagde verzochte""",
     "planned": """planned expected scheduled estimated | geplant geplantes geplanter erwartet erwartetes
@@ -82,7 +85,7 @@ HEADERS = {
         ordinato ordine_cliente documento_di_vendita | bestelling besteld bestelde verkooporder verkoopdocument |
         vbeln""",
     "ordered": "ordered | bestellt bestellte | commandee | pedida | ordinata ordinato | besteld bestelde",
-    "balance": "balance bal | saldo | solde",
+    "balance": "balance bal | saldo bilanz | solde",
     "cancelled": """cancelled canceled | storno storniert stornierte | annulee annule | anulada cancelada anulado
         cancelado | annullata annullato | geannuleerd""",
     "blocked": """blocked quarantine quarantined damaged | gesperrt gesperrte gesperrter sperr | bloque bloquee
@@ -90,17 +93,20 @@ HEADERS = {
     "actual": "actual reel | ist tatsachliches | reelle | real | effettiva | werkelijke",
     "numerator": "numerator | zahler | numerateur | numerador | numeratore | teller",
     "denominator": "denominator | nenner | denominateur | denominador | denominatore | noemer",
-    "document": "document doc transaction voucher | beleg | piece | documento | bon",
+    "document": """document doc transaction voucher operation | beleg vorgang vorgangsart | piece operation | documento
+        operacion | bon operazione | bewerking""",
     "purchase": "po purchase external your | externe ihre | achat | compra | acquisto | inkoop",
-    "line": """operations line lines schedule_line row rows release rel dtl detail | position pos zeile zeilen
-        positionen | ligne lignes poste | linea lineas posicion | riga righe posizione | regel regels positie |
-        posnr""",
+    "line": """operations line lines schedule_line row rows release rel dtl detail moves stock_moves stock_move |
+        position pos zeile zeilen positionen lagerbuchungen lagerbewegungen vorgange | ligne lignes poste
+        mouvements_de_stock | linea lineas posicion movimientos_de_stock movimientos_de_inventario operaciones | riga
+        righe posizione movimenti_di_magazzino operazioni | regel regels positie voorraadverplaatsingen voorraadmutaties
+        bewerkingen | posnr""",
     "base": """base basic stock_uom stock_unit stockkeeping | basis lagermengeneinheit lagereinheit lager_me bme |
         unite_de_stock udm_de_stock udm_stock umb | voorraadeenheid""",
     "unit": """unit uom um u_m unit_of_measure units_of_measure measure stock_uom stock_unit su un bun | einheit
         einheiten me vme bme mengeneinheit masseinheit lagermengeneinheit lagereinheit lager_me | unite udm uq uv
         unite_de_mesure unite_de_quantite unite_de_stock udm_de_stock udm_stock | unidad ud unidad_de_medida
-        unidad_medida umb | unita unita_di_misura | eenheid maateenheid voorraadeenheid | vrkme meins""",
+        unidad_medida umb | unita unita_di_misura | eenheid maateenheid voorraadeenheid | vrkme meins gewei voleh""",
     "per": "per | pro je | par | por",
     "factor": "factor conversion | faktor umrechnung umrechnungs | facteur | fattore conversione | conversie omreken",
     "money": """amount amt value price cost costs rate revenue discount tax vat margin currency untaxed subtotal lcy eur
@@ -108,15 +114,16 @@ HEADERS = {
         cout remise tva ht ttc devise pu p_u | importe monto valor precio coste costo descuento iva moneda dto pvp |
         importo valore prezzo sconto valuta sc | bedrag waarde prijs korting btw omzet | netwr netpr""",
     "cost": "cost costs | kosten einstand einkauf ek | cout | coste costo | kostprijs kost",
-    "weight": "weight wt kg kgs lb lbs mass grams | gewicht | poids | peso | gramm | grammes | gramos | grammi | gram",
-    "gross": "gross | brutto | brut | bruto | lordo",
-    "volume": "volume vol cube m3 cbm | volumen",
+    "weight": """weight wt kg kgs lb lbs mass grams | gewicht | poids | peso | gramm | grammes | gramos brgew ntgew
+        gewei | grammi | gram""",
+    "gross": "gross | brutto | brut | bruto | lordo | brgew",
+    "volume": "volume vol cube m3 cbm | volumen volum voleh",
     "ratio": """percent percentage pct days age min max minimum maximum average count priority mini maxi | prozent tage
         | jours | dias | giorni | dagen""",
     "date": """date dates day dt time deadline period eta | datum dat termin tag | jour delai | fecha dia fe | data
         giorno dt_cons data_cons | dag | demdlvdat""",
     "week": "week wk cw | woche kw kalenderwoche | semaine sem | semana | settimana",
-    "delivery": """delivery deliver deliv del dlv arrival eta receipt commitment drop | liefer lieferung lief
+    "delivery": """delivery deliver deliv del dlv arrival eta receipt commitment drop dlv_date | liefer lieferung lief
         anlieferung anliefer ankunft | livraison livr arrivee | entrega llegada | consegna arrivo dt_cons data_cons |
         lever levering aflever aflevering ontvangst aankomst | edatu vdatu demdlvdat""",
     "ship": """ship shipment shipping dispatch despatch loading goods_issue fulfillment fulfilment | versand
@@ -129,23 +136,23 @@ HEADERS = {
         codice riferimento | referentie""",
     "reference": "ref reference | referenz | referencia | riferimento | referentie",
     "name": """name | nom raison_sociale | nombre razon_social | nome ragione_sociale | naam | intitule | rag_sociale
-        rag_soc""",
+        rag_soc name1""",
     "description": """description desc descr text label display_name title | bezeichnung beschreibung kurztext |
-        designation libelle | descripcion denominacion texto_breve | descrizione testo_breve | omschrijving
-        beschrijving""",
+        designation libelle | descripcion denominacion texto_breve | descrizione testo_breve | omschrijving beschrijving
+        | maktx arktx dscription""",
     "address": """address addr street | adresse anschrift strasse | rue | direccion calle domicilio | indirizzo via |
-        adres straat""",
+        adres straat | stras""",
     "town": """town city | ort stadt | ville localite commune | ciudad poblacion localidad | citta localita comune |
-        plaats stad woonplaats""",
+        plaats stad woonplaats | ort01""",
     "postcode": """postcode postcodes post_code postal_code zip zip_code zipcode postal | plz postleitzahl | code_postal
-        cp | codigo_postal c_p | cap codice_postale""",
-    "country": "country | land | pays | pais | paese nazione",
+        cp | codigo_postal c_p | cap codice_postale | pstlz""",
+    "country": "country | land | pays | pais | paese nazione | land1",
     "note": """note notes memo comment comments remarks instructions | bemerkung hinweis notiz | remarque commentaire |
         nota notas observaciones | opmerking opmerkingen""",
     "status": "status stat | statut | situacion | toestand",
     "state": "state | zustand | etat | estado | stato | staat",
-    "rejection": "rejection | absage absagegrund | refus | rechazo | rifiuto | afwijzing | abgru",
-    "type": "type kind | typ belegart auftragsart verkaufsbelegart vart | tipo clase | soort | auart saty",
+    "rejection": "rejection rj rjcn | absage absagegrund | refus | rechazo | rifiuto | afwijzing | abgru",
+    "type": "type kind | typ belegart auftragsart verkaufsbelegart vart vorgangsart | tipo clase | soort | auart saty",
     "group": """group category class family brand territory region org organization organisation channel team rep person
         salesperson terms method agent phone email priority | gruppe kategorie klasse verkaufer | groupe categorie
         famille vendeur | grupo categoria familia vendedor | gruppo famiglia venditore | groep verkoper""",
@@ -153,12 +160,16 @@ HEADERS = {
     "class": "class temperature | klasse temperatur | classe",
     "temperature": "temperature temp | temperatur temperaturzone temperaturbereich | temperatura | temperatuur",
     "stock": """inventoried stock inventory on_hand onhand in_stock balance bal actual unrestricted soh | bestand
-        lagerbestand frei_verwendbar vorratig | en_stock stocks inventaire utilisation_libre | existencias existencia
-        inventario a_mano libre_utilizacion saldo | giacenza giacenze scorta scorte utilizzo_libero esistenza | voorraad
-        aanwezig vrij_beschikbaar | labst""",
+        lagerbestand frei_verwendbar vorratig bilanz vorratige | en_stock stocks inventaire utilisation_libre solde |
+        existencias existencia inventario a_mano libre_utilizacion saldo cantidad_real | giacenza giacenze scorta scorte
+        utilizzo_libero esistenza quantita_reale a_disposizione | voorraad aanwezig vrij_beschikbaar werkelijk_aantal |
+        labst""",
     "available": """good available free avail | frei verfugbar verfugbare verfugbarer | libre disponible | disponibile
         disponibilita libero | beschikbaar beschikbare vrij""",
-    "movement": "opening in_qty out_qty reorder | anfangs zugang abgang melde | initial | inicial | iniziale | begin",
+    "movement": """opening in_qty out_qty reorder in_quantity out_quantity receipts issues increases decreases | anfangs
+        zugang abgang melde in_menge eingang ausgang ausgabe eroffnungs | initial entree entrees sortie sorties
+        ouverture sortante entrante en_qte | inicial entrada entradas salida salidas apertura saliente | iniziale
+        entrata entrate uscita uscite carico scarico | begin inkomend uitgaand""",
     "safety": "safety | sicherheit sicherheits | securite | seguridad | sicurezza | veiligheid veiligheids",
     "batch": "batch lot serial bin | charge | lote | lotto | partij",
     "total": "total sum cumulative cumul overall | gesamt summe kumuliert kumulierte | totale | totaal",
@@ -168,12 +179,16 @@ HEADERS = {
     "closes": "closes closing_time | schliesst | fermeture | cierre | chiusura",
     "returned": """returned refunded credited | retourniert erstattet gutgeschrieben | retournee remboursee | devuelta
         abonada | resa rimborsata | geretourneerd gecrediteerd""",
-    "id": "id guid uuid",
+    "surrogate": """internal_id external_id | interne_id externe_id | id_interne id_externe | id_interno id_externo |
+        id_esterno""",
+    "id": """id guid uuid internal_id external_id | interne_id externe_id | id_interne id_externe | id_interno
+        id_externo | id_esterno""",
     # These say nothing of their own.
     "": """of the in as as_per on by at for to a an and still net sales sale internal party main current first 1 our hed
-        header physical | der des im am noch netto verkauf verkaufs interne aktuell aktueller | de du d la le l en vente
-        ventes physique actuel | neto venta ventas interna fisico | di da della dell vendita interno attuale | van het
-        op nog verkoop huidige fysieke""",
+        header physical full complete | der des im am noch netto verkauf verkaufs interne aktuell aktueller
+        vollstandiger | de du d la le l en vente ventes physique actuel complet les aux | neto venta ventas interna
+        fisico completo el los las | di da della dell vendita interno attuale il lo dei delle degli dello | van het op
+        nog verkoop huidige fysieke volledige""",
 }
 
 # What a word in a status or a document's type may say.
@@ -185,27 +200,33 @@ STATUSES = {
         inventory_item invtpart assembly kit goods ok outstanding unshipped undelivered unfulfilled shopping_cart
         unallocated in_preparation | offen neu freigegeben bestatigt aktiv angelegt erfasst bereit wartend
         in_bearbeitung in_arbeit kommissioniert auftrag verkaufsauftrag kundenauftrag terminauftrag sofortauftrag
-        standardauftrag bestellung artikel ruckstand uberfallig verkauf | ouvert ouverte nouveau nouvelle lance lancee
-        confirme confirmee valide validee en_cours pret prete commande bon_de_commande commande_client article vente
-        preparation en_preparation | abierto abierta nuevo lanzado liberado confirmado confirmada aprobado en_curso
-        en_proceso en_tratamiento listo preparado pedido orden producto articulo venta ventas en_preparacion | aperto
-        aperta nuovo rilasciato confermato confermata approvato in_corso in_lavorazione in_elaborazione pronto inevaso
-        ordine articolo vendita in_preparazione | openstaand nieuw vrijgegeven bevestigd goedgekeurd in_behandeling
-        in_bewerking verkooporder bestelling""",
+        standardauftrag bestellung artikel ruckstand uberfallig verkauf lieferauftrag lieferauftrage | ouvert ouverte
+        nouveau nouvelle lance lancee confirme confirmee valide validee en_cours pret prete commande bon_de_commande
+        commande_client article vente preparation en_preparation bons_de_livraison | abierto abierta nuevo lanzado
+        liberado confirmado confirmada aprobado en_curso en_proceso en_tratamiento listo preparado pedido orden producto
+        articulo venta ventas en_preparacion ordenes | aperto aperta nuovo rilasciato confermato confermata approvato
+        in_corso in_lavorazione in_elaborazione pronto inevaso ordine articolo vendita in_preparazione ordini |
+        openstaand nieuw vrijgegeven bevestigd goedgekeurd in_behandeling in_bewerking verkooporder bestelling
+        leveringen""",
     "void": """cancelled canceled cancel void voided deleted rejected refused expired lost stopped quote quotes
         quotation quotation_sent estimate inquiry enquiry opportunity draft proforma pro_forma blanket contract return
         returns returned return_authorization rma credit credit_note credit_memo debit_memo refund re qt cr dr ag g2 l2
         g_l_account resource charge_item fixed_asset comment service discount section failed refunded deletion
-        shipping_item ship_item tax_item freight subtotal | storniert storno abgebrochen abgesagt abgelehnt geloscht
-        annulliert angebot angebot_gesendet anfrage entwurf rahmenauftrag retoure ruckgabe reklamation rucksendung
-        gutschrift gutschriftsanforderung sachkonto ressource loschkennzeichen loschvermerk zu_abschlag versandposition
-        fracht | annule annulee refuse refusee rejete supprime devis devis_envoye offre brouillon retour avoir
-        commande_cadre compte_general frais_annexes rembourse | cancelado cancelada anulado anulada rechazado
+        shipping_item ship_item tax_item freight subtotal blanket_order | storniert storno abgebrochen abgesagt
+        abgelehnt geloscht annulliert angebot angebot_gesendet anfrage entwurf rahmenauftrag retoure ruckgabe
+        reklamation rucksendung gutschrift gutschriftsanforderung sachkonto ressource loschkennzeichen loschvermerk
+        zu_abschlag versandposition fracht rahmenbestellung rahmenvertrag kontrakt lieferplan retouren rucksendungen |
+        annule annulee refuse refusee rejete supprime devis devis_envoye offre brouillon retour avoir commande_cadre
+        compte_general frais_annexes rembourse retours contrat | cancelado cancelada anulado anulada rechazado
         presupuesto presupuesto_enviado cotizacion oferta borrador devolucion abono nota_de_credito cuenta recurso
-        cargo_prod reembolsado | annullato annullata stornato rifiutato cancellato preventivo preventivo_inviato offerta
-        bozza reso nota_di_credito nota_credito conto_c_g risorsa ordine_programmato addebito_articolo rimborsato |
-        geannuleerd vervallen afgewezen verwijderd offerte offerte_verzonden concept retourorder creditnota raamcontract
-        grootboekrekening toeslag_artikel terugbetaald""",
+        cargo_prod reembolsado pedido_dev devoluciones contrato | annullato annullata stornato rifiutato cancellato
+        preventivo preventivo_inviato offerta bozza reso nota_di_credito nota_credito conto_c_g risorsa
+        ordine_programmato addebito_articolo rimborsato resi contratto | geannuleerd vervallen afgewezen verwijderd
+        offerte offerte_verzonden concept retourorder creditnota raamcontract grootboekrekening toeslag_artikel
+        terugbetaald raamorder retouren""",
+    # As a status it is an open order, and as a type of document a blanket order.
+    "blanket": "commande_ouverte | pedido_abierto | ordine_aperto",
+    "inbound": "receipts | wareneingang wareneingange | receptions | recepciones | ricezioni | ontvangsten",
     "finished": """closed completed complete done finished delivered fulfilled archived | erledigt abgeschlossen
         geschlossen geliefert beliefert ausgeliefert beendet | ferme fermee cloture cloturee clos termine terminee fait
         livre livree solde soldee | cerrado cerrada completado completada terminado finalizado concluido hecho entregado
@@ -219,12 +240,13 @@ STATUSES = {
     "billed": """invoiced billed | fakturiert berechnet abgerechnet | facture facturee | facturado facturada | fatturato
         fatturata | gefactureerd""",
     "delivery": """deliver delivery ship shipment shipping fulfillment fulfilment fulfil fulfill receive receipt |
-        liefern lieferung auszuliefern versand | livrer livraison expedier | entregar entrega enviar envio servir
-        ejecucion | consegnare consegna spedire evadere evasione | leveren levering verzenden""",
+        liefern lieferung auszuliefern versand ausfuhrung | livrer livraison expedier execution | entregar entrega
+        enviar envio servir ejecucion cumplimiento | consegnare consegna spedire evadere evasione | leveren levering
+        verzenden uitvoering""",
     "billing": """bill billing invoice | abrechnen abzurechnen fakturieren berechnen rechnung abrechnung | facturer
         facturation | facturar facturacion factura | fatturare fatturazione fattura | factureren facturering factuur""",
-    "pending": """pending to awaiting | zu ausstehend ausstehende | a en_attente | pendiente por para | da in_attesa |
-        te""",
+    "pending": """pending to awaiting | zu ausstehend ausstehende auszuliefern | a en_attente | pendiente por para | da
+        in_attesa | te""",
     "partly": """partially partly partial part | teilweise teilgeliefert teillieferung teil | partiellement partiel
         partielle | parcialmente parcial | parzialmente parziale | gedeeltelijk deels deellevering""",
     "not": "not | nicht | non pas | no sin | niet",
@@ -260,6 +282,16 @@ TOTALS = """total totals subtotal subtotals sub_total grand_total sum result ove
     totaux sous_total total_general somme resultat | suma resultado | totale subtotale totale_complessivo totali somma
     risultato | totaal subtotaal eindtotaal som | σ 合计 合計"""
 
+# Odoo books goods that have left, or never came, to locations under these names.
+NOWHERE = """partners partner_locations virtual_locations | partner partnerstandorte virtuelle_lagerorte
+    virtuelle_standorte | partenaires emplacements_virtuels | socios ubicaciones_virtuales | ubicazioni_virtuali |
+    relaties virtuele_locaties"""
+
+# German and Dutch join words. A header that ends in one of these has its meaning, whatever comes before it.
+ENDINGS = (
+    "menge datum termin nummer bestand wert preis betrag gewicht status | hoeveelheid aantal voorraad bedrag prijs"
+)
+
 FLAGS = "is flag | ist kennzeichen kz | est | es"  # as in `Is cancelled`
 ON = "on at | am | le | el | il | op"  # as in `Delivered on`
 PAGES = "page | seite | pagina pag | blad"
@@ -269,10 +301,11 @@ NO = "no n false f 0 | nein falsch | non faux | falso | nee onwaar"
 # What the labels and notes of a carrier's tariff may speak of.
 TARIFFS = {
     "pallet": """pallet pallets pal pall plt plts pll space spaces | palette paletten stellplatz stellplatze europalette
-        europaletten ep | palettes | palet palets pale pales | bancale bancali | palletplaatsen europallet
+        europaletten ep stpl stp | palettes | palet palets pale pales | bancale bancali | palletplaatsen europallet
         europallets""",
     "kg": "kg kgs kilo kilos weight | gewicht | poids | peso",
     "tonne": "t tonne tonnes ton | tonnen | tonelada toneladas | tonnellate",
+    "quintal": "quintal | quintaux | quintales | quintale quintali",
     "quarter": "quarter qtr | viertel | quart | cuarto | quarto | kwart",
     "half": "half | halb halbe | demi | medio media | mezzo | halve",
     "full": "full whole | ganz ganze | entiere | entero | intero | hele volle",

@@ -14,6 +14,7 @@ from solver.scenario.tables import Cell
 _LONGEST_PHRASE = 4
 _SIGNS = str.maketrans({"#": " no ", "%": " percent ", "€": " eur ", "$": " usd ", "£": " gbp ", "°": " ", "º": " "})
 _SIGNS |= dict.fromkeys(map(ord, "✓✔☑"), " yes ")
+_OF_THE = re.compile(r"(?i)(?<=\w)[ _]del[ _](?!(?:dat|dt|day|week|time|qty|quantity|addr)|$)")
 _CAMEL = re.compile("(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z])")
 
 
@@ -26,7 +27,8 @@ def words_of(cell: Cell) -> list[str]:
 
 
 class Glossary:
-    def __init__(self, table: Mapping[str, str]) -> None:
+    def __init__(self, table: Mapping[str, str], endings: str = "") -> None:
+        self._endings = endings.replace("|", " ").split()
         self.meanings: dict[str, set[str]] = defaultdict(set)
         for meaning, words in table.items():
             for word in words.replace("|", " ").split():
@@ -45,9 +47,13 @@ class Glossary:
             end = next((end for end in ends if self._is_phrase(words[at:end])), at + 1)
             word = "".join(words[at:end])
             without_umlauts = re.sub("(?<=[aou])e", "", word)  # Empfaenger
-            found += self._parts(word) or self._parts(without_umlauts) or [self._inflected(word, word in shortened)]
+            found += self._parts(word) or self._parts(without_umlauts) or self._unlisted(word, word in shortened)
             at = end
         return found
+
+    def _unlisted(self, word: str, is_shortened: bool) -> list[set[str] | None]:
+        ending = next((ending for ending in self._endings if word.endswith(ending)), None)
+        return [None, self.meanings[ending]] if ending else [self._inflected(word, is_shortened)]
 
     def _inflected(self, word: str, is_shortened: bool) -> set[str] | None:
         """A plural means what its singular does, and an abbreviation what all words that start so have in common."""
@@ -78,7 +84,7 @@ _PHRASES = {
     for words in table.values()
     for word in words.split()
 }
-_HEADERS, _STATUSES = Glossary(vocabulary.HEADERS), Glossary(vocabulary.STATUSES)
+_HEADERS, _STATUSES = Glossary(vocabulary.HEADERS, vocabulary.ENDINGS), Glossary(vocabulary.STATUSES)
 _TARIFFS = Glossary(vocabulary.TARIFFS)
 _OTHERS = Glossary(
     {
@@ -86,6 +92,7 @@ _OTHERS = Glossary(
         "page": vocabulary.PAGES,
         "flag": vocabulary.FLAGS,
         "on": vocabulary.ON,
+        "nowhere": vocabulary.NOWHERE,
         "yes": vocabulary.YES,
         "no": vocabulary.NO,
     }
@@ -109,7 +116,8 @@ class Header:
 
 def _header(text: str, of_line: bool = False) -> Header:
     shortened = [word for part in re.findall(r"[^\W\d_]+\.", text[:200]) for word in words_of(part)[-1:]]
-    found = _HEADERS.read(words_of(text), shortened)
+    # In Spanish and Italian, del is "of the".
+    found = _HEADERS.read(words_of(_OF_THE.sub(" ", text[:200])), shortened)
     meanings = set[str]().union(*filter(None, found)) - {""}
     if (
         meanings & {"address", "town", "postcode", "country", "customer", "place", "name", "firm"}
@@ -134,6 +142,9 @@ def read_header(text: str) -> Header:
     path, _, rest = text.partition("/")
     if rest and _header(path).has("line") and _header(path).only("line order stock"):
         return _header(rest, of_line=True)
+    if rest and _header(path).has("order") and _header(path).only("order id code"):
+        own = _header(rest)  # Odoo's way to a field of the line's order
+        return own if own.meanings - {"code", "id", "date", "name", "type", "reference"} else _header(text)
     child = re.fullmatch(r"(.+)\(([^()]+)\)\s*", text[:200])
     if child and _header(child[2]).has("product line") and _header(child[2]).only("product order line"):
         return _header(child[1], of_line=True)
@@ -157,11 +168,13 @@ def is_wanted(status: str, table: str = "Demand") -> bool | None:
     """Whether a row of this status or type of document still needs transport. None if its words do not tell."""
     if table == "Policies" and (stock := read_header(status)).has("set_aside stock available"):
         return not stock.has("set_aside")
-    meanings = _status_meanings(status)
+    meanings = _status_meanings(status) or _status_meanings(status.partition(": ")[2])  # as in `Depot: Returns`
     if not meanings:  # a remark, as in `Cancelled (by phone)`, does not bring an order back
         return False if _status_meanings(status.partition("(")[0]) == {"void"} else None
     if meanings == {"fully"}:
         return False
+    if meanings == {"inbound"}:
+        return table == "Arrivals"
     if "void" in meanings:
         return None if meanings & {"not", "partly", "pending"} else False
     if meanings & {"partly", "delivery"}:
@@ -174,7 +187,11 @@ def is_wanted(status: str, table: str = "Demand") -> bool | None:
         return bool(meanings & {"not", "pending"}) or (table == "Arrivals" and "finished" not in meanings)
     if meanings & {"billed", "billing"}:
         return None if "not" in meanings or table == "Arrivals" else False
-    return True if meanings & {"open", "pending"} and "not" not in meanings else None
+    return True if meanings & {"open", "pending", "blanket"} and "not" not in meanings else None
+
+
+def is_blanket(document_type: str) -> bool:
+    return "blanket" in _status_meanings(document_type)
 
 
 def _status_meanings(status: str) -> set[str]:

@@ -195,6 +195,38 @@ GUESSES = {
         ),
         "North Tea 1",
     ),
+    "del as of the": (
+        "Cliente,Producto,Cantidad,Fecha del pedido,Fecha de entrega / North,Tea,1,2027-02-20,@",
+        "North Tea 1",
+    ),
+    "del as delivery": ("Customer,Item,Qty,Date,Req del date / North,Tea,1,2027-02-20,@", "North Tea 1"),
+    "blanket order": (
+        f"{PLAIN},Type document / North,Tea,@,1,Commande / North,Tea,@,9,Commande ouverte",
+        "North Tea 1",
+    ),
+    "open order": (f"{PLAIN},Statut / North,Tea,@,1,Commande ouverte", "North Tea 1"),
+    "O and C": (f"{PLAIN},LineStatus / North,Tea,@,1,O / North,Tea,@,9,C", "North Tea 1"),
+    "goods that come in": (
+        (
+            "Contact,Date,Operation Type,Stock Moves/Product,Stock Moves/Demand,Stock Moves/Quantity / "
+            "North,@,Depot: Delivery Orders,Tea,4,3 / South,@,Depot: Receipts,Tea,9,9"
+        ),
+        "North Tea 4",
+    ),
+    "a field of the order": ("partner_id,order_id/commitment_date,product_id,qty / North,@,Tea,4", "North Tea 4"),
+    "customers as headings": (
+        "Due,Type,No.,Qty,Value / North,A / @,Item,Tea,4,9 / South,B / @,Item,Rice,5,9 / East,C / @,Item,Tea,6,9",
+        "North Tea 4, South Rice 5, East Tea 6",
+    ),
+    "products as headings": (
+        "Document No.,Customer,Due,Qty / Tea,Green / 1,North,@,4 / ,Total,,4 / Rice,Long / 2,South,@,5",
+        "North Tea 4, South Rice 5",
+    ),
+    "products as headings in their column": (
+        "Item,Customer,Due,Qty / Goods / Tea / ,North,@,4 / Total - Tea,,,4 / Jam / ,South,@,5 / Total - Jam,,,5",
+        "North Tea 4, South Jam 5",
+    ),
+    "labels without a colon": ("Item,Due,Qty,Value / Customer C100 / Tea,@,4,9", "C100 Tea 4"),
     "Buddhist year": (f"{PLAIN} / North,Tea,16/03/70,4", "North Tea 4 on 16"),
 }
 
@@ -227,6 +259,13 @@ DOUBTS = {
         "North Tea 1 on 4",
     ),
     "quantities": (f"{PLAIN},Qty zbyv / North,Tea,@,9,4", "Qty zbyv", "North Tea 4"),
+    "the next posting": (
+        f"{PLAIN},Qty. to Ship,Quantity Shipped / North,Tea,@,9,0,2 / South,Tea,@,5,5,0",
+        "Qty",
+        "North Tea 7, South Tea 5",
+    ),
+    "a formula": (f"{PLAIN},Formula / North,Tea,@,9,4 / South,Tea,@,5,5", "Formula", "North Tea 4, South Tea 5"),
+    "unknown headings": ("Due,No.,Qty,Value / C100,Deli / @,Tea,4,9", "Heading", "C100 Tea 4"),
     "refunded": (f"{PLAIN},Qty refunded / North,Tea,@,9,4", "Qty less Qty refunded", "North Tea 5"),
     "refunded too": (f"{PLAIN},Shipped,Qty refunded / North,Tea,@,9,1,4", "Qty less Qty refunded", "North Tea 4"),
     "a later date": ("Customer,Item,Qty,Order date,Dodani / North,Tea,1,2027-02-20,@", "Dodani", "North Tea 1"),
@@ -281,6 +320,11 @@ def test_every_row_is_accounted_for(take):
     assert (account.read, account.taken, account.quantity_before, account.quantity_after) == (6, 2, 0, 8)
     assert 'Status: "Open" 2, "Annulé" 1 (left out)' in account.lines()
     assert any("same as row 2" in problem.message for problem in imported.problems)
+
+
+def test_the_columns_that_play_no_part_are_named(take):
+    account = take(f"{PLAIN},Status,Route,Memo,Description / North,Tea,@,4,Open,R1,,Green").reconciliation
+    assert 'Columns not used: "Route".' in account.lines()
 
 
 def test_under_a_remembered_matching_a_new_word_is_a_warning(take):
@@ -347,6 +391,11 @@ def test_an_order_export_describes_the_customers_and_products_that_it_adds(take)
         ";Werk;Material;Frei verwendbar;Gesperrt / ;Depot;Tea;70;3 / *;Depot;;70;3",
         "Material;Plant;Batch;Unrestricted / Tea;;; / ;Depot;L1;35 / ;Depot;L2;35",
         "Product,Location,Quantity,Available Quantity / Tea,Depot,70,65",
+        "Artikel,Lager,Bilanzmenge,In Menge,Ausgabe-Menge / Tea,Depot,70,100,30",
+        "Item,On Hand,Location,Location On Hand / Tea,95,Depot,70",
+        "Product,Location,Quantity / Tea,Depot/Stock,70 / Tea,Partners/Customers,30",
+        "Item,Depot On Hand,Depot On Order,Total On Hand / Goods / Tea,70,9,95 / Total - Goods,70,9,95",
+        "Item,Lot,On Hand / Tea,L1,75 / Tea,L2,-5",
         "Article;Stock physique;Stock réservé / Tea;70;4",
         "Item,Location,Status,On Hand / Tea,Depot,Good,70 / Tea,Depot,Damaged,9",
         "Artikel,Lager,Status,Bestand / Tea,Depot,frei,70 / Tea,Depot,gesperrt,9",
@@ -356,6 +405,73 @@ def test_a_stock_list_changes_the_opening_stock_only(take, tables, text):
     rows = importing.ready(take(text, table="Policies")).tables["Policies"].rows
     tables["Policies"].rows[0][2] = 70
     assert rows == tables["Policies"].rows
+
+
+def test_stock_with_a_column_for_each_site_asks_whose(take):
+    text = "Item,Depot,North,Total / Tea,70,5,75"
+    assert list(take(text, table="Policies").doubts[0].answers) == ["Depot", "North"]
+    assert importing.ready(take(text, table="Policies", answers=["North"])).rows[0][:3] == ["North", "Tea", 5]
+
+
+@pytest.mark.parametrize(
+    ("text", "table"),
+    [
+        (f"{PLAIN},City / East,Jam,@,4,Leeds", "Demand"),
+        ("Item,Description,On Hand / Tea,Green,70", "Policies"),
+        ("Item,Description,On Hand,Weight / Tea,Green,70,2", "Products"),
+        ("Code;Weight (kg);Volume (l) / Tea;1;2 / Rice;25;40", "Products"),
+        ("No.,Name,City,Balance / C1,Deli,Leeds,100", "Sites"),
+    ],
+)
+def test_the_columns_tell_what_a_file_is_for(tmp_path, tables, take, text, table):
+    take(text)
+    assert importing.best_table(importing.open_export(tmp_path / "a.xls")["a"], tables) == table
+
+
+def test_a_ledger_is_no_stock_list(take):
+    with pytest.raises(InputError, match="list of movements"):
+        importing.ready(take("Date,Voucher,Item,Balance Qty / @,1,Tea,100 / @,2,Tea,70", table="Policies"))
+
+
+def test_negative_stock_is_none_with_a_warning(take):
+    imported = importing.ready(take("Item,On Hand / Tea,-3", table="Policies"))
+    assert imported.tables["Policies"].rows[0][2] == 0
+    assert '"Tea" at "Depot" (-3)' in imported.problems[0].message
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Internal ID,ID,Name,Shipping City / 501,C1,Deli,Leeds",
+        "Référence,Nom complet,Type d'adresse,Ville / C1,Deli,Contact,Leeds",
+        "KUNNR,NAME1,ORT01 / C1,Deli,Leeds",
+    ],
+)
+def test_a_list_of_customers(take, text):
+    site = importing.ready(take(text, table="Sites")).tables["Sites"].rows[-1]
+    assert [cell for cell in site if cell] == ["C1", "retailer", "Deli", "Leeds"]
+
+
+@pytest.mark.parametrize(
+    ("text", "weight", "unit"),
+    [
+        ("Material,Bruttogewicht,Nettogewicht,Eh / Tea,500,450,G", 0.5, "kg"),
+        ("Item,Weight (lb) / Tea,3", 3, "lb"),
+    ],
+)
+def test_the_unit_of_a_weight_is_named(take, text, weight, unit):
+    imported = importing.ready(take(text, table="Products"))
+    assert imported.tables["Products"].rows[0][2] == weight
+    assert f"must be in {unit} too" in imported.problems[0].message
+
+
+@pytest.mark.parametrize("rule", ["", "-------- ---- ---------- ------- / "])
+def test_a_list_that_was_printed_to_a_file(take, rule):
+    head = "Customer Item Due            Qty" if rule else "Customer  Item  Due             Qty"
+    gap = " " if rule else "  "
+    rows = (gap.join(cells) for cells in (("North   ", "Tea ", "@", "      4"), ("Old Mill", "Rice", "@", "1,200.0")))
+    text = f"Open orders, by customer /  / {head} / {rule}{' / '.join(rows)}"
+    assert orders(take(text)) == "North Tea 4, Old Mill Rice 1200"
 
 
 def test_blocked_stock_that_may_be_counted_in_gets_a_warning(take):

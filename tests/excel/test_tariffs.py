@@ -70,6 +70,11 @@ SHAPES = {
     (
         "Postcode,1 pallet,2 pallets | LS,40,70 |  | Postcode,3 pallets,4 pallets | LS,95,115"
     ): "LS:1=40 LS:2=70 LS:3=95 LS:4=115",
+    "kg;Zone 1;Zone 2 | 50;2;3 | 100;4;5 |  | Zone 1;PLZ 20 | Zone 2;PLZ 30": "20:50=2 20:100=4 30:50=3 30:100=5",
+    "Dépt;Délai;Palettes; | ;;1;2 | 20;24h;40;70": "20:1=40 20:2=70",
+    "Départements;1 pal.;2 pal. | 01 - Ain;40;70": "01:1=40 01:2=70",
+    "Al quintale | CAP;fino a 100 kg;fino a 500 kg | 20;20;18": "20:100=*0.2 20:500=*0.18",
+    "Rates 2027 | Pallets,Zone A | 1,40 | 2,70 |  | Postcode from,Postcode to,Zone | 20000,20999,A": "20:1=40 20:2=70",
     "To,Up to,Price | LS,1,40": "LS:1=40",
 }
 
@@ -77,6 +82,20 @@ SHAPES = {
 @pytest.mark.parametrize("text", SHAPES)
 def test_shapes(take, text):
     assert rates(take(text)) == SHAPES[text]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Next day,,Economy | Postcode,1 pallet,2 pallets,1 pallet,2 pallets | LS,60,99,40,70",
+        "Next day | Postcode,1 pallet,2 pallets | LS,60,99 |  | Economy | Postcode,1 pallet,2 pallets | LS,40,70",
+    ],
+)
+def test_of_two_services_one_is_taken(take, text):
+    assert list(take(text).doubts[0].answers) == ["Next day", "Economy"]
+    slow, fast = (take(text, answers=[service]) for service in ("Economy", "Next day"))
+    assert (rates(slow), rates(fast)) == ("LS:1=40 LS:2=70", "LS:1=60 LS:2=99")
+    assert (slow.rows[0][7], fast.rows[0][7]) == (None, 1)
 
 
 def test_a_tariff_prices_a_consignment_and_names_the_shops_it_lacks(take):

@@ -64,6 +64,21 @@ def test_an_import_waits_for_the_answer_to_its_question(planner, tmp_path):
     assert [row[3] for row in planner.rows("Demand")] == [5, 6, 7, 8]
 
 
+def test_an_import_shows_all_that_it_takes_off_and_the_columns_that_it_leaves(planner, tmp_path):
+    def keep_the_cancelled(dialog):
+        if not dialog.imported:
+            return False
+        assert (dialog.imported.rows[0][3], dialog.unused.text()) == (5, 'Columns not used: "Price".')
+        dialog.columns.extras["also_less", ""].setCurrentIndex(0)
+        return True
+
+    planner.load()
+    (tmp_path / "orders.csv").write_text("Shop,Item,Period,Qty,Delivered,Qty cancelled,Price\nShop,Crate,2,9,1,3,4\n")
+    with planner.answering(tmp_path / "orders.csv", keep_the_cancelled, confirm_import):
+        planner.press("Ctrl+I")
+    assert planner.rows("Demand") == [["Shop", "Crate", 2, 8]]
+
+
 def test_an_import_can_append_with_one_value_for_all_rows(planner, tmp_path):
     def choose(dialog):
         source, constant = dialog.columns.fields["Period"]

@@ -9,6 +9,7 @@ from itertools import islice
 
 from solver.excel.formats.encoding import certain_encoding, guess_code_page
 from solver.excel.formats.grid import Book, Grid, Unreadable
+from solver.excel.formats.printed import with_tabs
 from solver.excel.saving import unescape_csv
 from solver.scenario import limits
 from solver.scenario.names import label_key, quoted
@@ -123,6 +124,8 @@ def _records(text: str, separator: str, name: str) -> Iterator[list[str]]:
 def _fill(grid: Grid, text: str, book: Book) -> None:
     if declared := _DECLARED.match(text):
         grid.separator, text = declared[1], text[declared.end() :]
+    elif tabbed := with_tabs(text):
+        grid.separator, text = "\t", tabbed
     else:
         grid.separator = max(_SEPARATORS, key=lambda separator: _merit(text[:100_000], separator))
     book.expect(text.count(grid.separator))

@@ -16,6 +16,7 @@ from solver.excel.importing.merits import is_open
 from solver.excel.importing.naming import take_names
 from solver.excel.importing.reconciling import Reconciliation
 from solver.excel.importing.selecting import Selection, horizon
+from solver.excel.importing.stocks import ledger_fault, raise_to_zero, site_doubts
 from solver.excel.wording import read_header
 from solver.scenario.cells import as_value
 from solver.scenario.check import check, in_order
@@ -72,9 +73,11 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
     export, old = export.for_table(matching.table), tables[matching.table]
     imported = Imported(matching, tables, Reconciliation(old.name), doubts=_column_doubts(export, matching))
     if old.name == "Rates" and matching.is_guess and "To" in matching.columns:
-        imported.doubts += (asked := carrier_doubts(matching, tables))
+        imported.doubts += (asked := carrier_doubts(export, matching, tables))
         if asked:
             return imported
+    if asked := site_doubts(export, matching, tables):
+        return replace(imported, doubts=asked)
     if faults := _matching_faults(export, matching):
         return replace(imported, problems=faults)
     selection, account = Selection(export, matching, tables), imported.reconciliation
@@ -82,6 +85,7 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
     for number, why in sorted([*export.skipped.items(), *reasons]):
         account.left_out.setdefault(why, []).append(number)
     account.taken, account.statuses = len(selection.kept), selection.statuses
+    account.unused = _unused(export, matching)
     imported.doubts += selection.doubts
     problems = [*export.problems, *selection.problems, *unread_class(export, matching)]
     if not selection.kept:
@@ -93,6 +97,8 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
         old, taken, matching, (cells for row, cells in selection.records.items() if row in selection.left_out)
     )
     new = Table(old.name, list(old.columns), merged.rows)
+    if "Opening stock" in matching.columns and matching.mode == UPDATE:
+        problems += [Problem(message, export.sheet, False) for message in raise_to_zero(new, merged.sources)]
     if old.name == "Demand" and tables["Sent"].rows:
         netted = less_what_has_left(tables, new, set(merged.sources), matching)
         new, imported.tables["Sent"], account.taken_off = netted.demand, netted.sent, netted.taken_off
@@ -112,6 +118,16 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
         problems = [problem for problem in problems if " is ambiguous: " not in problem.message]
     imported.problems = _said_once(in_order(problems))
     return imported
+
+
+def _unused(export: Export, matching: Matching) -> list[str]:
+    details = [*matching.site_columns.values(), *matching.product_columns.values()] * matching.add_names
+    used = set(map(export.find, (*matching.headers, *details)))
+    return [
+        header
+        for at, header in enumerate(export.headers)
+        if at not in used and export.letters[at] and any(row[at] is not None for row in export.rows)
+    ]
 
 
 def _column_doubts(export: Export, matching: Matching) -> list[Doubt]:
@@ -153,6 +169,8 @@ def _matching_faults(export: Export, matching: Matching) -> list[Problem]:
     ]
     if sheet.name == "Policies" and {*matching.columns, *matching.constants} <= set(sheet.key):
         faults.append("Choose the column that holds Opening stock, or another of the columns of Policies.")
+    if not faults and (ledger := ledger_fault(export, matching)):
+        faults.append(ledger)
     return [Problem(fault, export.sheet) for fault in faults]
 
 

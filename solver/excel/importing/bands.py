@@ -34,8 +34,10 @@ def unit_in(cell: Cell) -> str:
 def per_in(text: str) -> float:
     """The size in `per 100 kg`, `€/kg` or `per pallet`; 0 if there is none."""
     for match in _PER.finditer(text[:500]):
-        if found := tariff_meanings(match[2]) & {"kg", "tonne", "pallet"}:
-            return int(match[1][:6] or (100 if "%" in match[0] else 1)) * (1000 if "tonne" in found else 1)
+        if found := tariff_meanings(match[2]) & {"kg", "tonne", "pallet", "quintal"}:
+            return int(match[1][:6] or (100 if "%" in match[0] or "quintal" in found else 1)) * (
+                1000 if "tonne" in found else 1
+            )
     return 0
 
 
@@ -64,6 +66,8 @@ def band_in(cell: Cell) -> Band | None:
     if share and not sizes and meanings <= {"quarter", "half", "full", "pallet", "price"}:
         return Band(high=share, unit=PALLET, is_bare=False)
     if not 0 < len(sizes) < 3 or "unknown" in meanings:
+        return None
+    if "price" in meanings and (not unit or 2000 < sizes[0] < 2100):  # a title, such as Rates 2027
         return None
     if len(sizes) == 2:
         return Band(sizes[0], sizes[1], unit, per) if sizes[0] <= sizes[1] else None

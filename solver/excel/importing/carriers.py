@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import Doubt, Matching
-from solver.excel.importing.tariffs import PER_100_KG, PER_KG
+from solver.excel.importing.tariffs import PER_100_KG, PER_KG, SERVICE
 from solver.excel.wording import words_of
 from solver.scenario.areas import Areas
 from solver.scenario.names import name_key, quoted, text_of
@@ -35,7 +35,8 @@ def _depots(tables: Tables) -> list[list[str]]:
 
 def with_carrier(export: Export, matching: Matching, tables: Tables) -> Matching:
     if export.terms:  # a matrix, made into just these columns
-        columns = {header: header for header in export.headers[1:] if export.sample(header) and header != PER_100_KG}
+        columns = {header: header for header in export.headers[1:] if export.sample(header)}
+        columns = {name: header for name, header in columns.items() if header not in (PER_100_KG, SERVICE)}
         unsure: dict[str, tuple[str, ...]] = {"Rate": (PER_KG, PER_100_KG)} if PER_100_KG in export.headers else {}
         matching = replace(matching, columns=columns, unsure=unsure)
     words = f" {' '.join(word for text in (export.sheet, *export.title.split()) for word in words_of(text))} "
@@ -62,7 +63,7 @@ def _new_name(tables: Tables) -> str:
     return next(name for name in names if name_key(name) not in taken)
 
 
-def carrier_doubts(matching: Matching, tables: Tables) -> list[Doubt]:
+def carrier_doubts(export: Export, matching: Matching, tables: Tables) -> list[Doubt]:
     doubts = []
     for column, question, names in (
         ("Vehicle", "Whose tariff is this?", [*_carriers(tables)[0][:_MOST_ANSWERS], _new_name(tables)]),
@@ -71,6 +72,10 @@ def carrier_doubts(matching: Matching, tables: Tables) -> list[Doubt]:
         if names and column not in matching.columns and column not in matching.constants:
             answers = {name: replace(matching, constants=matching.constants | {column: name}) for name in names}
             doubts.append(Doubt(question, answers))
+    if export.terms and SERVICE in export.headers and SERVICE not in {*matching.only, *matching.skip}:
+        services = list(export.values(SERVICE))[:_MOST_ANSWERS]
+        question = "The tariff has several services. Which is to be taken? Import each other as a carrier of its own."
+        doubts.append(Doubt(question, {s: replace(matching, only=matching.only | {SERVICE: (s,)}) for s in services}))
     return doubts
 
 

@@ -69,6 +69,18 @@ def agree(export: Export, one: str, other: str) -> bool:
     )
 
 
+def often_agree(export: Export, one: str, other: str) -> bool:
+    pairs = _pairs(export, one, other)
+    return 3 * sum(number_in(first) == number_in(second) for first, second in pairs) > len(pairs)
+
+
+def is_rest(export: Export, rest: str, whole: str, part: str) -> bool:
+    """Whether it is the whole less the part, in every row that has it."""
+    rows = {row for row in zip(*map(export.column, (rest, whole, part)), strict=True) if None not in row[:2]}
+    readings = ([[number_in(cell, mark) or 0 for cell in row] for row in rows] for mark in ".,")
+    return any(all(abs(max(own, 0) - max(full - gone, 0)) < 1e-6 for own, full, gone in each) for each in readings)
+
+
 def never_above(export: Export, one: str, other: str) -> bool:
     pairs = _pairs(export, one, other)
     return any(

@@ -8,11 +8,14 @@ from solver.excel.importing import evidence
 from solver.excel.importing.carriers import with_carrier
 from solver.excel.importing.classes import with_class
 from solver.excel.importing.export import Export
+from solver.excel.importing.headings import HEADING
 from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, Matching
 from solver.excel.importing.merits import EXACT, is_order_date, merit
 from solver.excel.importing.naming import KnownNames
-from solver.excel.importing.quantities import with_open_quantity, with_units
+from solver.excel.importing.quantities import with_open_quantity
+from solver.excel.importing.sizes import with_units
 from solver.excel.importing.statuses import with_statuses
+from solver.excel.importing.stocks import with_site
 from solver.excel.wording import is_wanted, read_header
 from solver.scenario.cells import DATED, NUMERIC, as_value
 from solver.scenario.dates import date_readings
@@ -39,13 +42,8 @@ def guess(export: Export, tables: Tables, table: str = "Demand") -> Matching:
         matching = with_open_quantity(export, matching)
     if table in STATUS_TABLES:
         matching = _without_idle_doubts(export, with_statuses(export, matching))
-    site, stores = SHEETS[table].key[0], [row[0] for row in tables["Sites"].rows if name_key(row[1]) == "warehouse"]
-    if (
-        site not in matching.columns
-        and len(stores) == 1
-        and (table == "Arrivals" or "Opening stock" in matching.columns)
-    ):
-        matching = replace(matching, constants={site: text_of(stores[0])})
+    if table in ("Policies", "Arrivals"):
+        matching = with_site(export, matching, tables)
     matching = with_carrier(export, matching, tables) if table == "Rates" else with_units(export, matching)
     matching = with_class(export, matching, tables)
     if table == "Demand":
@@ -63,25 +61,26 @@ def best_export(exports: Mapping[str, Export], tables: Tables, table: str = "Dem
 
 def best_table(export: Export, tables: Tables) -> str:
     """What a file is most likely for, where the planner has not said."""
-    needs = {
-        "Demand": ("Retailer", "Product", "Quantity", "Period"),
-        "Policies": ("Site", "Product", "Opening stock"),
-        "Sites": ("Site", "Town"),
-        "Products": ("Product",),
-    }
-    if export.tariff or export.find("Up to") is not None:
+    names = ("Demand", "Policies", "Sites", "Products")
+    orders, stock, sites, products = (_Guesser(export, tables, name).matching().columns for name in names)
+    known = KnownNames(tables, "Products")
+    has_known = "Product" in products and any(map(known.has, export.sample(products["Product"])))
+    if (export.tariff and not has_known) or export.find("Up to") is not None:
         return "Rates"
-    for table, names in needs.items():
-        found = _Guesser(export, tables, table).matching().columns
-        if table == "Demand" and {"Product", "Quantity", "Period", "Order"} <= found.keys():
-            return table
-        if table == "Demand" and {"Retailer", "Product", "Quantity"} <= found.keys():
-            return (
-                table if "Period" in found or not read_header(found["Retailer"]).has("warehouse place") else "Policies"
-            )
-        if set(names) <= found.keys() and len(found) > 1:
-            return table
-    return "Demand"
+    if {"Product", "Quantity", "Period"} <= orders.keys() and orders.keys() & {"Order", "Retailer"}:
+        return "Demand"
+    if {"Site", "Town"} <= sites.keys() and not has_known:
+        return "Sites"
+    if {"Retailer", "Product", "Quantity"} <= orders.keys():
+        is_stock = read_header(orders["Retailer"]).has("warehouse place") or read_header(
+            stock.get("Opening stock", "")
+        ).has("stock")
+        return "Policies" if is_stock else "Demand"
+    # A list of products often shows their stock too. It is a list of stock if it has nothing new to say of them.
+    is_known_stock = has_known and not products.keys() & {"Weight", "Volume"}
+    if {"Product", "Opening stock"} <= stock.keys() and ("Site" in stock or is_known_stock):
+        return "Policies"
+    return "Products" if "Product" in products and len(products) > 1 else "Demand"
 
 
 def _without_idle_doubts(export: Export, matching: Matching) -> Matching:
@@ -133,6 +132,9 @@ class _Guesser:
                 unsure[column.name] = (best, *rivals)
             if other := self._stand_in(column, best, merits):
                 otherwise[column.name] = other
+        lacking = [name for name in ("Retailer", "Product") if name in self.sheet.key and name not in found]
+        if len(lacking) == 1 and HEADING in self.samples and HEADING not in found.values():
+            found[lacking[0]], unsure[lacking[0]] = HEADING, (HEADING,)
         if {"Volume", "Units per pallet"} <= found.keys():  # the one stands in place of the other
             has_volumes = any(cell is not None for cell in self.tables["Products"].values("Volume"))
             del found["Units per pallet" if has_volumes else "Volume"]
@@ -211,7 +213,8 @@ class _Guesser:
             return worded / 5
         if not worded:  # small numbers match numbered names by chance, so alone they prove nothing
             are_numbers = all(text_of(cell).isdigit() and len(text_of(cell)) < 5 for cell in distinct)
-            return 2.9 * share if share > 0.5 and not are_numbers else 0
+            is_other = read_header(header).has("document order date") and share < 1  # with headings among its own
+            return 2.9 * share if share > 0.5 and not are_numbers and not is_other else 0
         if not column.refers_to and 2 * len(distinct) <= len(sample):  # such as the depot of each customer
             return worded / 2
         if len(set(map(name_key, distinct))) == 1 and len(sample) > 20 and not share and worded <= 2.5:
@@ -226,6 +229,8 @@ class _Guesser:
             return best, []
         if column.kind in DATED and is_order_date(best):
             close += [h for h in self.samples if h not in (best, *close) and _may_be_due(export, h, best)]
+        if column.name == "Opening stock" and not read_header(best).has("stock available"):
+            close += [h for h in others if h not in close and self.samples[h] and read_header(h).unknown]
         if column.kind is not Kind.NAME:
             return best, [header for header in close if not evidence.agree(export, best, header)]
         rivals = [header for header in close if not evidence.determines(export, best, header)]

@@ -34,6 +34,7 @@ class Zone:
     bands: list[Band]
     amounts: list[Entry]
     labels: dict[str, Cell] = field(default_factory=dict)  # by what they are: area, postcode, origin, minimum, transit
+    service: str = ""  # what stands above its block of prices, such as Next day
 
 
 @dataclass
@@ -79,14 +80,37 @@ def _role(head: str) -> str:
 
 def _bands(line: list[Entry], are_bare: bool) -> dict[int, Band]:
     found = {at: band for at, entry in enumerate(line) if (band := band_in(entry.cell))}
+    if are_bare and len(found) > 2:  # the numbers under a later head, such as Postcode, are another list's
+        heads = (at for at in range(min(found), max(found)) if at not in found and _role(text_of(line[at].cell)))
+        end = next((at for at in heads if line[at - 1].cell is None), len(line))
+        found = {at: band for at, band in found.items() if at < end}
     bare = [band.is_bare for band in found.values()]
     if not any(bare) and not ascend(list(found.values())):
         found = dict(reversed(found.items()))
     if len(found) < 2 or not ascend(list(found.values())):
-        return {}
+        runs = [] if are_bare or any(bare) else _runs(dict(sorted(found.items())))
+        return dict(sorted(found.items())) if len(runs) > 1 and min(map(len, runs)) > 1 else {}
     if are_bare:
         return found if all(bare[:-1]) else {}
     return found if 2 * sum(bare) < len(bare) and not all(_is_postal(line[at].cell) for at in found) else {}
+
+
+def _runs(bands: dict[int, Band]) -> list[list[int]]:
+    """The columns of each block of prices, where several stand side by side and each starts with the same band."""
+    runs: list[list[int]] = []
+    for at, band in bands.items():
+        if not runs or band == bands[runs[0][0]]:
+            runs.append([])
+        runs[-1].append(at)
+    return runs if all(ascend([bands[at] for at in run]) for run in runs) else []
+
+
+def _service(lines: Lines, top: int, first: int) -> str:
+    """The name of the block of prices whose first band is here: the nearest words above it, or else its place."""
+    above = lines[top - 1] if top else []
+    texts = [text_of(entry.cell) for entry in above[: first + 1] if entry.cell is not None]
+    is_named = texts and all(number_in(entry.cell) is None for entry in above)
+    return texts[-1] if is_named else f"The prices at {lines[top][first].place}"
 
 
 def _is_postal(cell: Cell) -> bool:
@@ -122,17 +146,28 @@ def _across(lines: Lines, are_bare: bool, is_turned: bool) -> Matrix | None:
     matrix = Matrix(
         [], heading, {(entry.row, entry.column) for own in (line, lines[top]) for entry in map(own.__getitem__, bands)}
     )
-    heads = [text_of(entry.cell) for entry in lines[top]]
-    for later in lines[top + 1 :]:
+    heads, blocks = _heads(lines, top, bands), _blocks(lines, top, bands)
+    for row, later in enumerate(lines[top + 1 :], top + 1):
         if again := _bands(later, False) if any(isinstance(later[at].cell, str) for at in bands) else {}:
-            bands, heads = again, [text_of(entry.cell) for entry in later]
+            bands, heads, blocks = again, _heads(lines, row, again), _blocks(lines, row, again)
             matrix.used.update((entry.row, entry.column) for entry in later)
         elif any(number_in(later[at].cell) is not None for at in bands) and not _is_zone_key(later, bands):
             labels = _labels(later, heads, bands, matrix)
             if labels.keys() & {"area", "postcode", "first postcode"}:
-                matrix.zones.append(Zone(list(bands.values()), [later[at] for at in bands], labels))
+                for service, run in blocks:
+                    matrix.zones.append(Zone([bands[at] for at in run], [later[at] for at in run], labels, service))
                 matrix.used.update((later[at].row, later[at].column) for at in bands)
     return matrix if matrix.zones else None
+
+
+def _heads(lines: Lines, top: int, bands: dict[int, Band]) -> list[str]:
+    """Where the bands stand under a word such as Pallets, the other heads are beside that word."""
+    is_alone = top > 0 and all(entry.cell is None for entry in lines[top][: min(bands)])
+    return [text_of(entry.cell) for entry in (*lines[top - is_alone][: min(bands)], *lines[top][min(bands) :])]
+
+
+def _blocks(lines: Lines, top: int, bands: dict[int, Band]) -> list[tuple[str, list[int]]]:
+    return [(_service(lines, top, min(run)), run) for run in _runs(bands) or [list(bands)]]
 
 
 def _is_zone_key(line: list[Entry], bands: dict[int, Band]) -> bool:
@@ -147,6 +182,8 @@ def _labels(line: list[Entry], heads: list[str], bands: dict[int, Band], matrix:
     for at, entry in enumerate(line):
         if at in bands or entry.cell is None:
             continue
+        if at > max(bands) and _role(text_of(entry.cell)) in ("first postcode", "last postcode"):
+            break  # the header of a list of the zones' postcodes
         if (role := _role(heads[at])) and role not in labels:
             labels[role] = entry.cell
         elif at < min(bands):

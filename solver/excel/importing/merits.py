@@ -25,7 +25,7 @@ _RULES: dict[str, tuple[dict[str, float], str]] = {
     "Order": (
         {"purchase": 0.6, "customer": 0, "order": 2, "document": 1.8, "delivery": 0.7},
         "date week quantity pieces money status state type group note contact unit weight ratio total product line "
-        "created address ship_to bill_to billing rejection ordered",
+        "created address ship_to bill_to billing rejection ordered open",
     ),
     "Opening stock": (
         {"available": 2, "stock": 3, "quantity": 2.3, "pieces": 1.4, "pack": 1.2},
@@ -45,7 +45,7 @@ _RULES: dict[str, tuple[dict[str, float], str]] = {
         {"name": 2, "description": 1, "shop": 0.8, "ship_to": 0.8, "customer": 0.7},
         f"{_NO_NAME} product code address",
     ),
-    "Address": ({"address": 2}, "town postcode country code name state group contact"),
+    "Address": ({"address": 2}, "town postcode country code name state group contact type"),
     "Town": ({"town": 2}, "postcode code"),
     "Postcode": ({"postcode": 2}, "town"),
     "Country": ({"country": 2}, "product supplier"),
@@ -72,16 +72,20 @@ def merit(column: Column, text: str) -> float:
     suited, unsuited = _RULES[column.name]
     if column.name in ("Retailer", "Site") and (header.only("contact") or header.meanings == {"firm", "name"}):
         return 0.55
-    if header.has(unsuited):
+    if header.has(unsuited) and not (_is_own(column) and header.only("code reference")):
         return 0
     best = next((value for meaning, value in suited.items() if header.has(meaning)), 0) or _bare_merit(column, header)
     return max(best + _refinement(column, header) - 0.5 * header.unknown, 0.05) if best else 0
 
 
+def _is_own(column: Column) -> bool:
+    return column.required and not column.refers_to
+
+
 def _bare_merit(column: Column, header: Header) -> float:
     """`No.` and `Name` do not say of what: of the row itself, more likely than not."""
-    is_own = column.required and not column.refers_to
-    if header.only("code id reference"):
+    is_own = _is_own(column)
+    if header.only("code id reference surrogate"):
         return 1.9 if is_own else {"Product": 0.9, "Order": 0.5}.get(column.name, 0)
     if header.only("name"):
         return 1.5 if is_own else {"Retailer": 0.6, "Order": 0.3}.get(column.name, 0)
@@ -94,13 +98,15 @@ def _refinement(column: Column, header: Header) -> float:
     if column.name in ("Weight", "Volume"):
         return 0.5 * header.has("gross")
     if column.name == "Opening stock":
-        return 0.5 * header.has("base") + 0.4 * (header.has("available") and header.has("stock"))
+        is_usable = header.has("available") and header.has("stock")
+        return 0.5 * header.has("base") + 0.4 * is_usable + 0.6 * header.has("place") - 0.3 * header.has("total")
     if column.name == "Description":
         return 0.3 * header.has("product")
     if column.name == "Retailer" and header.has("address"):
         return -0.2 if header.has("ship_to") else -1.5
     is_of_order = column.name != "Order" and header.has("order document line") and header.has("code product")
-    coded = 0.1 if header.has("id") else 0.2 * header.has("code")  # an ID is often one that only the database knows
+    # An ID is often one that only the database knows, and an internal ID always is.
+    coded = -0.45 if header.has("surrogate") else 0.1 if header.has("id") else 0.2 * header.has("code")
     return coded - 0.02 * header.has("name") - 0.3 * header.has("description") - 1.2 * is_of_order
 
 
@@ -153,6 +159,7 @@ def quantity_merit(header: Header) -> float:
     elif header.has("quantity"):
         best = 3 if header.has("pack") else 2 if header.has("pallet") else 5
         best -= 1.5 * header.has("confirmed backorder delivery ship total")
+        best += 0.3 * header.has("demand")  # beside it, Odoo's Quantity is what has been picked so far
     elif header.has("pieces"):
         best = 4.5
     elif header.only("order ordered requested") and header.has("ordered requested"):

@@ -55,7 +55,7 @@ class KnownNames:
                 return other
         # An address starts with the name. A shelf, as in Depot/Stock/A3, is part of its warehouse.
         first = re.split(r"/| - ", text)[0]
-        parts += [text.splitlines()[0]] * ("\n" in text) + [first] * (name_key(first) in self._stores)
+        parts += text.splitlines()[: "\n" in text] + [first] * (name_key(first) in self._stores)
         return next(filter(None, (self.exactly(part) or self._likeness.get(_loose(part)) for part in parts)), None)
 
 

@@ -1,19 +1,18 @@
 """Finds the list on a sheet that was laid out for the eye: its header, and what belongs to the page only."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
-from datetime import date
 from itertools import islice
 from pathlib import Path
 
 from solver.excel.formats.detect import open_book
 from solver.excel.formats.grid import Book, Grid, Unreadable
 from solver.excel.importing.export import Export
+from solver.excel.importing.headings import add_groups, add_headings, group_labels
 from solver.excel.importing.reshaping import split_units, unfold_dates
 from solver.excel.importing.tariffs import tariff_of
 from solver.excel.layout import fill_merged, filled_rows, is_blank, overlong, overlong_rows, own_headers, struck_out
-from solver.excel.wording import read_header, says, words_of
+from solver.excel.wording import read_header, says
 from solver.scenario.dates import date_readings
 from solver.scenario.names import label_key, name_key, text_of
 from solver.scenario.numerals import number_readings
@@ -21,8 +20,6 @@ from solver.scenario.problems import InputError, Problem
 from solver.scenario.tables import Cell, Tables, column_letter
 
 _RULE = re.compile(r"[-=_─═+|:~ ]*[-=_─═~`]{3}[-=_─═+|:~ ]*")
-_LABELLED = re.compile(r"([^:]{2,40}):\s*(.*)", re.DOTALL)
-_GROUPS = "customer shop ship_to warehouse order product delivery ship due"
 
 
 def open_export(
@@ -74,7 +71,7 @@ def _export(grid: Grid, book: Book) -> Export | None:
     below = list(filled_rows(grid, top + 1))
     above = list(islice(filled_rows(grid), 100))
     above = [row for row in above if row < tops[0]]
-    groups = _group_labels(grid, [*above, *below], header)
+    groups = group_labels(grid, [*above, *below], header)
     skipped = _page_furniture(grid, above, tops, below) | {row: "headings" for row in groups if row > top}
     numbers = [row for row in below if row not in skipped]
     book.expect(len(numbers) * max(len(grid.rows[row]) for row in (top, *numbers)) - sum(map(len, grid.rows)))
@@ -96,7 +93,8 @@ def _export(grid: Grid, book: Book) -> Export | None:
         {row + 1: why for row, why in skipped.items()},
         title=" ".join(text_of(cell) for row in above for cell in grid.rows[row] if cell is not None),
     )
-    _add_groups(export, groups)
+    add_headings(export)
+    add_groups(export, groups)
     return split_units(unfold_dates(export, book))
 
 
@@ -196,40 +194,3 @@ def _numbers_page(cells: list[Cell]) -> bool:
     text = " ".join(map(text_of, cells))
     ending = re.search(r"([^\W\d]+)\.?:? ?\d+(?: ?(?:/|[a-z]{2,3}) ?\d+)?$", text[-40:])
     return bool(ending and says(ending[1], "page") and (len(cells) == 1 or says(cells[-2], "page") or len(cells) == 2))
-
-
-def _group_labels(grid: Grid, rows: list[int], header: list[Cell]) -> dict[int, dict[str, Cell]]:
-    """Rows such as `Customer: North`, which hold for the rows below them."""
-    heads = [read_header(text_of(cell)) for cell in header]
-    found: dict[int, dict[str, Cell]] = {}
-    for row in rows:
-        first = next(cell for cell in grid.rows[row] if not is_blank(cell))
-        if not isinstance(first, str) or ":" not in first:
-            continue
-        cells, pairs = _filled(grid, row), {}
-        for at, cell in enumerate(cells[:20]):
-            if isinstance(cell, str) and (match := _LABELLED.fullmatch(cell.strip())):
-                label = read_header(match[1])
-                value = match[2] or next(iter(cells[at + 1 :]), None)
-                is_own = label.has(_GROUPS) and not label.unknown and not label.has("total quantity money status type")
-                has_column = any(
-                    head.meanings - {"code", "name"} == label.meanings - {"code", "name"} for head in heads
-                )
-                if is_own and not has_column and (isinstance(value, date) or words_of(value) not in ([], ["all"])):
-                    pairs[match[1].strip()] = value
-        if pairs:
-            found[row] = pairs
-    return found
-
-
-def _add_groups(export: Export, groups: dict[int, dict[str, Cell]]) -> None:
-    labels = list(Counter(label for pairs in groups.values() for label in pairs))[:20]
-    if not labels:
-        return
-    export.headers += own_headers(list(labels), list(range(len(labels))), export.headers)
-    export.letters += [""] * len(labels)
-    waiting, current = sorted(groups, reverse=True), dict[str, Cell]()
-    for number, row in zip(export.row_numbers, export.rows, strict=True):
-        while waiting and waiting[-1] < number:
-            current |= groups[waiting.pop()]
-        row += map(current.get, labels)

@@ -7,17 +7,13 @@ from solver.excel.importing import evidence
 from solver.excel.importing.export import Export, counted_values
 from solver.excel.importing.matching import Doubt, Matching
 from solver.excel.importing.merits import is_count, is_open, quantity_merit
-from solver.excel.wording import read_header, unit_of, words_of
+from solver.excel.importing.sizes import SIZES
+from solver.excel.wording import read_header, unit_of
 from solver.scenario.names import name_key, quoted
 from solver.scenario.numerals import plain_number
-from solver.scenario.tables import BadCell, Cell
+from solver.scenario.tables import Cell
 
 _AS_THEY_ARE = "Take the quantities as they are"
-# In kg and in cubic metres.
-_SIZES = {
-    "Weight": {"kg": 1, "g": 1e-3, "t": 1e3, "lb": 0.45359237, "oz": 0.45359237 / 16},
-    "Volume": {"m3": 1, "l": 1e-3, "dm3": 1e-3, "ml": 1e-6, "cm3": 1e-6, "ft3": 0.3048**3},
-}
 
 
 def with_open_quantity(export: Export, matching: Matching) -> Matching:
@@ -40,10 +36,13 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
     done = [h for h, words in numbers.items() if words.has("done") and is_count(words) and not words.has("billing")]
     done = [h for h in done if not numbers[h].has("open to_ship")]
     rivals = [header for header in ranked[1:] if merits[header] > merits[best] - 0.25]
+    if plain and done and numbers[best].has("to_ship") and not evidence.is_rest(export, best, plain, done[0]):
+        # Business Central's Qty. to Ship is only what the next posting will ship.
+        best, rivals = plain, [best]
     less = also_less = ""
     if best in ordered:
         # Odoo calls what has been delivered the line's `Delivery Quantity`.
-        done += [h for h in ordered[1:] if numbers[h].of_line and numbers[h].only("delivery quantity")]
+        done += [h for h in ordered[1:] if numbers[h].of_line and numbers[h].meanings == {"delivery", "quantity"}]
         cancelled = [h for h, words in numbers.items() if words.has("cancelled") and is_count(words)]
         done += cancelled
         if done and plain and not any(numbers[header].has("base") for header in done):
@@ -56,6 +55,7 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
         rivals += [h for h in unclear if not less and h != best and evidence.never_above(export, h, best)]
         rivals += [h for h in numbers if h not in (best, *done) and _may_be_taken_off(export, h, best, bool(less))]
     rivals = [header for header in dict.fromkeys(rivals) if not evidence.agree(export, best, header)]
+    rivals = [header for header in rivals if any(map(evidence.number_in, set(export.column(header))))]
     unsure = {name: headers for name, headers in matching.unsure.items() if name != "Quantity"}
     unsure |= {"Quantity": (best, *rivals)} if rivals else {}
     columns = matching.columns | {"Quantity": best}
@@ -79,9 +79,11 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
 
 
 def _may_be_taken_off(export: Export, header: str, ordered: str, has_delivered: bool) -> bool:
-    """Goods may be refunded or billed before they leave, or after. Words that are not known may say "delivered"."""
+    """Goods may be refunded or billed before they leave, or after. Unknown words may say "delivered" or "open"."""
     words, values = read_header(header), {evidence.number_in(cell) or 0 for cell in set(export.column(header))}
-    is_unknown = not words.meanings and 0 in values and max(values) > 1
+    is_unknown = (
+        not words.meanings and max(values) > 1 and (0 in values or evidence.often_agree(export, header, ordered))
+    )
     is_billed = words.has("billing") and not words.has("open to_ship") and words.has("quantity pieces")
     is_suspect = words.has("returned") or (not has_delivered and (is_unknown or is_billed))
     return is_suspect and is_count(words) and any(values) and evidence.never_above(export, header, ordered)
@@ -171,7 +173,7 @@ def _in_packs(export: Export, matching: Matching, taken: Callable[[str], list[Ce
     units = [unit_of(cell) or name_key(cell) for cell in taken(header)] if header else ["case"] * len(taken(own))
     packed = {unit for unit, cell in zip(units, taken(size), strict=True) if (evidence.number_in(cell) or 1) != 1}
     # Some systems print the size of a pack on every line, also on one that counts pieces or kg.
-    if not packed or not packed.isdisjoint({"", "piece", "pallet", *_SIZES["Weight"], *_SIZES["Volume"]}):
+    if not packed or not packed.isdisjoint({"", "piece", "pallet", *SIZES["Weight"], *SIZES["Volume"]}):
         return None
     question = f"{quoted(own)} counts packs, and {quoted(size)} says what a pack holds. Which does Products describe?"
     answers = {
@@ -187,22 +189,6 @@ def _is_pack_size(text: str) -> bool:
     return (header.has("contents") or is_worded) and not header.has("money weight volume pallet")
 
 
-def blocked_stock(export: Export, matching: Matching, taken: Callable[[str], list[Cell]]) -> str | None:
-    """A warning. Some systems count blocked goods in the stock, and others beside it."""
-    own = matching.columns.get("Opening stock")
-    if not own or read_header(own).has("available"):
-        return None
-    for header in export.headers[:300]:
-        if read_header(header).has("blocked") and is_count(read_header(header)) and header != own:
-            rows = sum(bool(evidence.number_in(cell)) for cell in taken(header))
-            if rows and evidence.never_above(export, header, own):
-                return (
-                    f"Nothing is taken off for {quoted(header)}, which is filled in {rows:,} of the rows taken. If "
-                    f"{quoted(own)} includes such goods, the plan may ship them: lower the Opening stock."
-                )
-    return None
-
-
 def worked_out(quantity: Cell, less: Cell, also_less: Cell, times: Cell, per: Cell) -> Cell:
     """A cell that is no number stands in place of the result, so that it gets its error."""
     less, times, per = less or 0, 1 if times is None else times, per or 1
@@ -215,46 +201,3 @@ def worked_out(quantity: Cell, less: Cell, also_less: Cell, times: Cell, per: Ce
             return plain_number(round(result, 9)) if abs(result) < 1e18 else quantity
         return per if isinstance(times, int | float) else times
     return less if isinstance(quantity, int | float) else quantity
-
-
-def with_units(export: Export, matching: Matching) -> Matching:
-    units = {}
-    for column in _SIZES.keys() & matching.columns.keys():
-        own = matching.columns[column]
-        holding = [
-            header
-            for header in export.headers[:300]
-            if read_header(header).has("unit") and read_header(header).has(column.lower()) and header != own
-            and not evidence.are_counts(export.sample(header))
-        ]  # fmt: skip
-        beside = export.headers[export.position(own) + 1 :][:1]
-        holding += [h for h in beside if (s := export.sample(h)) and all(unit_of(c) in _SIZES[column] for c in s)]
-        if _unit_in(own, column) == "g":
-            units[column] = own
-        elif holding:
-            units[column] = holding[0]
-    return replace(matching, units=units)
-
-
-def _unit_in(header: str, column: str) -> str | None:
-    return next((unit for word in words_of(header) if (unit := unit_of(word)) in _SIZES[column]), None)
-
-
-def in_one_unit(column: str, cells: list[Cell], units: list[Cell] | str) -> tuple[list[Cell], str]:
-    """The sizes, converted if their units differ or are grams, and the unit that they were converted to."""
-    sizes = _SIZES[column]
-    spelt = [_unit_in(units, column)] * len(cells) if isinstance(units, str) else units
-    known = {cell: unit_of(cell) for cell in set(spelt)}
-    used = {known[unit] or unit for unit, cell in zip(spelt, cells, strict=True) if cell}
-    if len(used) < 2 and used != {"g"}:
-        return cells, ""
-    target = "lb" if used <= {"lb", "oz"} else next(iter(sizes))
-
-    def converted(cell: Cell, unit: Cell) -> Cell:
-        if not cell or not isinstance(cell, int | float):
-            return cell
-        if (name := known[unit]) in sizes and name:
-            return plain_number(float(f"{cell * sizes[name] / sizes[target]:.12g}"))
-        return BadCell(f"{cell} {unit or ''}", f"The units differ, and {quoted(unit)} cannot be converted to {target}.")
-
-    return list(map(converted, cells, spelt)), target

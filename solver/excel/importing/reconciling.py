@@ -20,6 +20,7 @@ class Reconciliation:
     quantity_after: float | None = None
     changes: list[Change] = field(default_factory=list)
     unchanged: int = 0
+    unused: list[str] = field(default_factory=list)  # the headers of the file's columns that play no part
     taken_off: float = 0  # units that the export lists, though they have left
     uncovered: list[str] | None = None  # of an import into Rates: the retailers to which the carrier has no rate
 
@@ -44,6 +45,10 @@ class Reconciliation:
         gone = f"Taken off, as they have left already: {self.taken_off:,} units. " * bool(self.taken_off)
         return f"{gone}Total quantity in {self.table}: {self.quantity_before:,} before, {self.quantity_after:,} after."
 
+    def unused_line(self, most: int = 40) -> str:
+        more = f" and {len(self.unused) - most:,} more" * (len(self.unused) > most)
+        return f"Columns not used: {', '.join(map(quoted, self.unused[:most]))}{more}." if self.unused else ""
+
     def cover_line(self, most: int = 5) -> str:
         if not self.uncovered:
             return "" if self.uncovered is None else "Every retailer has a rate."
@@ -52,7 +57,7 @@ class Reconciliation:
 
     def lines(self, most_new: int = 10) -> list[str]:
         """The whole account. All that is changed or gone is listed."""
-        lines = [self.rows_line()]
+        lines = [*filter(None, [self.unused_line()]), self.rows_line()]
         lines += [f"  Left out, {why}: {len(rows):,} ({row_list(rows)})" for why, rows in self.left_out.items()]
         for header in dict.fromkeys(status.header for status in self.statuses):
             values = (

@@ -141,7 +141,8 @@ class Report:
                 if amount is None or not self._has_date(row):
                     self.asides[row] = HEADINGS if any(cells[at] is not None for at in self.keys) else NOTES
             elif sum(cell is not None for cell in cells) == 1 or self._heads_products(row):
-                self.asides[row] = HEADINGS if subject in subjects or self.is_known(subject) else NOTES
+                is_product = subject in subjects or self.is_known(subject) or subjects == {None}
+                self.asides[row] = HEADINGS if is_product else NOTES
             elif not (subject in subjects or self.is_known(subject) or self._has_date(row)) and not any(
                 self.is_known(cells[at]) for at in self.keys
             ):
@@ -160,6 +161,11 @@ class Report:
         for row in records:
             if all(self.rows[row][at] is None for at in self.at.values()):
                 self.asides[row] = NOTES
+        totalled = {beside_total(cell) for row in self.asides for cell in self.rows[row]} - {None, ""}
+        for row in records if totalled else ():
+            name, *rest = (cell for cell in (*self.rows[row], "") if cell is not None)
+            if rest == [""] and " ".join(words_of(name)) in totalled and not self.is_known(name):
+                self.asides[row] = HEADINGS
         numbers, notes = self.export.row_numbers, []
         for row in reversed(records[1:]):
             filled = [cell for cell in self.rows[row] if cell is not None]
@@ -174,11 +180,14 @@ class Report:
         anchor, order = min(self.keys), self.at.get("Order", -1)
         owner = self.keys[0] if self.keys[0] != self.subject else anchor
         lacking = [row for row in records if any(rows[row][at] is None for at in self.keys)]
-        lacking = [row for row in lacking if rows[row][self.subject] is not None or self._is_pivot_line(row)]
+        is_by_product = all(rows[row][self.subject] is None for row in records)  # only its headings name them
+        lacking = [r for r in lacking if is_by_product or rows[r][self.subject] is not None or self._is_pivot_line(r)]
         lines = {
             row
             for row in lacking
-            if rows[row][anchor] is None or rows[row][owner] is None or (order >= 0 and rows[row][order] is None)
+            if is_by_product
+            or None in (rows[row][anchor], rows[row][owner])
+            or (order >= 0 and rows[row][order] is None)
         }
         if not lines:
             return

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
 
-from solver.excel.importing import quantities, statuses
+from solver.excel.importing import quantities, sizes, statuses, stocks
 from solver.excel.importing.export import Export, counted_values
 from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, UPDATE, Doubt, Matching
 from solver.excel.importing.merits import is_open, is_order_date
@@ -90,10 +90,10 @@ class Selection:
         for column, header in matching.units.items():
             if column in matching.columns and column in ("Weight", "Volume"):
                 units = header if header == matching.columns[column] else self.cells(header)
-                sizes, unit = quantities.in_one_unit(column, table.values(column), units)
-                _set(table, column, sizes)
-                if unit:
-                    self._warn(f"{column} was converted to {unit}. The vehicles' capacities must be in {unit} too.")
+                converted, warning = sizes.in_one_unit(column, table.values(column), units)
+                _set(table, column, converted)
+                if warning:
+                    self._warn(warning)
         return table
 
     def _column(self, table: str, column: str, header: str) -> list[Cell]:
@@ -240,7 +240,7 @@ class Selection:
                 self.doubts.append(doubt)
             else:
                 self._warn(f"{doubt.question} The quantities are taken as they are.")
-        if blocked := quantities.blocked_stock(export, matching, self.cells):
+        if blocked := stocks.blocked_stock(export, matching, self.cells):
             self._warn(blocked)
         if continued := [row for row in self.report.continued if row in kept]:
             message = f"Rows that continue the one above take their blank cells from it. There are {len(continued):,}."

@@ -7,7 +7,7 @@ from solver.excel.importing.evidence import is_date, mostly, number_in
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import Doubt, Matching
 from solver.excel.importing.merits import is_open
-from solver.excel.wording import is_status, is_wanted, read_header, says, words_of
+from solver.excel.wording import is_blanket, is_status, is_wanted, read_header, says, words_of
 from solver.scenario.digits import count
 from solver.scenario.names import label_key, name_key, quoted
 
@@ -72,9 +72,12 @@ def verdict(header: str, value: str, matching: Matching) -> bool | None:
     if value in ("A", "B", "C") and read_header(header).has("total delivery") and _is_trusted(header):
         return value != "C"  # SAP: not yet, partly and completely processed
     if _is_share_done(header):
-        return {0: True, 100: False}.get(number_in(value.strip("% ")))  # type: ignore[arg-type]
+        share = number_in(value.strip("% "))
+        return share == 0 if share in (0, 100) else None
     if label_key(header) == "docstatus" and value in ("0", "1", "2"):
         return value == "1"  # ERPNext: draft, submitted and cancelled
+    if read_header(header).has("type") and is_blanket(value):
+        return False
     if value == "O" and _is_trusted(header):
         return True  # open, offen, ouvert
     wanted = is_wanted(value, matching.table)
@@ -86,6 +89,8 @@ def with_statuses(export: Export, matching: Matching) -> Matching:
     skip, statuses, only = ({}, {}, dict[str, tuple[str, ...]]())
     for header in status_headers(export, matching):
         verdicts = {value: verdict(header, value, matching) for value in export.values(header) if value}
+        if verdicts == {"O": True, "C": None}:  # beside O for open, C is closed
+            verdicts["C"] = False
         statuses[header] = tuple(value for value, taken in verdicts.items() if taken)
         if left_out := tuple(value for value, taken in verdicts.items() if taken is False):
             skip[header] = left_out

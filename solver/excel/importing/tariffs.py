@@ -20,7 +20,9 @@ from solver.scenario.tables import BadCell, Cell
 
 HEADERS = ("Zone", "From", "To", "Up to", "Price", "Rate", "Minimum", "Transit")
 PER_KG, PER_100_KG = "Rate", "Rate, if the amounts are per 100 kg"
+SERVICE = "Service"
 _DEAR_FOR_A_KG = 5
+_PLACE = ("origin", "area", "postcode", "first postcode")
 
 
 def tariff_of(grid: Grid, book: Book, zones: Collection[str] = (), period_days: int = 1) -> Export | None:
@@ -56,6 +58,12 @@ class _Tariff:
         self.marks = {mark for found in map(number_readings, texts) if len(found) == 1 for mark in found}
         self.per = self._per()
         self.digits = max((len(text_of(zone.labels.get("postcode"))) for zone in matrix.zones), default=0)
+        # Blocks that price the same places and sizes are alternatives, and otherwise parts of one tariff.
+        prices = {(tuple(z.labels.get(name) for name in _PLACE), z.bands[0], z.service) for z in matrix.zones}
+        self.has_services = len({each[:2] for each in prices}) < len(prices)
+        if self.has_services:
+            self.export.headers.append(SERVICE)
+            self.export.letters.append("")
         for zone in matrix.zones:
             self._add(zone)
             book.expect(len(self.export.rows) * len(HEADERS))
@@ -149,12 +157,13 @@ class _Tariff:
         labels, entry = zone.labels, zone.amounts[0]
         name, codes = text_of(labels.get("area")), labels.get("postcode")
         if "first postcode" in labels:
-            last = text_of(labels.get("last postcode", codes or labels["first postcode"]))
-            codes = f"{text_of(labels['first postcode']).zfill(len(last) * last.isdigit())}-{last}"
+            codes = _range(labels["first postcode"], labels.get("last postcode", codes or labels["first postcode"]))
         elif isinstance(codes, int) and self.digits in (2, 5):  # a spreadsheet has made 1 of 01
             codes = str(codes).zfill(self.digits)
         elif codes is None:
             codes = labels.get("last postcode")
+        elif named := re.fullmatch(r"(\d{2,5})[ :–-]+[^\W\d]\D{2,}", text_of(codes)):  # 01 - Ain
+            codes = codes if exception_in(codes) else named[1]
         inside = re.fullmatch(r"[^:(\n]+[:(\n]\s*([^)]+)\)?", name)
         if codes is None and inside and are_postcodes(inside[1]):
             codes = inside[1]
@@ -172,7 +181,7 @@ class _Tariff:
 
     def _add(self, zone: Zone) -> None:
         export, labels, prices = self.export, zone.labels, list(self._prices(zone))
-        days = _days_in(text_of(labels["transit"])) if "transit" in labels else self._stated_days()
+        days = _days_in(text_of(labels["transit"])) if "transit" in labels else self._stated_days(zone)
         if days is None and "transit" in labels:
             self._say(f"{quoted(labels['transit'])} is no number of days, so Transit is left blank.", zone.amounts[0])
         transit = None if days is None else days // self.period_days
@@ -182,16 +191,17 @@ class _Tariff:
                     export.places |= {(len(export.rows), header): entry.place for header in ("Price", "Rate", "To")}
                     minimum = self._amount(labels.get("minimum"))
                     export.rows.append([labels.get("area"), origin, area, top, price, rate, minimum, transit])
+                    export.rows[-1] += [zone.service] * self.has_services
                     export.row_numbers.append(entry.row + 1)
 
-    def _stated_days(self) -> int | None:
-        found = {
-            note: days for note in self.notes if "transit" in tariff_meanings(note) and (days := _days_in(note, True))
-        }
+    def _stated_days(self, zone: Zone) -> int | None:
+        notes = [zone.service] if self.has_services else self.notes
+        found = {note: days for note in notes if "transit" in tariff_meanings(note) and (days := _days_in(note, True))}
         if len(set(found.values())) != 1:
             return None
         note, days = next(iter(found.items()))
-        self._say(f"Transit was taken from {quoted(note)}: {days} day{'s' * (days > 1)}.")
+        if not self.has_services:
+            self._say(f"Transit was taken from {quoted(note)}: {days} day{'s' * (days > 1)}.")
         return days
 
     def _finish(self) -> None:
@@ -218,6 +228,11 @@ class _Tariff:
                 row.append(self._amount(row[5], 0.01))
 
 
+def _range(first: Cell, last: Cell) -> str:
+    end = text_of(last)
+    return f"{text_of(first).zfill(len(end) * end.isdigit())}-{end}"
+
+
 def _zone_key(cell: Cell) -> str:
     """Equal for `Zone 1`, `Z1` and `1`."""
     return re.sub(r"^(?:zon[ea]|z(?=\d))", "", label_key(cell))
@@ -227,12 +242,17 @@ def _zone_keys(rows: Iterable[list[Cell]], zones: set[str]) -> dict[str, list[st
     """The postcodes of each zone, from a list beside the prices or on another sheet, whichever way round it is."""
     keys: dict[str, list[str]] = {}
     side: int | None = None
+    ends: list[int] = []  # the columns of a range's first and last postcode
     for cells in rows:
         cells = cells if len(cells) > 1 else list(re.split(r"\s*[:=]\s*", text_of(cells[0]), maxsplit=1))
         heads = [tariff_meanings(text_of(cell)) for cell in cells[:6]]
-        if {"area"} in heads and any("postcode" in head for head in heads):
+        has_figures = any(sign.isdigit() for cell in cells[:6] for sign in text_of(cell))
+        if {"area"} in heads and any("postcode" in head for head in heads) and not has_figures:
             side = heads.index(frozenset({"area"}))
+            ends = [at for at, head in enumerate(heads) if head & {"from", "to"}]
             continue
+        if len(ends) == 2 and len(cells) > max(*ends, side or 0) and side is not None:
+            cells = [*[None] * side, cells[side], _range(cells[ends[0]], cells[ends[1]])]
         places = [at for at, cell in enumerate(cells[:6]) if _zone_key(cell) in zones and side in (None, at)]
         if places and (lists := [cell for at, cell in enumerate(cells) if at != places[0] and are_postcodes(cell)]):
             keys.setdefault(_zone_key(cells[places[0]]), []).extend(area for cell in lists for area in areas_in(cell))
