@@ -10,20 +10,23 @@ from solver.search.memetic.budget import CBC_CALL, MOVES_A_SECOND
 from solver.search.memetic.effort import Step
 from solver.search.memetic.population import Member
 from solver.search.memetic.run_state import Run
-from solver.search.rounds.annealing import GENTLE, KEEPING, USUAL_FINES, Annealing
+from solver.search.rounds.annealing import GENTLE, KEEPING, USUAL_FINES, Annealing, anneal_trunk
 from solver.search.rounds.pool import NODES, TripPool
 from solver.search.rounds.searcher import RoundsSearcher
 from solver.search.rounds.snapshot import Snapshot
 
 # Moves for each stop: the fewest that give a plan its shape, the most that one run puts to good use, and a child's.
 FEW_MOVES, MANY_MOVES, CHILD_MOVES = 40, 3000, 300
-LONG_RUN = 0.7  # of what is left by then
+LONG_RUN = 0.93  # of what is left by then: on a large plan, the later steps gain less than a slower cooling
+DRAFT, TRUNK_SHARE = 0.2, 0.06  # of a new member's time: for deliveries without the trunk, and then for the trunk alone
+AFTER_DRAFT, AFTER_TRUNK = 0.3, (0.35, 0.6)  # where the deliveries then join the schedule of cooling
+TRUNK_TRIALS, TRUNK_MOVES = 12, 25  # at most; and the moves of each, for a product that a base takes in a period
 CROSSING_START, MUTATION_START = (0.5, 0.8), (0.2, 0.65)  # where a child joins the schedule of cooling
 CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15, "merge": 0.1, "loads": 0.15, "trunk": 0.5}
 MOST_LOADS = 1500  # drops × products × periods, above which CBC is too slow to replan the loads
-TRUNK_START, TRUNK_RUN = 0.8, 60  # for a new trunk: where the deliveries join the schedule, and their moves a stop
 RESTARTS = 0.0, 0.25, 0.4  # where a new member joins the schedule; the later ones keep the best plan's trunk
 POOLED_FROM = 0.3  # of a run: hotter plans have few trips worth keeping
+POOLED_EVERY = 2  # moves for each stop
 SLICE = 0.004  # seconds between two looks at the clock, the fines and the trips
 STEPS = 100  # of temperature, at least
 
@@ -56,7 +59,7 @@ class RoundsBreeder:
     def long_run(self) -> None:
         self._searcher.restore(self._run.population.best.snapshot)
         start = KEEPING if self._keeps_start else 0.0
-        self._anneal(start, MANY_MOVES * self._size, LONG_RUN * self._run.budget.left)
+        self._new_member(start, MANY_MOVES * self._size, LONG_RUN * self._run.budget.left)
 
     def steps(self) -> dict[str, Step]:
         run, steps = self._run, {"mutate": Step(CLAIMS["mutate"], lambda: self._breed(crossing=False))}
@@ -90,12 +93,44 @@ class RoundsBreeder:
 
     def _restart(self) -> None:
         self._searcher.restore(self._run.population.best.snapshot)
-        start = float(self._random.choice(RESTARTS))
-        self._anneal(start, MANY_MOVES * self._size * self._random.uniform(0.15, 0.5), 0.8 * self._run.budget.left)
+        start, share = float(self._random.choice(RESTARTS)), self._random.uniform(0.15, 0.5)
+        self._new_member(start, share * MANY_MOVES * self._size, 0.8 * self._run.budget.left)
+
+    def _new_member(self, start: float, moves: float, seconds: float) -> None:
+        """A run soon fixes its trunk, good or bad. So one that starts from nothing chooses it for a draft first."""
+        searcher, budget = self._searcher, self._run.budget
+        end = budget.now + seconds
+        if start == 0 and searcher.needs_trunk and not searcher.tight:
+            self._anneal(0.0, DRAFT * moves, DRAFT * seconds, apart=True)
+            self._try_trunks(TRUNK_SHARE * seconds, searcher.snapshot())
+            self._admit()
+            self._measure()
+            start, moves = AFTER_DRAFT, (1 - DRAFT) * moves
+        if self._run.goes_on():
+            self._anneal(start, moves, end - budget.now)
 
     def _replan_trunk(self) -> None:
+        """The deliveries suit the present trunk, so a new one is judged only when they have adapted to it."""
+        left = self._run.budget.left
         self._searcher.restore(self._run.population.best.snapshot)
-        self._anneal(TRUNK_START, TRUNK_RUN * self._size, 0.5 * self._run.budget.left, new_trunk=True)
+        self._try_trunks(TRUNK_SHARE * left)
+        self._anneal(self._random.uniform(*AFTER_TRUNK), CHILD_MOVES * self._size, 0.8 * left)
+
+    def _try_trunks(self, seconds: float, best: Snapshot | None = None) -> None:
+        """Plan the trunk alone several times, and go on with the cheapest."""
+        searcher, budget = self._searcher, self._run.budget
+        end, moves = budget.now + seconds, TRUNK_MOVES * searcher.trunk_orders
+        for _ in range(TRUNK_TRIALS):
+            for made in anneal_trunk(searcher, moves):
+                budget.count(moves=made)
+                if not self._run.goes_on():
+                    break
+            if best is None or (not searcher.valid, searcher.cost) < best.rank:
+                best = searcher.snapshot()
+            if budget.now >= end or not self._run.goes_on():
+                break
+        if best:
+            searcher.restore(best)
 
     def _breed(self, crossing: bool) -> None:
         """Anneal the rounds of one region afresh; when `crossing`, from those that another plan has there."""
@@ -158,13 +193,13 @@ class RoundsBreeder:
             self._anneal(0.95, FEW_MOVES * self._size, math.inf)
 
     def _anneal(
-        self, start: float, moves: float, seconds: float, mother: Member | None = None, new_trunk: bool = False
+        self, start: float, moves: float, seconds: float, mother: Member | None = None, apart: bool = False
     ) -> None:
         """So many moves, or seconds if they run out first. A child's moves follow its changes, to mend the seams."""
         searcher, run, budget = self._searcher, self._run, self._run.budget
-        began, made, progress, widened = budget.now, 0, 0.0, 0.0
+        began, made, pooled, progress, widened = budget.now, 0, 0, 0.0, 0.0
         seconds = max(1e-9, min(seconds, budget.left - self._handing_in))
-        annealing = Annealing(searcher, self._scale, start, new_trunk)
+        annealing = Annealing(searcher, self._scale, start, apart)
         while progress < 1 and run.goes_on():
             if mother and progress > widened + 0.15:
                 searcher.last_leg.focus(searcher.snapshot().legs != mother.snapshot.legs)
@@ -177,8 +212,9 @@ class RoundsBreeder:
             made += batch
             self._pace = batch / max(budget.now - before, batch / self._pace / 2)
             progress = max(made / moves, (budget.now - began) / seconds)
-            if start + progress > POOLED_FROM:
+            if start + progress > POOLED_FROM and made > pooled + POOLED_EVERY * self._size:
                 self._pool.add(searcher.last_leg.deliveries(), searcher.cost)
+                pooled = made
             is_due = budget.now > self._shown_at + max(0.25, 30 * self._handing_in) and searcher.valid
             if is_due and (False, searcher.cost) < run.population.best.snapshot.rank:
                 run.show(searcher.plan())

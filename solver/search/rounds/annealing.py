@@ -1,5 +1,7 @@
 """How an annealing run with rounds goes from hot to cold, and when its deliveries are joined to the trunk."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from solver.search.local.cooling import Cooling
@@ -9,10 +11,8 @@ from solver.search.rounds.snapshot import Snapshot
 HOT, COLD = 2.0, 0.07  # temperatures, as shares of the plan's scale
 KEEPING, GENTLE = 0.35, 0.7  # joining the schedule here reshapes a plan without melting it, or keeps its outline
 JOIN = 0.1  # before this, deliveries change too fast for trunk trips to be worth planning
-TRUNK_NEW, TRUNK_KEPT = (
-    0.35,
-    0.9,
-)  # where the trunk joins its own schedule: to be planned afresh, or to keep its outline
+TRUNK_NEW, TRUNK_KEPT = 0.35, 0.9  # where the trunk joins its own schedule: to start afresh, or to keep its outline
+TRUNK_ALONE, TRUNK_STEPS = (0.5, 0.7), 25  # the same while the deliveries stand still, and its steps of temperature
 TRUNK_HEAT, TRUNK_HASTE = 0.5, 1.2  # it runs cooler and is firm sooner, so that warm deliveries can still adapt to it
 TRUNK_MOVES = 0.3  # for each move of deliveries
 SLACK = 3.0  # scales: a move that looks dearer by up to this is still priced with its trunk, which may have room
@@ -28,14 +28,13 @@ STRICT_FROM, SELDOM = 0.9, 0.15  # and from this point of the run, so many
 class Annealing:
     """One run, taken step by step. It starts from the searcher's present plan."""
 
-    def __init__(self, searcher: RoundsSearcher, scale: float, start: float = 0.0, new_trunk: bool = False) -> None:
-        """With `new_trunk`, most of the work goes into planning the trunk afresh, and the deliveries follow it."""
+    def __init__(self, searcher: RoundsSearcher, scale: float, start: float = 0.0, apart: bool = False) -> None:
+        """With `apart`, the deliveries are joined to the trunk only when the run is finished."""
         self._searcher, self._scale, self._start = searcher, scale, start
-        self._join_at = start if searcher.tight else max(start, JOIN)
+        self._join_at = np.inf if apart else start if searcher.tight else max(start, JOIN)
         if searcher.joined and self._join_at > start:
             searcher.part()
-        self._trunk_start = TRUNK_KEPT if searcher.joined and start >= JOIN and not new_trunk else TRUNK_NEW
-        self._trunk_moves = TRUNK_MOVES * (8 if new_trunk else 1)
+        self._trunk_start = TRUNK_KEPT if searcher.joined and start >= JOIN else TRUNK_NEW
         self._cooling: Cooling | None = None
         self._reprice_at = 0.0
         self.best: Snapshot | None = None  # of the joined plans
@@ -46,7 +45,7 @@ class Annealing:
         """Make some moves at a point of the run, from 0 to 1."""
         searcher, at = self._searcher, self._start + (1 - self._start) * progress
         if searcher.needs_trunk and at >= self._join_at:
-            self._step_trunk((at - self._join_at) / max(1 - self._join_at, 1e-9), int(moves * self._trunk_moves) + 1)
+            self._step_trunk((at - self._join_at) / max(1 - self._join_at, 1e-9), int(moves * TRUNK_MOVES) + 1)
         trips = searcher.last_leg.solution.trip_count
         tolerated = max(BROKEN, BROKEN_SHARE * trips * (1 - at)) if progress < STRICT_FROM else SELDOM
         quench = QUENCH ** (max(0.0, progress - STRICT_FROM) / (1 - STRICT_FROM))
@@ -86,3 +85,14 @@ class Annealing:
         searcher = self._searcher
         if searcher.joined and searcher.valid and not (self.best and self.best.cost <= searcher.cost):
             self.best = searcher.snapshot()
+
+
+def anneal_trunk(searcher: RoundsSearcher, moves: int) -> Iterator[int]:
+    """One run of the trunk alone, for deliveries that are joined to it. Yields the moves of each step."""
+    assert searcher.trunk
+    trunk, random = searcher.trunk.searcher, searcher.random
+    cooling = Cooling(trunk.trip_price() * random.uniform(1, 2), random.uniform(*TRUNK_ALONE))
+    batch = moves // TRUNK_STEPS + 1
+    for progress in np.linspace(0, 1, TRUNK_STEPS):
+        searcher.anneal_trunk(batch, cooling.prepare(trunk, progress))
+        yield batch

@@ -37,6 +37,11 @@ class RoundsSearcher:
         return self.layout.goods.needs_trunk
 
     @property
+    def trunk_orders(self) -> int:
+        """How many products and periods the bases take goods in."""
+        return int(np.count_nonzero(self.trunk.searcher.quantities)) if self.trunk else 0
+
+    @property
     def has_loads_to_choose(self) -> bool:
         """Whether more is open, once the routes are known, than which of them to send."""
         return self.needs_trunk or self.last_leg.splitting > 0
