@@ -1,12 +1,16 @@
 """Sensible rounds for a planner's list that says who delivered what and when, but not in which order.
 
 They stand in for a dispatcher's own work, so they must be quick and the same every time: the savings method of Clarke
-and Wright, then moves of single drops and of stretches for as long as one pays.
+and Wright, moves of single drops and of stretches for as long as one pays, and a short run of ruin and recreate.
 """
 
+import math
+import random
 from collections.abc import Iterator, Sequence
 from functools import cache
+from heapq import nsmallest
 from itertools import pairwise
+from operator import le
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +20,9 @@ from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tolerances import ROUNDING
 
 JOINED, MOVED = 100, 15  # the nearest drops to which one may be joined, and beside which it may be moved
+MOST_RUINED, LONGEST_STRETCH = 12, 6  # drops taken out in one step, and out of one round
+MOST_TIMETABLES = 6  # that are drawn up for one drop, before it gets a round of its own
+HEAT = 0.4  # at first, as a share of the mean price of a leg
 
 Round: TypeAlias = tuple[int, ...]  # drops, by their places in `Drops.sites`
 
@@ -23,9 +30,10 @@ Round: TypeAlias = tuple[int, ...]  # drops, by their places in `Drops.sites`
 class Drops:
     """Retailers, each with the size of its goods, to be served on the terms of one row of Rounds."""
 
-    def __init__(self, scenario: Scenario, terms: int, sites: Sequence[int], sizes: Floats) -> None:
+    def __init__(self, scenario: Scenario, terms: int, sites: Sequence[int], sizes: Floats, steps: int) -> None:
+        """Ruin and recreate gets so many `steps`."""
         self.scenario, self.row, self.terms = scenario, terms, scenario.rounds[terms]
-        self.sites, self.sizes = list(sites), sizes
+        self.sites, self.sizes, self.steps = list(sites), sizes, steps
         places = np.array([*sites, self.terms.base])  # so the base is at -1
         km = scenario.roads.legs(places[:, None], places[None, :])[0]
         far = 1 + 10 * km[np.isfinite(km)].max() * len(places)
@@ -35,7 +43,10 @@ class Drops:
         # Even where km are free, nobody drives a detour.
         km_cost = self.terms.km_cost or (self.terms.trip_cost or 1) / far
         self.legs, self.broken_price = (km * km_cost).tolist(), 10 * (far * km_cost + self.terms.trip_cost)
-        self.breaches = cache(self._breaches)
+        self.room = scenario.capacity[self.terms.vehicle] * (1 + ROUNDING)
+        limits = (self.terms.max_stops, self.terms.max_km, self.terms.max_minutes, *scenario.closes[places])
+        self.is_limited = min(limits) < math.inf or bool((km == far).any())
+        self.breaches, self.load = cache(self._breaches), cache(self._load)
 
     def as_one_round(self) -> Round:
         """In an order that keeps the opening hours, if one is found."""
@@ -61,7 +72,54 @@ class Drops:
             if head and tail and head != tail and self._fits(head + tail) and self._pays([head, tail], [head + tail]):
                 del ends[one], starts[other]
                 starts[head[0]] = ends[tail[-1]] = head + tail
-        return self._improved(list(starts.values()))
+        return self._improved(self._annealed(self._improved(list(starts.values()))))
+
+    def _annealed(self, rounds: list[Round]) -> list[Round]:
+        dice, best = random.Random(0), rounds
+        cost = least = self._total(rounds)
+        a_leg = sum(self._price(each) - self.terms.trip_cost for each in rounds) / (len(self.sites) + len(rounds))
+        for step in range(self.steps if len(self.sites) > 2 else 0):
+            trial, removed = self._ruined(rounds, dice)
+            for drop in removed:
+                self._insert(trial, drop)
+            allowed = -HEAT * a_leg * (1 - step / self.steps) * math.log(1 - dice.random())
+            if (total := self._total(trial)) < cost + allowed:
+                rounds, cost = trial, total
+                best, least = (rounds, cost) if cost < least else (best, least)
+        return best
+
+    def _ruined(self, rounds: list[Round], dice: random.Random) -> tuple[list[Round], list[int]]:
+        """Without a stretch of each of a few rounds near one drop; and the drops that were taken out, shuffled."""
+        kept, removed, wanted = list(rounds), list[int](), dice.randint(2, MOST_RUINED)
+        round_of = {drop: at for at, stops in enumerate(rounds) for drop in stops}
+        for drop in dice.choice(self.near):
+            stops = rounds[at := round_of[drop]]
+            if len(removed) < wanted and kept[at] is stops:
+                length = dice.randint(1, min(len(stops), LONGEST_STRETCH))
+                start = min(max(0, stops.index(drop) - dice.randrange(length)), len(stops) - length)
+                removed += stops[start : start + length]
+                kept[at] = stops[:start] + stops[start + length :]
+        dice.shuffle(removed)
+        return [stops for stops in kept if stops], removed
+
+    def _insert(self, rounds: list[Round], drop: int) -> None:
+        legs, room = self.legs, (self.room - self.sizes[drop]).tolist()
+        places = [
+            (legs[before][drop] + legs[drop][after] - legs[before][after], at, place)
+            for at, stops in enumerate(rounds)
+            if all(map(le, self.load(stops), room))
+            for place, (before, after) in enumerate(pairwise((-1, *stops, -1)))
+        ]
+        alone = self._price((drop,)) + self.broken_price * (len(rounds) >= self.terms.max_trips)
+        for price, at, place in nsmallest(MOST_TIMETABLES, places):
+            if price < alone and not self.breaches(longer := (*rounds[at][:place], drop, *rounds[at][place:])):
+                rounds[at] = longer
+                return
+        rounds.append((drop,))
+
+    def _total(self, rounds: list[Round]) -> float:
+        broken = sum(map(self.breaches, rounds)) + max(0, len(rounds) - self.terms.max_trips)
+        return sum(map(self._price, rounds)) + self.broken_price * broken
 
     def _improved(self, rounds: list[Round]) -> list[Round]:
         round_of, improving = {drop: stops for stops in rounds for drop in stops}, True
@@ -90,11 +148,15 @@ class Drops:
         return self.terms.trip_cost + sum([legs[a][b] for a, b in pairwise((-1, *stops, -1))]) if stops else 0.0
 
     def _fits(self, stops: Round) -> bool:
-        room = self.scenario.capacity[self.terms.vehicle] * (1 + ROUNDING)
-        return bool((self.sizes[list(stops)].sum(axis=0) <= room).all())
+        return all(map(le, self.load(stops), self.room))
+
+    def _load(self, stops: Round) -> list[float]:
+        return self.sizes[list(stops)].sum(axis=0).tolist()
 
     def _breaches(self, stops: Round) -> int:
         """Counted once for each drop, so that one that cannot be served in time is not put with others."""
+        if not self.is_limited:
+            return 0
         route = round_route(self.scenario, self.row, [self.sites[drop] for drop in stops])
         return len(timetable(self.scenario, route).breaches) * len(stops)
 

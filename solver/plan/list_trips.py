@@ -15,13 +15,15 @@ from solver.plan.made import route_for
 from solver.plan.order_list import ORDER_LIST, Delivery, Trip, listed_trips
 from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
 from solver.plan.reading import Skipped
-from solver.plan.records import merged
+from solver.plan.records import group, merged
 from solver.plan.routes import Routes, capacities
 from solver.plan.service import left_short
 from solver.scenario.names import name_key, quoted
 from solver.scenario.pricing import quote
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Flags, Floats, RouteKind, Scenario, Service
+
+STEPS_A_DROP, MOST_STEPS = 30, 3000  # of the search for rounds that the list does not give: a few seconds in all
 
 
 class FromList(NamedTuple):
@@ -70,7 +72,7 @@ class _Maker:
         self.routes: list[Service] = []
         self.sent: list[tuple[int, int, int]] = []
         self.loads: list[tuple[float, ...]] = []
-        self.made_up = 0
+        self.made_up, self.orders = 0, max(1, len(group(scenario.orders["retailer"], scenario.orders["due"])[0]))
 
     def by_carrier(self, trip: Trip, deliveries: list[Delivery]) -> None:
         for retailer, goods in _grouped(deliveries, lambda each: each.retailer).items():
@@ -186,7 +188,8 @@ class _Maker:
 
     def _drops(self, trip: Trip, base: int, drops: dict[int, list[Delivery]]) -> Drops:
         sizes = np.array([self._size(goods) for goods in drops.values()])
-        return Drops(self.scenario, self.scenario.round_of[base, trip.vehicle], list(drops), sizes)
+        steps = round(len(drops) * min(STEPS_A_DROP, MOST_STEPS / self.orders))
+        return Drops(self.scenario, self.scenario.round_of[base, trip.vehicle], list(drops), sizes, steps)
 
     def _loads(self, route: Service, goods: list[Delivery]) -> list[list[Delivery]]:
         """On as few trips as hold them."""

@@ -80,6 +80,19 @@ def test_rounds_are_made_where_the_list_gives_none():
     assert costed(BY_VAN, van={"Volume capacity": 3}).faults == []
 
 
+def test_guessed_rounds_part_two_neighbours_where_that_keeps_to_max_trips():
+    places = {"A": (0.1, 6), "B": (-0.1, 6), "C": (2, 4), "D": (2.01, 4)}
+    tables = hand_tables(
+        routes=[],
+        sites=[row(site="Plant", latitude=50, longitude=0)]
+        + [row(site=name, latitude=50, longitude=east) for name, (east, _) in places.items()],
+        rounds=[row(base="Plant", vehicle="Truck", cost_per_km=1, max_trips=2)],
+        demand=[order(units, 1, name) | {"Order": name} for name, (_, units) in places.items()],
+    )
+    found = costed(listing(*((name, 1, "Truck") for name in places)), tables)
+    assert (len(found.plan.routes), found.faults) == (2, [])
+
+
 def test_the_stops_of_a_known_trip_are_put_in_an_order_that_keeps_the_hours():
     hours = {"C": {"Closes": time(7)}, "A": {"Opens": time(13)}}
     found = costed(BY_VAN.assign(Vehicle="Van 2"), sites=hours)
