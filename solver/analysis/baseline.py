@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from solver.analysis.dearest import dearest_trip
-from solver.analysis.jobs import Report, Searched, Stop, Stopped, search_options
+from solver.analysis.jobs import Report, Searched, Stop, Stopped, report_search, search_options
 from solver.analysis.pricing import check_plan
 from solver.analysis.savings import FOUND, as_lines, few_changes, main_changes, side_by_side
 from solver.analysis.territories import nearest_depots, within_territories
@@ -22,13 +22,12 @@ from solver.plan.costing import recosted
 from solver.plan.flows import ends
 from solver.plan.plan import Plan
 from solver.plan.service import orders_of_lines, served
-from solver.scenario.scenario import Flags, Scenario
+from solver.scenario.scenario import Flags, Ints, Scenario
 from solver.scenario.tolerances import DUST
 from solver.search.options import DEFAULT_SECONDS, NoPlanFound, Options, Progress, SolverCrashed
 from solver.search.solve import solve
 
 BASELINE = "Baseline"
-MEANING = "each order on its due day from its nearest depot"
 SECONDS = DEFAULT_SECONDS  # as a plan has by default: a baseline that is searched for less flatters the plan
 TRIAL = 0.3  # of the time: a search that has not served every order by then gives way to one with more depots
 TRIPS_A_DAY_OFF = 10
@@ -42,6 +41,7 @@ class Baseline:
     depots: Flags  # [site, site below first_retailer]: the nearest
     seconds: float  # of search that it has had
     iterations: int | None = None
+    from_any_depot: bool = False  # no baseline was found that keeps to the nearest ones
 
     @property
     def saving(self) -> float:
@@ -53,38 +53,47 @@ class Baseline:
 
     @property
     def comparison(self) -> str:
+        meaning = f"each order on its due day from {'any' if self.from_any_depot else 'its nearest'} depot"
+        if not self.saving and (bent := len(np.union1d(*self._exceptions))):
+            return (
+                f"There is no saving to show. The baseline makes an exception for {counted(bent, 'order')}, "
+                "and then costs the same as the plan."
+            )
         if not self.saving:
-            return f"The plan costs the same as {MEANING}."
+            return f"The plan costs the same as {meaning}."
         amount = f"{money(self.scenario, abs(self.saving))} ({abs(self.share):.1%})"
         if self.saving < 0:
-            return f"The plan costs {amount} more than {MEANING}. Search further."
-        return f"The plan costs {amount} less than {MEANING}."
+            return f"The plan costs {amount} more than {meaning}. Search further."
+        return f"The plan costs {amount} less than {meaning}."
+
+    @cached_property
+    def _exceptions(self) -> tuple[Ints, Ints]:
+        """The orders that come on another day, and those that come from further away."""
+        scenario, plan, (_, order) = self.scenario, self.plan, orders_of_lines(self.scenario)
+        where = ends(plan.routes, plan.shipments)
+        goods, line, _ = served(scenario, plan.routes, plan.shipments, plan.unmet)
+        off_day = where.arrives[goods] != np.maximum(scenario.order_lines["due"][line], 1)
+        elsewhere = ~self.depots[where.destination[goods], where.origin[goods]]
+        return np.unique(order[line[off_day]]), np.unique(order[line[elsewhere]])
 
     @cached_property
     def notes(self) -> list[str]:
         """What the baseline had, and where it could not keep to its own rule."""
-        scenario, plan, (_, order) = self.scenario, self.plan, orders_of_lines(self.scenario)
-        where, (goods, line, _) = (
-            ends(plan.routes, plan.shipments),
-            served(scenario, plan.routes, plan.shipments, plan.unmet),
-        )
-        off_day = where.arrives[goods] != np.maximum(scenario.order_lines["due"][line], 1)
-        elsewhere = ~self.depots[where.destination[goods], where.origin[goods]]
+        scenario, plan, (off_day, elsewhere) = self.scenario, self.plan, self._exceptions
         effort = f"{self.iterations:,} moves" if self.iterations else counted(max(1, round(self.seconds)), "second")
         notes = [
             f"The baseline's trips were chosen by the same search, in {effort}. "
             "If the plan had more, part of the saving may be due to that."
         ]
-        if count := len(np.unique(order[line[off_day]])):
+        if len(off_day):
             notes.append(
-                f"It brings {counted(count, 'order')} on another day, wholly or in part, where the due day is closed "
-                "or locked out, or vehicles or goods are lacking then."
+                f"It brings {counted(len(off_day), 'order')} on another day, wholly or in part, where the due day is "
+                "closed or locked out, or vehicles or goods are lacking then."
             )
-        if count := len(np.unique(order[line[elsewhere]])):
-            notes.append(
-                f"It sends {counted(count, 'order')} from further away, wholly or in part, where the nearest depot "
-                "lacks the goods, the vehicles or the carrier."
-            )
+        if len(elsewhere):
+            why = "where the nearest depot lacks the goods, the vehicles or the carrier"
+            why = "since no plan from the nearest depots was found in the time" if self.from_any_depot else why
+            notes.append(f"It sends {counted(len(elsewhere), 'order')} from further away, wholly or in part, {why}.")
         if self.depots[scenario.first_retailer :].sum(axis=1).max(initial=0) > 1:
             notes.append("Some retailers have several depots, since no single one is nearest for all their orders.")
         short, rival_short = (each.unmet["quantity"].sum() for each in (plan, self.rival))
@@ -140,12 +149,12 @@ def find_baseline(
     if found and len(found.unmet):
         depots[found.unmet["retailer"]] = True
         found = search.run(_on_due_days(within_territories(scenario, depots)), found)
-    if found is None or audit(scenario, recosted(scenario, found)):
+    if from_any_depot := found is None or bool(audit(scenario, recosted(scenario, found))):
         found = search.run(_on_due_days(scenario), plan, is_last=True)
     if found is None:
         raise NoPlanFound("The time ran out before the baseline had been searched for. Allow more time.")
     had = search.seconds + (earlier.seconds if earlier else 0)
-    return Baseline(scenario, recosted(scenario, found), plan, nearest, had, iterations)
+    return Baseline(scenario, recosted(scenario, found), plan, nearest, had, iterations, from_any_depot)
 
 
 class _Search:
@@ -167,9 +176,7 @@ class _Search:
             if state.plan:
                 failing = until_served and len(state.plan.unmet) > 0
             self.seconds = before + state.elapsed
-            if self._progress:
-                text = "Preparing the search" if state.compiling else "Planning the baseline"
-                self._progress(min(1.0, self.seconds / limit), text)
+            report_search(self._progress, "Planning the baseline", limit, replace(state, elapsed=self.seconds))
 
         def is_over() -> bool:
             has_had_its_turn = self.seconds - before > TRIAL * limit
@@ -195,9 +202,8 @@ def _on_due_days(scenario: Scenario, all_optional: bool = False) -> Scenario:
     np.minimum.at(smallest, (orders["retailer"], orders["product"]), orders["quantity"])
     a_load = np.divide(scenario.capacity[:, None], np.maximum(scenario.size, 1e-30)).min(axis=2)
     units = np.minimum(smallest, np.where(a_load > 0, a_load, np.inf).min(axis=0)) / TRIPS_A_DAY_OFF
-    a_day = trip / (np.maximum(units, 1) if scenario.whole_units else units) + scenario.price.max(
-        axis=(0, 2), initial=0
-    )
+    a_day = trip / (np.maximum(units, 1) if scenario.whole_units else units)
+    a_day += scenario.price.max(axis=(0, 2), initial=0)
     a_day += scenario.holding_cost.max(axis=0, initial=0) * scenario.periods
     early, late = scenario.early_penalty + a_day, scenario.late_penalty + 1.5 * a_day
     at, (first, last) = (orders["retailer"], orders["product"]), scenario.order_periods

@@ -1,14 +1,14 @@
 """Which limits are worth raising? Those that the plan comes close to, ranked by what a little more would save."""
 
 import math
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import Unpack
 
 import pandas as pd
 
 from solver.analysis.book import CheckedBook
 from solver.analysis.changes import Change, Obstacle
-from solver.analysis.jobs import Jobs, Report, Stop
+from solver.analysis.jobs import Jobs, Running
 from solver.analysis.limits import TRIP_LIMITS, Limit, list_limits, peak, plan_usage, raised
 from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
 from solver.analysis.round_limits import Raised, limits_of_rounds
@@ -17,6 +17,7 @@ from solver.plan.plan import Plan
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
+from solver.scenario.tolerances import ROUNDING
 
 SECONDS = 30.0
 MOST_LIMITS = 24
@@ -76,14 +77,10 @@ def price_limits(
     *,
     most: int = MOST_LIMITS,
     seconds: float = SECONDS,
-    seed: int = 0,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: Report | None = None,
-    stop: Stop | None = None,
+    **running: Unpack[Running],
 ) -> LimitPrices:
     """Each limit is raised alone, by a tenth and by at least one unit or trip."""
-    jobs = Jobs(seconds, progress, stop, workers, executor)
+    jobs = Jobs(seconds, **running)
     book = CheckedBook(tables)
     scenario = book.scenario
     check_plan(scenario, plan)
@@ -106,7 +103,7 @@ def price_limits(
     of_rounds = list(limits_of_rounds(book, plan))
     tried = sorted([*map(higher, limits[:most]), *of_rounds], key=lambda each: -each.pressure)[:most]
     with jobs:
-        prices = find_prices(jobs, "Trying higher limits", scenario, plan, [each.question for each in tried], seed)
+        prices = find_prices(jobs, "Trying higher limits", scenario, plan, [each.question for each in tried])
     found = []
     for each, price in zip(tried, prices, strict=True):
         problem = replace(each.change.blames.problem(tables, each.change.text), is_error=False)
@@ -117,14 +114,8 @@ def price_limits(
 
 def _step(limit: Limit, a_load: float) -> float:
     """A tenth of nothing is nothing, so a limit of 0 gets room for an average load."""
-    return max(
-        1,
-        math.ceil(
-            STEP * limit.value - 1e-9
-            if limit.value or limit.obstacle in (*TRIP_LIMITS, Obstacle.DELIVERIES)
-            else a_load
-        ),
-    )
+    counts_trips = limit.obstacle in (*TRIP_LIMITS, Obstacle.DELIVERIES)
+    return max(1, math.ceil(STEP * limit.value * (1 - ROUNDING) if limit.value or counts_trips else a_load))
 
 
 def _is_at_retailer(scenario: Scenario, limit: Limit) -> bool:

@@ -3,16 +3,15 @@
 import math
 import time
 from collections.abc import Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial, reduce
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.differences import dispatch_changes
-from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped
+from solver.analysis.jobs import Jobs, Running, Searched, Stopped, search_options
 from solver.analysis.replanning import plan_near
 from solver.analysis.watch import Watch
 from solver.analysis.words import figure, money
@@ -122,20 +121,15 @@ def what_if(
     plan: Mapping[str, pd.DataFrame] | None = None,
     *,
     seconds: float = SECONDS,
-    seed: int = 0,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: Report | None = None,
-    stop: Stop | None = None,
+    **running: Unpack[Running],
 ) -> Comparison:
     """Each side gets `seconds` on one core, and starts from the same plan, given as its sheets or found first."""
     if not variants or {BASE, "Item"} & set(variants):
         raise refusal(f'Give at least one variant, and call none of them "{BASE}" or "Item".')
-    if not 0 < seconds < math.inf or seed < 0:
-        raise refusal("The time limit must be a number of seconds above 0, and the seed cannot be negative.")
+    jobs, done = Jobs(math.inf, **running), 0.0
+    options = search_options(seconds=seconds, seed=jobs.seed, workers=1, punctual=True)
     sides = [Side(name, each, build(each)[0], None) for name, each in {BASE: tables, **variants}.items()]
-    options, done = Options(seconds, seed=seed, workers=1, punctual=True), 0.0
-    with Jobs(math.inf, progress, stop, workers, executor) as jobs:
+    with jobs:
         if plan is None:
             done = 1 / (1 + math.ceil(len(sides) / jobs.workers))
             call = partial(_plan, sides[0], None, options)

@@ -6,10 +6,14 @@ from solver.scenario.scenario import Scenario
 
 
 def dearest_trip(scenario: Scenario) -> float:
-    """The most that a listed trip, a round to one retailer or a full consignment costs."""
-    prices = [float((scenario.trip_cost + scenario.unit_cost)[scenario.runs].max(initial=0))]
+    """The most that one unit costs with a listed trip, a round or a full consignment to itself."""
+    volume, weight = scenario.size.max(axis=0, initial=0)[:2]
+    listed = scenario.trip_cost + scenario.unit_cost + scenario.volume_cost * volume + scenario.weight_cost * weight
+    prices = [listed[scenario.runs].max(initial=0)]
     for terms in scenario.rounds:
-        km = scenario.roads.legs(terms.base, np.array(scenario.retailers))[0]
-        prices.append(terms.price(2 * float(km[np.isfinite(km)].max(initial=0)), 1))
-    prices += [float(np.maximum(each.minimum, each.price + each.rate * each.up_to).max()) for each in scenario.tariffs]
-    return max(prices)
+        km = scenario.roads.legs(terms.base, scenario.retailers)[0]
+        prices.append(terms.price(2 * km[np.isfinite(km)].max(initial=0), 1))
+    surcharge = max((carrier.surcharge for carrier in scenario.carriers.values()), default=0)
+    for each in scenario.tariffs:
+        prices.append((1 + surcharge) * np.maximum(each.minimum, each.price + each.rate * each.up_to).max())
+    return float(max(prices) + scenario.handling_cost.max(initial=0) * volume)

@@ -12,8 +12,9 @@ import numpy as np
 from solver.analysis.book import BookEdit, CheckedBook
 from solver.analysis.changes import Change, Obstacle, Place, apply_changes
 from solver.analysis.checks import cheap_checks
+from solver.analysis.dearest import dearest_trip
 from solver.analysis.jobs import Jobs, Report, Stop, Stopped
-from solver.analysis.limits import TRIP_LIMITS, list_limits
+from solver.analysis.limits import Limit, list_limits
 from solver.analysis.remedies import (
     EVERY_OBSTACLE,
     Remedy,
@@ -28,6 +29,7 @@ from solver.analysis.words import bullets, counted, figure, when
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tables import Tables
+from solver.scenario.tolerances import DUST
 from solver.search.options import NoPlanExists
 
 if TYPE_CHECKING:
@@ -127,7 +129,8 @@ def diagnose(
     on_proof: Callable[[], None] | None = None,
 ) -> Diagnosis:
     """`patience` limits the wait for further remedies. `on_proof` is called once it is proven that there is no plan."""
-    jobs, book = Jobs(seconds, progress, stop, workers, executor), CheckedBook(tables, scenario)
+    jobs = Jobs(seconds, workers=workers, executor=executor, progress=progress, stop=stop)
+    book = CheckedBook(tables, scenario)
     cut_off, shortfalls = cheap_checks(book.scenario)
     proven = bool(len(cut_off) or shortfalls)
     sent = replace(book.scenario)  # a copy has no cached arrays to send
@@ -179,13 +182,12 @@ def _first_steps(book: CheckedBook, cut_off: int, shortfalls: list[Shortfall]) -
     trips = next((each for each in shortfalls if each.scale), None)
     if trips is None or (cleared and cleared[1]):
         return cleared[1] if cleared else []
-    limits = (limit for limit in list_limits(book) if limit.obstacle in TRIP_LIMITS and limit.value)
-    column = trips.table, trips.column
-    return [
-        each.raise_to(book, math.ceil(each.value * trips.scale / USUAL_FILL))
-        for each in limits
-        if each.place[::2] == column
-    ]
+    limits = (limit for limit in _limits_on_trips(book, trips) if limit.value)
+    return [each.raise_to(book, math.ceil(each.value * trips.scale / USUAL_FILL)) for each in limits]
+
+
+def _limits_on_trips(book: CheckedBook, shortfall: Shortfall) -> list[Limit]:
+    return [limit for limit in list_limits(book) if (limit.obstacle, limit.owner) in shortfall.limits]
 
 
 def _other_remedies(jobs: Jobs, tables: Tables, known: list[Remedy]) -> list[Remedy]:
@@ -214,7 +216,7 @@ def _unserved_orders(book: CheckedBook, quantities: Floats) -> Iterator[Problem]
     found = []
     for line in reversed(range(len(scenario.order_lines)) if left else ()):
         retailer, product, due, quantity, covered, row = scenario.order_lines[line].tolist()
-        if (short := min(left.get((retailer, product, due), 0), quantity - covered)) > 1e-6:
+        if (short := min(left.get((retailer, product, due), 0), quantity - covered)) > DUST:
             left[retailer, product, due] -= short
             label = scenario.order_labels[line]
             text = (
@@ -229,9 +231,8 @@ def _place(book: CheckedBook, shortfall: Shortfall) -> Place:
     _, table, column, site, product, period, *_ = shortfall
     if shortfall.row is not None:
         return Place(table, shortfall.row, column)
-    if table == "Vehicles":
-        limited = np.flatnonzero(np.isfinite(book.scenario.fleet)).tolist()
-        return Place(table, book.row(table, limited[0]), column) if limited else Place("Routes", None, "Max trips")
+    if shortfall.limits:
+        return next((limit.place for limit in _limits_on_trips(book, shortfall)), Place(table, None, column))
     if site is None:
         rows = (book.ruling_row(table, column, factory, product or 0, period) for factory in book.scenario.factories)
         return Place(table, next((row for row in rows if row is not None), None), column)
@@ -252,21 +253,6 @@ def allow_unmet(book: CheckedBook) -> Tables:
         waiting = max(
             each.max(initial=0) for each in (scenario.holding_cost, scenario.early_penalty, scenario.late_penalty)
         )
-        carriage = _dearest_carriage(scenario)
-        dearest = 3 * carriage + scenario.price.max(initial=0) + (waiting + outside) * scenario.periods
+        dearest = 3 * dearest_trip(scenario) + scenario.price.max(initial=0) + (waiting + outside) * scenario.periods
         draft.put_setting("Unmet penalty", min(10 ** math.ceil(math.log10(dearest + 2)), 10**12))
     return draft.finish()
-
-
-def _dearest_carriage(scenario: Scenario) -> float:
-    """Of one unit that has a trip to itself."""
-    volume, weight = scenario.size.max(axis=0)[:2]
-    by_size = scenario.volume_cost * volume + scenario.weight_cost * weight
-    prices = [(scenario.trip_cost + scenario.unit_cost + by_size).max(initial=0)]
-    for terms in scenario.rounds:
-        km = scenario.roads.legs(terms.base, scenario.retailers)[0]
-        prices.append(terms.price(2 * km[np.isfinite(km)].max(initial=0), 1))
-    surcharge = max((carrier.surcharge for carrier in scenario.carriers.values()), default=0)
-    for each in scenario.tariffs:
-        prices.append((1 + surcharge) * np.maximum(each.minimum, each.price + each.rate * each.up_to).max())
-    return float(max(prices) + scenario.handling_cost.max(initial=0) * volume)

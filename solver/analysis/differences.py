@@ -18,6 +18,7 @@ from solver.plan.routes import Routes
 from solver.plan.sheets import REQUIRED_COLUMNS, plan_sheets
 from solver.scenario.names import name_key, split_stops, text_of
 from solver.scenario.scenario import RouteKind, Scenario
+from solver.scenario.tolerances import DUST
 
 Sheets: TypeAlias = Mapping[str, pd.DataFrame]
 Key: TypeAlias = tuple[int, str, str, tuple[str, ...]]  # period, a listed route's name, vehicle, a made one's stops
@@ -52,7 +53,7 @@ def dispatch_changes(before: Sheets, scenario: Scenario, plan: Plan) -> tuple[pd
         elif was.trips != now.trips:
             more = "more trips" if now.trips > was.trips else "fewer trips"
             change = "added" if not was.trips else "dropped" if not now.trips else more
-        elif any(abs(was.goods[each] - now.goods[each]) > 1e-6 for each in was.goods.keys() | now.goods.keys()):
+        elif any(abs(was.goods[each] - now.goods[each]) > DUST for each in was.goods.keys() | now.goods.keys()):
             change = OTHER_LOAD
         else:
             continue
@@ -169,7 +170,7 @@ def difference_in_words(scenario: Scenario, before: Plan, after: Plan) -> str:
         parts[2:] = [f"{counted(len(parts) - 2, 'other dispatch', 'other dispatches')} changed"]
     if abs(km) >= 0.5:
         parts.append(f"{abs(km):,.0f} km {'more' if km > 0 else 'less'} on rounds")
-    if abs(unmet := after.unmet["quantity"].sum() - before.unmet["quantity"].sum()) > 1e-6:
+    if abs(unmet := after.unmet["quantity"].sum() - before.unmet["quantity"].sum()) > DUST:
         parts.append(f"{figure(abs(unmet))} {'more' if unmet > 0 else 'fewer'} unmet")
     if parts:
         return listed(parts, 5)

@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypedDict, TypeVar
 
 from solver.analysis.book import refusal
 from solver.analysis.pool import Pool
@@ -20,6 +20,7 @@ Stop: TypeAlias = Callable[[], bool]
 Result = TypeVar("Result")
 
 POLL_SECONDS = 0.05
+PREPARING = "Preparing the search"
 
 
 class Stopped(Exception):
@@ -29,21 +30,32 @@ class Stopped(Exception):
         return "Stopped before there was a result."
 
 
+class Running(TypedDict, total=False):
+    """The keywords that an analysis hands on to its Jobs."""
+
+    seed: int
+    workers: int | None
+    executor: Executor | None
+    progress: Report | None
+    stop: Stop | None
+
+
 class Jobs:
     """`progress` and `stop` are called in the caller's thread. An executor that is given is left running."""
 
     def __init__(
         self,
-        seconds: float = math.inf,
-        progress: Report | None = None,
-        stop: Stop | None = None,
+        seconds: float,
+        *,
+        seed: int = 0,
         workers: int | None = None,
         executor: Executor | None = None,
+        progress: Report | None = None,
+        stop: Stop | None = None,
     ) -> None:
         if not seconds > 0:
             raise refusal("The time limit must be a number of seconds above 0.")
-        if workers is not None and not 1 <= workers <= 256:
-            raise refusal("The number of workers must be between 1 and 256.")
+        self.seed = search_options(seed=seed, workers=workers).seed  # which refuses either if it cannot be used
         self._pool = Pool(workers)
         self._executor = executor or self._pool
         self._progress, self._stop = progress, stop
@@ -100,9 +112,9 @@ class Jobs:
 
     def compile_search(self) -> None:
         """The clock stands only while the search is compiled, which happens once on a computer."""
-        if self.run("Preparing the search", [_is_compiled], (0, 0))[0] is False:
+        if self.run(PREPARING, [_is_compiled], (0, 0))[0] is False:
             began = self.elapsed()
-            self._wait_for(self.start(compile_search), "Preparing the search", math.inf)
+            self._wait_for(self.start(compile_search), PREPARING, math.inf)
             self._started += self.elapsed() - began
 
     def _wait_for(self, future: Future[None], text: str, seconds: float) -> None:
@@ -135,6 +147,11 @@ class Searched:
         if not self.backs(plan):
             raise NoPlanFound("The time ran out before the search had begun. Allow more time.")
         return plan
+
+
+def report_search(progress: Report | None, text: str, seconds: float, state: Progress) -> None:
+    if progress:
+        progress(min(1.0, state.elapsed / seconds), PREPARING if state.compiling else text)
 
 
 def load_solver() -> None:

@@ -1,15 +1,16 @@
 """Prices a plan that somebody else made, lists the rules that it breaks, and sets it beside the product's."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.feeding import fed
-from solver.analysis.jobs import Report, Stop, search_options
+from solver.analysis.jobs import Report, Stop, report_search, search_options
 from solver.analysis.savings import FOUND, GIVEN, as_lines, few_changes, main_changes, side_by_side
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money
@@ -23,7 +24,7 @@ from solver.scenario.digits import amount_text
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
-from solver.search.options import NoPlanFound, Options, Progress
+from solver.search.options import NoPlanFound, Options
 from solver.search.solve import solve
 
 SECONDS = 30.0
@@ -141,11 +142,7 @@ def against_search(
 ) -> Costed:
     """Beside the best plan that a search finds from it."""
     options = search_options(seconds=seconds, seed=seed, workers=workers)
-
-    def report(state: Progress) -> None:
-        if progress:
-            progress(min(1.0, state.elapsed / seconds), "Preparing the search" if state.compiling else "Searching")
-
+    report = partial(report_search, progress, "Searching", seconds)
     with Watch(tables, costed.scenario, options, report, stop) as watch:
         rival = solve(costed.scenario, options, start=costed.start, progress=watch.progress, stop=watch.stop)
     return replace(costed, rival=rival)
@@ -166,10 +163,7 @@ def _needs_stock(scenario: Scenario, plan: Plan) -> bool:
 def _with_stock(
     tables: Tables, scenario: Scenario, plan: Plan, progress: Report | None, stop: Stop | None
 ) -> tuple[Plan, str]:
-    def report(state: Progress) -> None:
-        if progress:
-            progress(0, "Preparing the search" if state.compiling else "Planning how to fill the warehouses")
-
+    report = partial(report_search, progress, "Planning how to fill the warehouses", math.inf)
     unsaid = "The list does not say how the warehouses are filled"
     try:
         whole = fed(tables, scenario, plan, lambda upstream: solve(upstream, FEEDING, progress=report, stop=stop))

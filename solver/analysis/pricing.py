@@ -95,7 +95,6 @@ def find_prices(
     scenario: Scenario,
     plan: Plan,
     questions: Sequence[Question],
-    seed: int = 0,
     share: tuple[float, float] = (0, 1),
 ) -> list[Price]:
     """One for each question, in the time that the jobs have left."""
@@ -121,7 +120,8 @@ def find_prices(
         seconds = jobs.seconds_left() * jobs.workers / (PLANNED_ROUNDS * max(len(pairs), jobs.workers))
         moves = int(np.clip((seconds - 5 * overhead) / (4 * a_move), FEWEST_MOVES, MOST_MOVES))
         turns = [(turn, at) for turn in range(MOST_ROUNDS) for at in pairs]
-        calls = [partial(local_pair, scenario, plan, questions[at], moves, seed + turn, keep) for turn, at in turns]
+        search = partial(local_pair, scenario, plan)
+        calls = [partial(search, questions[at], moves, jobs.seed + turn, keep) for turn, at in turns]
         results = jobs.run(text, calls, share, jobs.seconds_left() / math.ceil(len(calls) / jobs.workers))
         for (_, at), pair in zip(turns, results, strict=True):
             pairs[at] += [pair] if pair else []

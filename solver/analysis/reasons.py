@@ -1,10 +1,10 @@
 """Why is this order early, late or unmet? Either a limit forces it, or it saves money."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from solver.analysis.book import CheckedBook, refusal
 from solver.analysis.changes import Obstacle, Place
 from solver.analysis.checks import Pin, reach, stranded
 from solver.analysis.diagnosis import Fix, as_fix
-from solver.analysis.jobs import Jobs, Report, Stop
+from solver.analysis.jobs import Jobs, Running
 from solver.analysis.limits import TRIP_LIMITS
 from solver.analysis.pricing import Price, Question, check_plan, find_prices
 from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, find_remedy
@@ -78,14 +78,10 @@ def explain_orders(
     *,
     most: int = MOST_ORDERS,
     seconds: float = SECONDS,
-    seed: int = 0,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: Report | None = None,
-    stop: Stop | None = None,
+    **running: Unpack[Running],
 ) -> Reasons:
     """Of the given order lines, or of all, the `most` that fare worst. Given lines that are on time are said to be."""
-    jobs = Jobs(SHARE_FOR_PRICES * seconds, progress, stop, workers, executor)
+    jobs = Jobs(SHARE_FOR_PRICES * seconds, **running)
     book = CheckedBook(tables)
     scenario = book.scenario
     check_plan(scenario, plan)
@@ -107,7 +103,7 @@ def explain_orders(
     plain, searched = replace(scenario), [pin for pin in pins if pin not in prices]
     questions = [Question(plain, False, (int(scenario.orders["retailer"][pin.order]),), pin) for pin in searched]
     with jobs:
-        found = find_prices(jobs, "Trying each order on time", scenario, plan, questions, seed, (0, SHARE_FOR_PRICES))
+        found = find_prices(jobs, "Trying each order on time", scenario, plan, questions, (0, SHARE_FOR_PRICES))
         prices |= dict(zip(searched, found, strict=True))
         jobs.seconds = seconds
         blocked = [pin for pin in pins if prices[pin].amount is None]

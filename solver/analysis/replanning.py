@@ -10,7 +10,7 @@ import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.differences import OTHER_LOAD, OTHER_STOPS, dispatch_changes, named_as_before
-from solver.analysis.jobs import Report, Searched, Stop, search_options, seconds_left
+from solver.analysis.jobs import Report, Searched, Stop, report_search, search_options, seconds_left
 from solver.analysis.moved_orders import delivery_changes, in_words
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money, when
@@ -92,8 +92,7 @@ def replan(
 
     def report(state: Progress) -> None:
         searched(state)
-        if progress:
-            progress(min(1.0, state.elapsed / seconds), "Preparing the search" if state.compiling else "Replanning")
+        report_search(progress, "Replanning", seconds, state)
 
     if not 0 <= keep <= 10:
         raise refusal(f"The surcharge on new dispatches must be between 0 and 10, not {keep}. For 5%, give 0.05.")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.analysis.changes import Obstacle
 from solver.analysis.words import counted, figure, period_name, when
 from solver.plan.records import group, tally
 from solver.plan.routes import capacities, routes_of
@@ -27,6 +28,7 @@ class Shortfall(NamedTuple):
     need: float = 0  # the least that the cell must hold, where that is known
     whole: bool = False  # it comes of Whole orders
     scale: float = 0  # for trips: how many times as many are needed at the least, in the busiest stretch
+    limits: frozenset[tuple[Obstacle, tuple[int, ...]]] = frozenset()  # for trips: those in the way, with their owners
 
 
 def find_shortfalls(scenario: Scenario, unloaded: Flags, own_stock: Floats) -> list[Shortfall]:
@@ -199,8 +201,8 @@ def _short_trips(
             f"The orders that must arrive {when(scenario, end) if start == end else stretch} need at least "
             f"{need:,} trips, but only {figure(have)} may be sent."
         )
-        table, column, row = _trip_limit(scenario, used)
-        yield Shortfall(text, table, column, None, None, end, row, scale=scale)
+        limits = frozenset(_trip_limit(scenario, at) for at in used.tolist())
+        yield Shortfall(text, "Firm trips", "Trips", None, None, end, scale=scale, limits=limits)
 
 
 def _drops(scenario: Scenario, service: Service) -> float:
@@ -208,12 +210,14 @@ def _drops(scenario: Scenario, service: Service) -> float:
     return min(shops, scenario.rounds[service.terms].max_stops) if service.kind is RouteKind.ROUND else shops
 
 
-def _trip_limit(scenario: Scenario, used: Ints) -> tuple[str, str, int | None]:
-    """The first row of Rounds whose Max trips is in the way, if there is one."""
-    services = (scenario.services[at] for at in used.tolist())
-    rounds = (scenario.rounds[each.terms] for each in services if each.kind is RouteKind.ROUND)
-    row = next((each.row for each in rounds if each.max_trips <= scenario.fleet[each.vehicle]), None)
-    return ("Vehicles", "Trips per period", None) if row is None else ("Rounds", "Max trips", row)
+def _trip_limit(scenario: Scenario, at: int) -> tuple[Obstacle, tuple[int, ...]]:
+    """The limit that holds this service to fewest trips, and its owner."""
+    service = scenario.services[at]
+    if scenario.fleet[service.vehicle] < scenario.max_trips[at].max():
+        return Obstacle.FLEET, (service.vehicle,)
+    if service.kind is RouteKind.CARRIER:
+        return Obstacle.CONSIGNMENTS, (int(scenario.lanes["tariff"][service.terms]),)
+    return (Obstacle.ROUNDS, (service.terms,)) if service.kind is RouteKind.ROUND else (Obstacle.MAX_TRIPS, (at,))
 
 
 def _broken_locks(scenario: Scenario, unloaded: Flags) -> Iterator[Shortfall]:

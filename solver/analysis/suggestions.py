@@ -3,16 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
 from solver.analysis.book import CheckedBook, refusal
-from solver.analysis.jobs import Jobs, Report, Searched, Stop, Stopped
+from solver.analysis.jobs import Jobs, Running, Searched, Stopped
 from solver.analysis.km_tariffs import KmTariff, fit_tariffs
 from solver.analysis.new_routes import (
     NewRoute,
@@ -121,20 +120,16 @@ def suggest_routes(
     most: int = MOST_ROUTES,
     per_stop: float | None = None,
     seconds: float = SECONDS,
-    seed: int = 0,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: Report | None = None,
-    stop: Stop | None = None,
+    **running: Unpack[Running],
 ) -> Suggestions:
     """`most_drops` counts the stops after the first, and `most_km` includes the way back."""
-    jobs, book = Jobs(seconds, progress, stop, workers, executor), CheckedBook(tables)
+    jobs, book = Jobs(seconds, **running), CheckedBook(tables)
     scenario = book.scenario
     check_plan(scenario, plan)
     if not 2 <= most_drops <= LIMIT_ON_DROPS:
         raise refusal(f"A suggested route can have from 2 to {LIMIT_ON_DROPS} stops after its first.")
-    if not (most_km > 0 and most > 0 and 0 <= (per_stop or 0) < math.inf and seconds < math.inf and seed >= 0):
-        raise refusal("The length, the number of routes and the time must be above 0, and no cost or seed negative.")
+    if not (most_km > 0 and most > 0 and 0 <= (per_stop or 0) < math.inf and seconds < math.inf):
+        raise refusal("The length, the number of routes and the time must be above 0, and no cost negative.")
     rates = fit_tariffs(scenario, per_stop)
     direct = direct_routes(scenario, rates)
     stops = through_warehouses(scenario, direct, rates, most_drops, most_km)
@@ -152,9 +147,9 @@ def suggest_routes(
         jobs.load()
         jobs.compile_search()
         if has_shops:
-            stops = _design(jobs, with_rounds(scenario, direct, rates, most_drops, most_km), seed) + stops
+            stops = _design(jobs, with_rounds(scenario, direct, rates, most_drops, most_km)) + stops
         routes = as_routes(book, stops, direct, rates, most_km)
-        if not routes or not (tried := _try_together(jobs, book, plan, routes, most, seed)).routes:
+        if not routes or not (tried := _try_together(jobs, book, plan, routes, most)).routes:
             return nothing
         routes, wide, without, together = tried
         only = partial(_with_only, {each.route for each in scenario.services})
@@ -162,7 +157,7 @@ def suggest_routes(
             Question(wide, True, _retailers(wide, route.stops), change=partial(only, [route.name])) for route in routes
         ]
         share = (STAGES[-1][1], 1)
-        prices = find_prices(jobs, "Pricing each route", only([], wide), without, questions, seed, share)
+        prices = find_prices(jobs, "Pricing each route", only([], wide), without, questions, share)
     trips = _trips_by_route(together)
     # Where the routes gain little, the long searches' noise can hide what a search near one route has found.
     pairs = [(without, together), *((each.without, each.changed) for each in prices if each.without and each.changed)]
@@ -191,15 +186,15 @@ class _Tried(NamedTuple):
     together: Plan
 
 
-def _design(jobs: Jobs, scenario: Scenario, seed: int) -> list[tuple[int, ...]]:
-    options = Options(_seconds_for(jobs, DESIGN), seed=seed, workers=jobs.workers)
+def _design(jobs: Jobs, scenario: Scenario) -> list[tuple[int, ...]]:
+    options = Options(_seconds_for(jobs, DESIGN), seed=jobs.seed, workers=jobs.workers)
     (rounds,) = jobs.run("Designing rounds", [partial(design_rounds, scenario, options)], DESIGN, options.time_limit)
     if rounds is None:
         raise _failure(jobs)
     return rounds
 
 
-def _try_together(jobs: Jobs, book: CheckedBook, plan: Plan, routes: list[NewRoute], most: int, seed: int) -> _Tried:
+def _try_together(jobs: Jobs, book: CheckedBook, plan: Plan, routes: list[NewRoute], most: int) -> _Tried:
     """Plans with all the routes, and then with the most used. The scenario as it is gets the same effort."""
     start = replace(plan, bound=0.0)
     tried = _Tried(routes, book.scenario, start, start)
@@ -207,7 +202,7 @@ def _try_together(jobs: Jobs, book: CheckedBook, plan: Plan, routes: list[NewRou
         wide = build(accept_routes(book.tables, routes))[0]
         start = plan_from_sheets(wide, plan_sheets(tried.wide, tried.together, details=False))
         each = _seconds_for(jobs, share) / (1 if jobs.workers > 1 else 2)
-        options = Options(each, seed=seed, workers=max(1, jobs.workers // 2))
+        options = Options(each, seed=jobs.seed, workers=max(1, jobs.workers // 2))
         calls = [partial(_search, wide, start, options), partial(_search, book.scenario, tried.without, options)]
         found, control = jobs.run("Planning with and without new routes", calls, share, each)
         if found is None or control is None:

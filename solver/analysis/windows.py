@@ -1,13 +1,13 @@
 """What is a delivery window worth? The discount that the firm could offer each retailer for one more period."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from solver.analysis.jobs import Jobs, Report, Stop
+from solver.analysis.jobs import Jobs, Running
 from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
 from solver.analysis.words import bullets, money, span
 from solver.plan.plan import Plan
@@ -87,14 +87,10 @@ def price_windows(
     retailers: list[int] | None = None,
     *,
     seconds: float = SECONDS,
-    seed: int = 0,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: Report | None = None,
-    stop: Stop | None = None,
+    **running: Unpack[Running],
 ) -> WindowPrices:
     """Each retailer's windows change alone, for all its products. The horizon stays as it is."""
-    jobs = Jobs(seconds, progress, stop, workers, executor)
+    jobs = Jobs(seconds, **running)
     check_plan(scenario, plan)
     asked, questions, plain = [], [], replace(scenario)
     for step in (1, -1):
@@ -107,7 +103,7 @@ def price_windows(
                     questions.append(Question(plain, step > 0, (retailer,), change=change))
                     asked.append((scenario.sites[retailer], side, step, now, float(orders["quantity"].sum())))
     with jobs:
-        prices = find_prices(jobs, "Pricing the delivery windows", scenario, plan, questions, seed)
+        prices = find_prices(jobs, "Pricing the delivery windows", scenario, plan, questions)
     found = [WindowPrice(*each, price) for each, price in zip(asked, prices, strict=True)]
     found.sort(
         key=lambda each: (

@@ -44,8 +44,9 @@ def run(args: argparse.Namespace) -> int:
         check_output(path, [args.scenario, given.get("plan"), *given.get("against", ())])
     if len(set(map(real_path, outputs))) < len(outputs):
         raise UsageError("Two outputs cannot go to the same file.")
-    if (given.get("seed") or 0) < 0 or (given.get("most") is not None and args.most < 1):
-        raise UsageError("--seed cannot be negative, and --most must be at least 1.")
+    if given.get("most") is not None and args.most < 1:
+        raise UsageError("--most must be at least 1.")
+    search_options(seconds=given.get("seconds"), seed=given.get("seed") or 0, workers=given.get("workers"))
     try:
         with _early_workers(args) as pool:
             question = _Question(args, pool)

@@ -44,6 +44,12 @@ def test_the_baseline_is_priced_by_the_scenario_and_says_where_it_bends(changes,
     assert said in found.text and "2,000 moves" in found.text and "current cost" not in found.text
 
 
+def test_a_baseline_that_is_the_plan_only_by_its_exceptions_is_not_called_the_due_day():
+    scenario, plan = case(east_stock=0, calendar=[row(site="A", period=2, closed="yes")])
+    said = find_baseline(scenario, plan, iterations=2000, workers=1).comparison
+    assert said.startswith("There is no saving to show. The baseline makes an exception for 1 order")
+
+
 def test_a_depot_that_cannot_get_the_goods_is_passed_over():
     assert nearest_depots(case()[0])[2:].tolist() == [[True, False], [False, True]]
     assert nearest_depots(case(east_stock=0)[0])[2:].tolist() == [[True, False], [True, False]]

@@ -7,7 +7,7 @@ import pytest
 
 from solver.analysis.changes import Obstacle, apply_changes
 from solver.analysis.checks import cheap_checks
-from solver.analysis.diagnosis import as_fix
+from solver.analysis.diagnosis import as_fix, diagnose
 from solver.analysis.limits import plan_usage
 from solver.analysis.moving import move_goods
 from solver.analysis.remedies import EVERY_OBSTACLE, find_remedy, find_settled_remedy
@@ -119,6 +119,23 @@ def test_a_vehicle_may_reload_and_a_detour_may_be_the_only_way(tables):
     assert has_plan(tables)
 
 
+@pytest.mark.parametrize(
+    ("tables", "cell"),
+    [
+        (carrier(25, [row(up_to=5, price=4), row(up_to=10, price=5, max_trips=2)]), ("Rates", 1, "Max trips")),
+        (
+            hand_tables(
+                vehicles=[row(vehicle=name, volume_capacity=4, trips_per_period=2) for name in ("Idle", "Truck")]
+            ),
+            ("Vehicles", 1, "Trips per period"),
+        ),
+    ],
+)
+def test_too_few_trips_are_blamed_on_the_cell_that_limits_them(tables, cell, ample):
+    (finding,) = diagnose(tables, **ample).findings
+    assert (finding.table, finding.row, finding.column) == cell
+
+
 def test_too_few_vans_for_more_rounds_than_can_be_listed():
     shops = [row(site=f"Shop {number}", latitude=50, longitude=number / 100) for number in range(30)]
     tables = hand_tables(
@@ -128,7 +145,7 @@ def test_too_few_vans_for_more_rounds_than_can_be_listed():
         demand=[order(2, retailer=each["Site"]) for each in shops],
     )
     (shortfall,) = cheap_checks(build(tables)[0])[1]
-    assert (shortfall.table, shortfall.row) == ("Rounds", 0) and "at least 6 trips, but only 4" in shortfall.text
+    assert shortfall.limits == {(Obstacle.ROUNDS, (0,))} and "at least 6 trips, but only 4" in shortfall.text
     remedy = find_settled_remedy(tables, EVERY_OBSTACLE)
     assert [change.text for change in remedy.changes] == ["Raise the Max trips of Truck at Plant from 4 to 6."]
     assert remedy.proven and remedy.enough
