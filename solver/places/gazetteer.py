@@ -79,6 +79,16 @@ class Gazetteer:
             keys.setdefault(self._keys[index].partition(" ")[0], []).append(index)
         return [index for close in difflib.get_close_matches(key, keys, 4, 0.8) for index in keys[close]]
 
+    def beginning_with(self, key: str, countries: Collection[str]) -> list[int]:
+        """The towns whose first words have this key: Los Palacios y Villafranca for Los Palacios."""
+        found = []
+        for index in np.flatnonzero(np.isin(self.country, list(countries))).tolist():
+            if self._keys[index].startswith(key):
+                words = re.split(r"[\s\-/]+", self.names[index])
+                if any(place_key(" ".join(words[:count])) == key for count in range(1, len(words))):
+                    found.append(index)
+        return found
+
     def is_in_region(self, index: int, words: str) -> bool:
         """Whether the words name the town's state, province or county."""
         _, code, name = self._facts["regions"][self._region[index]]

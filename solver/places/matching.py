@@ -22,6 +22,7 @@ from solver.scenario.tables import Tables
 SURE = 0.9
 MOST_FOR_RIVALS = 0.05  # a listed namesake with a larger share than this is put to the planner
 GUESSED = 0.6  # the most confidence in a town that the Town column does not spell out
+FITS = 0.5  # the least fit with which a postcode vouches for a town
 MOST_CHOICES = 12
 SAME_PLACE_KM = 6  # GeoNames often lists a town and its old centre apart
 SAME_POSTCODE_KM, LEAST_REACH_KM = 120, 30
@@ -135,12 +136,20 @@ def _look_up(query: _Query, named: dict[str, list[int]]) -> None:
 
 
 def _widen(query: _Query, countries: list[str]) -> None:
-    """A slip of the pen is likelier than a name that is found only abroad."""
-    key = place_key(query.sites[0].town)
-    if len(key) > 3 and (query.is_guess or not np.isin(gazetteer().country[query.towns], countries).any()):
+    """A name cut short, or a slip of the pen, is likelier than one that is found only abroad or at another postcode."""
+    known, key, postcode = gazetteer(), place_key(query.sites[0].town), query.sites[0].postcode
+    is_home = np.isin(known.country[query.towns], countries)
+    is_missing = query.is_guess or not is_home.any()
+    if len(key) <= 3 or not (is_missing or (postcode and query.fit[is_home].max() < FITS)):
+        return
+    longer = [town for town in known.beginning_with(key, countries) if town not in query.towns]
+    if vouched := [town for town in longer if postcode and (postcode_fit(town, postcode) or 0) >= FITS]:
+        _add_towns(query, vouched, key, "")
+    elif is_missing:
         query.is_guess |= not len(query.towns)
-        _add_towns(query, [town for town in gazetteer().spelt_like(key, countries) if town not in query.towns], key, "")
-        query.is_guess |= bool(np.isin(gazetteer().country[query.towns], countries).any())
+        alike = dict.fromkeys(longer + known.spelt_like(key, countries))
+        _add_towns(query, [town for town in alike if town not in query.towns], key, "")
+        query.is_guess |= bool(np.isin(known.country[query.towns], countries).any())
 
 
 def _add_towns(query: _Query, towns: list[int], key: str, region: str) -> None:
@@ -165,13 +174,14 @@ def _add_towns(query: _Query, towns: list[int], key: str, region: str) -> None:
 
 
 def _countries(queries: list[_Query]) -> Counter[str]:
-    """How many of the towns are likely to lie in each country. Those with under a tenth of the first's are left out."""
+    """How many of the towns are likely to lie in each country. One with a single town, or very few, is left out."""
     votes: Counter[str] = Counter()
     for query in queries:
         votes.update(dict.fromkeys([query.country] if query.country and not len(query.towns) else [], 1))
         for country, share in zip(gazetteer().country[query.towns].tolist(), query.shares.tolist(), strict=True):
             votes[country] += share
-    return Counter({country: count for country, count in votes.items() if 10 * count >= max(votes.values())})
+    most = max(votes.values(), default=0)
+    return Counter({country: count for country, count in votes.items() if count == most or count > max(1, most / 10)})
 
 
 def _weigh(queries: list[_Query], placed: list[Site]) -> None:

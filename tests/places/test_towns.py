@@ -54,6 +54,13 @@ def test_a_postcode_tells_namesakes_apart(town, country, points):
         assert km((found.town.latitude, found.town.longitude), point) < 5, found
 
 
+def test_a_name_cut_short_is_found_at_home_and_is_sure_only_with_its_postcode():
+    others = "Sevilla", "Utrera", "Carmona", "Lebrija"
+    for postcode in ("41720", ""):
+        found = match_sites(in_towns(("Los Palacios", "", postcode), *others))[0]
+        assert (found.town.name, found.is_sure) == ("Los Palacios y Villafranca", bool(postcode))
+
+
 def test_the_other_sites_settle_a_namesake_and_all_else_is_asked():
     assert match_sites(in_towns("Morley"))[0].doubt is Doubt.NAMESAKES
     assert match_sites(in_towns("Morley", "Fremantle", "Joondalup", "Mandurah"))[0].town.country == "AU"
