@@ -15,12 +15,12 @@ class FileDialogs:
         self._parent, self._settings = parent, settings
 
     def to_read(self, title: str, proposal: Path | None = None) -> Path | None:
-        from solver.excel.formats.detect import SUFFIXES
-
-        patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
-        kinds = translate("Files", "Workbooks and CSV files ({});;All files (*)").format(patterns)
-        name = QFileDialog.getOpenFileName(self._parent, title, str(proposal or self._folder()), kinds)[0]
+        name = QFileDialog.getOpenFileName(self._parent, title, str(proposal or self._folder()), _readable())[0]
         return proposal if proposal and Path(name) == proposal else self._chosen(name)
+
+    def several_to_read(self, title: str) -> list[Path]:
+        names = QFileDialog.getOpenFileNames(self._parent, title, str(self._folder()), _readable())[0]
+        return [path for name in names if (path := self._chosen(name))]
 
     def folder(self, title: str) -> Path | None:
         return self._chosen(QFileDialog.getExistingDirectory(self._parent, title, str(self._folder())))
@@ -49,3 +49,10 @@ class FileDialogs:
             return None
         self._settings.setValue("folder", str(Path(name).parent))
         return Path(name)
+
+
+def _readable() -> str:
+    from solver.excel.formats.detect import SUFFIXES
+
+    patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
+    return translate("Files", "Workbooks and CSV files ({});;All files (*)").format(patterns)

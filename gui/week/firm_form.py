@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
 )
 
 from gui.editors.amount_box import AmountBox
-from gui.editors.values import shown_text
+from gui.week.small_vans import Needs
 from gui.widgets import Label
 from solver.analysis import starting
-from solver.analysis.starting import Firm, Size, Vans
+from solver.analysis.starting import Firm, Vans
 from solver.scenario.names import name_key
 from solver.scenario.numerals import plain_number
 from solver.scenario.tables import Tables
@@ -61,7 +61,7 @@ class FirmForm(QWidget):
         self.hours, self.stop_minutes = AmountBox(Firm.hours, 0.5, 24), AmountBox(Firm.stop_minutes, 0, 600)
         self.speed, self.days_early = AmountBox(Firm.speed, 1, 200), QSpinBox(maximum=30)
         self.rows: list[VansRow] = []
-        self._sizes: list[Size] = []
+        self._needs = Needs(starting.blank_start())
         self.more = QPushButton(self.tr("Add Another Kind"), autoDefault=False)
         self._proposed, self._measure, self._is_dated, self._taken = Vans(), starting.PALLETS, False, set[str]()
         titles = (self.tr("Kind"), self.tr("How many"), "", self.tr("Payload"), self.tr("Cost a day"))
@@ -118,7 +118,7 @@ class FirmForm(QWidget):
         """Defaults that suit the firm's files. What the planner has typed stays."""
         if currency and not self.currency.isModified():
             self.currency.setText(currency)
-        self._sizes = list(starting.ordered_sizes(tables).values())
+        self._needs = Needs(tables)
         if self.rows[0].vans() == self._proposed:
             self._proposed = starting.usual_vans(tables)
             self.rows[0].show(self._proposed)
@@ -151,20 +151,10 @@ class FirmForm(QWidget):
             return self.tr("Give each kind of van a name of its own.")
         if not all(vans.room or vans.payload for vans in kinds):
             return self.tr("Give each kind of van its room or its payload.")
-        return next(filter(None, map(self._too_small, kinds)), "")
+        return next(filter(None, map(self._needs.objection, kinds)), "")
 
-    def _too_small(self, vans: Vans) -> str:
-        """Tonnes for kilograms, or 1.200 for 1200, would leave the vans at home without a word."""
-        least_room = min((size.room for size in self._sizes), default=0)
-        least_weight = min((size.weight for size in self._sizes), default=0)
-        for limit, least, words in (
-            (vans.payload, least_weight, self.tr("{0} has a payload of {1}, but the lightest product weighs {2}.")),
-            (vans.room, least_room, self.tr("{0} has room for {1}, but the smallest product takes {2}.")),
-        ):
-            if 0 < limit < least:
-                advice = self.tr("Use the product list's units, and no mark between thousands.")
-                return f"{words.format(vans.name, shown_text(limit), shown_text(least))} {advice}"
-        return ""
+    def warning(self) -> str:
+        return self._needs.warning(self.firm().vans)
 
     def firm(self) -> Firm:
         day, opens = self.first_day.date(), self.opens.time()

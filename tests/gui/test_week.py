@@ -6,7 +6,8 @@ from collections import Counter
 from datetime import date
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
 
 from gui import screen
 from gui.week.menu import Week
@@ -170,10 +171,19 @@ def test_a_spanish_firms_files_are_understood_and_a_van_too_small_is_refused(pla
     rates = [["CP", "Hasta 50 kg", "Hasta 1.000 kg"], ["20", "14,00 €", "105,00 €"]]
 
     def give_files(guide):
-        guide.orders.take(export(tmp_path / "lunes.csv", MONDAY))
-        guide.products.take(write(tmp_path / "articulos.csv", products))
-        guide.tariff.take(write(tmp_path / "tarifa.csv", rates))
+        files = write(tmp_path / "tarifa.csv", rates), export(tmp_path / "lunes.csv", MONDAY)
+        files += write(tmp_path / "articulos.csv", products), write(tmp_path / "vacío.csv", [])
+        carried = QMimeData()
+        carried.setUrls([QUrl.fromLocalFile(path) for path in files])
+        keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
+        guide.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, carried, *keys))
         return True
+
+    def go_on(guide):
+        if guide.next.isEnabled():
+            assert guide.objection.label.text().startswith("Not used: vacío.csv.")
+            guide.next.click()
+            return True
 
     def describe_vans(guide):
         form = guide.form
@@ -185,8 +195,10 @@ def test_a_spanish_firms_files_are_understood_and_a_van_too_small_is_refused(pla
             planner.qtbot.keyClicks(form.rows[0].payload, typed)
             assert form.objection().partition(". ")[0] == objection
             assert guide.next.isEnabled() == (not objection)
+        form.rows[0].payload.setValue(500)
+        assert "one van: 2. The largest, A4, needs a payload of 658, not 500." in guide.objection.label.text()
         guide.reject()
         return True
 
-    with planner.answering(give_files, click(lambda guide: guide.next), describe_vans):
+    with planner.answering(give_files, go_on, describe_vans):
         week.start.trigger()
