@@ -28,6 +28,7 @@ from solver.search.options import Progress
 REDRAW_MS = 1000  # better plans can arrive far faster than anyone can read them
 STEPS = 1000
 LATE_START = 0.9  # of the time limit: a first plan that comes later has hardly been improved
+NOTABLE_PENALTIES = 0.1  # of the cost
 NARROW_LINES = 66  # a width, in the heights of a line of text
 HEIGHT_FOR_CURVES = 580  # they would push a lower window off a small screen
 
@@ -205,7 +206,7 @@ class PlanPage(QWidget):
             bound = held.plan.bound if stale else max(held.plan.bound, progress.bound or 0)
             estimates = " " + self.tr("Some or all distances are estimates.") if held.scenario.roads.estimated else ""
             verdict = self._breaches_in_words(held) if held.faults else self._gap_in_words(held.plan, bound)
-            self.verdict.setText("" if stale else verdict + estimates)
+            self.verdict.setText("" if stale else self._penalties_in_words(held) + verdict + estimates)
         elif document.contents.kept_sheets and not running:
             self.cost.setText(self.tr("Saved plan"))
             self.verdict.setText("")
@@ -249,6 +250,14 @@ class PlanPage(QWidget):
         return " " + self.tr("It still fits them, and costs {}.").format(
             money(fitting.plan.cost, fitting.scenario.currency)
         )
+
+    def _penalties_in_words(self, held: HeldPlan) -> str:
+        """A late order may be priced far above any trip, and the planner should not take that for transport."""
+        penalties = held.plan.costs.penalties
+        if penalties <= NOTABLE_PENALTIES * held.plan.cost:
+            return ""
+        words = self.tr("Of this, {} is penalties, as for late or unplanned orders.")
+        return words.format(money(penalties, held.scenario.currency)) + " "
 
     def _breaches_in_words(self, held: HeldPlan) -> str:
         one, many = (

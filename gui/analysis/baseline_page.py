@@ -12,7 +12,7 @@ from gui.analysis.sheets_page import SheetsPage
 from gui.document import HeldPlan
 from gui.tasks import Task
 from gui.views.theme import sized
-from gui.views.words import money, number
+from gui.views.words import difference, percent
 from gui.widgets import Label
 from solver.scenario.problems import InputError
 from solver.scenario.tables import Tables
@@ -127,10 +127,10 @@ class BaselinePage(SheetsPage):
     def _in_words(self, found: "Baseline") -> str:
         if not found.saving:
             return self.tr("The same cost as each order on its due day from its nearest depot.")
-        words = self.tr("{0} ({1}%) less than each order on its due day from its nearest depot.")
+        words = self.tr("{0} ({1}) less than each order on its due day from its nearest depot.")
         if found.saving < 0:
-            words = self.tr("{0} ({1}%) more than each order on its due day from its nearest depot.")
-        return words.format(money(abs(found.saving), found.scenario.currency), number(100 * abs(found.share), 1))
+            words = self.tr("{0} ({1}) more than each order on its due day from its nearest depot.")
+        return words.format(difference(found.saving, found.scenario, found.plan), percent(abs(found.share), 1))
 
 
 def _compare(held: HeldPlan, earlier: "Baseline | None", **effort: Any) -> "Baseline":

@@ -29,7 +29,7 @@ class ReasonsPage(SheetsPage):
         )
         super().__init__(desk, self.tr("Why early or late"), purpose, self.tr("Explain"), 30)
         self.most = QSpinBox(minimum=1, maximum=1000, value=20)
-        self.add_option(self.tr("Orders"), self.most)
+        self.add_option(self.tr("Order lines"), self.most)
         self.limit_button = self.add_button(self.tr("Go to the Limit"), self._jump_to_limit)
         self.order_button = self.add_button(self.tr("Go to the Order"), self._jump_to_order)
         self.table.horizontalHeader().setStretchLastSection(True)
@@ -55,10 +55,10 @@ class ReasonsPage(SheetsPage):
         if not found:
             return self.tr("Every order comes on time.")
         if left:
-            return self.tr("Explained: {0} of {1} orders that are not on time").format(
+            return self.tr("Explained: {0} of {1} order lines that are not on time").format(
                 number(found), number(found + left)
             )
-        return self.tr("Orders explained: {0}").format(number(found))
+        return self.tr("Order lines explained: {0}").format(number(found))
 
     def spell_out(self, answer: Answer, row: int) -> str:
         reason = answer.result.reasons[row]

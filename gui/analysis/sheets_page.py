@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QTabWidget
 from gui.analysis.desk import Desk
 from gui.analysis.page import AnalysisPage, Answer
 from gui.views.frame_table import FrameTable
+from gui.views.named_rows import with_names
 from gui.views.theme import sized
 from gui.widgets import Label
 
@@ -60,11 +61,12 @@ class SheetsPage(AnalysisPage):
     def show_answer(self, answer: Answer | None) -> None:
         if answer is not None:
             self.summary.setText(self.summarise(answer))
+            scenario = answer.held.scenario if answer.held else self.document.scenario
             for table, frame in zip(
                 map(self.tabs.widget, range(self.tabs.count())), answer.sheets.values(), strict=False
             ):
                 assert isinstance(table, FrameTable)
-                table.set_frame(frame, refit=True)
+                table.set_frame(with_names(frame, scenario) if scenario else frame, refit=True)
             for column, name in enumerate(self.table.frame_model.names):
                 self.table.setColumnHidden(column, name in self.spelt_out)
             self.table.selectRow(0)

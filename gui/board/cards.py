@@ -131,12 +131,15 @@ class Cards:
             tag = units
         else:
             due = words.due_period(board, drop)
+            if len(board.parts(drop)) > 1:
+                brief = words.translate("Board", "part")
+                tag = f"{tag} ({brief})" if tag else brief
             is_off_day = drop.trip != TRAY and due != board.arrival(drop)
             if drop.trip == TRAY or (is_off_day and not tag):
                 day = day_of(scenario, due)
                 short = number(due) if day is None else locale().toString(day, "ddd d")
                 note = words.translate("Board", "due {0}").format(short)
-                tag, brief = f"{tag} {note}".strip(), note * (drop.trip == TRAY)
+                tag, brief = f"{tag} {note}".strip(), note if drop.trip == TRAY else brief
         if drop.trip != TRAY:
             route = board.trips[drop.trip].route
             times, is_first = (

@@ -35,7 +35,7 @@ class BoardDisplay(Page):
         self.board: Board | None = None
         self.view, self.tray, self.days, self.map = BoardView(), TrayView(), Days(), FlowMap()
         self.verdict, self._tray_title, self.menu = Verdict(), Label(), QMenu(self)
-        self.search = search_box(self.tr("Find an order or site"))
+        self.search = search_box(self.tr("Find an order"))
         self.mover = Mover(self.view, self.tray, self.days)
         self._chosen_in: CardView = self.view
         self._arrange()

@@ -159,7 +159,9 @@ class TrayView(CardView):
     def draw_over(self, painter: QPainter, cards: Cards, seen: QRectF, theme: Theme) -> None:
         if not cards.board.drops[TRAY]:
             text = self.tr("Drop to leave unplanned") if self.is_moving else self.tr("Every order is planned")
-            write(painter, seen, text, cards.plain, theme.muted, CENTRE)
+            painter.setFont(cards.plain)
+            painter.setPen(theme.muted)
+            painter.drawText(seen.adjusted(4, 0, -4, 0), int(CENTRE) | int(Qt.TextFlag.TextWordWrap), text)
 
 
 class BoardView(CardView):

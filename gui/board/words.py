@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QCoreApplication
 
-from gui.views.words import money, number, percent, when
+from gui.views.words import difference, money, number, percent, when
 from solver.board.board import STOCK, TRAY, Board, Drop, Trip
 from solver.board.locking import locks_on
 from solver.board.outcome import Outcome
+from solver.board.places import too_large
 from solver.plan.audit import Fault
 from solver.plan.naming import TripNames, given_name, product_names, site_name
-from solver.scenario.digits import decimals
 from solver.scenario.pricing import Timetable, timetable
-from solver.scenario.scenario import RouteKind, Scenario, Service
+from solver.scenario.scenario import DIMENSIONS, RouteKind, Scenario, Service
 from solver.scenario.times import clock
 
 translate = QCoreApplication.translate
@@ -108,6 +108,7 @@ def describe_drop(board: Board, drop: Drop) -> str:
             lines[-1] += translate("Board", "; may arrive from {0} to {1}").format(*window)
     if drop.trip != TRAY:
         lines.append(translate("Board", "Arrives {0}").format(when(scenario, board.arrival(drop))))
+    lines += _why_apart(board, drop)
     units: Counter[int] = Counter()
     for product, quantity in goods[["product", "quantity"]].tolist():
         units[product] += quantity
@@ -117,6 +118,20 @@ def describe_drop(board: Board, drop: Drop) -> str:
         to_trip = (locks["service"] >= 0).any()
         lines.append(translate("Board", "Locked to its trip") if to_trip else translate("Board", "Locked to its day"))
     return "\n".join(filter(None, lines))
+
+
+def _why_apart(board: Board, drop: Drop) -> list[str]:
+    """An order in two places must not look as if it were planned twice."""
+    parts, lines = board.parts(drop), []
+    if len(parts) > 1:
+        units = (board.goods(drop)["quantity"].sum(), sum(board.goods(part)["quantity"].sum() for part in parts))
+        lines.append(translate("Board", "Part of the order: {0} of its {1} units").format(*map(number, units)))
+    if (len(parts) > 1 or drop.trip == TRAY) and (excess := too_large(board, drop)):
+        vehicle, dimension, size = excess
+        words = translate("Board", "Too large for one {0}: the order needs a {1} capacity of {2}, not {3}")
+        room = board.scenario.capacity[vehicle, dimension]
+        lines.append(words.format(board.scenario.vehicles[vehicle], DIMENSIONS[dimension], number(size), number(room)))
+    return lines
 
 
 def shortened(lines: Sequence[str], most: int) -> list[str]:
@@ -141,17 +156,11 @@ def in_short(board: Board, faults: Sequence[Fault], most: int, outcome: Outcome 
     return shortened(lines, most)
 
 
-def amount(board: Board, cost: float) -> str:
-    """Without its sign."""
-    figure = number(abs(cost), decimals(max(abs(cost), board.plan.at_stake)), padded=True)
-    return f"{figure} {board.scenario.currency}".strip()
-
-
 def cost_change(board: Board, dearer: float) -> str:
     if not dearer:
         return translate("Board", "Same cost")
     words = translate("Board", "Costs {0} more") if dearer > 0 else translate("Board", "Saves {0}")
-    return words.format(amount(board, dearer))
+    return words.format(difference(dearer, board.scenario, board.plan))
 
 
 def penalty_change(board: Board, outcome: Outcome) -> list[str]:
@@ -162,7 +171,7 @@ def penalty_change(board: Board, outcome: Outcome) -> list[str]:
     words = translate("Board", "Penalties, as for an early, late or unplanned order, fall by {0}")
     if more > 0:
         words = translate("Board", "Penalties, as for an early, late or unplanned order, rise by {0}")
-    return [words.format(amount(board, more))]
+    return [words.format(difference(more, board.scenario, board.plan))]
 
 
 def side_effects(board: Board, outcome: Outcome) -> list[str]:

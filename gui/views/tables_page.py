@@ -1,10 +1,11 @@
-"""The plan's tables, as they are exported."""
+"""The plan's tables, as they are exported, with names beside the codes."""
 
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QImage
 
 from gui.views.frame_table import FrameTable
+from gui.views.named_rows import with_names, with_trip_names
 from gui.views.page import Page, choice, search_box, tool_row
 from gui.views.pictures import picture_of
 from gui.views.words import number
@@ -34,7 +35,7 @@ def plan_table(scenario: Scenario, plan: Plan, name: str) -> "DataFrame":
         frame = flat.get(name, flat["Shipments"].iloc[:0])
     if "Order" in frame and not any(scenario.order_labels):
         frame = frame.drop(columns="Order")
-    return frame
+    return with_trip_names(with_names(frame, scenario, keep_codes=True), scenario, plan)
 
 
 class TablesPage(Page):

@@ -5,7 +5,7 @@ import math
 
 from PySide6.QtCore import QCoreApplication, QDate, QLocale
 
-from solver.plan.plan import Costs
+from solver.plan.plan import Costs, Plan
 from solver.scenario.digits import decimals
 from solver.scenario.scenario import Scenario
 
@@ -28,6 +28,12 @@ def number(value: float, places: int = 2, padded: bool = False) -> str:
 
 def money(value: float, currency: str = "") -> str:
     return f"{number(value, 0 if abs(value) >= 100 else decimals(value))} {currency}".strip()
+
+
+def difference(amount: float, scenario: Scenario, plan: Plan) -> str:
+    """Of a plan's cost, without its sign, and with no more decimals than that cost calls for."""
+    figure = number(abs(amount), decimals(max(abs(amount), plan.at_stake)), padded=True)
+    return f"{figure} {scenario.currency}".strip()
 
 
 def percent(share: float, places: int = 0, padded: bool = False) -> str:

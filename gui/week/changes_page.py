@@ -2,7 +2,8 @@
 
 from collections import Counter
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QHeaderView, QVBoxLayout, QWidget
 
 from gui.document import HeldPlan
 from gui.editors.preview import Preview
@@ -19,6 +20,10 @@ class ChangesPage(QWidget):
         self.title = self.tr("This morning")
         self.heading, self.summary = Label(scale=1.35), Label(wrap=True)
         self.table = Preview(self.tr("What changed"))
+        self._fit_rows = QTimer(self, singleShot=True, interval=0)
+        self._fit_rows.timeout.connect(self.table.resizeRowsToContents)
+        self.table.setWordWrap(True)
+        self.table.horizontalHeader().sectionResized.connect(lambda: self._fit_rows.start())
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 10, 12, 4)
         for widget in (self.heading, self.summary, self.table):
@@ -43,7 +48,9 @@ class ChangesPage(QWidget):
         ]
         headers = [self.tr("Change"), self.tr("Order"), self.tr("Customer"), self.tr("Now"), self.tr("Before")]
         self.table.show_rows(headers, rows)
-        self.table.horizontalHeader().setStretchLastSection(True)
+        for column in (3, 4):
+            self.table.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
+        self._fit_rows.start()
 
     def forget(self) -> None:
         self.heading.setText(self.tr("What changed"))

@@ -91,6 +91,17 @@ class Board:
     def goods(self, drop: Drop) -> Records:
         return self.cargo[self.rows[drop]]
 
+    def parts(self, drop: Drop) -> list[Drop]:
+        """All that the drop's order is shared among, itself and the tray included."""
+        return [drop] if drop.order == STOCK else self._by_order[drop.order]
+
+    @cached_property
+    def _by_order(self) -> dict[int, list[Drop]]:
+        found = defaultdict(list)
+        for drop in self.rows:
+            found[drop.order].append(drop)
+        return found
+
     def load(self, trip: int) -> Records:
         return self.cargo[self.cargo["trip"] == trip]
 

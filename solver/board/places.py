@@ -111,6 +111,18 @@ def best_trip(board: Board, drop: Drop, period: int) -> tuple[int | None, int]:
     return min(found, key=lambda each: each[0])[1:] if found else (None, 0)
 
 
+def too_large(board: Board, drop: Drop) -> tuple[int, int, float] | None:
+    """If no vehicle but a carrier holds the whole order: the nearest to it, a dimension, and the order's size."""
+    scenario, size = board.scenario, np.sum([_size(board, part) for part in board.parts(drop)], axis=0)
+    own = [vehicle for vehicle in range(len(scenario.vehicles)) if vehicle not in scenario.carriers]
+    shares = size / np.maximum(scenario.capacity[own], 1e-100)
+    if not own or shares.max(axis=1).min() <= 1 + 1e-9:
+        return None
+    nearest = int(shares.max(axis=1).argmin())
+    dimension = int(shares[nearest].argmax())
+    return own[nearest], dimension, float(size[dimension])
+
+
 def _size(board: Board, drop: Drop) -> Floats:
     goods = board.goods(drop)
     return goods["quantity"] @ board.scenario.size[goods["product"]]

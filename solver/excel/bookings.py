@@ -94,7 +94,7 @@ def _paper(scenario: Scenario, trips: list[Trip], sums: np.ndarray, faults: Sequ
         size = counted(sum(goods.quantity for goods in trip.goods), "unit")
         size += f"\nweight {figure(round(each['weight'], 1))}" if each["weight"] else ""
         arrives = f"\nArrives {period_name(scenario, trip.period_at(1))}" if trip.route.offsets[1] else ""
-        goods = "\n".join(filter(None, (order_numbers(goods.order for goods in trip.goods), size)))
+        goods = "\n".join(filter(None, (order_numbers(goods.label for goods in trip.goods), size)))
         card = site_card(scenario, trip.route.stops[1], route.stops[0]) + arrives
         figures = [float(each[name]) for name in ("declared", *prices.values())] if band is not None else []
         shown = "none" if band is None else band if np.isfinite(band) else "any"

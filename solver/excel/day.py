@@ -12,10 +12,12 @@ from solver.plan.columns import horizon_name
 from solver.plan.manifest import manifest
 from solver.plan.naming import TripNames
 from solver.plan.plan import Plan
+from solver.plan.records import group
 from solver.scenario.cells import as_value, why_unusable
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.scenario import RouteKind, Scenario, Service
 from solver.scenario.schema import Column, Kind
+from solver.scenario.tolerances import DUST
 
 _DAY = Column("Day", Kind.PERIOD, "")
 
@@ -26,6 +28,11 @@ class Goods(NamedTuple):
     order: str  # its number, if it has one
     product: int
     quantity: float
+    is_part: bool  # the rest of the order travels apart, or not at all
+
+    @property
+    def label(self) -> str:
+        return f"{self.order} (part)" if self.order and self.is_part else self.order
 
 
 @dataclass
@@ -83,9 +90,12 @@ def trips_of(scenario: Scenario, plan: Plan, period: int) -> list[Trip]:
     )
     is_wanted = sent["period"] == period
     is_wanted[items["load_list"][loaded_in == period]] = True
-    goods = defaultdict(list)
-    for row, board, alight, order, product, quantity in items[is_wanted[items["load_list"]]].tolist():
-        goods[row].append(Goods(board, alight, facts.orders[order], product, quantity))
+    items, goods = items[is_wanted[items["load_list"]]], defaultdict(list)
+    owed, drop = _owed(scenario), group(items["load_list"], items["alight"], items["order"])[1]
+    units = np.bincount(drop, items["quantity"])[drop].tolist()
+    for (row, board, alight, order, product, quantity), carried in zip(items.tolist(), units, strict=True):
+        label, site = facts.orders[order], plan.routes[sent["service"][row]].stops[alight]
+        goods[row].append(Goods(board, alight, label, product, quantity, carried < owed[site, label] - 10 * DUST))
 
     names, trips = TripNames(scenario, plan), []
     for row in np.flatnonzero(is_wanted).tolist():
@@ -94,3 +104,12 @@ def trips_of(scenario: Scenario, plan: Plan, period: int) -> list[Trip]:
         name = names.name(*key) + f" ({together} vehicles)" * (not trip and together > 1)
         trips.append(Trip(plan.routes[service], key, names.numbers(*key)[0], name, goods[row]))
     return sorted(trips, key=lambda trip: (trip.is_consignment, trip.route.vehicle, trip.period, trip.number))
+
+
+def _owed(scenario: Scenario) -> defaultdict[tuple[int, str], float]:
+    """The units of each retailer's order number."""
+    lines, owed = scenario.order_lines, defaultdict[tuple[int, str], float](float)
+    units = (lines["quantity"] - lines["covered"]).tolist()
+    for retailer, label, quantity in zip(lines["retailer"].tolist(), scenario.order_labels, units, strict=True):
+        owed[retailer, label] += quantity
+    return owed

@@ -9,7 +9,7 @@ import numpy as np
 from solver.excel.bookings import booking_papers
 from solver.excel.day import Goods, Trip, trips_of
 from solver.excel.paper import Field, Paper, Row, Rows, head, paper_of
-from solver.excel.paper_words import DOT, counted, figure, order_numbers, site_card, warning_lines
+from solver.excel.paper_words import DOT, counted, figure, order_numbers, site_card, warning_lines, with_trip_names
 from solver.excel.table_sheet import decimal_places
 from solver.plan.audit import Fault
 from solver.plan.columns import period_name
@@ -28,7 +28,7 @@ _Loading = list[tuple[Trip, int]]  # each trip that loads at a site, with the si
 
 def day_papers(scenario: Scenario, plan: Plan, period: int, faults: Sequence[Fault] = ()) -> list[Paper]:
     """Nothing if nothing leaves or is loaded."""
-    trips = trips_of(scenario, plan, period)
+    trips, faults = trips_of(scenario, plan, period), with_trip_names(scenario, plan, faults)
     loadings: defaultdict[int, _Loading] = defaultdict(list)
     for trip in trips:
         for stop in sorted({each.board for each in trip.goods}):
@@ -74,7 +74,7 @@ class _Day:
                 str(stop),
                 times.at(stop),
                 site_card(scenario, site, stops[0]),
-                order_numbers(each.order for each in off),
+                order_numbers(each.label for each in off),
                 _units(off) or None,
                 _units(each for each in trip.goods if each.board == stop) or None,
                 None,
@@ -132,7 +132,7 @@ class _Day:
         for each in goods:
             units[each.product] += each.quantity
         lines = [f"{figure(units[product])} × {self.products[product]}" for product in sorted(units)]
-        who = f"{self.sites[trip.route.stops[stop]]}\n{order_numbers(each.order for each in goods)}".strip()
+        who = f"{self.sites[trip.route.stops[stop]]}\n{order_numbers(each.label for each in goods)}".strip()
         place = f"No. {trip.number}" if trip.is_consignment else str(stop)
         return [
             (Row.LINE, [place, who, "\n".join(some[:half]), "\n".join(some[half:])])

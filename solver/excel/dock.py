@@ -10,10 +10,10 @@ from solver.excel.paper import Field, Paper, PaperDraft, Row
 from solver.excel.table_sheet import decimal_places
 from solver.plan.columns import named, period_name
 from solver.plan.manifest import manifest
-from solver.plan.naming import product_names, site_names
+from solver.plan.naming import TripNames, given_name, product_names, site_names
 from solver.plan.plan import Plan
 from solver.plan.records import group, tally
-from solver.scenario.scenario import Floats, Ints, Scenario
+from solver.scenario.scenario import Floats, Ints, RouteKind, Scenario
 
 _BLANK = "_" * 28
 
@@ -35,10 +35,13 @@ class _Dock:
         self.site, offset = (each[self.lists["service"]] for each in (plan.routes.stops, plan.routes.offsets))
         self.period = self.lists["period"][:, None] + offset
         self.days = [period_name(scenario, period) for period in range(scenario.periods + 1)]
-        self.vehicles = [
-            _vehicle(scenario.vehicles[run.vehicle], trip, trips)
-            for run, (trip, trips) in zip(self.runs, self.lists[["trip", "trips"]].tolist(), strict=True)
-        ]
+        names, self.vehicles, self.routes, self.titles = TripNames(scenario, plan), [], [], []
+        for run, (route, period, trip, trips) in zip(self.runs, self.lists.tolist(), strict=True):
+            is_listed = run.kind is RouteKind.LISTED  # its route's name tells it from the day's other trips
+            name = scenario.vehicles[run.vehicle] if is_listed else names.name(route, period, trip)
+            self.vehicles.append(_vehicle(name, trip, trips) if is_listed or not trip else name)
+            self.routes.append(given_name(run))
+            self.titles.append(given_name(run) or names.title(route, period, trip))
         quantity, size = self.items["quantity"], scenario.size[self.items["product"]]
         self.amounts = {"Units": quantity}
         if (scenario.size[:, 0] != 1).any() and size[:, 0].any():
@@ -52,7 +55,8 @@ class _Dock:
         return tally(self.site.shape, (self.items["load_list"], self.items[end]), amount)
 
     def departures(self) -> Paper:
-        fields = [Field("Load list"), Field("Route"), Field("Vehicle"), Field("Going to"), *self.figures]
+        route = [Field("Route")] * (any(self.routes) or not self.routes)
+        fields = [Field("Load list"), *route, Field("Vehicle"), Field("Going to"), *self.figures]
         draft = PaperDraft("Departures", [*fields, Field("Time out", by_hand=True)], self.warnings)
         loaded = {label: self.at_stops("board", amount) for label, amount in self.amounts.items()}
         leaving = loaded["Units"] > 0
@@ -104,7 +108,7 @@ class _Dock:
         every = np.arange(len(self.runs))
         draft.head(
             every,
-            [f"Load list {each + 1}: {run.route}" for each, run in enumerate(self.runs)],
+            [f"Load list {each + 1}: {title}" for each, title in enumerate(self.titles)],
             [
                 f"Leaves: {self.days[day]}  ·  Vehicle: {v}"
                 for day, v in zip(self.period[:, 0], self.vehicles, strict=True)
@@ -149,7 +153,7 @@ class _Dock:
     def carried_by(self, load_list: Ints) -> dict[str, Any]:
         return {
             "Load list": named([str(each + 1) for each in range(len(self.runs))], load_list),
-            "Route": named([run.route for run in self.runs], load_list),
+            "Route": named(self.routes, load_list),
             "Vehicle": named(self.vehicles, load_list),
         }
 

@@ -1,9 +1,12 @@
 """How papers name sites, goods and broken rules."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from solver.plan.audit import Fault
-from solver.plan.naming import site_name
+from solver.plan.columns import on_day
+from solver.plan.naming import TripNames, site_name
+from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
 DOT = "  ·  "
@@ -32,6 +35,16 @@ def counted(amount: float, noun: str) -> str:
 
 def order_numbers(orders: Iterable[str]) -> str:
     return ", ".join(dict.fromkeys(filter(None, orders)))
+
+
+def with_trip_names(scenario: Scenario, plan: Plan, faults: Sequence[Fault]) -> list[Fault]:
+    """The audit knows a trip by its route, which a driver does not."""
+    names = TripNames(scenario, plan)
+
+    def told(fault: Fault) -> str:
+        return f"{names.title(fault.route, fault.period, fault.trip)} {on_day(scenario, fault.period)}: {fault.what}"
+
+    return [replace(fault, text=told(fault)) if fault.what else fault for fault in faults]
 
 
 def warning_lines(faults: Sequence[Fault], concerned: Sequence[Fault] = ()) -> list[str]:

@@ -9,14 +9,17 @@ from pypdf import PdfReader
 from solver.excel.bookings import write_bookings
 from solver.excel.day import period_of
 from solver.excel.day_papers import day_papers
+from solver.excel.dock import dock_papers
 from solver.excel.paper import Row
 from solver.excel.papers import write_pdf
 from solver.excel.saving import SaveError
+from solver.plan.audit import find_faults
 from solver.scenario.pricing import timetable
 from solver.scenario.problems import InputError
 from solver.scenario.times import clock
 from tests.excel.wholesaler import firm, planned
 from tests.plan.plans import milk_round, plan_of, scenario_of
+from tests.plan.vans import trips_plan, van_scenario
 from tests.scenarios import order, route, row
 
 
@@ -145,3 +148,12 @@ def test_a_day_is_a_date_or_a_periods_number():
     for day, words in (("2027-03-04", "outside"), (0, "outside"), ("soon", "must be"), ("02/03/2027", "ambiguous")):
         with pytest.raises(InputError, match=words):
             period_of(scenario, day)
+
+
+def test_an_order_on_two_trips_says_so_and_every_paper_has_one_name_for_a_trip():
+    scenario = van_scenario(van={"Weight capacity": 250})
+    plan = trips_plan(scenario, ("Van", 1, {"A": 4, "B": 3}), ("Van", 1, {"B": 1, "C": 4}))
+    papers = day_papers(scenario, plan, 1, find_faults(scenario, plan))
+    assert [line["Orders"] for line in lines(papers, "Drivers")] == ["SO-A", "SO-B (part)", "SO-B (part)", "SO-C"]
+    text = " ".join(str(cell) for paper in papers + dock_papers(scenario, plan) for cell in paper.cells.flat)
+    assert "Van 1 in period 1: it carries 350" in text and "Load list 2: Van 2" in text and "Round" not in text

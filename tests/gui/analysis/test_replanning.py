@@ -44,7 +44,7 @@ def test_a_bar_leads_to_its_trip_on_the_board(analyst):
     analyst.select("South")
     analyst.pages.trips.move.trigger()
     view = analyst.window.plan_page.board.view
-    assert view.hasFocus() and view.accessibleDescription().startswith("South")
+    assert view.hasFocus() and view.accessibleDescription().startswith("Truck on South")
 
 
 def test_forbidding_a_trip_that_is_needed_says_why_there_is_no_plan(analyst):

@@ -6,7 +6,10 @@ from PySide6.QtTest import QTest
 
 from gui.analysis.trip_actions import TripActions
 from gui.analysis.trip_dialogs import PeriodDialog
+from gui.board import words
 from gui.document import Contents, HeldPlan
+from gui.views.tables_page import plan_table
+from solver.board.board import TRAY, Board
 from solver.scenario.check import build
 from tests.board.boards import trips, waiting
 from tests.plan.vans import trips_plan, van_tables
@@ -200,3 +203,18 @@ def test_rounds_are_frozen_released_and_rolled_with_a_rule_broken_by_choice(disp
         planner.settle()
         assert len(planner.rows("Firm rounds")) == firm_rounds and not planner.document.out_of_date
     assert waiting(planner.document.plan_scenario, planner.document.plan) == ["C"]
+
+
+def test_an_order_too_large_for_the_van_says_so_in_each_of_its_parts(planner):
+    scenario = build(van_tables({"Unmet penalty": 500}, van={"Weight capacity": 150}))[0]
+    board = Board(scenario, trips_plan(scenario, ("Van", 1, {"A": 3}), unmet=[("A", 1, 1), ("B", 1, 4), ("C", 1, 4)]))
+    sent, rest, whole, _ = (words.describe_drop(board, drop) for at in (0, TRAY) for drop in board.drops[at])
+    assert "3 of its 4 units" in sent and "1 of its 4 units" in rest and "of its" not in whole
+    assert all("one Van: the order needs a Weight capacity of 200, not 150" in each for each in (sent, rest, whole))
+
+
+def test_the_tables_give_the_boards_name_for_a_round(dispatcher):
+    held = dispatcher.document.contents.held
+    for name in ("Dispatches", "Stops", "Shipments", "Loads", "Calls"):
+        frame = plan_table(held.scenario, held.plan, name)
+        assert dict(zip(frame["Route"], frame["On the board"], strict=True)) == {"Round 1": "Van 1", "Round 2": "Van 2"}
