@@ -5,7 +5,6 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -14,18 +13,17 @@ from solver.analysis.book import BookEdit, CheckedBook, refusal
 from solver.analysis.gone_goods import GoneGoods
 from solver.analysis.pricing import check_plan
 from solver.analysis.replanning import replan
+from solver.analysis.under_way import add_pickups
 from solver.analysis.words import counted, period_name
 from solver.plan.audit import audit
-from solver.plan.decisions import decisions
 from solver.plan.flows import ends, stock_flows
 from solver.plan.plan import Plan
-from solver.plan.routes import routes_of
 from solver.plan.service import orders_of_lines
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
 from solver.scenario.names import label_key, quoted
 from solver.scenario.problems import InputError
-from solver.scenario.scenario import DIMENSIONS, Floats, Records, Scenario
+from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.sent import put_back, rows_of_orders, tidy
 from solver.scenario.tables import Cell, Tables
 from solver.scenario.tolerances import DUST
@@ -188,7 +186,7 @@ class _Roll:
     def rest_of_plan(self) -> dict[str, pd.DataFrame]:
         sheets = plan_sheets(self.old, self.plan, details=False)
         del sheets["Summary"]
-        pickups = pd.DataFrame(self._pickups(), dtype=object)
+        pickups = pd.DataFrame(add_pickups(self.draft, self.plan, self.done), dtype=object)
         for name in sheets.keys() - {"Planned routes"}:
             frame = sheets[name]
             rest = frame if name == "Unmet" else frame[frame["Period"] > self.done]
@@ -201,53 +199,3 @@ class _Roll:
     def _put_opening_stock(self, site: int, product: int, quantity: float) -> None:
         cells = {"Site": self.old.sites[site], "Product": self.old.products[product], "Opening stock": tidy(quantity)}
         self.draft.put("Policies", self.book.row("Policies", site, product), cells)
-
-    def _pickups(self) -> list[dict[str, Cell]]:
-        """Vehicles that have left and have goods still to collect on their way.
-
-        Each collection becomes a route of its own, already paid for, with just the room that the plan kept for it.
-        """
-        old = self.old
-        decided = decisions(old, self.plan)
-        goods = decided.shipments if old.pooled else decided.loads
-        goods = goods[goods["service"] < len(old.services)]  # a round or a consignment loads only where it starts
-        goods = goods[(goods["period"] <= self.done) & (ends(routes_of(old), goods).leaves > self.done)]
-        fields = ["service", "period", "board", "alight", *([] if old.pooled else ["trip"])]
-        numbers = count(1)
-        rows: list[dict[str, Cell]] = []
-        for key in sorted(set(goods[fields].tolist())):
-            load = goods[[each == key for each in goods[fields].tolist()]]
-            names = (f"{old.services[key[0]].route}, under way {number}" for number in numbers)
-            name = next(
-                name for name in names if max(self.book.names[table].find(name) for table in ("Routes", "Vehicles")) < 0
-            )
-            ride = self._add_pickup(name, load, *key[:4])
-            rows += [
-                ride | {"Product": old.products[product], "Quantity": quantity, "Trips": 1, "Trip": 1}
-                for product, quantity in load[["product", "quantity"]].tolist()
-            ]
-        return rows
-
-    def _add_pickup(
-        self, name: str, load: Records, service: int, period: int, board: int, alight: int
-    ) -> dict[str, Cell]:
-        old, each = self.old, self.old.services[service]
-        room = load["quantity"] @ old.size[load["product"]]
-        capacities = {
-            f"{dimension} capacity": tidy(room[at])
-            for at, dimension in enumerate(DIMENSIONS)
-            if np.isfinite(old.capacity[each.vehicle, at])
-        }
-        self.draft.put("Vehicles", None, {"Vehicle": name, **capacities})
-        origin, destination = old.sites[each.stops[board]], old.sites[each.stops[alight]]
-        leaves = period + each.offsets[board]
-        trip: dict[str, Cell] = {"Route": name, "Vehicle": name, "Period": self.new_period(leaves)}
-        terms: dict[str, Cell] = {
-            "Stops": f"{origin} > {destination}",
-            "Unit cost": tidy(old.unit_cost[service, period]),
-            "Transit": each.offsets[alight] - each.offsets[board],
-            "Max trips": 1,
-        }
-        self.draft.put("Routes", None, trip | terms)
-        self.draft.put("Firm trips", None, trip | {"Trips": 1})
-        return trip | {"Period": leaves - self.done, "From": origin, "To": destination}

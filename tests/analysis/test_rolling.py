@@ -67,6 +67,19 @@ def test_a_vehicle_under_way_still_collects_its_goods():
     assert rolled.scenario.orders["quantity"].sum() == rolled.plan.shipments["quantity"].sum() >= 4
 
 
+def test_a_vehicle_under_way_is_still_admitted_and_still_charges_by_volume():
+    rolled = rolled_once(
+        hand_tables(
+            {"Periods": 2},
+            routes=[route("Plant > Plant B > Shop", 100, transit="1 > 0", volume_cost=2)],
+            sites=[row(site=name, vehicles="Truck") for name in ("Plant B", "Shop")],
+            supply=[row(factory="Plant B", product="Crate")],
+            demand=[order(10, 2)],
+        )
+    )
+    assert rolled.valid and rolled.plan.cost == 20
+
+
 def test_goods_on_the_way_to_a_retailer_keep_their_place_at_its_dock():
     routes = [route("Plant > Shop", 100, transit=1)]
     tables = hand_tables(routes=routes, sites=[row(site="Shop", receiving_capacity=9)], demand=[order(7, 2)])
