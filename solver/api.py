@@ -73,7 +73,7 @@ class Plan:
         return f"<Plan: {self.status}, cost {amount_text(self.cost)}, gap {self.gap:.2%}>"
 
     def tables(self) -> dict[str, DataFrame]:
-        """Summary, Trips, Shipments, Loads and Unmet, as in the plan workbook."""
+        """The flat tables of the plan workbook: Summary, Trips, Shipments and the rest."""
         return plan_sheets(self.scenario._indexed, self._plan)
 
     def write(self, path: FilePath, extra: Mapping[str, DataFrame] | None = None) -> None:

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from solver.analysis.dearest import dearest_trip
-from solver.analysis.jobs import Report, Searched, Stop, Stopped, report_search, search_options
+from solver.analysis.jobs import Report, Stop, Stopped
 from solver.analysis.pricing import check_plan
 from solver.analysis.savings import FOUND, as_lines, few_changes, main_changes, side_by_side
+from solver.analysis.searching import Searched, report_search, search_options
 from solver.analysis.territories import nearest_depots, within_territories
 from solver.analysis.words import bullets, counted, figure, money
 from solver.plan.audit import audit

@@ -11,8 +11,9 @@ import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.differences import dispatch_changes
-from solver.analysis.jobs import Jobs, Running, Searched, Stopped, search_options
+from solver.analysis.jobs import Jobs, Running, Stopped
 from solver.analysis.replanning import plan_near
+from solver.analysis.searching import Searched, search_options
 from solver.analysis.watch import Watch
 from solver.analysis.words import figure, money
 from solver.plan.audit import audit

@@ -5,12 +5,11 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from typing import Any, Self, TypeAlias, TypedDict, TypeVar
+from typing import Self, TypeAlias, TypedDict, TypeVar
 
 from solver.analysis.book import refusal
 from solver.analysis.pool import Pool
-from solver.plan.plan import Plan
-from solver.search.options import NoPlanFound, Options, Progress, SolverCrashed
+from solver.search.options import SolverCrashed
 from solver.search.solve import STARTING_PATIENCE, STARTING_SHARE
 
 log = logging.getLogger(__name__)
@@ -55,12 +54,15 @@ class Jobs:
     ) -> None:
         if not seconds > 0:
             raise refusal("The time limit must be a number of seconds above 0.")
-        self.seed = search_options(seed=seed, workers=workers).seed  # which refuses either if it cannot be used
+        if seed < 0:
+            raise refusal("The seed cannot be negative.")
+        if workers is not None and not 1 <= workers <= 256:
+            raise refusal("The number of workers must be between 1 and 256.")
         self._pool = Pool(workers)
         self._executor = executor or self._pool
         self._progress, self._stop = progress, stop
         self._started, self._done = time.monotonic(), 0.0
-        self.seconds, self.workers, self.stopped = seconds, self._pool.size, False
+        self.seconds, self.seed, self.workers, self.stopped = seconds, seed, self._pool.size, False
 
     def __enter__(self) -> Self:
         return self
@@ -130,30 +132,6 @@ class Jobs:
         self.stopped = self.stopped or bool(self._stop and self._stop())
 
 
-class Searched:
-    """A run's `progress`. On a busy machine a short run may end before its search begins, and give back its start."""
-
-    def __init__(self) -> None:
-        self.began = self.proven = False
-
-    def __call__(self, progress: Progress) -> None:
-        self.began = self.began or progress.mean is not None
-        self.proven = progress.proven
-
-    def backs(self, plan: Plan) -> bool:
-        return self.began or self.proven or plan.status == "optimal"
-
-    def confirm(self, plan: Plan) -> Plan:
-        if not self.backs(plan):
-            raise NoPlanFound("The time ran out before the search had begun. Allow more time.")
-        return plan
-
-
-def report_search(progress: Report | None, text: str, seconds: float, state: Progress) -> None:
-    if progress:
-        progress(min(1.0, state.elapsed / seconds), PREPARING if state.compiling else text)
-
-
 def load_solver() -> None:
     """What every worker of an analysis has to import."""
     import solver.analysis.moving
@@ -171,19 +149,6 @@ def _is_compiled() -> bool:
     from solver.search import memetic
 
     return memetic.is_compiled()
-
-
-def search_options(**settings: Any) -> Options:
-    """Raises InputError for a time limit, a seed or the like that cannot be used."""
-    try:
-        return Options(**settings)
-    except ValueError as error:
-        raise refusal(str(error)) from None
-
-
-def seconds_left(seconds: float, began: float) -> float:
-    """Less the time that has gone on reading and preparing since `began`. At least half is left."""
-    return max(seconds / 2, seconds - (time.monotonic() - began))
 
 
 def _result(future: Future[Result]) -> Result | None:

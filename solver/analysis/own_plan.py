@@ -10,8 +10,9 @@ import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.feeding import fed
-from solver.analysis.jobs import Report, Stop, report_search, search_options
+from solver.analysis.jobs import Report, Stop
 from solver.analysis.savings import FOUND, GIVEN, as_lines, few_changes, main_changes, side_by_side
+from solver.analysis.searching import report_search, search_options
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money
 from solver.excel.soundness import BROKEN_RULES, fault_table

@@ -10,8 +10,9 @@ import pandas as pd
 
 from solver.analysis.book import refusal
 from solver.analysis.differences import OTHER_LOAD, OTHER_STOPS, dispatch_changes, named_as_before
-from solver.analysis.jobs import Report, Searched, Stop, report_search, search_options, seconds_left
+from solver.analysis.jobs import Report, Stop
 from solver.analysis.moved_orders import delivery_changes, in_words
+from solver.analysis.searching import Searched, report_search, search_options, seconds_left
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money, when
 from solver.plan.costing import recosted

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from solver.analysis.book import CheckedBook, refusal
-from solver.analysis.jobs import Jobs, Running, Searched, Stopped
+from solver.analysis.jobs import Jobs, Running, Stopped
 from solver.analysis.km_tariffs import KmTariff, fit_tariffs
 from solver.analysis.new_routes import (
     NewRoute,
@@ -22,6 +22,7 @@ from solver.analysis.new_routes import (
     with_rounds,
 )
 from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
+from solver.analysis.searching import Searched
 from solver.analysis.words import bullets, counted, money
 from solver.plan.plan import Plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets

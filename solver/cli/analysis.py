@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from solver.cli.common import Commands, add_scenario_argument
+from solver.cli.common import Commands, add_effort_arguments, add_scenario_argument
 
 TRIP = ("ROUTE", "VEHICLE", "PERIOD")
 
@@ -18,10 +18,7 @@ def add_commands(commands: Commands) -> None:
         if plan:
             parser.add_argument("plan", type=Path, metavar="PLAN", help="a plan workbook")
         if timed:
-            search = parser.add_argument_group("the search").add_argument
-            search("--seconds", type=float, metavar="S", help=timed)
-            search("--seed", type=int, metavar="N", help="another seed takes the search another way")
-            search("--workers", type=int, metavar="N", help="processes that search (default: one for each core)")
+            add_effort_arguments(parser.add_argument_group("the search"), timed)
         return parser
 
     def output(parser: argparse.ArgumentParser, meaning: str = "", required: bool = False) -> None:

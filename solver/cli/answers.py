@@ -15,8 +15,9 @@ from solver.analysis import baseline as baselines
 from solver.analysis import bottlenecks, comparison, diagnosis, firm, reasons, replanning, rolling, suggestions, windows
 from solver.analysis.book import CheckedBook
 from solver.analysis.cluster import dask_executor
-from solver.analysis.jobs import Stopped, load_solver, search_options, seconds_left
+from solver.analysis.jobs import Stopped, load_solver
 from solver.analysis.pool import Pool
+from solver.analysis.searching import search_options, seconds_left
 from solver.analysis.variants import Variation
 from solver.cli import FAILED, NO_PLAN_EXISTS, NO_PLAN_FOUND
 from solver.cli.common import UsageError, check_output, load

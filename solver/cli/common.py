@@ -46,12 +46,18 @@ def add_import_arguments(parser: argparse.ArgumentParser) -> None:
     add("--matching", metavar="NAME", help="the remembered import to use, or its file (default: the newest that fits)")
 
 
-def add_search_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the search").add_argument
-    add("--seconds", type=float, metavar="S", help=f"the time limit (default {DEFAULT_SECONDS:g})")
-    add("--iterations", type=int, metavar="N", help="a limit on work; with --workers 1 the run then repeats exactly")
-    add("--seed", type=int, metavar="N", default=0, help="another seed takes the search another way (default 0)")
+def add_effort_arguments(group: argparse._ArgumentGroup, seconds: str = "the time limit") -> None:
+    add = group.add_argument
+    add("--seconds", type=float, metavar="S", help=seconds)
+    add("--seed", type=int, metavar="N", help="another seed takes the search another way (default 0)")
     add("--workers", type=int, metavar="N", help="processes that search (default: one for each core)")
+
+
+def add_search_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the search")
+    add_effort_arguments(group, f"the time limit (default {DEFAULT_SECONDS:g})")
+    add = group.add_argument
+    add("--iterations", type=int, metavar="N", help="a limit on work; with --workers 1 the run then repeats exactly")
     add("--method", choices=METHODS, default="auto", help="default auto")
     add = parser.add_argument_group("the paper and genetic methods").add_argument
     for setting in fields(PaperSettings):
@@ -64,7 +70,7 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
 def options_from(args: argparse.Namespace) -> Options:
     try:
         paper = PaperSettings(**{name: getattr(args, name) for name in PAPER_HELP})
-        choices = {"seed": args.seed, "workers": args.workers, "method": args.method, "paper": paper}
+        choices = {"seed": args.seed or 0, "workers": args.workers, "method": args.method, "paper": paper}
         return Options(args.seconds, args.iterations, punctual=True, **choices)
     except ValueError as error:
         raise UsageError(str(error)) from error

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from solver.cli.common import Commands, UsageError, add_scenario_argument, check_output, load
+from solver.cli.common import Commands, UsageError, add_effort_arguments, add_scenario_argument, check_output, load
 from solver.cli.console import Console, answer, say
 
 
@@ -17,10 +17,7 @@ def add_commands(commands: Commands) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--against", type=Path, metavar="PLAN", help="set it beside this plan of Freightplan's")
     add("--compare", action="store_true", help="search from it, and set it beside the best plan found")
-    add = parser.add_argument_group("the search of --compare").add_argument
-    add("--seconds", type=float, metavar="S", help="the time limit")
-    add("--seed", type=int, metavar="N", help="another seed takes the search another way")
-    add("--workers", type=int, metavar="N", help="processes that search (default: one for each core)")
+    add_effort_arguments(parser.add_argument_group("the search of --compare"))
     parser.set_defaults(run=run_cost)
 
 
