@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from fpdf import FPDF
 from fpdf.bidi import BidiParagraph
+from fpdf.enums import RenderStyle
 from fpdf.output import OutputProducer
 from fpdf.syntax import PDFString
 
@@ -67,7 +68,7 @@ class Document:
         self._found: dict[tuple[str, bool], str] = {}
         self._texts: dict[tuple[str, bool], list[_Run]] = {}
         self._font: tuple[str, float] | None = None
-        self._ink = ""
+        self._ink, self._pen = "", ("", 0.0)
         self._main = {bold: main_font(bold) for bold in (False, True)}
         for font in self._main.values():
             self._add(font)
@@ -79,8 +80,7 @@ class Document:
         self.pdf.start_section("".join(filter(str.isprintable, title)), level)
 
     def rule(self, left: float, right: float, y: float, colour: str, weight: float) -> None:
-        self.pdf.set_draw_color(*_rgb(colour))
-        self.pdf.set_line_width(weight)
+        self._take_pen(colour, weight)
         self.pdf.line(left, y, right, y)
 
     def box(self, x: float, y: float, width: float, height: float, colour: str, *, filled: bool = False) -> None:
@@ -88,9 +88,14 @@ class Document:
             self.pdf.set_fill_color(*_rgb(colour))
             self._ink = ""
         else:
+            self._take_pen(colour, 0.5)
+        self.pdf.rect(x, y, width, height, RenderStyle.F if filled else RenderStyle.D)
+
+    def _take_pen(self, colour: str, weight: float) -> None:
+        if self._pen != (colour, weight):
+            self._pen = colour, weight
             self.pdf.set_draw_color(*_rgb(colour))
-            self.pdf.set_line_width(0.5)
-        self.pdf.rect(x, y, width, height, "F" if filled else "D")
+            self.pdf.set_line_width(weight)
 
     def show(
         self, text: str, x: float, baseline: float, size: float, colour: str, *, bold: bool = False, right: bool = False
@@ -98,7 +103,7 @@ class Document:
         """One line, which starts at `x`, or ends there."""
         runs = self._runs(text, bold)
         if right:
-            x -= self.width(text, bold) * size
+            x -= sum(run.width for run in runs) * size
         if colour != self._ink:
             self._ink = colour
             self.pdf.set_text_color(*_rgb(colour))

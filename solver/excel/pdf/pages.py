@@ -1,6 +1,7 @@
 """A paper, measured, broken into pages and drawn."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -88,26 +89,30 @@ class Pages:
         return self.paper.cells[page.rows[0], 0]
 
     def draw(self, page: Page) -> None:
-        document, rows, y = self.document, page.rows, float(MARGIN)
-        by_hand = [(at, field) for at, field in enumerate(self.paper.fields) if field.by_hand]
-        for row, kind, height, cells in zip(
-            rows, self.paper.kinds[rows].tolist(), self.heights[rows].tolist(), self.cells[rows].tolist(), strict=True
-        ):
+        """Each kind of mark for the whole page in turn, as fpdf2 takes long to change its pen."""
+        document, rows = self.document, page.rows
+        kinds, heights = self.paper.kinds[rows].tolist(), self.heights[rows].tolist()
+        placed = list(zip(kinds, accumulate(heights, initial=float(MARGIN)), heights, strict=False))
+        for kind, y, height in placed:
             if kind in _SHADE:
-                document.box(
-                    MARGIN, y + (kind == Row.BAND), INNER, height - (kind == Row.BAND), _SHADE[kind], filled=True
-                )
+                gap = kind == Row.BAND
+                document.box(MARGIN, y + gap, INNER, height - gap, _SHADE[kind], filled=True)
+        for row, (kind, y, _), cells in zip(rows, placed, self.cells[rows].tolist(), strict=True):
             if kind == Row.BAND and row != rows[-1] and row + 1 not in rows:
                 document.show("continued", RIGHT, y + 13.5, 9, look.MUTED, right=True)
+            size, colour = _SIZE[kind], _COLOUR.get(kind, look.INK)
             for lines in cells:
                 for text, x, below, bold, right in lines:
-                    document.show(text, x, y + below, _SIZE[kind], _COLOUR.get(kind, look.INK), bold=bold, right=right)
-            for at, field in by_hand if kind == Row.LINE else ():
-                width = self.edges[at + 1] - self.edges[at] - 2 * PADDING
-                document.box(self.edges[at] + PADDING, y + 2, width, height - 4 if field.to_sign else 12, look.MUTED)
-            y += height
-            if kind in (Row.HEADER, Row.LINE):
-                document.rule(MARGIN, WIDTH - MARGIN, y, *((look.RULE, 0.4) if kind == Row.LINE else (look.INK, 1)))
+                    document.show(text, x, y + below, size, colour, bold=bold, right=right)
+        records = [(y, height) for kind, y, height in placed if kind == Row.LINE]
+        for at, field in enumerate(self.paper.fields):
+            left, width = self.edges[at] + PADDING, self.edges[at + 1] - self.edges[at] - 2 * PADDING
+            for y, height in records if field.by_hand else ():
+                document.box(left, y + 2, width, height - 4 if field.to_sign else 12, look.MUTED)
+        for y, height in records:
+            document.rule(MARGIN, WIDTH - MARGIN, y + height, look.RULE, 0.4)
+        for y in (y + height for kind, y, height in placed if kind == Row.HEADER):
+            document.rule(MARGIN, WIDTH - MARGIN, y, look.INK, 1)
         if page.of > 1:
             document.show(f"Sheet {page.number} of {page.of}", RIGHT, MARGIN + 19.6, 9.5, look.INK, right=True)
 
