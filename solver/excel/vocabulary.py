@@ -9,17 +9,17 @@ To teach Import a word, add it here.
 # What a header may speak of.
 HEADERS = {
     "customer": """customer customers client clients cust debtor account buyer sell_to sold_to sold_to_party sold_to_pt
-        partner entity a_c account_reference account_ref ordered_by | kunde kunden debitor auftraggeber auftrgeber
-        verk_an verk_an_deb deb kd | donneur_d_ordre donneur_ordre tiers | cliente clientes solicitante venta_a |
-        committente vendere_a cli intestatario | klant klanten debiteur afnemer opdrachtgever orderklant relatie
-        besteld_door verkooprelatie | kunnr kunag bpcord card_code""",
+        partner entity a_c account_reference account_ref ordered_by bp business_partner | kunde kunden debitor
+        auftraggeber auftrgeber verk_an verk_an_deb deb kd auftr_geb geschaftspartner | donneur_d_ordre donneur_ordre
+        tiers donn_ordre | cliente clientes solicitante venta_a | committente vendere_a cli intestatario | klant klanten
+        debiteur afnemer opdrachtgever orderklant relatie besteld_door verkooprelatie | kunnr kunag bpcord card_code""",
     "shop": """retailer shop store outlet branch | filiale markt laden | magasin boutique point_de_vente | tienda
         sucursal punto_de_venta | negozio punto_vendita | winkel filiaal""",
     "ship_to": """ship_to shipto ship_to_party deliver_to consignee recipient destination addressee delivery_to |
         warenempfanger warenempf empfanger lief_an lieferung_an abladestelle | destinataire receptionnaire client_livre
-        livre_a | destinatario destinatario_de_mercancias destinatario_mercancia envio_a enviar_a destino entregar_a |
-        destinazione destinatario_merci spedire_a consegnare_a | ontvanger goederenontvanger verzenden_naar bestemming
-        levering_aan leveren_aan afleveren_aan | kunwe""",
+        livre_a receptionn | destinatario destinatario_de_mercancias destinatario_mercancia envio_a enviar_a destino
+        entregar_a dest_mcia | destinazione destinatario_merci spedire_a consegnare_a dest_merci | ontvanger
+        goederenontvanger verzenden_naar bestemming levering_aan leveren_aan afleveren_aan | kunwe""",
     "bill_to": """bill_to billto bill_to_party payer invoice_to | rechnungsempfanger regulierer rech_an | payeur
         client_facture facturer_a | pagador factura_a fact_a facturar_a | pagatore fatturare_a | betaler factureren_aan
         factuur_voor factuur_aan""",
@@ -67,10 +67,10 @@ HEADERS = {
         pagamento | factuur gefactureerd factureren facturatie betaling""",
     "set_aside": """quarantine hold counted difference reserved committed allocated picked packed blocked returned
         cancelled canceled projected forecast forecasted incoming outgoing transit inspection quality produced scrap
-        damaged restricted unavailable refunded commited | reserviert reservierte reservierter gesperrt qualitatsprufung
-        kommissioniert storniert stornierte prognostizierte | reserve reservee bloque retournee annulee a_terme
-        previsionnel virtuel engagee projetee | reservado reservada bloqueado comprometida devuelta virtual proyectada
-        pronosticada | riservato riservata impegnato impegnata bloccato prenotata proiettata | gereserveerd
+        damaged restricted unavailable refunded commited pick | reserviert reservierte reservierter gesperrt
+        qualitatsprufung kommissioniert storniert stornierte prognostizierte | reserve reservee bloque retournee annulee
+        a_terme previsionnel virtuel engagee projetee | reservado reservada bloqueado comprometida devuelta virtual
+        proyectada pronosticada | riservato riservata impegnato impegnata bloccato prenotata proiettata | gereserveerd
         gereserveerde geblokkeerd economische economisch verwachte_voorraad""",
     "confirmed": """confirmed promised conf confirm confd | bestatigt bestatigte bestatigtes zugesagt zugesagtes |
         confirme confirmee promise | confirmada prometida | confermata promessa | bevestigd bevestigde toegezegde""",
@@ -90,6 +90,8 @@ HEADERS = {
         cancelado | annullata annullato | geannuleerd""",
     "blocked": """blocked quarantine quarantined damaged | gesperrt gesperrte gesperrter sperr | bloque bloquee
         quarantaine | bloqueado bloqueada cuarentena | bloccato bloccata | geblokkeerd""",
+    "held": """hold held block blocked | sperre liefersperre gesperrt | blocage bloque bloquee | bloqueo bloqueado |
+        blocco bloccato | blokkade geblokkeerd | lifsk""",
     "actual": "actual reel | ist tatsachliches | reelle | real | effettiva | werkelijke",
     "numerator": "numerator | zahler | numerateur | numerador | numeratore | teller",
     "denominator": "denominator | nenner | denominateur | denominador | denominatore | noemer",
@@ -124,8 +126,8 @@ HEADERS = {
         giorno dt_cons data_cons | dag | demdlvdat""",
     "week": "week wk cw | woche kw kalenderwoche | semaine sem | semana | settimana",
     "delivery": """delivery deliver deliv del dlv arrival eta receipt commitment drop dlv_date | liefer lieferung lief
-        anlieferung anliefer ankunft | livraison livr arrivee | entrega llegada | consegna arrivo dt_cons data_cons |
-        lever levering aflever aflevering ontvangst aankomst | edatu vdatu demdlvdat""",
+        anlieferung anliefer ankunft liefersperre | livraison livr arrivee | entrega llegada | consegna arrivo dt_cons
+        data_cons | lever levering aflever aflevering ontvangst aankomst | edatu vdatu demdlvdat lfstk lfsta""",
     "ship": """ship shipment shipping dispatch despatch loading goods_issue fulfillment fulfilment | versand
         warenausgang warenausg lade | expedition | envio expedicion | spedizione | verzend verzending""",
     "due": "due | fallig falligkeit falligkeits | echeance | vencimiento | scadenza | verval",
@@ -149,7 +151,7 @@ HEADERS = {
     "country": "country | land | pays | pais | paese nazione | land1",
     "note": """note notes memo comment comments remarks instructions | bemerkung hinweis notiz | remarque commentaire |
         nota notas observaciones | opmerking opmerkingen""",
-    "status": "status stat | statut | situacion | toestand",
+    "status": "status stat stage | statut | situacion | toestand | gbstk gbsta lfstk lfsta",
     "state": "state | zustand | etat | estado | stato | staat",
     "rejection": "rejection rj rjcn | absage absagegrund | refus | rechazo | rifiuto | afwijzing | abgru",
     "type": "type kind | typ belegart auftragsart verkaufsbelegart vart vorgangsart | tipo clase | soort | auart saty",
@@ -172,7 +174,7 @@ HEADERS = {
         entrata entrate uscita uscite carico scarico | begin inkomend uitgaand""",
     "safety": "safety | sicherheit sicherheits | securite | seguridad | sicurezza | veiligheid veiligheids",
     "batch": "batch lot serial bin | charge | lote | lotto | partij",
-    "total": "total sum cumulative cumul overall | gesamt summe kumuliert kumulierte | totale | totaal",
+    "total": "total sum cumulative cumul overall | gesamt summe kumuliert kumulierte | totale | totaal | gbstk gbsta",
     "latitude": "latitude lat | breite breitengrad | latitud | latitudine | breedtegraad",
     "longitude": "longitude lon lng long | langengrad | longitud | longitudine | lengtegraad",
     "opens": "opens opening_time | offnet | ouverture | apertura",
@@ -185,10 +187,10 @@ HEADERS = {
         id_externo | id_esterno""",
     # These say nothing of their own.
     "": """of the in as as_per on by at for to a an and still net sales sale internal party main current first 1 our hed
-        header physical full complete | der des im am noch netto verkauf verkaufs interne aktuell aktueller
+        header physical full complete workflow | der des im am noch netto verkauf verkaufs interne aktuell aktueller
         vollstandiger | de du d la le l en vente ventes physique actuel complet les aux | neto venta ventas interna
         fisico completo el los las | di da della dell vendita interno attuale il lo dei delle degli dello | van het op
-        nog verkoop huidige fysieke volledige""",
+        nog verkoop huidige fysieke volledige technische""",
 }
 
 # What a word in a status or a document's type may say.
@@ -200,30 +202,30 @@ STATUSES = {
         inventory_item invtpart assembly kit goods ok outstanding unshipped undelivered unfulfilled shopping_cart
         unallocated in_preparation | offen neu freigegeben bestatigt aktiv angelegt erfasst bereit wartend
         in_bearbeitung in_arbeit kommissioniert auftrag verkaufsauftrag kundenauftrag terminauftrag sofortauftrag
-        standardauftrag bestellung artikel ruckstand uberfallig verkauf lieferauftrag lieferauftrage | ouvert ouverte
-        nouveau nouvelle lance lancee confirme confirmee valide validee en_cours pret prete commande bon_de_commande
-        commande_client article vente preparation en_preparation bons_de_livraison | abierto abierta nuevo lanzado
-        liberado confirmado confirmada aprobado en_curso en_proceso en_tratamiento listo preparado pedido orden producto
-        articulo venta ventas en_preparacion ordenes | aperto aperta nuovo rilasciato confermato confermata approvato
-        in_corso in_lavorazione in_elaborazione pronto inevaso ordine articolo vendita in_preparazione ordini |
-        openstaand nieuw vrijgegeven bevestigd goedgekeurd in_behandeling in_bewerking verkooporder bestelling
-        leveringen""",
+        standardauftrag bestellung artikel ruckstand uberfallig verkauf lieferauftrag lieferauftrage tan | ouvert
+        ouverte nouveau nouvelle lance lancee confirme confirmee valide validee en_cours pret prete commande
+        bon_de_commande commande_client article vente preparation en_preparation bons_de_livraison | abierto abierta
+        nuevo lanzado liberado confirmado confirmada aprobado en_curso en_proceso en_tratamiento listo preparado pedido
+        orden producto articulo venta ventas en_preparacion ordenes | aperto aperta nuovo rilasciato confermato
+        confermata approvato in_corso in_lavorazione in_elaborazione pronto inevaso ordine articolo vendita
+        in_preparazione ordini | openstaand nieuw vrijgegeven bevestigd goedgekeurd in_behandeling in_bewerking
+        verkooporder bestelling leveringen""",
     "void": """cancelled canceled cancel void voided deleted rejected refused expired lost stopped quote quotes
         quotation quotation_sent estimate inquiry enquiry opportunity draft proforma pro_forma blanket contract return
         returns returned return_authorization rma credit credit_note credit_memo debit_memo refund re qt cr dr ag g2 l2
         g_l_account resource charge_item fixed_asset comment service discount section failed refunded deletion
-        shipping_item ship_item tax_item freight subtotal blanket_order | storniert storno abgebrochen abgesagt
-        abgelehnt geloscht annulliert angebot angebot_gesendet anfrage entwurf rahmenauftrag retoure ruckgabe
-        reklamation rucksendung gutschrift gutschriftsanforderung sachkonto ressource loschkennzeichen loschvermerk
-        zu_abschlag versandposition fracht rahmenbestellung rahmenvertrag kontrakt lieferplan retouren rucksendungen |
-        annule annulee refuse refusee rejete supprime devis devis_envoye offre brouillon retour avoir commande_cadre
-        compte_general frais_annexes rembourse retours contrat | cancelado cancelada anulado anulada rechazado
-        presupuesto presupuesto_enviado cotizacion oferta borrador devolucion abono nota_de_credito cuenta recurso
-        cargo_prod reembolsado pedido_dev devoluciones contrato | annullato annullata stornato rifiutato cancellato
-        preventivo preventivo_inviato offerta bozza reso nota_di_credito nota_credito conto_c_g risorsa
-        ordine_programmato addebito_articolo rimborsato resi contratto | geannuleerd vervallen afgewezen verwijderd
-        offerte offerte_verzonden concept retourorder creditnota raamcontract grootboekrekening toeslag_artikel
-        terugbetaald raamorder retouren""",
+        shipping_item ship_item tax_item freight subtotal blanket_order item_fulfillment item_fulfilment cash_sale |
+        storniert storno abgebrochen abgesagt abgelehnt geloscht annulliert angebot angebot_gesendet anfrage entwurf
+        rahmenauftrag retoure ruckgabe reklamation rucksendung gutschrift gutschriftsanforderung sachkonto ressource
+        loschkennzeichen loschvermerk zu_abschlag versandposition fracht rahmenbestellung rahmenvertrag kontrakt
+        lieferplan retouren rucksendungen ren | annule annulee refuse refusee rejete supprime devis devis_envoye offre
+        brouillon retour avoir commande_cadre compte_general frais_annexes rembourse retours contrat | cancelado
+        cancelada anulado anulada rechazado presupuesto presupuesto_enviado cotizacion oferta borrador devolucion abono
+        nota_de_credito cuenta recurso cargo_prod reembolsado pedido_dev devoluciones contrato | annullato annullata
+        stornato rifiutato cancellato preventivo preventivo_inviato offerta bozza reso nota_di_credito nota_credito
+        conto_c_g risorsa ordine_programmato addebito_articolo rimborsato resi contratto | geannuleerd vervallen
+        afgewezen verwijderd offerte offerte_verzonden concept retourorder creditnota raamcontract grootboekrekening
+        toeslag_artikel terugbetaald raamorder retouren""",
     # As a status it is an open order, and as a type of document a blanket order.
     "blanket": "commande_ouverte | pedido_abierto | ordine_aperto",
     "inbound": "receipts | wareneingang wareneingange | receptions | recepciones | ricezioni | ontvangsten",
@@ -292,6 +294,7 @@ ENDINGS = (
     "menge datum termin nummer bestand wert preis betrag gewicht status | hoeveelheid aantal voorraad bedrag prijs"
 )
 
+VALUES = "values | werte | valeurs | valores | valori | waarden"  # what a pivot table puts above its figures
 FLAGS = "is flag | ist kennzeichen kz | est | es"  # as in `Is cancelled`
 ON = "on at | am | le | el | il | op"  # as in `Delivered on`
 PAGES = "page | seite | pagina pag | blad"

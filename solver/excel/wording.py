@@ -91,6 +91,7 @@ _OTHERS = Glossary(
         "total": vocabulary.TOTALS,
         "page": vocabulary.PAGES,
         "flag": vocabulary.FLAGS,
+        "values": vocabulary.VALUES,
         "on": vocabulary.ON,
         "nowhere": vocabulary.NOWHERE,
         "yes": vocabulary.YES,
@@ -131,6 +132,8 @@ def _header(text: str, of_line: bool = False) -> Header:
         meanings = meanings - {"firm", "address"} | {"name"}
     if meanings & {"done", "cancelled", "created", "billing"} and says(words_of(text)[-1], "on"):
         meanings.add("date")
+    if "customer" in meanings and re.search(r"\w-?/\w", text):  # Customer/Vendor Code
+        meanings.discard("supplier")
     if {"open", "balance"} <= meanings and not meanings & {"quantity", "pieces", "pack"}:
         meanings.add("money")
     return Header(frozenset(meanings), found.count(None), of_line)

@@ -4,6 +4,7 @@ import random
 import time
 from datetime import date
 
+import openpyxl
 import pytest
 
 from solver.excel import importing
@@ -205,6 +206,14 @@ GUESSES = {
         "North Tea 1",
     ),
     "open order": (f"{PLAIN},Statut / North,Tea,@,1,Commande ouverte", "North Tea 1"),
+    "a category of document": (
+        f"{PLAIN},Document Category / North,Tea,@,1,Order / North,Tea,@,9,Returns",
+        "North Tea 1",
+    ),
+    "a type of line": (f"{PLAIN},Positionstyp / North,Tea,@,1,TAN / North,Tea,@,9,REN", "North Tea 1"),
+    "a fulfilment": (f"{PLAIN},Type / North,Tea,@,1,Sales Order / North,Tea,@,9,Item Fulfillment", "North Tea 1"),
+    "nothing on hold": (f"{PLAIN},On hold / North,Tea,@,1,No", "North Tea 1"),
+    "customer or vendor": ("Customer/Vendor Code,Item,Due,Qty / East,Tea,@,1", "East Tea 1"),
     "O and C": (f"{PLAIN},LineStatus / North,Tea,@,1,O / North,Tea,@,9,C", "North Tea 1"),
     "goods that come in": (
         (
@@ -264,6 +273,8 @@ DOUBTS = {
         "Qty",
         "North Tea 7, South Tea 5",
     ),
+    "on hold": (f"{PLAIN},On hold / North,Tea,@,1,No / South,Tea,@,2,Yes", "Leave out Yes", "North Tea 1"),
+    "a block": (f"{PLAIN},Liefersperre / North,Tea,@,1, / South,Tea,@,2,01", "Leave out 01", "North Tea 1"),
     "a formula": (f"{PLAIN},Formula / North,Tea,@,9,4 / South,Tea,@,5,5", "Formula", "North Tea 4, South Tea 5"),
     "unknown headings": ("Due,No.,Qty,Value / C100,Deli / @,Tea,4,9", "Heading", "C100 Tea 4"),
     "refunded": (f"{PLAIN},Qty refunded / North,Tea,@,9,4", "Qty less Qty refunded", "North Tea 5"),
@@ -472,6 +483,20 @@ def test_a_list_that_was_printed_to_a_file(take, rule):
     rows = (gap.join(cells) for cells in (("North   ", "Tea ", "@", "      4"), ("Old Mill", "Rice", "@", "1,200.0")))
     text = f"Open orders, by customer /  / {head} / {rule}{' / '.join(rows)}"
     assert orders(take(text)) == "North Tea 4, Old Mill Rice 1200"
+
+
+def test_the_weights_of_a_case_and_of_a_unit_are_a_question(take):
+    (doubt,) = take("Item,Case weight,Unit weight / Tea,6,0.5", table="Products").doubts
+    assert list(doubt.answers) == ["Case weight", "Unit weight"]
+
+
+def test_words_over_a_part_of_the_header_count_only_if_they_tell_something(tmp_path, tables):
+    rows = [["Details", None, "Values", None], PLAIN.split(","), ["North", "Tea", date(2027, 3, 2), 4]]
+    book = openpyxl.load_workbook(path := save_xlsx(tmp_path / "a.xlsx", {"A": rows}))
+    for cells in ("A1:B1", "C1:D1"):
+        book["A"].merge_cells(cells)
+    book.save(path)
+    assert importing.open_export(path)["A"].headers == PLAIN.split(",")
 
 
 def test_blocked_stock_that_may_be_counted_in_gets_a_warning(take):

@@ -13,7 +13,7 @@ from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, Matchin
 from solver.excel.importing.merits import EXACT, is_order_date, merit
 from solver.excel.importing.naming import KnownNames
 from solver.excel.importing.quantities import with_open_quantity
-from solver.excel.importing.sizes import with_units
+from solver.excel.importing.sizes import SIZES, with_units
 from solver.excel.importing.statuses import with_statuses
 from solver.excel.importing.stocks import with_site
 from solver.excel.wording import is_wanted, read_header
@@ -225,7 +225,7 @@ class _Guesser:
         """The header to take, and those that could serve as well but would give other rows."""
         export, (best, *others) = self.export, merits
         close = [header for header in others if merits[header] > merits[best] - _CLOSE and self.samples[header]]
-        if column.name not in self.sheet.key and column.kind is not Kind.QUANTITY:
+        if column.name not in self.sheet.key and column.kind is not Kind.QUANTITY and column.name not in SIZES:
             return best, []
         if column.kind in DATED and is_order_date(best):
             close += [h for h in self.samples if h not in (best, *close) and _may_be_due(export, h, best)]

@@ -2,7 +2,7 @@
 
 from solver.excel.wording import Header, read_header
 from solver.scenario.names import label_key, name_key
-from solver.scenario.schema import Column
+from solver.scenario.schema import SHEETS, Column
 
 EXACT = 10
 _NO_NAME = """date week quantity pieces money status state type group firm note contact town postcode country unit
@@ -25,7 +25,7 @@ _RULES: dict[str, tuple[dict[str, float], str]] = {
     "Order": (
         {"purchase": 0.6, "customer": 0, "order": 2, "document": 1.8, "delivery": 0.7},
         "date week quantity pieces money status state type group note contact unit weight ratio total product line "
-        "created address ship_to bill_to billing rejection ordered open",
+        "created address ship_to bill_to billing rejection ordered open held",
     ),
     "Opening stock": (
         {"available": 2, "stock": 3, "quantity": 2.3, "pieces": 1.4, "pack": 1.2},
@@ -88,7 +88,8 @@ def _bare_merit(column: Column, header: Header) -> float:
     if header.only("code id reference surrogate"):
         return 1.9 if is_own else {"Product": 0.9, "Order": 0.5}.get(column.name, 0)
     if header.only("name"):
-        return 1.5 if is_own else {"Retailer": 0.6, "Order": 0.3}.get(column.name, 0)
+        is_of_stock = column is SHEETS["Policies"].column("Product")
+        return 1.5 if is_own else 0.6 if is_of_stock else {"Retailer": 0.6, "Order": 0.3}.get(column.name, 0)
     return 0.7 if header.only("description") and column.name == "Product" else 0
 
 
@@ -111,7 +112,7 @@ def _refinement(column: Column, header: Header) -> float:
 
 
 def _date_merit(header: Header) -> float:
-    if header.has("billing money quantity pieces ratio status address code done actual cancelled"):
+    if header.has("billing money quantity pieces ratio status address code done actual cancelled held"):
         return 0
     if header.has("delivery"):
         best = 5.0

@@ -1,6 +1,7 @@
 """Finds the list on a sheet that was laid out for the eye: its header, and what belongs to the page only."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from itertools import islice
 from pathlib import Path
@@ -20,6 +21,8 @@ from solver.scenario.problems import InputError, Problem
 from solver.scenario.tables import Cell, Tables, column_letter
 
 _RULE = re.compile(r"[-=_─═+|:~ ]*[-=_─═~`]{3}[-=_─═+|:~ ]*")
+# Above a header, other words only name a part of the sheet, as Details does.
+_TELLING = "customer ship_to bill_to product quantity money date stock open done ordered delivery weight volume total"
 
 
 def open_export(
@@ -154,13 +157,15 @@ def _joined(grid: Grid, tops: list[int]) -> list[Cell]:
     upper, lower = tops
     ends = {left: right for first, left, _, right in grid.merged if first == upper}
     header: list[Cell] = []
-    over, end = "", 0
+    over, end, unders = "", 0, Counter(map(text_of, grid.rows[lower]))
     for at in range(max(len(grid.rows[upper]), len(grid.rows[lower]))):
         own, under = text_of(grid.cell(upper, at)), text_of(grid.cell(lower, at))
         if own:
             over, end = own, ends.get(at, at if ends or not under else len(grid.rows[lower]))
-        parts = dict.fromkeys((own or (over if under and at <= end else ""), under))
-        header.append(" ".join(filter(None, parts)) or None)
+        above = own or (over if under and at <= end else "")
+        tells = read_header(above).has(_TELLING) and not says(above, "values")
+        is_needed = not under or unders[under] > 1 or tells or not _header_words(under)
+        header.append(" ".join(filter(None, dict.fromkeys((above * is_needed, under)))) or None)
     return header
 
 

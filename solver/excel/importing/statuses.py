@@ -37,17 +37,33 @@ def _has_statuses(export: Export, header: str, matching: Matching) -> bool:
     if _is_share_done(header):
         return not _knows_what_is_left(matching)
     # In German a bare Art is a type, and Art. an article.
-    if words.meanings and not (is_status(header) or words.has("type") or name_key(header) == "art"):
+    if words.meanings and not (is_status(header) or _is_type(header) or _is_hold(header) or name_key(header) == "art"):
         return False
     values = [value for value in export.values(header) if value]
+    if _is_hold(header):
+        return matching.table != "Policies" and 0 < len(values) <= _MOST_STATUSES
     verdicts = [is_wanted(value, matching.table) for value in values[:_MOST_STATUSES]]
     known = len(verdicts) - verdicts.count(None)
     if _is_trusted(header):
         # A State may be Ohio, and a Type that of the customer.
-        return words.has("status") or (words.has("order document") and not words.has("product")) or known > 0
+        if words.has("group") and not words.has("status"):  # a Document Category, but not an Order Priority
+            return False in verdicts
+        is_of_document = words.has("order document") or (words.has("line") and len(values) > 1)
+        return words.has("status") or (is_of_document and not words.has("product")) or known > 0
     if words.has("status") and words.meanings <= set(_OF_THE_ORDER.split()) and 1 < len(values) <= _MOST_STATUSES:
         return True
     return False in verdicts and 2 * known >= len(values) and not words.has("billing customer money")
+
+
+def _is_type(header: str) -> bool:
+    words = read_header(header)
+    return words.has("type") or (words.has("group") and words.has("order document line"))
+
+
+def _is_hold(header: str) -> bool:
+    """Such as `On hold` or `Delivery block`. Whether a held order is to be planned, only the planner knows."""
+    words = read_header(header)
+    return words.has("held") and words.only("held blocked set_aside delivery ship order line code")
 
 
 def _is_share_done(header: str) -> bool:
@@ -60,7 +76,7 @@ def _knows_what_is_left(matching: Matching) -> bool:
 
 
 def _is_trusted(header: str) -> bool:
-    return read_header(header).only(_OF_THE_ORDER)
+    return read_header(header).only(f"{_OF_THE_ORDER} group")
 
 
 def verdict(header: str, value: str, matching: Matching) -> bool | None:
@@ -74,6 +90,8 @@ def verdict(header: str, value: str, matching: Matching) -> bool | None:
     if _is_share_done(header):
         share = number_in(value.strip("% "))
         return share == 0 if share in (0, 100) else None
+    if _is_hold(header) and (says(value, "no") or says(value, "yes")):
+        return says(value, "no") or None
     if label_key(header) == "docstatus" and value in ("0", "1", "2"):
         return value == "1"  # ERPNext: draft, submitted and cancelled
     if read_header(header).has("type") and is_blanket(value):
