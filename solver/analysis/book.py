@@ -56,7 +56,7 @@ class CheckedBook:
             return int(cell) if isinstance(cell, int | float) else None
         if self.scenario.start_date is None:
             raise refusal(f"The scenario has no Start date, so {cell} is no period. Give a period's number.")
-        return (cell - self.scenario.start_date).days // self.scenario.period_days + 1
+        return self.scenario.period_on(cell)
 
     def keys(self, table: str) -> list[Key]:
         if table not in self._keys:

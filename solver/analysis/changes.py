@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from solver.analysis.book import CheckedBook
-from solver.analysis.words import figure, period_cell, span, when
+from solver.analysis.words import figure, span, when
 from solver.scenario.problems import Problem
 from solver.scenario.schema import SHEETS
 from solver.scenario.tables import Cell, Tables, copy_tables
@@ -103,7 +103,7 @@ def open_site(book: CheckedBook, site: int, period: int) -> Change:
         return Change(
             Obstacle.CLOSED, f"{text}.", Place("Calendar", row, "Closed"), "Calendar", (row,), {"Closed": "no"}
         )
-    cells = {"Site": scenario.sites[site], "Period": period_cell(scenario, period), "Closed": "no"}
+    cells = {"Site": scenario.sites[site], "Period": scenario.period_cell(period), "Closed": "no"}
     blames = Place("Sites", book.row("Sites", site), "Closed weekdays")
     return Change(Obstacle.CLOSED, f"{text}, with a row in Calendar.", blames, "Calendar", rows_of(row), cells)
 

@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeAlias
 import pandas as pd
 
 from solver.analysis.book import BookEdit, CheckedBook, refusal
-from solver.analysis.firm_rounds import book_rounds, booked, find_round, rows_booking, unbook
-from solver.analysis.words import period_cell, when
+from solver.analysis.firm_rounds import booked, find_round, rows_booking, unbook
+from solver.analysis.words import when
+from solver.plan.booking import Bookings
 from solver.plan.sheets import plan_from_sheets
 from solver.scenario.check import build
 from solver.scenario.names import quoted
@@ -104,7 +105,7 @@ def freeze(tables: Tables, plan: Sheets, until: int | date) -> Tables:
     book = CheckedBook(tables)
     last, draft = book.find_period(until), BookEdit(book)
     last = max(last, book.period(book.setting("Frozen until")) or 0)
-    draft.put_setting("Frozen until", period_cell(book.scenario, last))
+    draft.put_setting("Frozen until", book.scenario.period_cell(last))
     listed, made, firm_rounds = {}, Counter[tuple[Service, int]](), set(booked(book).values())
     # What the planner has made firm or forbidden since that plan was made stands.
     for route, period, trips in _dispatches(book, plan):
@@ -155,12 +156,9 @@ def _with_trips(
     rounds: Mapping[tuple[Service, int], int] | None = None,
 ) -> Tables:
     book = draft.book
-    book_rounds(draft, rounds or {})
-    routes, vehicles = book.names["Routes"].spelt, book.scenario.vehicles
-    for key, trips in counts.items():
-        cells = {"Route": routes[key[0]], "Vehicle": vehicles[key[1]], "Period": period_cell(book.scenario, key[2])}
-        draft.put("Firm trips", book.row("Firm trips", *key), cells | {"Trips": int(trips)})
-    tables = draft.finish()
+    services = {book.service_key(at): each for at, each in enumerate(book.scenario.services)}
+    listed = {(services[key[:2]], key[2]): trips for key, trips in counts.items()}
+    tables = Bookings(draft.finish(), book.scenario).with_trips({**listed, **(rounds or {})})
     try:
         build(tables)
     except InputError as error:  # the edit is refused, so its cells will never exist: name the trips instead

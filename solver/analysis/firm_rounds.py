@@ -1,14 +1,12 @@
-"""Edits of the Firm rounds sheet, and of the locks that depend on its rows."""
+"""Finds rounds and their rows in Firm rounds, and releases them with the locks that depend on them."""
 
 from collections.abc import Collection, Mapping
 
 import pandas as pd
 
 from solver.analysis.book import BookEdit, CheckedBook
-from solver.analysis.words import period_cell
 from solver.plan.made import route_for
 from solver.plan.reading import rows_of
-from solver.plan.routes import stops_text
 from solver.plan.sheets import REQUIRED_COLUMNS
 from solver.scenario.names import name_key, split_stops, text_of
 from solver.scenario.scenario import RouteKind, Service
@@ -42,25 +40,6 @@ def booked(book: CheckedBook) -> dict[int, tuple[int, tuple[int, ...], int | Non
 
 def rows_booking(book: CheckedBook, route: Service, period: int) -> list[int]:
     return [row for row, key in booked(book).items() if key == (route.vehicle, route.stops, period)]
-
-
-def book_rounds(draft: BookEdit, counts: Mapping[tuple[Service, int], int]) -> None:
-    """Exactly so many trips of each round leave in its period. It keeps its name, unless another route has that."""
-    book, scenario = draft.book, draft.book.scenario
-    rows = booked(book)
-    owner = {name_key(each.route): (each.vehicle, each.stops) for each in scenario.services}
-    listed = {name_key(each.route) for each in scenario.services if each.kind is RouteKind.LISTED}
-    for (route, period), trips in counts.items():
-        which, key = (route.vehicle, route.stops), name_key(route.route)
-        there = [row for row, each in rows.items() if each == (*which, period)]
-        for row in there[1:]:
-            draft.put(SHEET, row, {"Trips": 0})
-        cells: dict[str, Cell] = {"Trips": int(trips)}
-        if not there:
-            free = key and key not in listed and owner.setdefault(key, which) == which
-            cells |= {"Vehicle": scenario.vehicles[route.vehicle], "Period": period_cell(scenario, period)}
-            cells |= {"Stops": stops_text(scenario, route), "Route": route.route if free else None}
-        draft.put(SHEET, there[0] if there else None, cells)
 
 
 def unbook(draft: BookEdit, rows: Collection[int]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.analysis.book import CheckedBook
 from solver.analysis.changes import Change, Obstacle, Place, plain, rows_of
-from solver.analysis.words import counted, figure, period_cell, service_name, when
+from solver.analysis.words import counted, figure, service_name, when
 from solver.plan.calls import unloading_trips
 from solver.plan.decisions import decisions
 from solver.plan.flows import Ends, ends, stock_flows
@@ -61,7 +61,7 @@ class Limit:
             )
             cells = {"Route": service.route, "Vehicle": scenario.vehicles[service.vehicle], "Trips": plain(value)}
             return Change(
-                self.obstacle, text, place, "Firm trips", (), cells | {"Period": period_cell(scenario, period)}
+                self.obstacle, text, place, "Firm trips", (), cells | {"Period": scenario.period_cell(period)}
             )
         text = f"Raise the {self.name(scenario)} from {figure(self.value)} to {figure(value)}."
         rows = scenario.tariffs[self.owner[0]].rows if self.obstacle is Obstacle.CONSIGNMENTS else rows_of(place.row)

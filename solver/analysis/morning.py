@@ -23,10 +23,8 @@ MOST_DAYS_ADDED = 366  # an order beyond that is more likely a slip, and the che
 
 def next_morning(scenario: Scenario, today: date) -> int:
     """Today's period if the plan has reached it, and otherwise the next in which anything can be loaded."""
-    if scenario.start_date:
-        period = (today - scenario.start_date).days // scenario.period_days + 1
-        if 2 <= period <= scenario.periods + 1:
-            return period
+    if 2 <= (period := scenario.period_on(today) or 0) <= scenario.periods + 1:
+        return period
     closed = scenario.closed[: scenario.first_retailer]
     return next((period for period in range(2, scenario.periods + 1) if not closed[:, period].all()), 2)
 

@@ -18,7 +18,7 @@ from solver.analysis.limits import TRIP_LIMITS
 from solver.analysis.pricing import Price, Question, check_plan, find_prices
 from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, find_remedy
 from solver.analysis.rivals import shortage_moved
-from solver.analysis.words import counted, figure, listed, money, period_cell, span, when
+from solver.analysis.words import counted, figure, listed, money, span, when
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.scenario.names import name_key
@@ -53,7 +53,7 @@ class Reasons:
             retailer, product, due, quantity, _, _ = scenario.order_lines[each.line].tolist()
             order = (scenario.order_labels[each.line], scenario.sites[retailer], scenario.products[product])
             price = (each.price.amount, each.price.certainty) if each.price and not each.forced_by else (None, "")
-            rows.append((each.order.cell, *order, period_cell(scenario, due), quantity, *price, each.text))
+            rows.append((each.order.cell, *order, scenario.period_cell(due), quantity, *price, each.text))
         due_name = "Due date" if scenario.start_date else "Due period"
         columns = ["Cell", "Order", "Retailer", "Product", due_name, "Quantity", "Would cost", "Certainty", "Why"]
         return pd.DataFrame(rows, columns=columns)

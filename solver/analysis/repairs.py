@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from solver.analysis.book import CheckedBook
 from solver.analysis.changes import Change, Obstacle, Place, open_site, plain, rows_of, widen
-from solver.analysis.words import figure, listed, period_cell, period_name, service_name, span, when
+from solver.analysis.words import figure, listed, period_name, service_name, span, when
 from solver.scenario.pricing import Breach, lane_terms, quote, round_route, timetable
 from solver.scenario.scenario import DIMENSIONS, Scenario
 from solver.scenario.tables import Cell
@@ -78,7 +78,7 @@ def _run_also(book: CheckedBook, service: int, period: int) -> Change:
     scenario, row = book.scenario, _route_rows(book, service)[0]
     cells = {name: book.values("Routes", name)[row] for name in ("Route", "Stops", "Vehicle", "Trip cost", "Unit cost")}
     text = f"{service_name(scenario, service)} does not run {when(scenario, period)}. Add a row for it in Routes."
-    cells["Period"] = period_cell(scenario, period)
+    cells["Period"] = scenario.period_cell(period)
     return Change(Obstacle.TIMETABLE, text, Place("Routes", row, "Period"), "Routes", (), cells)
 
 
@@ -105,7 +105,7 @@ def _make(book: CheckedBook, factory: int, product: int, period: int | None = No
         ordered = scenario.orders["quantity"][scenario.orders["product"] == product].sum()
         text = f"{name} does not make {goods}, of which {figure(ordered)} are on order. Add a row for it in Supply."
     else:
-        cells["Period"] = period_cell(scenario, period)
+        cells["Period"] = scenario.period_cell(period)
         row = next(row for row, key in enumerate(book.keys("Supply")) if key[:2] == (factory, product))
         text = f"{name} does not supply {goods} {when(scenario, period)}. Add a row for it in Supply."
     return Change(Obstacle.NOT_MADE, text, Place("Supply", row, "Period"), "Supply", (), cells)
@@ -194,7 +194,7 @@ def _thaw(book: CheckedBook, periods: int) -> Change:
     until = scenario.frozen_until - periods
     text = f"Only firm trips may leave until {period_name(scenario, scenario.frozen_until)}. "
     text += f"Set Frozen until to {period_name(scenario, until)}." if until > 0 else "Clear Frozen until."
-    cells = {"Value": period_cell(scenario, until) if until > 0 else None}
+    cells = {"Value": scenario.period_cell(until) if until > 0 else None}
     return Change(Obstacle.FROZEN, text, Place("Settings", row, "Value"), "Settings", rows_of(row), cells)
 
 

@@ -87,7 +87,7 @@ def close_site(tables: Tables, site: str) -> Tables:
     draft.put_setting("Periods", scenario.periods)
     draft.put_setting("Start date", scenario.start_date)
     for period in range(1, scenario.periods + 1):
-        cells = {"Site": scenario.sites[closed], "Period": scenario.date_of(period) or period, "Closed": "yes"}
+        cells = {"Site": scenario.sites[closed], "Period": scenario.period_cell(period), "Closed": "yes"}
         draft.put("Calendar", book.row("Calendar", closed, period), cells)
     for table in ("Demand", "Policies", "Arrivals"):
         for row, key in enumerate(book.keys(table)):

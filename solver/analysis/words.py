@@ -1,7 +1,6 @@
 """Numbers, periods and lists as a planner writes them."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
 
 from solver.scenario.digits import amount_text
 from solver.scenario.scenario import Scenario
@@ -36,10 +35,6 @@ def when(scenario: Scenario, *periods: int) -> str:
     if scenario.start_date is None:
         return f"in {names}" if len(periods) == 1 else f"in periods {names.replace('period ', '')}"
     return f"on {names}" if scenario.period_days == 1 else f"in the period from {names}"
-
-
-def period_cell(scenario: Scenario, period: int) -> date | int:
-    return scenario.date_of(period) or int(period)
 
 
 def listed(names: Iterable[str], most: int = 4) -> str:

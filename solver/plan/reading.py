@@ -107,9 +107,9 @@ class Lookup:
         self._orders = set(scenario.orders[["retailer", "product", "due"]].tolist())
 
     def period(self, cell: Any) -> int:
-        scenario, number = self.scenario, as_number(cell)
-        if isinstance(cell, date) and scenario.start_date:
-            return (cell.toordinal() - scenario.start_date.toordinal()) // scenario.period_days + 1
+        if isinstance(cell, date) and (period := self.scenario.period_on(cell)) is not None:
+            return period
+        number = as_number(cell)
         if number is None or not number.is_integer():
             raise Unusable(f"{quoted(cell)} is no Period of this scenario" if text_of(cell) else "Period is blank")
         return int(number) + self.moved

@@ -172,6 +172,15 @@ class Scenario:
         """The first day of a period, if the scenario has dates."""
         return self.start_date and self.start_date + timedelta((int(period) - 1) * self.period_days)
 
+    def period_on(self, day: date) -> int | None:
+        """The period that a day falls in, if the scenario has dates. It may lie outside the horizon."""
+        start = self.start_date
+        return None if start is None else (day.toordinal() - start.toordinal()) // self.period_days + 1
+
+    def period_cell(self, period: int) -> date | int:
+        """A period as the planner's tables hold it."""
+        return self.date_of(period) or int(period)
+
     @property
     def makes_routes(self) -> bool:
         return bool(self.rounds or len(self.lanes))
