@@ -75,8 +75,8 @@ class MorningDialog(QDialog):
     def _roll(self) -> None:
         def done(rolled: Rolled) -> None:
             self._task, self.rolled = None, rolled
-            changed = self.tr("The data have changed since the plan was made: check the list of what has left.")
-            self.state.say(*((rolled.text, "note") if self._is_current else (f"{changed} {rolled.text}", "warning")))
+            warnings = self._warnings()
+            self.state.say(" ".join([*warnings, rolled.text]), "warning" if warnings else "note")
             self.sent.show_sent(rolled.tables)
             self._put_back()
 
@@ -90,6 +90,14 @@ class MorningDialog(QDialog):
         self.rolled = None
         self.orders.import_into(None)
         self._update()
+
+    def _warnings(self) -> list[str]:
+        warnings = []
+        if self._held.scenario.start_date == date.today():  # a second export of one day must not send its trips off
+            warnings.append(self.tr("This takes today's trips as sent. If they have not left, cancel and use Import."))
+        if not self._is_current:
+            warnings.append(self.tr("The data have changed since the plan was made: check the list of what has left."))
+        return warnings
 
     def _fail(self, error: Exception) -> None:
         self._task = None

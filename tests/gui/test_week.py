@@ -3,17 +3,21 @@
 import csv
 import re
 from collections import Counter
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
 from gui import screen
+from gui.document import Contents, HeldPlan
 from gui.week.menu import Week
+from gui.week.morning_dialog import MorningDialog
 from solver import cli
 from solver.excel.day import trips_of
+from solver.scenario.check import build
 from solver.search.options import Options
+from tests.plan.vans import trips_plan, van_tables
 
 CUSTOMERS = {
     "K1": ("Kaiser Markt", "Hanau", "63450"),
@@ -144,6 +148,19 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
         planner.menus.undo.trigger()
     assert document.tables == monday.tables
     assert document.plan is monday.held.plan
+
+
+@pytest.mark.parametrize("days_ago", [0, 1])
+def test_the_morning_warns_before_it_takes_todays_trips_as_sent(planner, days_ago):
+    tables = van_tables({"Start date": date.today() - timedelta(days_ago)})
+    scenario = build(tables)[0]
+    plan = trips_plan(scenario, ("Van", 1, {"A": 4, "B": 4, "C": 4}))
+    planner.document.load(Contents(tables, HeldPlan(plan, scenario, tables)))
+    planner.settle()
+    dialog = MorningDialog(planner.window, planner.document, planner.window.files.dialogs)
+    planner.until(lambda: dialog.rolled)
+    assert ("today's trips" in dialog.state.label.text()) == (not days_ago)
+    dialog.reject()
 
 
 def test_the_manuals_walk_holds_for_the_sample_files(planner, week, tmp_path):
