@@ -105,9 +105,6 @@ class MainWindow(Shell):
 
     # For the parts that plug in
 
-    def add_page(self, title: str, page: QWidget) -> None:
-        self.workspace.add_page(title, page)
-
     def show_page(self, page: QWidget) -> None:
         self.workspace.show_page(page)
 

@@ -206,7 +206,7 @@ class PlanPage(QWidget):
             bound = held.plan.bound if stale else max(held.plan.bound, progress.bound or 0)
             estimates = " " + self.tr("Some or all distances are estimates.") if held.scenario.roads.estimated else ""
             verdict = self._breaches_in_words(held) if held.faults else self._gap_in_words(held.plan, bound)
-            self.verdict.setText("" if stale else self._penalties_in_words(held) + verdict + estimates)
+            self.verdict.setText("" if stale else verdict + self._penalties_in_words(held) + estimates)
         elif document.contents.kept_sheets and not running:
             self.cost.setText(self.tr("Saved plan"))
             self.verdict.setText("")
@@ -256,8 +256,8 @@ class PlanPage(QWidget):
         penalties = held.plan.costs.penalties
         if penalties <= NOTABLE_PENALTIES * held.plan.cost:
             return ""
-        words = self.tr("Of this, {} is penalties, as for late or unplanned orders.")
-        return words.format(money(penalties, held.scenario.currency)) + " "
+        words = self.tr("The cost includes {} of penalties, as for late orders.")
+        return " " + words.format(money(penalties, held.scenario.currency))
 
     def _breaches_in_words(self, held: HeldPlan) -> str:
         one, many = (

@@ -27,6 +27,7 @@ class Workspace(QWidget):
         super().__init__()
         self._document, self._make_table_page = document, make_table_page
         self._pages: dict[str, QWidget] = {PLAN: plan_page}
+        self._needs: dict[str, str] = {}
         self._stack = QStackedWidget()
         self._stack.addWidget(plan_page)
         self.sidebar, self.problem_list = Sidebar(), ProblemList()
@@ -93,7 +94,8 @@ class Workspace(QWidget):
     def _hide_unused(self) -> None:
         needed = {"Settings", *self._still_to_fill()}
         unused = [name for name in SHEETS if not self._document.tables[name].rows and name not in needed]
-        self.sidebar.hide_pages(() if self._shows_all else unused)
+        idle = [title for title, table in self._needs.items() if table in unused]
+        self.sidebar.hide_pages(() if self._shows_all else unused + idle)
         hidden = [name for name in unused if name not in self.sidebar.shown_pages]
         more = counted(len(hidden), self.tr("1 more table…"), self.tr("{} more tables…"))
         self.more_tables.setText(self.tr("Hide unused tables") if self._shows_all else more if hidden else "")
@@ -119,8 +121,9 @@ class Workspace(QWidget):
         if renamed or self._document.path:
             self.version_notice.say(words, "note")
 
-    def add_page(self, title: str, page: QWidget, after: str = "") -> None:
-        self._pages[title] = page
+    def add_page(self, title: str, page: QWidget, after: str = "", needs: str = "") -> None:
+        """A page that `needs` a table stays out of the way as long as that does."""
+        self._pages[title], self._needs[title] = page, needs
         self._stack.addWidget(page)
         self.sidebar.add_page(title, title, after)
 

@@ -39,7 +39,7 @@ class Analysis(QObject):
         questions = (*comparisons, self.reasons, self.limits, self.windows, self.routes, self.no_plan)
         self.pages: tuple[AnalysisPage, ...] = (self.replan, *questions)
         for page in self.pages:
-            window.add_page(page.title, page)
+            window.workspace.add_page(page.title, page, needs="Routes" * (page is self.routes))
             page.running_changed.connect(self.baseline.give_way)
 
         self.replan_action = QAction(self.tr("&Replan"), self)

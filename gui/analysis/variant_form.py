@@ -6,7 +6,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QHBoxLayout, QSpinBox, QWidget
 
-from gui.views.page import choice, refill
+from gui.views.page import choice, refill, refill_named
+from solver.plan.naming import site_names
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
 
@@ -41,10 +42,11 @@ class VariantForm(QWidget):
         self._show_fields()
 
     def offer_names(self, scenario: Scenario) -> None:
-        refill(self.site, list(scenario.sites))
+        sites, names, first = scenario.sites, site_names(scenario), scenario.first_retailer
+        refill_named(self.site, sites, names)
         refill(self.vehicle, list(scenario.vehicles))
         refill(self.charged, [self.tr("for all vehicles"), *scenario.vehicles])
-        refill(self.retailer, [self.tr("for all retailers"), *scenario.sites[scenario.first_retailer :]])
+        refill_named(self.retailer, sites[first:], names[first:], self.tr("for all retailers"))
 
     def variant(self) -> tuple[str, Edit]:
         return self._kinds[self.kind.currentIndex()][1]()
@@ -63,8 +65,8 @@ class VariantForm(QWidget):
         return name, partial(_vary, "scale_tariffs", 1 + change / 100, vehicle)
 
     def _closure(self) -> tuple[str, Edit]:
-        site = self.site.currentText()
-        return self.tr("Close {0}").format(site), partial(_vary, "close_site", site)
+        name = self.tr("Close {0}").format(self.site.currentText())
+        return name, partial(_vary, "close_site", self.site.currentData())
 
     def _dropping(self) -> tuple[str, Edit]:
         vehicle = self.vehicle.currentText()
@@ -72,9 +74,10 @@ class VariantForm(QWidget):
 
     def _windows(self) -> tuple[str, Edit]:
         early, late = self.early.value(), self.late.value()
-        retailer = self.retailer.currentText() if self.retailer.currentIndex() > 0 else None
+        retailer = self.retailer.currentData() or None
         name = self.tr("Windows {0} early, {1} late").format(f"{early:+}", f"{late:+}")
-        return name + (f", {retailer}" if retailer else ""), partial(_vary, "widen_windows", early, late, retailer)
+        name += f", {self.retailer.currentText()}" if retailer else ""
+        return name, partial(_vary, "widen_windows", early, late, retailer)
 
 
 def _vary(edit: str, *arguments: Any) -> Tables:

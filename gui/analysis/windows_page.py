@@ -11,9 +11,11 @@ from gui.analysis.sheets_page import SheetsPage
 from gui.document import HeldPlan
 from gui.views.bars import Bar, Bars
 from gui.views.order_rows import MARKS, Status
-from gui.views.page import choice, refill, scrolling
+from gui.views.page import choice, refill_named, scrolling
 from gui.views.pictures import picture_of, save_picture
 from gui.views.words import money, number
+from solver.plan.naming import site_names
+from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
 
 if TYPE_CHECKING:
@@ -47,7 +49,7 @@ class WindowsPage(SheetsPage):
 
     def question(self, tables: Tables, held: HeldPlan | None) -> Question:
         assert held is not None
-        return partial(_price, held, self.retailer.currentText() if self.retailer.currentIndex() > 0 else None)
+        return partial(_price, held, self.retailer.currentData())
 
     def summarise(self, answer: Answer) -> str:
         prices, scenario = answer.result.prices, answer.result.scenario
@@ -59,7 +61,9 @@ class WindowsPage(SheetsPage):
         words = self.tr("No wider window was found to save anything.")
         if best.price.amount:
             saving = money(best.price.amount, scenario.currency)
-            words = self.tr("The largest saving is {0}, at {1}.").format(saving, best.retailer)
+            words = self.tr("The largest saving is {0}, at {1}.").format(
+                saving, _retailer_names(scenario)[best.retailer]
+            )
         if missed := sum(not each.price.searches for each in prices):
             words += " " + self.tr("Not reached in time: {0} of {1} prices.").format(
                 number(missed), number(len(prices))
@@ -75,28 +79,31 @@ class WindowsPage(SheetsPage):
             outcome = verb.format(money(each.price.amount, currency), each.price.how)
         else:
             outcome = self.tr("makes no difference") if each.price.exact else self.tr("no difference was found")
-        return f"{each.retailer}, {each.change}: {outcome}."
+        return f"{_retailer_names(answer.result.scenario)[each.retailer]}, {each.change}: {outcome}."
 
     def show_answer(self, answer: Answer | None) -> None:
         super().show_answer(answer)
+        names = _retailer_names(answer.result.scenario) if answer else {}
         for chart, step in ((self.savings, 1), (self.costs, -1)):
             priced = [
                 each for each in (answer.result.prices if answer else ()) if each.step == step and each.price.amount
             ]
-            chart.set_bars([self._bar_of(each) for each in priced[:MOST_BARS]])
+            chart.set_bars([self._bar_of(each, names[each.retailer]) for each in priced[:MOST_BARS]])
 
-    def _bar_of(self, each: "WindowPrice") -> Bar:
+    def _bar_of(self, each: "WindowPrice", name: str) -> Bar:
         early, amount = each.side == "early", each.price.amount or 0
         shape, hue = MARKS[Status.EARLY if early else Status.LATE]
         # Where some search found nothing, the chart must not look surer than the table.
         shown = money(amount) if each.price.exact or each.price.low else self.tr("perhaps {0}").format(money(amount))
-        return Bar(each.retailer, amount, shown, self.tr("early") if early else self.tr("late"), hue, shape)
+        return Bar(name, amount, shown, self.tr("early") if early else self.tr("late"), hue, shape)
 
     def _list_retailers(self) -> None:
-        scenario = self.document.scenario
-        refill(
-            self.retailer, [self.tr("All retailers"), *(scenario.sites[scenario.first_retailer :] if scenario else ())]
-        )
+        names = _retailer_names(self.document.scenario) if self.document.scenario else {}
+        refill_named(self.retailer, list(names), list(names.values()), self.tr("All retailers"))
+
+
+def _retailer_names(scenario: Scenario) -> dict[str, str]:
+    return dict(list(zip(scenario.sites, site_names(scenario), strict=True))[scenario.first_retailer :])
 
 
 def _price(held: HeldPlan, retailer: str | None, **effort: Any) -> "WindowPrices":

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen
 
 from gui.board import words
 from gui.views.flows import round_hues
-from gui.views.theme import AMBER, CENTRE, GREY, LEFT, RED, RIGHT, Theme, draw_mark, sized
+from gui.views.theme import AMBER, CENTRE, GREY, LEFT, RED, RIGHT, Theme, draw_mark, draw_text, sized
 from gui.views.words import day_of, locale, money, number, percent, units_words
 from solver.board.board import STOCK, TRAY, Board, Drop
 from solver.board.locking import locks_on
@@ -159,9 +159,7 @@ def write(
     painter: QPainter, box: QRectF, text: str, font: QFont, colour: QColor, align: Qt.AlignmentFlag = LEFT
 ) -> None:
     painter.setFont(font)
-    painter.setPen(colour)
-    line = painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, int(box.width()) + 1)
-    painter.drawText(box, int(align) | int(Qt.TextFlag.TextDontClip), line)
+    draw_text(painter, box, text, colour, align, Qt.TextElideMode.ElideRight)
 
 
 def outline(

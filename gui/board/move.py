@@ -7,8 +7,8 @@ from gui.board.spots import Kind, Spot
 from gui.views.words import when
 from solver.board.board import TRAY, Board
 from solver.board.edits import Place, Refused, move_drop, move_trip
+from solver.board.estimates import best_trip
 from solver.board.outcome import Outcome, try_out
-from solver.board.places import best_trip
 from solver.scenario.scenario import RouteKind
 
 translate = QCoreApplication.translate

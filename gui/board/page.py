@@ -126,7 +126,7 @@ class BoardPage(BoardDisplay):
             if outcome.broken:
                 news, hue = self.tr("{0}, and breaks a rule").format(news), RED
         self.tag.say(move.name[:1].upper() + move.name[1:], news, RED if move.refusal else hue)
-        self._say_move(move, self.tr("Enter confirms, Esc cancels.") if self.tag.isHidden() else "")
+        self._say_move(move, self.tr("Enter confirms, Esc cancels") if self.tag.isHidden() else "")
 
     def _map_move(self) -> None:
         move = self.mover.move
@@ -138,7 +138,9 @@ class BoardPage(BoardDisplay):
         if outcome := move.outcome:
             broken = words.in_short(move.board, outcome.broken, MOST_FAULTS, outcome)
             headline = words.cost_change(move.board, outcome.dearer)
-            self.verdict.say(headline, f"{move.in_words()}.  {hint}", broken, words.side_effects(move.board, outcome))
+            # The hint comes last: in a low window it would push a broken rule out of sight.
+            also = words.side_effects(move.board, outcome) + [hint] * bool(hint)
+            self.verdict.say(headline, move.in_words(), broken, also)
         elif move.refusal:
             self.verdict.say(self.tr("Not possible"), move.in_words(), [move.refusal])
         else:

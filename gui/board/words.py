@@ -7,9 +7,9 @@ from PySide6.QtCore import QCoreApplication
 
 from gui.views.words import difference, money, number, percent, when
 from solver.board.board import STOCK, TRAY, Board, Drop, Trip
+from solver.board.estimates import too_large
 from solver.board.locking import locks_on
 from solver.board.outcome import Outcome
-from solver.board.places import too_large
 from solver.plan.audit import Fault
 from solver.plan.naming import TripNames, given_name, product_names, site_name
 from solver.scenario.pricing import Timetable, timetable

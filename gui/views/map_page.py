@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHeaderView, QTabWidget
 from gui.views.flow_map import FlowMap
 from gui.views.flows import Flows, find_flows, has_map
 from gui.views.frame_table import FrameTable
-from gui.views.page import Page, choice, refill, tool_row, zoom_buttons
+from gui.views.page import Page, choice, refill, refill_named, tool_row, zoom_buttons
 from gui.views.pictures import picture_of
 from gui.views.words import when
 from solver.plan.naming import product_names, site_name
@@ -49,7 +49,7 @@ class MapPage(Page):
 
         scenario = prepared.scenario
         self.kind.setVisible(has_map(scenario))
-        refill(self.product, [self.tr("All products"), *product_names(scenario)])
+        refill_named(self.product, scenario.products, product_names(scenario), self.tr("All products"))
         refill(self.vehicle, [self.tr("All vehicles"), *scenario.vehicles])
         departures = [self.tr("Leaving {0}").format(when(scenario, at)) for at in range(1, scenario.periods + 1)]
         refill(self.period, [self.tr("All periods"), *departures])
@@ -109,8 +109,7 @@ class MapPage(Page):
             self.sites.choose_row(site)
 
     def _filter(self) -> None:
-        products = self.chart.flows.scenario.products if self.chart.flows else ()
-        product = ("", *products)[max(self.product.currentIndex(), 0)]
+        product = self.product.currentData() or ""
         vehicle = self.vehicle.currentText() if self.vehicle.currentIndex() > 0 else ""
         wanted = (self.kind.currentIndex() == 0, product, vehicle, self.period.currentIndex())
         if wanted != self._wanted:

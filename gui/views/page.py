@@ -1,5 +1,6 @@
 """A page that shows a plan. It works only while it is in view, and on a large plan off the window's thread."""
 
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
@@ -136,6 +137,13 @@ def refill(box: QComboBox, options: list[str]) -> None:
     box.addItems(options)
     box.setCurrentIndex(options.index(chosen) if chosen in options else 0)
     box.blockSignals(False)
+
+
+def refill_named(box: QComboBox, codes: Sequence[str], names: Sequence[str], everything: str = "") -> None:
+    """The names are shown, and `currentData` is the chosen code. That of a first option for `everything` is empty."""
+    refill(box, [everything] * bool(everything) + list(names))
+    for at, code in enumerate([""] * bool(everything) + list(codes)):
+        box.setItemData(at, code)
 
 
 def search_box(hint: str) -> QLineEdit:

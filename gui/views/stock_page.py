@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QGridLayout, QToolTip, QWidget
 
 from gui.views.bars import Card
 from gui.views.date_axis import draw_date_axis
-from gui.views.page import Page, choice, refill, scrolling, tool_row
+from gui.views.page import Page, choice, refill_named, scrolling, tool_row
 from gui.views.pictures import picture_of
 from gui.views.plots import pen
 from gui.views.theme import BLUE, CENTRE, RED, RIGHT, Theme, draw_text, sized
 from gui.views.words import number, percent, tooltip, when
 from gui.widgets import Label
 from solver.plan.flows import stock_flows
-from solver.plan.naming import site_name
+from solver.plan.naming import product_names, site_name
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Floats, Scenario
 
@@ -145,7 +145,7 @@ class StockPage(Page):
 
     def present(self, prepared: tuple[Scenario, list[Levels]]) -> None:
         scenario, levels = prepared
-        refill(self.product, [self.tr("All products"), *scenario.products])
+        refill_named(self.product, scenario.products, product_names(scenario), self.tr("All products"))
         volume, units = (
             self.tr("Volume in stock at the end of each period"),
             self.tr("Units in stock at the end of each period"),
@@ -177,7 +177,7 @@ class StockPage(Page):
                 self._grid.addWidget(chart, *divmod(index, columns))
 
     def _filter(self) -> None:
-        wanted = self.product.currentText() if self.product.currentIndex() > 0 else ""
+        wanted = self.product.currentData() or ""
         if wanted != self._wanted:
             self._wanted = wanted
             self.refresh()

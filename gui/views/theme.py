@@ -92,10 +92,17 @@ def draw_mark(painter: QPainter, shape: str, x: float, y: float, radius: float, 
         painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
-def draw_text(painter: QPainter, box: QRectF, text: str, colour: QColor, align: Qt.AlignmentFlag = LEFT) -> None:
-    """One line, shortened in the middle to fit: names often differ only at their ends."""
+def draw_text(
+    painter: QPainter,
+    box: QRectF,
+    text: str,
+    colour: QColor,
+    align: Qt.AlignmentFlag = LEFT,
+    elide: Qt.TextElideMode = Qt.TextElideMode.ElideMiddle,
+) -> None:
+    """One line, shortened to fit. By default in the middle: codes often differ only at their ends."""
     painter.setPen(colour)
-    line = painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideMiddle, int(box.width()) + 1)
+    line = painter.fontMetrics().elidedText(" ".join(text.split()), elide, int(box.width()) + 1)
     painter.drawText(box, int(align) | int(Qt.TextFlag.TextDontClip), line)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.board.board import STOCK, TRAY, Board, Drop, Trip
-from solver.board.places import best_position, boarding_stop, new_routes
+from solver.board.estimates import best_position, boarding_stop, new_routes
 from solver.plan.made import route_for
 from solver.plan.naming import given_name, site_name
 from solver.scenario.scenario import Ints, RouteKind, Service

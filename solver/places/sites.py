@@ -29,7 +29,7 @@ class Site:
 
     @property
     def title(self) -> str:
-        return f"{self.site} {self.name}" if self.name and self.name != self.site else self.site
+        return f"{self.name} ({self.site})" if self.name and self.name != self.site else self.site
 
 
 def sites_of(tables: Tables) -> list[Site]:

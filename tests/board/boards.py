@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from solver.board.board import TRAY, Board
 from solver.board.edits import Place, Refused, move_drop
+from solver.board.estimates import best_trip
 from solver.board.outcome import try_out
-from solver.board.places import best_trip
 from solver.plan.costing import make_plan
 from solver.scenario.check import build
 from tests.plan.vans import trips_plan, van_scenario

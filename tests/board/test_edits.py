@@ -5,8 +5,8 @@ import pytest
 
 from solver.board.board import STOCK, TRAY, Board
 from solver.board.edits import Place, Refused, move_drop, move_trip
+from solver.board.estimates import best_trip
 from solver.board.outcome import try_out
-from solver.board.places import best_trip
 from solver.plan.audit import audit
 from solver.plan.costing import make_plan
 from solver.scenario.check import build

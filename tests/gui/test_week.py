@@ -113,7 +113,7 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
     with planner.answering(give_files, go_on, give_town, finishing(planner, lambda guide: guide.next)):
         window.start_page.buttons[0].click()
     planner.until(week.notice.isVisible)
-    assert {"Supply", "Routes"}.isdisjoint(window.workspace.sidebar.shown_pages)
+    assert {"Supply", "Routes", "Better routes"}.isdisjoint(window.workspace.sidebar.shown_pages)
     assert not document.problems
     assert week.papers.text() == "Papers for Mon 14 Jun…"
     with planner.answering(tmp_path / "monday.pdf"):

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 
 from gui.analysis import reasons_page
 from gui.analysis.page import Answer
+from gui.analysis.variant_form import VariantForm
 from solver.analysis.bottlenecks import price_limits
 from solver.analysis.comparison import BASE, Comparison, Side
 from solver.analysis.replanning import replan
@@ -17,6 +18,7 @@ from solver.plan.sheets import plan_sheets
 from solver.scenario.check import build
 from solver.search.options import NoPlanFound
 from tests.gui.analysis.analyst import SECONDS, column, two_shops
+from tests.plan.vans import van_tables
 
 
 def test_no_plan_leads_to_the_cell_and_to_either_way_out(analyst):
@@ -205,3 +207,14 @@ def test_an_answer_never_lands_on_another_scenario(analyst):
     analyst.pages.replan.run()
     analyst.load(two_shops(capacity=50), solved=False)
     assert analyst.document.plan is None and analyst.pages.replan.answer is None
+
+
+def test_a_variant_shows_a_shops_name_and_changes_the_shop_of_that_code(qtbot):
+    tables = van_tables(sites={"B": {"Name": "Corner Shop"}})
+    form = VariantForm()
+    qtbot.addWidget(form)
+    form.offer_names(build(tables)[0])
+    form.kind.setCurrentIndex(4)
+    form.retailer.setCurrentText("Corner Shop")
+    name, edit = form.variant()
+    assert name.endswith(", Corner Shop") and edit(tables)["Policies"].values("Site") == ["B"]
