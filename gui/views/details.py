@@ -34,14 +34,14 @@ class Details(QWidget):
         close.clicked.connect(self.closed)
         self.tree = QTreeWidget(columnCount=2)
         self.tree.setUniformRowHeights(True)
-        self.tree.setIndentation(12)
+        self.tree.setIndentation(10)
         self.tree.setHeaderHidden(True)
         self.tree.setAccessibleName(name)
         self.tree.setFrameShape(QFrame.Shape.NoFrame)
         self.tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.tree.header().setStretchLastSection(False)
         self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.tree.setColumnWidth(1, self.fontMetrics().horizontalAdvance("+000,000") + 12)
+        self.tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self._buttons = QGridLayout()
         self._buttons.setSpacing(4)
 
@@ -56,7 +56,7 @@ class Details(QWidget):
         self.column.addLayout(self._buttons)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
-        self.setMinimumWidth(self.fontMetrics().height() * 16)
+        self.setMinimumWidth(self.fontMetrics().height() * 20)
 
     def offer(self, action: QAction) -> None:
         button = QToolButton()
