@@ -133,9 +133,8 @@ class Jobs:
 
 
 def load_solver() -> None:
-    """What every worker of an analysis has to import."""
-    import solver.analysis.moving
-    import solver.analysis.pricing  # noqa: F401
+    """The model and CBC, which are most of what a worker of an analysis has to import."""
+    import solver.analysis.moving  # noqa: F401
 
 
 def compile_search() -> None:
