@@ -214,6 +214,10 @@ GUESSES = {
     "a fulfilment": (f"{PLAIN},Type / North,Tea,@,1,Sales Order / North,Tea,@,9,Item Fulfillment", "North Tea 1"),
     "nothing on hold": (f"{PLAIN},On hold / North,Tea,@,1,No", "North Tea 1"),
     "customer or vendor": ("Customer/Vendor Code,Item,Due,Qty / East,Tea,@,1", "East Tea 1"),
+    "a spaced title": (
+        f"Acme    Orders    1 / Leeds   Today     2 / {PLAIN} / North,Tea,@,4 / South,Tea,@,5",
+        "North Tea 4, South Tea 5",
+    ),
     "O and C": (f"{PLAIN},LineStatus / North,Tea,@,1,O / North,Tea,@,9,C", "North Tea 1"),
     "goods that come in": (
         (

@@ -5,19 +5,16 @@ from itertools import pairwise
 
 _GAP = re.compile(r"(?<=\S) {2,}(?=\S)")
 _DASHES = re.compile(r" *-+(?: +-+){2,} *")
+_SEPARATOR = re.compile(r"[;|]|(?<!\d),|,(?!\d)")
 _WIDEST = 1000
 
 
 def with_tabs(text: str) -> str | None:
     """The text with a tab between its columns, or None if it is no such list."""
-    top = text[:20_000].splitlines()
-    rule = next((line for line in top if _DASHES.fullmatch(line[:_WIDEST])), None)
-    spaced = [line for line in top if len(_GAP.findall(line)) > 1]
-    if (
-        "\t" in text
-        or not (rule or len(spaced) > 1)
-        or re.search("[,;|]", top[top.index(rule) - 1] if rule else spaced[0])
-    ):
+    top = [line for line in text[:20_000].splitlines() if line.strip("-=_ ")]
+    rule = next((line for line in text[:20_000].splitlines() if _DASHES.fullmatch(line[:_WIDEST])), None)
+    spaced = sum(len(_GAP.findall(line)) > 1 for line in top)
+    if "\t" in text or not (rule or 2 * spaced > len(top)) or 2 * len(list(filter(_SEPARATOR.search, top))) >= len(top):
         return None
     lines = text.splitlines()
     listed = [rule] if rule else [line for line in lines if len(_GAP.findall(line)) > 1 and line.strip("-=_ ")]
