@@ -1,7 +1,7 @@
 import pytest
 
 from solver.excel import importing
-from solver.excel.importing.postcodes import areas_in
+from solver.excel.importing.tariffs.postcodes import areas_in
 from solver.scenario.check import build
 from solver.scenario.pricing import quote
 from solver.scenario.tables import make_tables

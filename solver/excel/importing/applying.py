@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from solver.excel.importing.already_sent import less_what_has_left
-from solver.excel.importing.carriers import carrier_doubts, uncovered, with_terms
 from solver.excel.importing.classes import unread_class
 from solver.excel.importing.evidence import never_above
 from solver.excel.importing.export import Export
@@ -17,6 +16,7 @@ from solver.excel.importing.naming import take_names
 from solver.excel.importing.reconciling import Reconciliation
 from solver.excel.importing.selecting import Selection, horizon
 from solver.excel.importing.stocks import ledger_fault, raise_to_zero, site_doubts
+from solver.excel.importing.tariffs.carriers import carrier_doubts, uncovered, with_terms
 from solver.excel.wording import read_header
 from solver.scenario.cells import as_value
 from solver.scenario.check import check, in_order

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 
 from solver.excel.importing import evidence
-from solver.excel.importing.carriers import with_carrier
 from solver.excel.importing.classes import with_class
 from solver.excel.importing.export import Export
 from solver.excel.importing.headings import HEADING
@@ -16,6 +15,7 @@ from solver.excel.importing.quantities import with_open_quantity
 from solver.excel.importing.sizes import SIZES, with_units
 from solver.excel.importing.statuses import with_statuses
 from solver.excel.importing.stocks import with_site
+from solver.excel.importing.tariffs.carriers import with_carrier
 from solver.excel.wording import is_wanted, read_header
 from solver.scenario.cells import DATED, NUMERIC, as_value
 from solver.scenario.dates import date_readings

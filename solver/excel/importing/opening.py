@@ -11,7 +11,7 @@ from solver.excel.formats.grid import Book, Grid, Unreadable
 from solver.excel.importing.export import Export
 from solver.excel.importing.headings import add_groups, add_headings, group_labels
 from solver.excel.importing.reshaping import split_units, unfold_dates
-from solver.excel.importing.tariffs import tariff_of
+from solver.excel.importing.tariffs.rates import tariff_of
 from solver.excel.layout import fill_merged, filled_rows, is_blank, overlong, overlong_rows, own_headers, struck_out
 from solver.excel.wording import read_header, says
 from solver.scenario.dates import date_readings

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
 
-from solver.excel.importing import quantities, sizes, statuses, stocks
+from solver.excel.importing import packs, quantities, sizes, statuses, stocks
 from solver.excel.importing.export import Export, counted_values
 from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, UPDATE, Doubt, Matching
 from solver.excel.importing.merits import is_open, is_order_date
@@ -235,7 +235,7 @@ class Selection:
         """What the planner should know of the rows taken."""
         matching, export, kept = self.matching, self.export, set(self.kept)
         self._question_statuses()
-        if doubt := quantities.mixed_units(export, matching, self.cells):
+        if doubt := packs.mixed_units(export, matching, self.cells):
             if matching.is_guess:
                 self.doubts.append(doubt)
             else:

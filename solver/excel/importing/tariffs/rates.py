@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise
 
 from solver.excel.formats.grid import Book, Grid
-from solver.excel.importing.bands import KG, PALLET, Band, closed, per_in, unit_in
 from solver.excel.importing.evidence import number_in
 from solver.excel.importing.export import Export
-from solver.excel.importing.matrix import Entry, Matrix, Zone, find_matrix
-from solver.excel.importing.postcodes import are_postcodes, areas_in, exception_in
+from solver.excel.importing.tariffs.bands import KG, PALLET, Band, closed, per_in, unit_in
+from solver.excel.importing.tariffs.matrix import Entry, Matrix, Zone, find_matrix
+from solver.excel.importing.tariffs.postcodes import are_postcodes, areas_in, exception_in
 from solver.excel.layout import is_blank
 from solver.excel.wording import tariff_meanings
 from solver.scenario.names import label_key, quoted, text_of

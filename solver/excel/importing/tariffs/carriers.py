@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import Doubt, Matching
-from solver.excel.importing.tariffs import PER_100_KG, PER_KG, SERVICE
+from solver.excel.importing.tariffs.rates import PER_100_KG, PER_KG, SERVICE
 from solver.excel.wording import words_of
 from solver.scenario.areas import Areas
 from solver.scenario.names import name_key, quoted, text_of

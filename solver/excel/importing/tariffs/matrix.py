@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from solver.excel.formats.grid import Grid
-from solver.excel.importing.bands import Band, ascend, band_in, unit_in
 from solver.excel.importing.evidence import number_in
-from solver.excel.importing.postcodes import are_postcodes
+from solver.excel.importing.tariffs.bands import Band, ascend, band_in, unit_in
+from solver.excel.importing.tariffs.postcodes import are_postcodes
 from solver.excel.layout import is_blank
 from solver.excel.wording import tariff_meanings
 from solver.scenario.names import text_of
