@@ -15,9 +15,10 @@ from solver.search.rounds.pool import NODES, TripPool
 from solver.search.rounds.searcher import RoundsSearcher
 from solver.search.rounds.snapshot import Snapshot
 
-# Moves for each stop: the fewest that give a plan its shape, the most that one run puts to good use, and a child's.
-FEW_MOVES, MANY_MOVES, CHILD_MOVES = 40, 3000, 300
-LONG_RUN = 0.93  # of what is left by then: on a large plan, the later steps gain less than a slower cooling
+# Moves for each stop: the fewest that give a plan its shape, a child's, those below which a slower cooling gains more
+# than the population does, and the most that one run puts to good use.
+FEW_MOVES, CHILD_MOVES, ENOUGH_MOVES, MANY_MOVES = 40, 300, 1000, 3000
+LONG_RUN, USUAL_RUN = 0.93, 0.35  # of what is left by then: at most, and where that gives enough moves
 DRAFT, TRUNK_SHARE = 0.2, 0.06  # of a new member's time: for deliveries without the trunk, and then for the trunk alone
 AFTER_DRAFT, AFTER_TRUNK = 0.3, (0.35, 0.6)  # where the deliveries then join the schedule of cooling
 TRUNK_TRIALS, TRUNK_MOVES = 12, 25  # at most; and the moves of each, for a product that a base takes in a period
@@ -37,6 +38,7 @@ class RoundsBreeder:
         self._random, self._pool = self._searcher.random, TripPool(self._searcher.layout)
         self._scale, self._size = 1.0, 30
         self._pace = MOVES_A_SECOND / 10  # moves a second, as last measured
+        self._care = float(ENOUGH_MOVES)  # the long run's moves for each stop
         self._handing_in = 0.0  # seconds that it takes to make a plan of the searcher's state
         self._shown_at = -math.inf
         self._keeps_start = False
@@ -59,13 +61,15 @@ class RoundsBreeder:
     def long_run(self) -> None:
         self._searcher.restore(self._run.population.best.snapshot)
         start = KEEPING if self._keeps_start else 0.0
-        self._new_member(start, MANY_MOVES * self._size, LONG_RUN * self._run.budget.left)
+        left = self._run.budget.left
+        self._care = float(np.clip(USUAL_RUN * left * self._pace / self._size, ENOUGH_MOVES, MANY_MOVES))
+        self._new_member(start, self._care * self._size, LONG_RUN * left)
 
     def steps(self) -> dict[str, Step]:
         run, steps = self._run, {"mutate": Step(CLAIMS["mutate"], lambda: self._breed(crossing=False))}
         if len(run.population.members) > 1 and "crossing" not in run.options.without:
             steps["cross"] = Step(CLAIMS["cross"], lambda: self._breed(crossing=True))
-        if run.budget.left * self._pace > MANY_MOVES * self._size / 3 or not run.population.plans:
+        if run.budget.left * self._pace > self._care * self._size / 3 or not run.population.plans:
             steps["restart"] = Step(CLAIMS["restart"], self._restart)
         if self._searcher.needs_trunk:
             steps["trunk"] = Step(CLAIMS["trunk"], self._replan_trunk)
@@ -93,8 +97,8 @@ class RoundsBreeder:
 
     def _restart(self) -> None:
         self._searcher.restore(self._run.population.best.snapshot)
-        start, share = float(self._random.choice(RESTARTS)), self._random.uniform(0.15, 0.5)
-        self._new_member(start, share * MANY_MOVES * self._size, 0.8 * self._run.budget.left)
+        start, share = float(self._random.choice(RESTARTS)), self._random.uniform(0.2, 0.6)
+        self._new_member(start, share * self._care * self._size, 0.8 * self._run.budget.left)
 
     def _new_member(self, start: float, moves: float, seconds: float) -> None:
         """A run soon fixes its trunk, good or bad. So one that starts from nothing chooses it for a draft first."""
