@@ -3,21 +3,18 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from datetime import date
-from typing import Any
 
 import numpy as np
 
 from solver.board.board import STOCK, TRAY, Board, Drop, Trip
 from solver.board.edits import Refused
-from solver.excel.day import period_of
+from solver.plan.booking import Bookings, sheet_for
 from solver.plan.costing import recosted
 from solver.plan.plan import Plan
-from solver.plan.routes import stops_text
 from solver.scenario.check import build
-from solver.scenario.names import name_key, split_stops
+from solver.scenario.names import name_key
 from solver.scenario.problems import InputError
-from solver.scenario.scenario import Records, RouteKind, Scenario
+from solver.scenario.scenario import Records, Scenario
 from solver.scenario.tables import Cell, Tables
 
 LOCKS = ("Locks", "Firm rounds", "Firm trips")
@@ -57,12 +54,9 @@ def lock_trip(tables: Tables, board: Board, at: int) -> Tables:
 
 
 def make_firm(tables: Tables, board: Board, at: int) -> Tables:
-    scenario, (route, period) = board.scenario, board.trips[at][:2]
+    route, period = board.trips[at][:2]
     trips = sum(trip.vehicles for trip in board.trips if trip[:2] == (route, period))
-    cells: dict[str, Cell] = {"Route": route.route, "Vehicle": scenario.vehicles[route.vehicle], "Trips": trips}
-    cells |= {"Period": _cell(scenario, period), "Stops": stops_text(scenario, route)}
-    sheet, rows = _firm_rows(tables, board, board.trips[at])
-    return _edited(tables, sheet, rows, [cells])
+    return Bookings(tables, board.scenario).with_trips({(route, period): trips})
 
 
 def unlock_trip(tables: Tables, board: Board, at: int) -> Tables:
@@ -74,7 +68,8 @@ def unlock_trip(tables: Tables, board: Board, at: int) -> Tables:
         if service >= 0 and scenario.services[service] == route
         if arrives == period + route.offsets[route.stops.index(scenario.orders["retailer"][order], 1)]
     ]
-    return _edited(_edited(tables, *_firm_rows(tables, board, board.trips[at])), "Locks", rows)
+    released = _edited(tables, sheet_for(route), Bookings(tables, scenario).rows(route, period))
+    return _edited(released, "Locks", rows)
 
 
 def loosens(before: Tables, after: Tables) -> bool:
@@ -110,7 +105,7 @@ def _lock_rows(board: Board, drop: Drop, trip: Trip | None = None) -> list[dict[
     scenario, goods, lines = board.scenario, board.goods(drop), board.scenario.order_lines
     label, due = scenario.order_labels[goods["line"][0]], int(lines["due"][goods["line"][0]])
     cells: dict[str, Cell] = {"Retailer": scenario.sites[drop.site], "Order": label or None}
-    cells["Period"] = _cell(scenario, board.arrival(drop))
+    cells["Period"] = scenario.period_cell(board.arrival(drop))
     if trip is not None:
         cells |= {"Vehicle": scenario.vehicles[trip.route.vehicle], "Route": trip.route.route}
     meant = [
@@ -119,34 +114,15 @@ def _lock_rows(board: Board, drop: Drop, trip: Trip | None = None) -> list[dict[
         if (name_key(scenario.order_labels[at]) == name_key(label) if label else lines["due"][at] == due)
     ]
     if np.isclose((lines["quantity"] - lines["covered"])[meant].sum(), goods["quantity"].sum(), rtol=1e-9):
-        return [cells if label else cells | {"Due": _cell(scenario, due)}]
+        return [cells if label else cells | {"Due": scenario.period_cell(due)}]
     parts: Counter[tuple[int, int]] = Counter()
     for line, product, quantity in goods[["line", "product", "quantity"]].tolist():
         parts[int(lines["due"][line]), product] += quantity
     return [
-        cells | {"Due": _cell(scenario, period), "Product": scenario.products[product], "Quantity": _units(quantity)}
+        cells
+        | {"Due": scenario.period_cell(period), "Product": scenario.products[product], "Quantity": _units(quantity)}
         for (period, product), quantity in parts.items()
     ]
-
-
-def _firm_rows(tables: Tables, board: Board, trip: Trip) -> tuple[str, list[int]]:
-    scenario, route = board.scenario, trip.route
-    sheet = "Firm trips" if route.kind is RouteKind.LISTED else "Firm rounds"
-    stops, table = [name_key(scenario.sites[site]) for site in route.stops], tables[sheet]
-
-    def is_meant(cells: Mapping[str, Any]) -> bool:
-        if name_key(cells["Vehicle"]) != name_key(scenario.vehicles[route.vehicle]):
-            return False
-        if sheet == "Firm rounds" and list(map(name_key, split_stops(cells["Stops"]))) != stops:
-            return False
-        if name_key(cells["Route"]) not in ("", name_key(route.route)):
-            return False
-        try:
-            return period_of(scenario, cells["Period"]) == trip.period
-        except InputError:
-            return False
-
-    return sheet, [at for at, row in enumerate(table.rows) if is_meant(dict(zip(table.columns, row, strict=True)))]
 
 
 def _edited(tables: Tables, sheet: str, drop: Collection[int] = (), add: Iterable[Mapping[str, Cell]] = ()) -> Tables:
@@ -155,10 +131,6 @@ def _edited(tables: Tables, sheet: str, drop: Collection[int] = (), add: Iterabl
     for cells in add:
         table.append(cells)
     return tables | {sheet: table}
-
-
-def _cell(scenario: Scenario, period: int) -> date | int:
-    return scenario.date_of(period) or int(period)
 
 
 def _units(quantity: float) -> int | float:
