@@ -137,6 +137,10 @@ def _content(value: Any) -> str | float | None:
         moment = datetime.combine(value, value.time() if isinstance(value, datetime) else time())
         days = (moment - _DAY_ZERO) / timedelta(days=1)
         return days if days > 60 else value.isoformat()  # Excel's calendar is wrong before that
+    if isinstance(value, time):
+        value = datetime.combine(_DAY_ZERO, value) - _DAY_ZERO
+    if isinstance(value, timedelta):
+        return value / timedelta(days=1)
     if isinstance(value, int | float | Real):
         return float(value) if isfinite(value) else "∞" if float(value) > 0 else "-∞"
     return _content(str(value))

@@ -17,6 +17,7 @@ from solver.scenario.digits import amount_text, decimals
 
 WIDEST = 60
 _SHARE = re.compile(r"\b(fill|gap|share|rate)\b", re.IGNORECASE)
+_SHARE_ITEM = re.compile(r"Gap|.* (fill|share)")  # a row of a table that sets plans side by side
 _MONEY = re.compile(r"\b(costs?|penalt(y|ies)|bound|saving|price|surcharge|purchases|holding)\b", re.IGNORECASE)
 
 
@@ -55,6 +56,8 @@ def _add_part(
     sheet = book.add_sheet(name)
     styles: list[Any] = []
     columns, total_width = [], 0.0
+    items = table.iloc[:, 0] if list(table.columns[:1]) == ["Item"] else ()
+    is_share = np.array([bool(_SHARE_ITEM.fullmatch(str(item))) for item in items], bool)
     for index, label in enumerate(map(str, table.columns)):
         cells = Cells.of(_plain(table.iloc[:, index]), len(styles))
         style, width = _style(label, cells.values)
@@ -64,6 +67,9 @@ def _add_part(
             chosen = [shades.get(colours[label].get(value, ""), len(styles) - 1) for value in cells.values]
             cells = replace(cells, style=np.array(chosen)[cells.choice])
             styles += [book.style(**style, bg_color=shade) for shade in shades]
+        if index and is_share.any():
+            cells = replace(cells, style=np.where(is_share, len(styles), cells.style))
+            styles.append(book.style(**style | {"num_format": look.PERCENT}))
         columns.append(cells)
         # The filter's button covers the right end of the header.
         indent = 2 if style["align"] == "right" else 1

@@ -2,7 +2,7 @@ import csv
 import io
 import zipfile
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import openpyxl
@@ -10,14 +10,17 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
+from solver.analysis.savings import side_by_side
 from solver.excel.csv_writer import write_csv
 from solver.excel.papers import write_pdf
 from solver.excel.plan_reader import read_plan_sheets
 from solver.excel.plan_writer import write_plan
 from solver.excel.saving import SaveError
 from solver.plan.sheets import REQUIRED_COLUMNS, plan_from_sheets
+from solver.scenario.check import build
 from solver.scenario.problems import InputError
 from tests.plan.plans import milk_round, plan_of, scenario_of
+from tests.plan.vans import trips_plan, van_tables
 from tests.scenarios import order, route
 
 AWKWARD_NAMES = ["=1+1", "{=A1}", "0100", "NA", "<b & c", '@北京; "x", y', "_x000D_", "mailto:shop"]
@@ -54,6 +57,16 @@ def test_dates_are_dates_and_money_has_a_format(book):
     first = {head.value: cell for head, cell in zip(book["Trips"][1], book["Trips"][2], strict=True)}
     assert (first["Period"].value, first["Date"].value) == (1, datetime(2027, 3, 1))
     assert (first["Cost"].number_format, first["Fill"].number_format) == ("#,##0.00", "0.0%")
+
+
+def test_a_timetable_holds_times_and_a_share_beside_costs_shows_as_one(tmp_path):
+    scenario = build(van_tables())[0]
+    plan = trips_plan(scenario, ("Van", 1, {"A": 4, "B": 4, "C": 4}))
+    book = written(tmp_path, scenario, plan, {"Side by side": side_by_side(scenario, {"Mine": plan})})
+    header, base, *_ = book["Calls"].values
+    assert base[header.index("Leaves")] == timedelta(hours=8, minutes=30)
+    formats = {item.value: value.number_format for item, value in book["Side by side"].iter_rows()}
+    assert formats["Average fill"] == formats["On-time share"] == "0.0%" != formats["Total cost"]
 
 
 def test_the_sheets_for_reading(book):
