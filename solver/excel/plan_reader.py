@@ -13,7 +13,7 @@ from solver.excel.formats.grid import Grid
 from solver.excel.layout import best_row, filled_rows, is_blank
 from solver.plan.order_list import ORDER_LIST, list_columns
 from solver.plan.sheets import PLAN_SHEETS, REQUIRED_COLUMNS
-from solver.scenario.cells import as_value, why_unusable
+from solver.scenario.cells import as_value, readings, why_unusable
 from solver.scenario.names import label_key, quoted
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.schema import FORMAT_VERSION, Column, Kind
@@ -71,9 +71,18 @@ def _order_list(grids: list[Grid], source: str) -> pd.DataFrame:
         return None if is_blank(cell) else _as_number(_NUMBERS[-1], cell, grid) if name == "Quantity" else cell
 
     rows = [[value(name, grid.cell(row, at)) for name, at in columns.items()] for row in numbers]
+    if "Quantity" in columns:
+        quantities = zip(numbers, (row[list(columns).index("Quantity")] for row in rows), strict=True)
+        if unclear := [(row, cell) for row, cell in quantities if _is_ambiguous(cell)][:1000]:
+            at = columns["Quantity"]
+            raise InputError([Problem(why_unusable(_NUMBERS[-1], cell), grid.address(r, at)) for r, cell in unclear])
     frame = pd.DataFrame(rows, [row - 1 for row in numbers], list(columns), object).dropna(how="all")
     frame.attrs["sheet"] = grid.name.strip()
     return frame
+
+
+def _is_ambiguous(quantity: Cell) -> bool:
+    return isinstance(quantity, str) and len(set(readings(_NUMBERS[-1], quantity).values())) > 1
 
 
 def _table(sheet: str) -> str:

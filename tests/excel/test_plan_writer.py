@@ -220,3 +220,9 @@ def test_a_plan_that_was_edited_by_hand(tmp_path):
         book.save(tmp_path / "plan.xlsx")
         with pytest.raises(InputError, match=f"Shipments!{quantity.coordinate}: .*{cause}"):
             read_plan_sheets(tmp_path / "plan.xlsx")
+
+
+def test_a_quantity_with_two_readings_in_a_list_of_orders_is_an_error(tmp_path):
+    (tmp_path / "mine.csv").write_text("Order;Day;Vehicle;Quantity\nA;1;Van;1.200\n")
+    with pytest.raises(InputError, match=r"mine!D2.*1\.2 or 1200"):
+        read_plan_sheets(tmp_path / "mine.csv", or_list=True)
