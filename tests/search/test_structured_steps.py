@@ -60,7 +60,7 @@ def test_lot_sizing_is_not_tried_where_vehicles_fill():
     assert not suits_lot_sizing(lay_out(build(example_tables())[0]))
 
 
-def full_fleet(seed, shops):
+def full_fleet(seed, shops, rounds=False):
     """Eight trucks and four vans, cut into crates that leave no room."""
     rng, fleet, crates = random.Random(seed), {"Truck": (60, 8), "Van": (40, 4)}, Counter()
     for capacity, count in fleet.values():
@@ -68,14 +68,21 @@ def full_fleet(seed, shops):
             first, second = rng.randint(10, capacity // 3), rng.randint(10, capacity // 3)
             crates.update((shop, volume) for volume in (first, second, capacity - first - second))
     volumes = {volume for _, volume in crates}
+    sizes = [(name, size) for name, (size, _) in fleet.items()]
+    ways = {"routes": [route(f"Plant > Shop {shop}", size, name) for shop in range(shops) for name, size in sizes]}
+    if rounds:
+        sites = ["Plant", *(f"Shop {shop}" for shop in range(shops))]
+        ways = {
+            "routes": [],
+            "sites": [row(site=site, latitude=50, longitude=4 + at / 10) for at, site in enumerate(sites)],
+            "rounds": [row(base="Plant", vehicle=name, trip_cost=size) for name, size in sizes],
+        }
     tables = hand_tables(
         products=[row(product=f"Crate {volume}", volume=volume) for volume in volumes],
         supply=[row(factory="Plant", product=f"Crate {volume}") for volume in volumes],
         vehicles=[row(vehicle=name, volume_capacity=size, trips_per_period=n) for name, (size, n) in fleet.items()],
-        routes=[
-            route(f"Plant > Shop {shop}", size, name) for shop in range(shops) for name, (size, _) in fleet.items()
-        ],
         demand=[order(units, 1, f"Shop {shop}", f"Crate {volume}") for (shop, volume), units in crates.items()],
+        **ways,
     )
     return build(tables)[0]
 
@@ -87,7 +94,8 @@ def test_a_list_of_loads_gives_a_plan_where_crates_fill_the_fleet_exactly(seed):
     assert (plan.cost, audit(scenario, plan)) == (640, [])
 
 
-def test_the_default_method_finds_such_a_plan():
-    scenario, channel = full_fleet(5, 2), LocalChannel()
+@pytest.mark.parametrize(("shops", "rounds"), [(2, False), (1, True), (3, True)])
+def test_the_default_method_finds_such_a_plan(shops, rounds):
+    scenario, channel = full_fleet(5, shops, rounds), LocalChannel()
     memetic.run(scenario, Options(iterations=3000, workers=1), None, channel)
     assert (channel.plans[-1].cost, audit(scenario, channel.plans[-1])) == (640, [])

@@ -51,18 +51,23 @@ class Prover:
 
     def _packing_steps(self) -> dict[str, Step]:
         """For any worker, while there is no plan."""
-        if self._run.best or "cbc" in self._run.options.without:
+        if self._run.best or "cbc" in self._run.options.without or not self._for_patterns:
             return {}
-        from solver.search.polish import has_bulky_units
+        return {"patterns": Step(0.3 if self._scenario.rounds else 1.0, self._pack)}
 
-        return {"patterns": Step(1.0, self._pack)} if has_bulky_units(self._scenario) else {}
+    @cached_property
+    def _for_patterns(self) -> list[Scenario]:
+        from solver.search.polish import for_patterns
+
+        return for_patterns(self._scenario)
 
     def _pack(self) -> None:
         from solver.search.polish import plan_by_patterns
 
+        listed = self._for_patterns[self._packings % len(self._for_patterns)]
         run, self._packings = self._run, self._packings + 1
         seed, seconds = (*run.seed, self._packings), run.budget.seconds(0.4)
-        self._adopt(plan_by_patterns(self._scenario, self._packings, seconds, lambda: not run.goes_on(), seed))
+        self._adopt(plan_by_patterns(listed, self._packings, seconds, lambda: not run.goes_on(), seed))
         run.budget.count(seconds=5 * CBC_CALL)
 
     def _is_small(self) -> bool:

@@ -6,6 +6,7 @@ drawn at random and the fullest kept, so a failure proves nothing.
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -15,23 +16,40 @@ from solver.model.formulation import Formulation, build_model
 from solver.model.scope import whole_scenario
 from solver.plan.audit import audit
 from solver.plan.costing import make_plan
+from solver.plan.listing import TooManyRounds, every_route, with_routes
 from solver.plan.plan import LOAD, SHIPMENT, Plan
 from solver.scenario.scenario import Floats, Ints, Records, Scenario
 from solver.scenario.tolerances import ROUNDING
 
 BULKY = 1 / 8  # of a vehicle
 MOST_FLOWS = 20_000
+MOST_ROUNDS, MOST_STOPS = 200, 3  # bulky units leave room for few stops
 COLUMNS, CELLS = 8000, 3e6  # over all dispatches: the loads kept; the loads drawn, times their products
 NODES, GAP = 2000, 0.2  # any plan will do
 MOST_KINDS = 12  # of product in one load
 CLOSING = 300  # how much likelier a unit is drawn if it fills the vehicle
 
 
-def has_bulky_units(scenario: Scenario) -> bool:
-    if not scenario.whole_units or scenario.pooled or scenario.makes_routes:
-        return False
-    bulky = (scenario.size[:, None] > BULKY * scenario.capacity).any()
-    return bool(bulky and 0 < len(scenario.rides) * len(scenario.products) <= MOST_FLOWS)
+def for_patterns(scenario: Scenario) -> list[Scenario]:
+    """The scenario with its lanes listed, and its rounds of one stop, of two, and so on while the model stays small.
+
+    Empty if no unit is bulky. Shorter rounds are far easier for CBC, so they are worth trying first.
+    """
+    if not scenario.whole_units or scenario.pooled or not (scenario.size[:, None] > BULKY * scenario.capacity).any():
+        return []
+    if len(scenario.lanes) * scenario.periods * len(scenario.products) > MOST_FLOWS:
+        return []
+    found: dict[int, Scenario] = {}  # by the number of routes
+    for stops in range(1, MOST_STOPS + 1):
+        short = tuple(replace(terms, max_stops=min(terms.max_stops, stops)) for terms in scenario.rounds)
+        try:
+            routes = every_route(replace(scenario, rounds=short), MOST_ROUNDS) if scenario.makes_routes else []
+        except TooManyRounds:
+            break
+        listed = with_routes(scenario, routes) if routes else scenario
+        if 0 < len(listed.rides) * len(scenario.products) <= MOST_FLOWS:
+            found[len(routes)] = listed
+    return list(found.values())
 
 
 def plan_by_patterns(
