@@ -443,6 +443,12 @@ def test_the_columns_tell_what_a_file_is_for(tmp_path, tables, take, text, table
     assert importing.best_table(importing.open_export(tmp_path / "a.xls")["a"], tables) == table
 
 
+def test_stock_under_the_heading_of_a_new_site_is_not_the_known_sites(take):
+    text = "Item,Description,On Hand,Value / Depot / Tea,Green,70,9 / Hub / Tea,Green,5,9"
+    imported = importing.ready(take(text, table="Policies", answers=["Heading"]))
+    assert [row[:3] for row in imported.rows] == [["Depot", "Tea", 70], ["Hub", "Tea", 5]]
+
+
 def test_a_ledger_is_no_stock_list(take):
     with pytest.raises(InputError, match="list of movements"):
         importing.ready(take("Date,Voucher,Item,Balance Qty / @,1,Tea,100 / @,2,Tea,70", table="Policies"))

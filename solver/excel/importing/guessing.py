@@ -133,6 +133,8 @@ class _Guesser:
             if other := self._stand_in(column, best, merits):
                 otherwise[column.name] = other
         lacking = [name for name in ("Retailer", "Product") if name in self.sheet.key and name not in found]
+        if "Site" not in found and self.shares.get(("Site", HEADING)):  # otherwise they may be groups of products
+            lacking.append("Site")
         if len(lacking) == 1 and HEADING in self.samples and HEADING not in found.values():
             found[lacking[0]], unsure[lacking[0]] = HEADING, (HEADING,)
         if {"Volume", "Units per pallet"} <= found.keys():  # the one stands in place of the other
