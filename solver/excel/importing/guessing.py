@@ -132,7 +132,7 @@ class _Guesser:
                 unsure[column.name] = (best, *rivals)
             if other := self._stand_in(column, best, merits):
                 otherwise[column.name] = other
-        lacking = [name for name in ("Retailer", "Product") if name in self.sheet.key and name not in found]
+        lacking = [name for name in self.sheet.key if name in ("Retailer", "Product") and name not in found]
         if "Site" not in found and self.shares.get(("Site", HEADING)):  # otherwise they may be groups of products
             lacking.append("Site")
         if len(lacking) == 1 and HEADING in self.samples and HEADING not in found.values():
