@@ -166,9 +166,13 @@ def virtual_screen() -> Iterator[str]:
 
 
 def said_by(command: list[Any], how: dict[str, Any]) -> str:
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", **how)
-    require(done.returncode == 0, f"{' '.join(map(str, command))} ended with {done.returncode}\n{done.stderr}")
-    return done.stderr
+    # Not through a pipe: Wine's desktop, which the first window starts, would inherit it and never close it.
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as messages:
+        status = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=messages, **how).returncode
+        messages.seek(0)
+        said = messages.read()
+    require(status == 0, f"{' '.join(map(str, command))} ended with {status}\n{said}")
+    return said
 
 
 def report(check: str, result: str) -> None:

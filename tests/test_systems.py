@@ -37,7 +37,7 @@ sys.exit(cli.run(sys.argv[1:], None))
 """
 
 
-@pytest.mark.parametrize("name", ["cbcbox", "fpdf2", "llvmlite", "mip", "numba", "openpyxl"])
+@pytest.mark.parametrize("name", ["cbcbox", "fpdf2", "llvmlite", "mip", "numba", "openpyxl", "xlsxwriter"])
 def test_a_library_whose_private_parts_are_used_is_held_to_the_release_that_is_tested(name):
     needs = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"])
     [allowed] = (need.specifier for need in needs if need.name == name)
