@@ -10,7 +10,7 @@ from solver.scenario.firm_rounds import with_firm_rounds
 from solver.scenario.goods import Arrivals, Demand, Policies, Supply, shelf_opening, with_unlimited_stock
 from solver.scenario.locks import read_locks
 from solver.scenario.names import name_key, nearest, quoted
-from solver.scenario.network import Products, Sites, Vehicles
+from solver.scenario.network import RETAILER, Products, Sites, Vehicles
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.rates import Rates
 from solver.scenario.rounds import Distances, read_rounds
@@ -123,13 +123,12 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
     pairs = rows["Vehicles"].count * max(rows["Sites"].count, rows["Products"].count)
     if _too_large("vehicles × sites or products", pairs, limits.VEHICLE_PAIRS, "Vehicles", problems):
         return None
+    if _too_large_for_rounds(rows, problems):
+        return None
     products = Products(rows["Products"])
     vehicles = Vehicles(rows["Vehicles"], products, rows["Rates"])
     sites = Sites(rows["Sites"], settings, vehicles)
     rounds, distances = read_rounds(rows["Rounds"], sites, vehicles), Distances(rows["Distances"], sites)
-    on_rounds = len({terms.base for terms in rounds}) + len(sites.row) - sites.first_retailer if rounds else 0
-    if _too_large("the number of retailers and bases for rounds", on_rounds, limits.ROUND_SITES, "Sites", problems):
-        return None
     tariffs, lanes = Rates(rows["Rates"], sites, vehicles).lanes()
     routes = ListedRoutes(rows["Routes"], settings, sites, vehicles)
     firm = FirmTrips(rows["Firm trips"], settings, routes, vehicles)
@@ -240,6 +239,16 @@ def _scenario(rows: dict[str, Rows], settings: Settings, problems: list[Problem]
     if not any(problem.is_error for problem in problems):
         report_stranded_orders(scenario, rows["Demand"], sites)
     return scenario
+
+
+def _too_large_for_rounds(rows: dict[str, Rows], problems: list[Problem]) -> bool:
+    """By counting cells, since it would take long to make sense of so many."""
+    bases = set(map(name_key, rows["Rounds"].texts("Base"))) - {""}
+    sites = len(bases) + int((rows["Sites"].choices("Type") == RETAILER).sum()) if bases else 0
+    stops = sum(text.count(">") + text.count("→") + 1 for text in rows["Firm rounds"].texts("Stops") if text)
+    return _too_large(
+        "the number of retailers and bases for rounds", sites, limits.ROUND_SITES, "Sites", problems
+    ) or _too_large("the number of stops in Firm rounds", stops, limits.FIRM_STOPS, "Firm rounds", problems)
 
 
 def _too_many_routes(routes: ListedRoutes, vehicles: int, periods: int, problems: list[Problem]) -> bool:

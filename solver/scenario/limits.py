@@ -12,6 +12,7 @@ PERIODS = 5_000
 STOPS = 100  # of a listed route
 ROUND_SITES = 5_000  # retailers and bases, where there are rounds: the search keeps the km between each two
 TABLE_ROWS = {"Rounds": 10_000, "Distances": ROWS - 1, "Rates": 500_000, "Firm rounds": 20_000, "Locks": 200_000}
+FIRM_STOPS = 400_000  # in all the rows of Firm rounds
 LANES = 2_000_000  # pairs of sites, counted once for each Vehicle, From and To of Rates that covers them
 
 # A Scenario holds dense arrays, so a small file could ask for any amount of memory.

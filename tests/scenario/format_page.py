@@ -48,6 +48,7 @@ def limits_table():
         "Stops of a listed route": f"{limits.STOPS}",
         "Retailers and bases, if there are Rounds; and so the stops of a round": f"{limits.ROUND_SITES:,}",
         **{f"Rows of {name}": f"{most:,}" for name, most in limits.TABLE_ROWS.items()},
+        "Stops in all the rows of Firm rounds": f"{limits.FIRM_STOPS:,}",
         "Pairs of sites that Rates covers, counted for each Vehicle, From and To": f"{limits.LANES:,}",
         "Vehicles × sites, and vehicles × products": f"{limits.VEHICLE_PAIRS:,}",
         "Sites × products": f"{limits.SITE_PRODUCTS:,}",

@@ -231,6 +231,9 @@ def test_input_past_a_limit_is_refused(monkeypatch):
     assert "is 5,001, and the limit is 5,000" in str(check(tables)[0])
     monkeypatch.setattr(limits, "LANES", 1)
     assert "cover 2 pairs" in str(check(firm(rates=[band(1, price=1), band(1, "B", price=1)]))[0])
+    monkeypatch.setattr(limits, "FIRM_STOPS", 5)
+    booked = [row(vehicle="Van", period=1, stops=stops) for stops in ("Depot > A > B", "Depot → B → A")]
+    assert "stops in Firm rounds is 6" in str(check(firm(firm_rounds=booked))[0])
     monkeypatch.setitem(limits.TABLE_ROWS, "Distances", 3)
     assert "rows in Distances is 4" in str(check(firm())[0])
 
