@@ -14,10 +14,11 @@ from solver.analysis.jobs import Report, Stop
 from solver.analysis.savings import FOUND, GIVEN, as_lines, few_changes, main_changes, side_by_side
 from solver.analysis.searching import report_search, search_options
 from solver.analysis.watch import Watch
-from solver.analysis.words import bullets, counted, money
+from solver.analysis.words import bullets, counted, listed, money, when
 from solver.excel.soundness import BROKEN_RULES, fault_table
 from solver.plan.audit import Fault, find_faults
 from solver.plan.list_trips import plan_from_list
+from solver.plan.naming import site_names
 from solver.plan.order_list import ORDER_LIST
 from solver.plan.plan import Plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets, read_plan
@@ -103,7 +104,7 @@ def cost_plan(
     if ORDER_LIST not in sheets:
         plan, left_out = read_plan(scenario, sheets, as_given=True)
     else:
-        plan, left_out, made_up = plan_from_list(scenario, sheets[ORDER_LIST])
+        plan, left_out, made_up, overtaking = plan_from_list(scenario, sheets[ORDER_LIST])
         if not len(plan.dispatches):
             raise InputError(
                 [
@@ -116,6 +117,8 @@ def cost_plan(
                 f"The list does not give the stops of {counted(made_up, 'trip')}, so sensible ones were assumed. "
                 "Yours may cost less, or break fewer rules."
             )
+        if overtaking:
+            notes.append(_out_of_turn(scenario, overtaking))
         if _needs_stock(scenario, plan):
             plan, note = _with_stock(tables, scenario, plan, progress, stop)
             notes.append(note)
@@ -154,6 +157,18 @@ def against_plan(costed: Costed, sheets: Mapping[str, pd.DataFrame]) -> Costed:
     if faults := find_faults(costed.scenario, rival, 1):
         raise refusal(f"The plan to compare with does not fit this scenario. {faults[0].text}. Solve it again.")
     return replace(costed, rival=rival)
+
+
+def _out_of_turn(scenario: Scenario, overtaking: list[tuple[int, int]]) -> str:
+    def order(line: int) -> str:
+        return scenario.order_labels[line] or f"the order due {when(scenario, scenario.order_lines['due'][line])}"
+
+    sites, retailer = site_names(scenario), scenario.order_lines["retailer"]
+    cases = dict.fromkeys(f"{order(one)} before {order(other)} ({sites[retailer[one]]})" for one, other in overtaking)
+    return (
+        f"The list brings a product for a later order first: {listed(cases)}. Deliveries serve the earliest order "
+        "first, so windows and penalties are counted as if those goods had changed places."
+    )
 
 
 def _needs_stock(scenario: Scenario, plan: Plan) -> bool:

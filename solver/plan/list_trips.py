@@ -17,19 +17,21 @@ from solver.plan.plan import DISPATCH, LOAD, SHIPMENT, Plan
 from solver.plan.reading import Skipped
 from solver.plan.records import group, merged
 from solver.plan.routes import Routes, capacities
-from solver.plan.service import left_short
+from solver.plan.service import short_of
 from solver.scenario.names import name_key, quoted
 from solver.scenario.pricing import quote
 from solver.scenario.problems import Problem
-from solver.scenario.scenario import Flags, Floats, RouteKind, Scenario, Service
+from solver.scenario.scenario import Flags, Floats, Records, RouteKind, Scenario, Service
 
 STEPS_A_DROP, MOST_STEPS = 30, 3000  # of the search for rounds that the list does not give: a few seconds in all
+_BROUGHT = np.dtype([("line", np.int64), ("arrives", np.int64), ("quantity", np.float64)])
 
 
 class FromList(NamedTuple):
     plan: Plan  # of the deliveries alone: nothing fills the warehouses
     warnings: list[Problem]
     made_up: int  # trips whose stops, or whose order of stops, the list did not give
+    overtaking: list[tuple[int, int]]  # pairs of order lines: the first is due later than the second, but comes earlier
 
 
 def plan_from_list(scenario: Scenario, frame: pd.DataFrame) -> FromList:
@@ -43,9 +45,24 @@ def plan_from_list(scenario: Scenario, frame: pd.DataFrame) -> FromList:
             maker.on_listed_routes(trip, deliveries)
     routes, loads = Routes(maker.routes), merged(np.array(maker.loads, LOAD), "quantity")
     goods = merged(loads[list(SHIPMENT.names or ())].astype(SHIPMENT), "quantity")
-    given = Decisions(np.array(maker.sent, DISPATCH), goods, loads, left_short(scenario, routes, goods), ())
+    brought = np.array(maker.brought, _BROUGHT)
+    short = short_of(scenario, brought["line"], brought["quantity"])
+    given = Decisions(np.array(maker.sent, DISPATCH), goods, loads, short, ())
     sent, goods, loads, unmet, made = in_scenario(scenario, routes, given, unpriced=True)
-    return FromList(make_plan(scenario, sent, goods, loads, unmet, made=made), maker.skipped.warnings, maker.made_up)
+    plan = make_plan(scenario, sent, goods, loads, unmet, made=made)
+    return FromList(plan, maker.skipped.warnings, maker.made_up, _overtaking(scenario, brought))
+
+
+def _overtaking(scenario: Scenario, brought: Records) -> list[tuple[int, int]]:
+    """A plan cannot say this, since its deliveries serve the earliest order first."""
+    pairs: dict[int, int] = {}
+    most_due: dict[tuple[int, int], tuple[int, int]] = {}  # by retailer and product: of the lines that have come
+    for line in np.sort(brought, order=["arrives", "line"])["line"].tolist():
+        retailer, product, due, *_ = scenario.order_lines[line].tolist()
+        ahead = most_due[retailer, product] = max(most_due.get((retailer, product), (due, line)), (due, line))
+        if ahead[0] > due:
+            pairs.setdefault(ahead[1], line)
+    return list(pairs.items())
 
 
 def _stocked(scenario: Scenario) -> Flags:
@@ -72,6 +89,7 @@ class _Maker:
         self.routes: list[Service] = []
         self.sent: list[tuple[int, int, int]] = []
         self.loads: list[tuple[float, ...]] = []
+        self.brought: list[tuple[int, int, float]] = []
         self.made_up, self.orders = 0, max(1, len(group(scenario.orders["retailer"], scenario.orders["due"])[0]))
 
     def by_carrier(self, trip: Trip, deliveries: list[Delivery]) -> None:
@@ -212,4 +230,5 @@ class _Maker:
             for site, drop in _grouped(load, lambda each: each.retailer).items():
                 ride = len(self.routes), period, max(self._boards(route, trip, drop), 0), route.stops.index(site)
                 self.loads += [(*ride, each.product, each.quantity, number) for each in drop]
+                self.brought += [(each.line, period + route.offsets[ride[-1]], each.quantity) for each in drop]
         self.routes.append(route)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from solver.plan.reading import Lookup, Skipped, Unusable, amount, as_number, rows_of
 from solver.scenario.dates import DAY_FIRST, MONTH_FIRST, date_readings
-from solver.scenario.names import label_key, name_key, quoted, text_of
+from solver.scenario.names import label_key, name_key, nearest, quoted, text_of
 from solver.scenario.scenario import Scenario
 from solver.scenario.tolerances import DUST
 
@@ -64,6 +64,7 @@ class Delivery(NamedTuple):
     quantity: float
     stop: float  # NaN where the list does not say
     row: int
+    line: int  # index into Scenario.order_lines
 
 
 def list_columns(header: Sequence[Any]) -> dict[str, int]:
@@ -125,7 +126,7 @@ class _Reader:
         for line in lines:
             if (units := min(wanted, self.left[line])) > DUST:
                 self.left[line], self.last_trip[line], wanted = self.left[line] - units, trip, wanted - units
-                deliveries.append(Delivery(self.lines[line][0], self.lines[line][1], units, stop, row))
+                deliveries.append(Delivery(self.lines[line][0], self.lines[line][1], units, stop, row, line))
         return trip, deliveries
 
     def _lines(self, cells: dict[str, Any]) -> list[int]:
@@ -153,6 +154,8 @@ class _Reader:
         known, numbered = self.lookup.vehicles, _NUMBERED.fullmatch(name_key(cell)[:200])
         if name_key(cell) not in known.folded and numbered and numbered[1] in known.folded:
             return known.folded[numbered[1]], numbered[2]
+        if name_key(cell) not in known.folded and (meant := nearest(cell, self.scenario.vehicles[:200])):
+            raise Unusable(f"{quoted(cell)} is not in Vehicles, which has {quoted(meant)}")
         return known[cell], ""
 
     def _date_orders(self, cells: set[Any]) -> list[str]:

@@ -48,6 +48,11 @@ def served(scenario: Scenario, routes: Routes, goods: Records, unmet: Records) -
 def left_short(scenario: Scenario, routes: Routes, goods: Records) -> Records:
     """What the goods leave of each order. The latest go short."""
     _, line, quantity = served(scenario, routes, goods, scenario.orders[:0])
+    return short_of(scenario, line, quantity)
+
+
+def short_of(scenario: Scenario, line: Ints, quantity: Floats) -> Records:
+    """What these deliveries to order lines leave of each order."""
     short = scenario.orders.copy()
     short["quantity"] -= np.bincount(scenario.order_index(scenario.order_lines[line]), quantity, len(short))
     return short[short["quantity"] > 10 * DUST]

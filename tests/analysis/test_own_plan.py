@@ -188,3 +188,29 @@ def test_python_takes_a_table():
     assert (answer.cost, answer.plan.cost, freightplan.cost(scenario, answer.plan.tables()).cost) == (110, 110, 110)
     with pytest.raises(freightplan.InputError, match="Order, Day and Vehicle"):
         freightplan.cost(scenario, BY_VAN.drop(columns="Day"))
+
+
+TWO_ORDERS = [order(4, 1, "A") | {"Order": "SO-1"}, order(4, 2, "A") | {"Order": "SO-2"}]
+
+
+@pytest.mark.parametrize("first", [(), [("SO-1", 1, "Vann")], [("SO-1", 1, "Truck")]])
+def test_the_order_that_a_list_does_not_bring_is_the_one_that_goes_short(first):
+    vehicles = [row(vehicle=name, volume_capacity=12) for name in ("Van", "Truck")]
+    frame, sheets = listing(*first, ("SO-2", 2, "Van")), {"demand": TWO_ORDERS, "vehicles": vehicles, "rates": []}
+    (fault,) = costed(frame, **sheets).faults
+    assert fault.text.startswith("Order SO-1 ") and "4 are not delivered" in fault.text
+    priced = costed(frame, settings={"Unmet penalty": 9, "Late penalty": 1}, **sheets)
+    assert (priced.plan.cost, priced.faults) == (70 + 4 * 9, [])
+
+
+def test_a_list_that_brings_a_later_order_first_is_told_so():
+    swapped = costed(listing(("SO-1", 2, "Van"), ("SO-2", 1, "Van")), demand=TWO_ORDERS)
+    assert "a later order first: SO-2 before SO-1 (A)." in swapped.text
+    for days in ((1, 2), (1, 1)):
+        in_turn = listing(("SO-2", days[1], "Van"), ("SO-1", days[0], "Van"))
+        assert "later order" not in costed(in_turn, demand=TWO_ORDERS).text
+
+
+def test_a_misspelt_vehicle_in_a_list_gets_the_likely_name():
+    found = costed(listing(("SO-A", 1, "Van"), ("SO-B", 1, "Frieght")))
+    assert '"Frieght" is not in Vehicles, which has "Freight".' in found.text
