@@ -60,8 +60,8 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="plan on this Dask cluster, such as tcp://host:8786")
     group = parser.add_argument_group("variants", "Each flag makes one variant, and may be repeated.")
     for flag, kind, name, meaning in (
-        ("--demand", float, "FACTOR", "scale every order: 1.1 is 10%% more"),
-        ("--tariffs", float, "FACTOR", "scale every price in Routes, Rounds and Rates"),
+        ("--demand", _factor, "FACTOR", "scale every order: 1.1 is 10%% more"),
+        ("--tariffs", _factor, "FACTOR", "scale every price in Routes, Rounds and Rates"),
         ("--close", str, "SITE", "close a site"),
         ("--drop", str, "NAME", "do without a vehicle, a carrier, a base or another site"),
         ("--early", int, "N", "widen every Early window by N periods"),
@@ -100,6 +100,13 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--stop-charge", type=float, metavar="COST", help="what a carrier asks for each further stop")
     parser.add_argument("--most", type=int, metavar="N", help="the most routes to suggest")
     save(parser, "with all the suggested routes accepted")
+
+
+def _factor(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'give a factor, such as 1.1 for 10% more, not "{text}"') from None
 
 
 def _run(args: argparse.Namespace) -> int:

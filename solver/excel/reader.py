@@ -203,7 +203,7 @@ def _assign_sheets(book: Book, file: str, findings: Findings, plan: set[str]) ->
             grids[table] = grid
         elif name not in plan and not (name == guide.GUIDE and grid and grid.cell(0, 0) == guide.TITLE):
             others.append(name)
-    if not grids and not any(map(_resembles, others)):
+    if not grids and (plan or not any(map(_resembles, others))):
         what = "is a plan, not a scenario" if plan else "holds no scenario"
         advice = "" if plan else " To take orders from another system's export, open a scenario and import the file."
         needed = ", ".join(name for name, sheet in SHEETS.items() if sheet.required)

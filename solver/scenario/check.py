@@ -23,7 +23,7 @@ from solver.scenario.site_calendar import Calendar
 from solver.scenario.spelling import Spelling
 from solver.scenario.stranded import report_stranded_orders
 from solver.scenario.tables import Tables
-from solver.scenario.versions import OWN, version_of
+from solver.scenario.versions import OPT_IN, OWN, version_of
 
 
 def check(tables: Tables) -> list[Problem]:
@@ -71,16 +71,21 @@ def _assemble(tables: Tables) -> tuple[Scenario | None, list[Problem]]:
     twice = "This row is the same as an earlier one, and both are planned. If it is a duplicate, delete it."
     rows["Demand"].warn(same_order_rows(tables["Demand"]), "Order", twice)
     settings = Settings(tables["Settings"], spelling, problems, version)
-    _check_transport(rows, settings, problems)
+    _check_transport(tables, rows, settings, problems)
     return _scenario(rows, settings, problems), in_order(problems)
 
 
-def _check_transport(rows: dict[str, Rows], settings: Settings, problems: list[Problem]) -> None:
+def _check_transport(tables: Tables, rows: dict[str, Rows], settings: Settings, problems: list[Problem]) -> None:
     made = [name for name in ("Rounds", "Rates") if rows[name].used.any()]
     if made and settings.pooled:
         settings.report("Loading", f"Loading cannot be pooled with {made[0]}, where each trip has its own load.")
     if not made and not rows["Routes"].used.any():
         message = "Routes has no rows, and nor have Rounds and Rates. Fill in at least one of the three."
+        if unread := [name for name in ("Rounds", "Rates") if name + OWN in tables and settings.version == 1]:
+            message = (
+                f"Routes has no rows, and {unread[0]} is not read, because the workbook has format version 1. "
+                f"Fill in Routes, or {OPT_IN}."
+            )
         origin = rows["Routes"].table.origin
         problems.append(Problem(message, origin.sheet if origin else "Routes", True, "Routes"))
 

@@ -14,6 +14,7 @@ from solver.scenario.schema import SHEETS
 from solver.scenario.settings import Settings
 
 _ORDER_KEY = ("retailer", "product", "due")
+_LONG_GAP = 60  # periods without an order
 
 
 class Supply:
@@ -100,6 +101,18 @@ class Demand(Quantities):
         overdue = due & (period < 1) & ~ancient
         rows.warn(overdue, "Period", lambda row: f"{when(row)} is before the first period, so this order is overdue.")
         self.sound &= (period <= last) & ~ancient
+        if not stated:
+            advice = "periods after the other orders, and stretches the horizon. Check it, or give Periods in Settings."
+            usual = self._last_usual_period()
+            strays = self.sound & (period > usual)
+            rows.warn(strays, "Period", lambda row: f"{when(row)} is {period[row] - usual:,} {advice}")
+
+    def _last_usual_period(self) -> int:
+        """The last before a long gap that only a few rows lie beyond, as a wrong year puts them."""
+        due = np.sort(np.maximum(self.period[self.sound], 1))
+        gaps = np.flatnonzero(np.diff(due) > np.maximum(_LONG_GAP, due[:-1] - due[:1]))
+        gaps = gaps[gaps + 1 >= 0.9 * len(due)]
+        return int(due[gaps[0]]) if len(gaps) else limits.PERIODS
 
     def horizon(self, late_window: Floats) -> int:
         kept = self.sound

@@ -1,6 +1,7 @@
 """How names are spelt, compared and suggested."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
@@ -53,6 +54,19 @@ def nearest(cell: Cell, known: Iterable[str], cutoff: float = 0.75) -> str | Non
     by_key = {name_key(name)[:60]: name for name in known}
     matches = difflib.get_close_matches(name_key(cell)[:60], by_key, 1, cutoff)
     return by_key[matches[0]] if matches else None
+
+
+def misspelling_of(cell: Cell, known: Iterable[str]) -> str | None:
+    """The name that a slip of the hand turns into this one. Zone 2 is no slip for Zone 1, nor Zone B for Zone A."""
+
+    def marks(text: str) -> list[str]:
+        return re.findall(r"\d+|\b\w\b|\b[ivx]+\b", text)
+
+    key = name_key(cell)
+    alike = [name for name in known if marks(name_key(name)) == marks(key)]
+    # Two letters that have changed places leave too little of a short word for `nearest`.
+    swaps = {key[:at] + key[at + 1] + key[at] + key[at + 2 :] for at in range(len(key) - 1) if 3 < len(key) < 60}
+    return nearest(cell, alike, 0.8) or next((name for name in alike if name_key(name) in swaps), None)
 
 
 def did_you_mean(cell: Cell, known: Iterable[str]) -> str:

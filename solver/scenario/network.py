@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from solver.scenario.dates import weekdays_in
-from solver.scenario.names import name_key, nearest, quoted
+from solver.scenario.names import misspelling_of, name_key, quoted
 from solver.scenario.roads import great_circle_km, is_placed
 from solver.scenario.rows import BLANK, FAULTY, Names, Rows, or_else
 from solver.scenario.scenario import DIMENSIONS, Flags, Floats, Ints, SiteDetails
@@ -59,6 +59,15 @@ def _texts(rows: Rows, column: str, defining: Ints) -> tuple[str, ...]:
     return tuple(map(rows.texts(column).__getitem__, defining.tolist()))
 
 
+def _warn_of_misspelt_classes(products: Products, classes: list[str], class_of: Ints, carried: set[int]) -> None:
+    """Such a product is shut out of the very vehicles that are meant for it."""
+    known = [name for at, name in enumerate(classes) if at in carried]
+    for at, name in enumerate(classes):
+        if at not in carried and (meant := misspelling_of(name, known)):
+            message = f"No vehicle lists {quoted(name)} under Carries. Did you mean {quoted(meant)}?"
+            products.rows.warn(products.row[class_of == at].tolist(), "Class", message)
+
+
 class Vehicles:
     def __init__(self, rows: Rows, products: Products, rates: Rows) -> None:
         self.rows = rows
@@ -101,19 +110,22 @@ class Vehicles:
         classes = Names("Products")
         class_of = np.array([classes.add(name) if name else BLANK for name in products.classes], dtype=np.int64)
         carries = np.ones((len(self.row), len(class_of)), dtype=bool)
+        accounted_for: set[int] = set()  # classes that a Carries names, or seems to mean
         for vehicle, (row, text) in enumerate(
             zip(self.row.tolist(), _texts(self.rows, "Carries", self.row), strict=True)
         ):
             if listed := {name: classes.find(name) for name in classes.listed_in(text)}:
                 carries[vehicle] = np.isin(class_of, [BLANK, *listed.values()])
+                accounted_for.update(listed.values())
                 others = [name for at, name in enumerate(classes.spelt[:200]) if at not in listed.values()]
                 for name in [name for name, at in listed.items() if at == FAULTY][:5]:
-                    alike = (other for other in others if re.findall(r"\d+", other) == re.findall(r"\d+", name))
-                    meant = nearest(name, alike, 0.8) or next(
+                    meant = misspelling_of(name, others) or next(
                         (other for other in others if name_key(other) in re.split(r" *[;/] *", name_key(name))), None
                     )
                     advice = f" Did you mean {quoted(meant)}? Commas separate classes." if meant else ""
                     self.rows.report([row], "Carries", f"No product has the Class {quoted(name)}.{advice}", bool(meant))
+                    accounted_for.add(classes.find(meant) if meant else FAULTY)
+        _warn_of_misspelt_classes(products, classes.spelt[:200], class_of, accounted_for)
         return carries
 
     def _check_sizes(self, products: Products) -> None:

@@ -1,13 +1,14 @@
 """Rates: each carrier's tariffs, and the one that holds between each two sites."""
 
 import re
+from collections import defaultdict
 
 import numpy as np
 
 from solver.scenario import limits
 from solver.scenario.areas import Areas
 from solver.scenario.arrays import Floats, Ints, Records
-from solver.scenario.names import nearest, quoted
+from solver.scenario.names import misspelling_of, quoted
 from solver.scenario.network import Sites, Vehicles
 from solver.scenario.rows import BLANK, FAULTY, Rows, or_else
 from solver.scenario.transport import LANE, Tariff
@@ -78,6 +79,7 @@ class Rates:
         origins = _Cover(covered, range(self.sites.first_retailer))
         destinations = _Cover(covered, range(self.sites.first_warehouse, len(self.sites.row)))
         self._warn_of_idle_areas(origins.count, destinations.count)
+        self._warn_of_misspelt_zones()
         offers = origins.count[self.keys[:, 1]] * destinations.count[self.keys[:, 2]]
         if offers.sum() > limits.LANES:
             message = (
@@ -137,7 +139,7 @@ class Rates:
         self.rows.warn(sorted(row for row, text in ends.items() if _SEVERAL.search(text)), "To", message)
         wordy = [(row, text) for row, text in ends.items() if re.search(r"[^\W\d]{3}", text)]
         for row, text in wordy[:20]:
-            if (meant := nearest(text, known, 0.8)) and re.findall(r"\d+", meant) == re.findall(r"\d+", text):
+            if meant := misspelling_of(text, known):
                 advice = f" Did you mean {quoted(meant)}?" if not self.areas.key(text)[0] else ""
                 self.rows.warn([row], "To", f"{quoted(text)} covers no warehouse or retailer.{advice}")
         if any(map(_DISTRICT.fullmatch, self.spelt)):
@@ -147,6 +149,19 @@ class Rates:
             self.sites.rows.warn(
                 sorted(unspaced), "Postcode", lambda row: f"{advice} {' '.join(unspaced[row].groups())}."
             )
+
+    def _warn_of_misspelt_zones(self) -> None:
+        """A zone that no rate names is doubted only beside one that a rate does name: a carrier may not go there."""
+        rows_in = defaultdict(list)
+        for row, zones in zip(self.sites.row.tolist(), self.sites.zones, strict=True):
+            for zone in zones:
+                rows_in[zone].append(row)
+        unrated = [zone for zone in rows_in if self.areas.key(zone) not in self._index]
+        rated = [zone for zone in rows_in if self.areas.key(zone) in self._index][:500]
+        for zone in unrated[:50]:
+            if meant := misspelling_of(zone, rated):
+                message = f"No row of Rates names the zone {quoted(zone)}. Did you mean {quoted(meant)}?"
+                self.sites.rows.warn(sorted(rows_in[zone]), "Zones", message)
 
 
 class _Cover:

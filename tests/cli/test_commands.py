@@ -119,3 +119,16 @@ def test_an_export_replaces_the_orders_and_leaves_the_workbook_alone(command, we
 
     (tmp_path / "orders.csv").write_text(header + closed)
     assert command(line)[0] == 2
+
+
+def test_a_plan_given_as_the_scenario_is_called_a_plan(command, week):
+    week()
+    command(f"{SOLVE} -o plan.xlsx")
+    status, said = command("cost plan.xlsx week.xlsx")
+    assert status == 2 and "This is a plan, not a scenario" in said and "Warning" not in said
+
+
+def test_a_percentage_in_place_of_a_factor_gets_an_example(command, week):
+    week()
+    status, said = command("what-if week.xlsx --tariffs 10%")
+    assert status == 2 and "such as 1.1 for 10% more" in said

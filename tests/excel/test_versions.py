@@ -117,3 +117,11 @@ def test_distances_as_a_square_table(saved, corner):
     with pytest.raises(InputError) as raised:
         load_scenario(saved(Rounds=ROUNDS, Distances=square))
     assert [each.cell for each in raised.value.problems if each.is_error] == ["Distances!C4", "Distances!D3"]
+
+
+def test_rates_beside_an_empty_routes_sheet_are_not_said_to_have_no_rows(saved):
+    rates = [["Vehicle", "From", "To", "Up to", "Price"], ["Van", "Depot", "Köln", 9, 5]]
+    with pytest.raises(InputError) as raised:
+        load_scenario(saved(Routes=clean()["Routes"][:1], Rates=rates))
+    (error,) = (each.message for each in raised.value.problems if each.is_error)
+    assert "Rates is not read" in error and "set Format version to 2" in error

@@ -45,6 +45,15 @@ def firm(settings=None, *, depot=None, a=None, b=None, van=None, post=None, **sh
     return make_tables(records | row(**sheets))
 
 
+def classes(carried, other):
+    products = [row(product="Crate") | {"Class": carried}, row(product="Keg") | {"Class": other}]
+    return {"products": products, "vehicles": [row(vehicle="Van", volume_capacity=10, carries=carried)]}
+
+
+def orders_due(*periods):
+    return [order(1, period, "A") for period in periods]
+
+
 def built(*settings, **changes):
     return build(firm(*settings, **changes))[0]
 
@@ -215,6 +224,10 @@ WARNINGS = [
     ({"post": row(surcharge=12), "rates": [band(1, price=1)]}, "Vehicles!J3", "write 0.12"),
     ({"rates": [band(1, origin="Dpot", price=1)]}, "Rates!B2", "rates are not used"),
     ({"a": row(postcode="LS16AA"), "rates": [band(1, "LS16", price=1)]}, "Sites!K3", "Write it as LS1 6AA"),
+    ({"a": row(zones="Near"), "b": row(zones="Naer"), "rates": [band(1, "Near", price=1)]}, "Sites!Q4", 'mean "Near"'),
+    ({"a": row(zones="Near"), "rates": [band(1, "Nera", price=1)]}, "Rates!C2", 'mean "Near"'),
+    (classes("chilled", "chiled"), "Products!F3", 'mean "chilled"'),
+    ({"settings": {"Periods": None}, "demand": orders_due(*range(1, 10), 367)}, "Demand!C11", "358 periods after"),
 ]
 
 
@@ -223,6 +236,23 @@ def test_a_problem_names_its_cell(changes, cell, words):
     (problem,) = check(firm(**changes))
     assert (problem.cell, problem.is_error) == (cell, (changes, cell, words) in ERRORS)
     assert words in problem.message
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        classes("chilled", "frozen"),
+        classes("Class A", "Class B"),
+        *(
+            {"a": row(zones=rated), "b": row(zones=other), "rates": [band(1, rated, price=1)]}
+            for rated, other in (("Zone 1", "Zone 2"), ("Zone I", "Zone II"), ("North", "South"), ("NE", "EN"))
+        ),
+        {"settings": {"Periods": None}, "demand": orders_due(1, 2, 100, 101)},
+        {"settings": {"Periods": 400}, "demand": orders_due(*range(1, 10), 367)},
+    ],
+)
+def test_what_may_well_be_meant_is_not_doubted(changes):
+    assert check(firm(**changes)) == []
 
 
 def test_input_past_a_limit_is_refused(monkeypatch):
