@@ -25,7 +25,8 @@ from solver.analysis.remedies import (
     settle,
 )
 from solver.analysis.shortfalls import Shortfall
-from solver.analysis.words import bullets, counted, figure, when
+from solver.analysis.words import LineNames, bullets, counted_orders, figure
+from solver.plan.service import unmet_by_line
 from solver.scenario.problems import Problem
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tables import Tables
@@ -64,6 +65,7 @@ class Diagnosis:
     remedies: tuple[Fix, ...] = ()  # the smallest first; any one of them helps
     servable: Tables | None = None  # the tables with orders allowed to go unmet, to plan what can be served
     complete: bool = True  # False if time ran out before the elastic model was solved
+    how_many: str = ""  # of the orders, in words: `orders` has an entry for each of their lines
 
     @property
     def problems(self) -> list[Problem]:
@@ -97,7 +99,7 @@ class Diagnosis:
 
     def _sections(self) -> Iterator[tuple[str, tuple[Problem, ...]]]:
         if self.orders:
-            yield f"{counted(len(self.orders), 'order')} cannot be served in full", self.orders
+            yield f"{self.how_many} cannot be served in full", self.orders
         if self.findings:
             yield "What does not add up", self.findings
         # Two searches may come to the same advice.
@@ -166,9 +168,11 @@ def diagnose(
         remedies = [Remedy(tuple(changes), True, False)]
     quantities = lost.quantities if lost else np.zeros(len(book.scenario.orders))
     quantities[cut_off] = book.scenario.orders["quantity"][cut_off]
+    short = _short_lines(book.scenario, quantities)
     return Diagnosis(
         impossible=proven,
-        orders=tuple(_unserved_orders(book, quantities)),
+        orders=tuple(_unserved_orders(book, short)),
+        how_many=counted_orders(book.scenario, list(short)),
         findings=tuple(_place(book, each).problem(tables, each.text) for each in shortfalls),
         remedies=tuple(as_fix(tables, each) for each in remedies),
         servable=apply_changes(allow_unmet(book), lost.remedy.changes if lost else ()),
@@ -209,22 +213,19 @@ def as_fix(tables: Tables, remedy: Remedy) -> Fix:
     return Fix(remedy.changes, tuple(each.blames.problem(tables, each.text) for each in remedy.changes), remedy.enough)
 
 
-def _unserved_orders(book: CheckedBook, quantities: Floats) -> Iterator[Problem]:
-    scenario = book.scenario
-    lost = quantities > 0
-    left = {order[:3]: units for order, units in zip(scenario.orders[lost].tolist(), quantities[lost], strict=True)}
-    found = []
-    for line in reversed(range(len(scenario.order_lines)) if left else ()):
-        retailer, product, due, quantity, covered, row = scenario.order_lines[line].tolist()
-        if (short := min(left.get((retailer, product, due), 0), quantity - covered)) > DUST:
-            left[retailer, product, due] -= short
-            label = scenario.order_labels[line]
-            text = (
-                f"{scenario.sites[retailer]}, {figure(quantity)} {scenario.products[product]} due {when(scenario, due)}"
-                f"{f' (order {label})' if label else ''}: {figure(short)} short."
-            )
-            found.append((due, row, text))
-    return (Place("Demand", row, "Quantity").problem(book.tables, text) for _, row, text in sorted(found))
+def _short_lines(scenario: Scenario, quantities: Floats) -> dict[int, float]:
+    """The units by order line, from those by order. The last listed go short first."""
+    lost = scenario.orders.copy()
+    lost["quantity"] = quantities
+    short = unmet_by_line(scenario, lost[quantities > 0])
+    return {line: short[line] for line in np.flatnonzero(short > DUST).tolist()}
+
+
+def _unserved_orders(book: CheckedBook, short: dict[int, float]) -> Iterator[Problem]:
+    lines, names = book.scenario.order_lines, LineNames(book.scenario)
+    for line in sorted(short, key=lambda line: (lines["due"][line], lines["row"][line])):
+        place = Place("Demand", int(lines["row"][line]), "Quantity")
+        yield place.problem(book.tables, f"{names[line]}: {figure(short[line])} short.")
 
 
 def _place(book: CheckedBook, shortfall: Shortfall) -> Place:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from solver.analysis.words import counted, figure, listed, money, when
 from solver.plan.made import with_names
+from solver.plan.naming import site_names
 from solver.plan.plan import Plan
 from solver.plan.reading import periods_moved, rows_of
 from solver.plan.reports import cost_parts
@@ -146,14 +147,15 @@ def _stops_changed(old: list[str], new: list[str]) -> str:
 def difference_in_words(scenario: Scenario, before: Plan, after: Plan) -> str:
     """Such as "one more Van on Dijon to Dole on 3 March". Both plans have the scenario's indices."""
     more, dearer, km = Counter[tuple[str, int]](), defaultdict[tuple[str, int], float](float), 0.0
+    sites = site_names(scenario)
     for side, plan in ((-1, before), (1, after)):
         for (service, period, trips), price in zip(plan.dispatches.tolist(), plan.prices["trips"], strict=True):
             route = plan.routes[service]
             vehicle, first, last = scenario.vehicles[route.vehicle], route.stops[0], route.stops[-1]
             what = {
                 RouteKind.LISTED: f"{vehicle} on {route.route}",
-                RouteKind.ROUND: f"round of {vehicle} from {scenario.sites[first]}",
-                RouteKind.CARRIER: f"consignment by {vehicle} to {scenario.sites[last]}",
+                RouteKind.ROUND: f"round of {vehicle} from {sites[first]}",
+                RouteKind.CARRIER: f"consignment by {vehicle} to {sites[last]}",
             }[route.kind]
             more[what, period] += side * trips
             dearer[what, period] += side * price

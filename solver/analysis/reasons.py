@@ -18,7 +18,7 @@ from solver.analysis.limits import TRIP_LIMITS
 from solver.analysis.pricing import Price, Question, check_plan, find_prices
 from solver.analysis.remedies import EVERY_OBSTACLE, Remedy, find_remedy
 from solver.analysis.rivals import shortage_moved
-from solver.analysis.words import counted, figure, listed, money, span, when
+from solver.analysis.words import LineNames, counted_orders, figure, listed, money, span, when
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.scenario.names import name_key
@@ -45,7 +45,11 @@ class Reason:
 class Reasons:
     scenario: Scenario
     reasons: tuple[Reason, ...]
-    unexplained: int = 0  # further order lines that are early, late or unmet
+    left: tuple[int, ...] = ()  # further order lines that are early, late or unmet
+
+    @property
+    def unexplained(self) -> int:
+        return len(self.left)
 
     def table(self) -> pd.DataFrame:
         scenario, rows = self.scenario, []
@@ -64,9 +68,9 @@ class Reasons:
     @property
     def text(self) -> str:
         lines = [f"{each.order}\n  {each.text}" for each in self.reasons]
-        if self.unexplained:
+        if self.left:
             lines.append(
-                f"Early, late or unmet, but not explained here: {counted(self.unexplained, 'more order line')}."
+                f"Also early, late or unmet, but not explained here: {counted_orders(self.scenario, self.left)}."
             )
         return "\n".join(lines) or "Every order comes on time."
 
@@ -111,17 +115,16 @@ def explain_orders(
         remedies = dict(
             zip(blocked, jobs.run("Looking for the limits in the way", calls, (SHARE_FOR_PRICES, 1)), strict=True)
         )
-    reasons = []
+    reasons, names = [], LineNames(scenario)
     for line in asked[:most].tolist():
         row = int(scenario.order_lines["row"][line])
-        order = replace(
-            Place("Demand", row, "Quantity").problem(tables, _fate(scenario, service.iloc[line])), is_error=False
-        )
+        fate = f"{names[line]}: {_fate(scenario, service.iloc[line])}."
+        order = replace(Place("Demand", row, "Quantity").problem(tables, fate), is_error=False)
         if pin := pin_of.get(line):
             reasons.append(_reason(book, plan, Reason(line, order, "", prices[pin]), pin, remedies.get(pin)))
         else:
             reasons.append(Reason(line, order, "There is nothing to explain."))
-    return Reasons(scenario, tuple(reasons), int(amiss[asked[most:]].sum()))
+    return Reasons(scenario, tuple(reasons), tuple(line for line in asked[most:].tolist() if amiss[line]))
 
 
 def find_lines(
@@ -152,9 +155,7 @@ def _fate(scenario: Scenario, line: pd.Series) -> str:
         for side in ("Late", "Early")
         if line[side] > DUST and (periods := int(line[f"Periods {side.lower()}"]))
     ]
-    label = f" (order {line['Order']})" if line["Order"] else ""
-    order = f"{line['Retailer']}, {figure(line['Quantity'])} {line['Product']} due {when(scenario, line['Period'])}"
-    return f"{order}{label}: {listed(parts) or line['Status']}."
+    return listed(parts) or str(line["Status"])
 
 
 def _reason(book: CheckedBook, plan: Plan, reason: Reason, pin: Pin, remedy: Remedy | None) -> Reason:

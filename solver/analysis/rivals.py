@@ -5,6 +5,7 @@ from solver.analysis.changes import Obstacle
 from solver.analysis.checks import Pin
 from solver.analysis.limits import Limit, list_limits, plan_usage
 from solver.analysis.words import figure, listed, when
+from solver.plan.naming import site_names
 from solver.plan.plan import Plan
 from solver.plan.reports import order_service
 from solver.scenario.scenario import Scenario
@@ -21,9 +22,10 @@ def shortage_moved(book: CheckedBook, plan: Plan, changed: Plan, pin: Pin) -> st
     total = worse.sum(axis=1)
     if total.sum() < -DUST or total.min() > -DUST:
         return ""
+    sites = site_names(scenario)
     rivals = [
         f"{figure(total[line])} more {fates[worse[line].argmax()].lower()} "
-        f"of {scenario.sites[lines['retailer'][line]]}'s order due {when(scenario, lines['due'][line])}"
+        f"of {sites[lines['retailer'][line]]}'s order due {when(scenario, lines['due'][line])}"
         for line in (-total).argsort(kind="stable").tolist()
         if total[line] > DUST
     ]

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from solver.plan.naming import product_names, site_names
+from solver.plan.service import orders_of_lines
 from solver.scenario.digits import amount_text
 from solver.scenario.scenario import Scenario
 
@@ -18,6 +20,25 @@ def money(scenario: Scenario, value: float) -> str:
 
 def counted(count: float, thing: str, things: str = "") -> str:
     return f"{figure(count)} {thing if count == 1 else things or thing + 's'}"
+
+
+def counted_orders(scenario: Scenario, lines: Sequence[int]) -> str:
+    """Such as "2 orders (5 lines)", for indices into Scenario.order_lines."""
+    orders = len(set(orders_of_lines(scenario)[1][list(lines)].tolist()))
+    return counted(orders, "order") + f" ({len(lines):,} lines)" * (len(lines) > orders)
+
+
+class LineNames:
+    """Tells an order line by the names of its retailer and product, where they have any beside their codes."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._sites, self._products = scenario, site_names(scenario), product_names(scenario)
+
+    def __getitem__(self, line: int) -> str:
+        retailer, product, due, quantity, *_ = self._scenario.order_lines[line].tolist()
+        label = self._scenario.order_labels[line]
+        goods = f"{figure(quantity)} {self._products[product]} due {when(self._scenario, due)}"
+        return f"{self._sites[retailer]}, {goods}" + f" (order {label})" * bool(label)
 
 
 def span(scenario: Scenario, periods: int) -> str:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from solver.analysis.baseline import find_baseline
+from solver.analysis.baseline import _Search, find_baseline
 from solver.analysis.jobs import Stopped
 from solver.analysis.territories import nearest_depots, within_territories
 from solver.plan.audit import audit
@@ -68,3 +68,14 @@ def test_a_carrier_collects_at_the_nearest_depot_if_it_can():
 def test_a_baseline_that_was_cut_short_claims_no_saving():
     with pytest.raises(Stopped):
         find_baseline(*case(), workers=1, stop=lambda: True)
+
+
+def test_a_baseline_that_had_to_use_any_depot_says_so(monkeypatch):
+    def only_the_last(search, variant, start, until_served=False, is_last=False):
+        return run(search, variant, start, is_last=True) if is_last else None
+
+    run = _Search.run
+    monkeypatch.setattr(_Search, "run", only_the_last)
+    found = find_baseline(*case(east_stock=1), iterations=2000, workers=1)
+    assert found.comparison.endswith("less than each order on its due day from any depot.")
+    assert "1 order from further away, wholly or in part, since no plan from the nearest depots was found" in found.text

@@ -9,6 +9,7 @@ from solver.analysis.book import CheckedBook
 from solver.analysis.bottlenecks import price_limits
 from solver.analysis.changes import Change, Obstacle, Place, apply_changes
 from solver.analysis.checks import Pin
+from solver.analysis.diagnosis import diagnose
 from solver.analysis.differences import difference_in_words
 from solver.analysis.limits import TRIP_LIMITS
 from solver.analysis.pricing import Question, local_pair
@@ -19,6 +20,7 @@ from solver.analysis.suggestions import suggest_routes
 from solver.analysis.variants import Variation, scale_tariffs
 from solver.analysis.windows import price_windows
 from solver.plan.audit import audit
+from solver.plan.costing import make_plan
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
 from solver.scenario.problems import InputError, Problem
@@ -177,3 +179,28 @@ def test_the_limits_of_a_round_are_priced(ample):
 def test_no_routes_are_suggested_where_the_search_designs_them():
     tables = van_tables()
     assert "Every search designs" in suggest_routes(tables, planned(tables, *TRIPS)[1]).text
+
+
+def beyond_reach(settings=None):
+    """C, which no round can reach, has one order of two lines and another of one."""
+    products = [row(product="Crate", description="Apples"), row(product="Keg")]
+    demand = [order(4, 1, "C", product) | {"Order": "SO-1"} for product in ("Crate", "Keg")]
+    sheets = {"products": products, "demand": [*demand, order(2, 2, "C") | {"Order": "SO-2"}], "rates": []}
+    vans = [row(vehicle="Van", volume_capacity=12)]
+    return van_tables(settings, {"Max km": 50}, {"C": {"Name": "Corner Shop"}}, vehicles=vans, **sheets)
+
+
+def test_a_diagnosis_counts_orders_and_uses_names():
+    text = diagnose(beyond_reach(), workers=1).text
+    assert "2 orders (3 lines) cannot be served in full" in text
+    assert "Demand!D2: Corner Shop, 4 Apples due in period 1 (order SO-1): 4 short." in text
+
+
+def test_an_explanation_counts_orders_and_uses_names_but_its_columns_keep_the_codes():
+    tables = beyond_reach({"Unmet penalty": 9})
+    scenario = build(tables)[0]
+    plan = make_plan(scenario, [], [], unmet=scenario.orders.tolist())
+    found = explain_orders(tables, plan, most=1, workers=1)
+    assert found.text.startswith("Demand!D2: Corner Shop, 4 Apples due in period 1 (order SO-1): 4 unmet.")
+    assert found.table()[["Retailer", "Product"]].to_numpy().tolist() == [["C", "Crate"]]
+    assert explain_orders(tables, plan, most=0, workers=1).text.endswith("not explained here: 2 orders (3 lines).")
