@@ -33,7 +33,6 @@ ffi.cdef(
 TOLERANCE = 1e-6
 # Trips are few and the LPs small, so nodes are cheap: CBC's own cuts mostly cost more than they save.
 QUICK = {"cuts": "off"}
-CUTS_FIRST = {"cuts": "root"}  # they do pay at the root where rounds and bands of rates are chosen
 BARE = {"cuts": "off", "heuristics": "off"}  # for a model in which most trips are fixed
 _HUGE = 1e30  # CBC's numbers from here on mean "none"
 
@@ -196,8 +195,6 @@ def _on_progress(_handle: Any, progress: Any, watch: Any) -> int:
 
 
 def _instruct(handle: Any, effort: Effort, cutoff: float) -> None:
-    cbclib.Cbc_setParameter(handle, b"preprocess", b"off")  # undoing it can corrupt CBC's memory
-    cbclib.Cbc_setParameter(handle, b"probingCuts", b"off")  # without preprocessing they can cut off the optimum
     cbclib.Cbc_setParameter(handle, b"progressInterval", b"0.05")
     cbclib.Cbc_setAllowableFractionGap(handle, effort.gap)
     cbclib.Cbc_setIntParam(handle, cbclib.INT_PARAM_RANDOM_SEED, 1 + effort.seed % 2**30)  # 0 would ask the clock
@@ -209,6 +206,9 @@ def _instruct(handle: Any, effort: Effort, cutoff: float) -> None:
         cbclib.Cbc_setCutoff(handle, cutoff)
     for name, value in effort.settings.items():
         cbclib.Cbc_setParameter(handle, name.encode(), value.encode())
+    # These come last, since CBC reads them in order and any value of `cuts` but off would switch probing on again.
+    cbclib.Cbc_setParameter(handle, b"preprocess", b"off")  # undoing it can corrupt CBC's memory
+    cbclib.Cbc_setParameter(handle, b"probingCuts", b"off")  # without preprocessing they can cut off the optimum
 
 
 def _read(handle: Any, program: Program, cutoff: float, watch: _Watch) -> Solution:

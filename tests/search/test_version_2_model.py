@@ -6,7 +6,9 @@ from itertools import combinations, permutations
 
 import pytest
 
-from solver.model import solve_exact
+from solver.model import cbc, solve_exact
+from solver.model.exact import solve_whole
+from solver.model.formulation import best_formulation
 from solver.model.given_routes import best_on_routes
 from solver.plan.audit import audit
 from solver.plan.costing import recosted
@@ -212,3 +214,23 @@ def test_the_papers_methods_plan_rounds_or_say_why_not(method):
         tables["Sites"].append(cells)
     with pytest.raises(NoPlanFound, match="list of every possible round"):
         run(build(tables)[0], options, None, LocalChannel(60))
+
+
+@pytest.mark.parametrize("settings", [cbc.QUICK, {"cuts": "root"}])
+def test_no_setting_of_cuts_brings_back_those_that_prove_a_dearer_plan_optimal(settings):
+    """With probing, CBC calls a plan of 594.60 optimal here."""
+    tables = random_tables(
+        1033,
+        retailers=4,
+        periods=2,
+        products=3,
+        warehouses=1,
+        solvable=True,
+        rounds=True,
+        carriers=True,
+        rules=True,
+        listed=0.4,
+    )
+    scenario = build(tables)[0]
+    outcome = solve_whole(scenario, best_formulation(scenario), cbc.Effort(gap=1e-5, settings=settings))
+    assert (outcome.plan.cost, outcome.bound) == pytest.approx((593.766, 593.766), abs=0.01)

@@ -45,8 +45,6 @@ def prove(
     nodes = NODES_WITHOUT_A_CLOCK if seconds is None else None
     effort = cbc.Effort(inf if seconds is None else seconds, nodes, 0.1 * OPTIMAL_GAP, seed, cbc.QUICK, stop)
     formulation = best_formulation(scenario)
-    if scenario.makes_routes:
-        effort = replace(effort, settings=cbc.CUTS_FIRST)
     if formulation == TRACED and start is not None:
         # The full LP may not finish in time, whereas a narrowed one gives nearly the same plan in a tenth of it.
         began = time.monotonic()
