@@ -134,7 +134,7 @@ class Jobs:
 
 def load_solver() -> None:
     """The model and CBC, which are most of what a worker of an analysis has to import."""
-    import solver.analysis.moving  # noqa: F401
+    from solver.analysis import moving  # noqa: F401
 
 
 def compile_search() -> None:
