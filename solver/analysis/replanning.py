@@ -13,6 +13,7 @@ from solver.analysis.differences import OTHER_LOAD, OTHER_STOPS, dispatch_change
 from solver.analysis.jobs import Report, Stop
 from solver.analysis.moved_orders import delivery_changes, in_words
 from solver.analysis.searching import Searched, report_search, search_options, seconds_left
+from solver.analysis.stop_order import with_old_stop_order
 from solver.analysis.watch import Watch
 from solver.analysis.words import bullets, counted, money, when
 from solver.plan.costing import recosted
@@ -126,4 +127,5 @@ def plan_near(
         left = replace(options, seconds=seconds_left(options.time_limit, began))
         found = solve(surcharged, left, start=start, progress=watch.progress, stop=watch.stop, team=team)
     # The surcharge raises no plan's cost by more than that share, so the bound still holds once it is scaled down.
-    return recosted(scenario, found, max(found.bound / (1 + keep), start.bound))
+    plan = recosted(scenario, found, max(found.bound / (1 + keep), start.bound))
+    return with_old_stop_order(scenario, start, plan, keep)

@@ -16,6 +16,7 @@ from solver.analysis.pricing import Question, local_pair
 from solver.analysis.reasons import Reason, _reason, explain_orders
 from solver.analysis.remedies import Remedy
 from solver.analysis.replanning import Replanned, replan
+from solver.analysis.stop_order import with_old_stop_order
 from solver.analysis.suggestions import suggest_routes
 from solver.analysis.variants import Variation, scale_tariffs
 from solver.analysis.windows import price_windows
@@ -204,3 +205,21 @@ def test_an_explanation_counts_orders_and_uses_names_but_its_columns_keep_the_co
     assert found.text.startswith("Demand!D2: Corner Shop, 4 Apples due in period 1 (order SO-1): 4 unmet.")
     assert found.table()[["Retailer", "Product"]].to_numpy().tolist() == [["C", "Crate"]]
     assert explain_orders(tables, plan, most=0, workers=1).text.endswith("not explained here: 2 orders (3 lines).")
+
+
+@pytest.mark.parametrize(
+    ("old", "sites", "keep", "stops"),
+    [
+        ("CBA", {}, 0, "CBA"),
+        ("CBA", {"A": {"Closes": time(8)}}, 0.05, "ABC"),
+        ("BAC", {}, 0.05, "ABC"),
+        ("BAC", {}, 0.5, "BAC"),
+    ],
+)
+def test_a_round_keeps_its_order_of_stops_unless_a_rule_or_a_saving_changes_it(old, sites, keep, stops):
+    crates = {"A": 2, "B": 3, "C": 4}
+    scenario = build(van_tables(sites=sites, demand=[order(n, 1, shop) for shop, n in crates.items()]))[0]
+    before, after = (trips_plan(scenario, ("Van", 1, {shop: crates[shop] for shop in each})) for each in (old, "ABC"))
+    kept = with_old_stop_order(scenario, before, after, keep)
+    assert ["".join(scenario.sites[site] for site in each.stops[1:]) for each in kept.routes] == [stops]
+    assert audit(scenario, kept) == [] == audit(scenario, after)
