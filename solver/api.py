@@ -58,6 +58,13 @@ def _frame(columns: list[str], rows: list) -> DataFrame:
     return DataFrame(rows, columns=columns, dtype=object).infer_objects()
 
 
+def a_scenario(given: Scenario) -> Scenario:
+    """A path in its place is the commonest slip, since the commands take paths."""
+    if not isinstance(given, Scenario):
+        raise TypeError(f"Give a Scenario, as freightplan.read(path) makes one, not a {type(given).__name__}.")
+    return given
+
+
 class Plan:
     """A plan that has passed the audit."""
 
@@ -94,6 +101,12 @@ class Plan:
 
     def write_csv(self, folder: FilePath) -> None:
         csv_writer.write_csv(self.scenario._indexed, self._plan, Path(folder))
+
+
+def a_plan(given: Plan) -> Plan:
+    if not isinstance(given, Plan):
+        raise TypeError(f"Give a Plan, not a {type(given).__name__}. freightplan.cost(scenario, path).plan reads one.")
+    return given
 
 
 @dataclass(frozen=True)
@@ -136,7 +149,7 @@ def import_file(
     constants: Mapping[str, str] | None = None,
 ) -> Imported:
     """The scenario with another system's export taken in. Raises InputError for an error, or a doubt not answered."""
-    importing.refuse_unread(scenario._reading_problems)
+    importing.refuse_unread(a_scenario(scenario)._reading_problems)
     name = None if matching is None else os.fspath(matching)
     done = importing.ready(
         importing.preview_file(Path(path), scenario._tables, name, table=table, answers=answers, constants=constants)
@@ -149,7 +162,7 @@ def import_file(
 
 def check(scenario: Scenario) -> list[Problem]:
     """Every error and warning in the data."""
-    return reader.all_problems(reader.Reading(scenario._tables, scenario._reading_problems))
+    return reader.all_problems(reader.Reading(a_scenario(scenario)._tables, scenario._reading_problems))
 
 
 def solve(
@@ -168,7 +181,7 @@ def solve(
     """The cheapest plan found. Raises InputError for wrong data, and NoPlanFound when there is no plan."""
     paper = paper or options.PaperSettings()
     asked = options.Options(seconds, iterations, seed=seed, workers=workers, method=method, paper=paper, punctual=True)
-    indexed, first = scenario._indexed, None
+    indexed, first = a_scenario(scenario)._indexed, None
     if start is not None:
         sheets = start.tables() if isinstance(start, Plan) else plan_reader.read_plan_sheets(Path(start), or_list=True)
         first, left_out = starting_plan(scenario._tables, indexed, sheets)

@@ -25,7 +25,7 @@ from solver.analysis import firm as firming
 from solver.analysis.book import CheckedBook
 from solver.analysis.jobs import Report, Stop
 from solver.analysis.variants import Variation
-from solver.api import FilePath, Plan, Scenario
+from solver.api import FilePath, Plan, Scenario, a_plan, a_scenario
 from solver.excel.frames import grid_of
 from solver.excel.plan_reader import read_plan_sheets, sheets_of_grids
 from solver.excel.plan_writer import write_plan
@@ -114,7 +114,13 @@ def baseline(
 ) -> Baseline:
     """The plan beside one that brings each order on its due day from its nearest depot. Give both as many seconds."""
     found = baselines.find_baseline(
-        plan.scenario._indexed, plan._plan, seconds=seconds, seed=seed, workers=workers, progress=progress, stop=stop
+        a_plan(plan).scenario._indexed,
+        plan._plan,
+        seconds=seconds,
+        seed=seed,
+        workers=workers,
+        progress=progress,
+        stop=stop,
     )
     return Baseline(plan.scenario, found)
 
@@ -163,7 +169,7 @@ def explain(
     stop: Stop | None = None,
 ) -> Answer:
     """Why the orders that fare worst, of those named, are early, late or unmet."""
-    tables = plan.scenario._tables
+    tables = a_plan(plan).scenario._tables
     lines = reasons.find_lines(CheckedBook(tables), order, retailer, product, due)
     return Answer(
         reasons.explain_orders(
@@ -191,7 +197,7 @@ def price_limits(
     stop: Stop | None = None,
 ) -> Answer:
     """What a little more supply, storage, receiving capacity or trips would save."""
-    tables = plan.scenario._tables
+    tables = a_plan(plan).scenario._tables
     return Answer(
         bottlenecks.price_limits(
             tables, plan._plan, most=most, seconds=seconds, seed=seed, workers=workers, progress=progress, stop=stop
@@ -210,7 +216,7 @@ def price_windows(
     stop: Stop | None = None,
 ) -> Answer:
     """What one period more of each delivery window would save, and one less would cost."""
-    book = CheckedBook(plan.scenario._tables, plan.scenario._indexed)
+    book = CheckedBook(a_plan(plan).scenario._tables, plan.scenario._indexed)
     sites = None if retailers is None else [book.find_retailer(name) for name in _several(retailers)]
     return Answer(
         windows.price_windows(
@@ -272,13 +278,13 @@ def freeze(scenario: Scenario, plan: Plan | FilePath, until: int | date) -> Scen
 
 def roll_forward(plan: Plan, periods: int = 1, *, keep_length: bool = False) -> Plan:
     """The rest of the plan. Its `scenario` starts so many periods later."""
-    rolled = rolling.roll_forward(plan.scenario._tables, plan._plan, periods, keep_length)
+    rolled = rolling.roll_forward(a_plan(plan).scenario._tables, plan._plan, periods, keep_length)
     return Plan(Scenario(rolled.tables), rolled.valid_plan())
 
 
 def put_back(scenario: Scenario, *orders: str) -> Scenario:
     """The last delivery of these orders has failed, and its goods are owed again."""
-    return Scenario(rolling.put_orders_back(scenario._tables, orders))
+    return Scenario(rolling.put_orders_back(a_scenario(scenario)._tables, orders))
 
 
 def replan(
@@ -314,15 +320,16 @@ def suggest_routes(
     stop: Stop | None = None,
 ) -> Suggestions:
     """Multi-stop routes that would pay. None is used until it is accepted."""
+    tables = a_plan(plan).scenario._tables
     found = suggestions.suggest_routes(
-        plan.scenario._tables, plan._plan, most_drops=drops, most_km=kilometres, most=most, per_stop=stop_charge,
+        tables, plan._plan, most_drops=drops, most_km=kilometres, most=most, per_stop=stop_charge,
         seconds=seconds, seed=seed, workers=workers, progress=progress, stop=stop,
     )  # fmt: skip
     return Suggestions(plan.scenario, found)
 
 
 def _valid(scenario: Scenario) -> Tables:
-    _ = scenario._indexed  # raises for errors of reading too, which the tables no longer show
+    _ = a_scenario(scenario)._indexed  # raises for errors of reading too, which the tables no longer show
     return scenario._tables
 
 

@@ -62,3 +62,16 @@ def test_the_papers_of_one_day(tmp_path):
     assert PdfReader(tmp_path / "day.pdf").pages[0].extract_text().startswith("Truck 1")
     with pytest.raises(freightplan.InputError, match="outside the plan"):
         plan.write_bookings(tmp_path / "bookings.xlsx", day=2)
+
+
+@pytest.mark.parametrize(
+    ("names", "advice"),
+    [
+        ("solve check diagnose vary put_back", r"freightplan\.read"),
+        ("baseline explain price_limits price_windows roll_forward suggest_routes", r"freightplan\.cost"),
+    ],
+)
+def test_a_path_in_place_of_a_scenario_or_a_plan_is_told_how_to_read_one(names, advice):
+    for name in names.split():
+        with pytest.raises(TypeError, match=advice):
+            getattr(freightplan, name)("week.xlsx")
