@@ -3,7 +3,8 @@
     python -m tests.benchmarks.extras [SCENARIO] [--seconds 10] [--seeds 1 2]
 
 The first table solves a scenario as it is, and with loose limits, soft windows, an unmet penalty and dear multi-stop
-routes added. The second solves it with its orders repeated for ten times as many products.
+routes added; or, if it has rounds or carriers, loose limits on calls, shelves, docks and fleets, and an unmet penalty.
+The second solves it with its orders repeated for ten times as many products.
 """
 
 import argparse
@@ -22,8 +23,23 @@ from solver.search.options import Options
 from solver.search.solve import solve
 
 
+def with_loose_rules(scenario):
+    orders, shops = scenario.orders, np.arange(len(scenario.sites)) >= scenario.first_retailer
+    volume = orders["quantity"] @ scenario.size[orders["product"], 0]
+    return replace(
+        scenario,
+        most_deliveries=np.where(shops, np.minimum(scenario.most_deliveries, 20), scenario.most_deliveries),
+        shelf=np.where(shops, np.minimum(scenario.shelf, volume), scenario.shelf),
+        receiving=np.minimum(scenario.receiving, orders["quantity"].sum()),
+        fleet=np.minimum(scenario.fleet, 5 * len(scenario.sites)),
+        order_unmet=np.minimum(scenario.order_unmet, 1e4),
+    )
+
+
 def with_extras(scenario):
     """No plan is cheaper for them, and the old plans are all still allowed."""
+    if scenario.makes_routes:
+        return with_loose_rules(scenario)
     dear = 10 * scenario.trip_cost.max()
     size, capacity = scenario.size.copy(), scenario.capacity.copy()
     size[:, 1] = size[:, 0] * np.linspace(100, 300, len(size))

@@ -62,7 +62,8 @@ class RoundsBreeder:
         self._searcher.restore(self._run.population.best.snapshot)
         start = KEEPING if self._keeps_start else 0.0
         left = self._run.budget.left
-        self._care = float(np.clip(USUAL_RUN * left * self._pace / self._size, ENOUGH_MOVES, MANY_MOVES))
+        enough = MANY_MOVES if self._searcher.needs_trunk else ENOUGH_MOVES  # a trunk ties a plan's regions together
+        self._care = float(np.clip(USUAL_RUN * left * self._pace / self._size, enough, MANY_MOVES))
         self._new_member(start, self._care * self._size, LONG_RUN * left)
 
     def steps(self) -> dict[str, Step]:
