@@ -156,8 +156,8 @@ HEADERS = {
     "rejection": "rejection rj rjcn | absage absagegrund | refus | rechazo | rifiuto | afwijzing | abgru",
     "type": "type kind | typ belegart auftragsart verkaufsbelegart vart vorgangsart | tipo clase | soort | auart saty",
     "group": """group category class family brand territory region org organization organisation channel team rep person
-        salesperson terms method agent phone email priority | gruppe kategorie klasse verkaufer | groupe categorie
-        famille vendeur | grupo categoria familia vendedor | gruppo famiglia venditore | groep verkoper""",
+        salesperson terms method ship_via agent phone email priority | gruppe kategorie klasse verkaufer | groupe
+        categorie famille vendeur | grupo categoria familia vendedor | gruppo famiglia venditore | groep verkoper""",
     "firm": "company | firma | societe | empresa | azienda | bedrijf",
     "class": "class temperature | klasse temperatur | classe",
     "temperature": "temperature temp | temperatur temperaturzone temperaturbereich | temperatura | temperatuur",
@@ -298,6 +298,8 @@ VALUES = "values | werte | valeurs | valores | valori | waarden"  # what a pivot
 FLAGS = "is flag | ist kennzeichen kz | est | es"  # as in `Is cancelled`
 ON = "on at | am | le | el | il | op"  # as in `Delivered on`
 PAGES = "page | seite | pagina pag | blad"
+FETCHED = """pickup pick_up will_call collect customer_collection | abholung abholer selbstabholer selbstabholung |
+    retrait enlevement | recogida recoge | ritiro ritira | afhalen afhaling"""
 YES = "yes y true t 1 x | ja j wahr | oui vrai | si s verdadero | vero | waar"
 NO = "no n false f 0 | nein falsch | non faux | falso | nee onwaar"
 

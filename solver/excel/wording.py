@@ -94,6 +94,7 @@ _OTHERS = Glossary(
         "values": vocabulary.VALUES,
         "on": vocabulary.ON,
         "nowhere": vocabulary.NOWHERE,
+        "fetched": vocabulary.FETCHED,
         "yes": vocabulary.YES,
         "no": vocabulary.NO,
     }
@@ -191,6 +192,18 @@ def is_wanted(status: str, table: str = "Demand") -> bool | None:
     if meanings & {"billed", "billing"}:
         return None if "not" in meanings or table == "Arrivals" else False
     return True if meanings & {"open", "pending", "blanket"} and "not" not in meanings else None
+
+
+def is_void(text: str) -> bool:
+    """Whether all that it says is that there is no order, as `Refunded` and `Quote` do."""
+    return 3 < len(text) < 40 and _status_meanings(text) - {"fully", "partly"} == {"void"}
+
+
+def tells_of_stop(remark: str) -> bool:
+    """Whether a remark has, among its other words, one for cancelled, held, or fetched by the customer."""
+    words = words_of(remark)
+    is_fetched = any("fetched" in _OTHERS.meanings.get(word, ()) for word in (*words, "".join(words)))
+    return is_fetched or any(_HEADERS.meanings.get(word, set()) & {"cancelled", "held"} for word in words)
 
 
 def is_blanket(document_type: str) -> bool:

@@ -249,6 +249,10 @@ def test_the_guess_needs_no_question(take, kind):
     assert orders(take(GUESSES[kind][0])) == GUESSES[kind][1]
 
 
+USUAL, THE_USUAL = (
+    " / North,Tea,@,1{0} / North,Rice,@,2{0} / South,Tea,@,3{0}",
+    "North Tea 1, North Rice 2, South Tea 3",
+)
 DOUBTS = {
     "all negative": (f"{PLAIN} / North,Tea,@,-4", "Take them as orders", "North Tea 4"),
     "boxes only": (f"{PLAIN},UOM,Stock UOM / North,Tea,@,4,Box,Nos", "Take the quantities as they are", "North Tea 4"),
@@ -277,6 +281,39 @@ DOUBTS = {
         "Qty",
         "North Tea 7, South Tea 5",
     ),
+    "an unknown flag": (f"{PLAIN},Xq{USUAL.format(',N')} / North,Tea,@,9,Y", "Leave out Y", THE_USUAL),
+    "a flag that does not matter": (
+        f"{PLAIN},Xq{USUAL.format(',x')} / North,Tea,@,9,",
+        "Ignore Xq",
+        f"{THE_USUAL}, North Tea 9",
+    ),
+    "a rare code": (f"{PLAIN},Xq{USUAL.format(',')} / North,Tea,@,9,Z1", "Leave out Z1", THE_USUAL),
+    "unknown types": (f"{PLAIN},Type / North,Tea,@,1,Alpha / North,Tea,@,2,Beta", "Leave out Beta", "North Tea 1"),
+    "two series": (f"{PLAIN},Order / North,Tea,@,1,SO-11 / South,Tea,@,2,RMA-12", "Leave out RMA", "North Tea 1"),
+    "a remark": (
+        f"{PLAIN},Memo / North,Tea,@,1,Gate 2 / South,Tea,@,2,cancelled by Ann",
+        "Leave out cancelled by Ann",
+        "North Tea 1",
+    ),
+    "money back": (
+        f"{PLAIN},Financial Status / North,Tea,@,1,paid / South,Tea,@,2,refunded",
+        "Leave out refunded",
+        "North Tea 1",
+    ),
+    "a second list": (f"{PLAIN} / North,Tea,@,1 / Retouren / South,Tea,@,2", "Leave out Retouren", "North Tea 1"),
+    "postponed": (f"{PLAIN},Moved to / North,Tea,@,1,2027-03-05", "Moved to", "North Tea 1 on 5"),
+    "units under any word": (
+        f"{PLAIN},Xq / North,Tea,@,1,Box / South,Tea,@,2,EA",
+        "Take the quantities as they are",
+        "North Tea 1, South Tea 2",
+    ),
+    "fetched": (f"{PLAIN},Ship Via / North,Tea,@,1,Van / South,Tea,@,2,Pickup", "Leave out Pickup", "North Tea 1"),
+    "billed": (
+        f"{PLAIN},Invoice No. / North,Tea,@,1, / South,Tea,@,2,INV-881",
+        "Leave out rows with Invoice No.",
+        "North Tea 1",
+    ),
+    "a multiple": (f"{PLAIN},Xq / North,Tea,@,2,24 / South,Rice,@,5,30", "Xq", "North Tea 24, South Rice 30"),
     "on hold": (f"{PLAIN},On hold / North,Tea,@,1,No / South,Tea,@,2,Yes", "Leave out Yes", "North Tea 1"),
     "a block": (f"{PLAIN},Liefersperre / North,Tea,@,1, / South,Tea,@,2,01", "Leave out 01", "North Tea 1"),
     "a formula": (f"{PLAIN},Formula / North,Tea,@,9,4 / South,Tea,@,5,5", "Formula", "North Tea 4, South Tea 5"),
@@ -319,6 +356,57 @@ def test_a_doubt_is_one_question(take, kind):
 def test_a_row_that_may_be_an_order_is_never_dropped(take, text, words):
     with pytest.raises(InputError, match=words):
         importing.ready(take(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"{PLAIN} / North,Tea,@,4 / South,Tea,@,5 / Total,,,90", 'total of "Qty" is 90, but all rows add up to 9.'),
+        (f"{PLAIN} / North,Tea,@,4 / South,Tea,@,5 / Showing 2 of 40", "only a part of the list"),
+        (f"{PLAIN},Order / North,Tea,@,4,7 / North,Tea,@,5,7", 'The order "7" has "Tea" here and in row 2'),
+        (f"{PLAIN},Xq / North,Tea,@,4,N / South,Tea,@,5,Y", '"Xq" says "N" (1), "Y" (1)'),
+        (f"{PLAIN},Amount / North,Tea,@,4,10 / South,Tea,@,5,-12", '"Amount" is negative in 1 row'),
+        (f"{PLAIN},Order / North,Tea,@,4,11 / South,Tea,@,5,12 / South,Rice,@,5,6000001", "leaps from 12 to 6000001"),
+        (f"{PLAIN} / North,Tea,@,4 / Last year / South,Tea,@,5", 'under the heading "Last year"'),
+        (f"{PLAIN} / North,Tea,@,4 / South,Tea,@,5 / Total,,,9 / Showing 2 of 2", None),
+        (f"{PLAIN},Xq / North,Tea,@,4,A / North,Rice,@,4,A / South,Tea,@,5,B / South,Rice,@,5,B", None),
+        (f"{PLAIN},Expires,Paid by / North,Tea,@,4,2027-09-01,Cash / South,Tea,@,5,2027-09-01,Cash", None),
+    ],
+)
+def test_what_may_change_the_result_gets_a_warning(take, text, words):
+    said = [problem.message for problem in importing.ready(take(text)).problems]
+    assert [words in message for message in said] == [True] * bool(words)
+
+
+def test_a_series_stays_left_out_and_a_new_one_gets_a_warning(take):
+    text = f"{PLAIN},Order / North,Tea,@,1,SO1 / North,Rice,@,2,WEB1 / South,Tea,@,3,RMA1"
+    importing.remember("weekly", take(text, answers=["Leave out RMA", "Ignore Order"]).matching)
+    again = take(text.replace("1", "2"), name="weekly")
+    assert (orders(again), again.problems) == ("North Tea 2, North Rice 2", [])
+    (problem,) = take(f"{text} / South,Rice,@,4,EST1", name="weekly").problems
+    assert '"EST" (1)' in problem.message
+
+
+def test_the_stock_of_two_days_does_not_add_up(take):
+    text = "Date,Item,On hand / 2027-02-27,Tea,9 / 2027-02-28,Tea,7"
+    assert take(text, table="Policies").doubts
+    assert importing.ready(take(text, table="Policies", answers=["Take only 2027-02-28"])).rows[0][2] == 7
+
+
+def test_a_lot_that_may_have_expired_gets_a_warning(take):
+    (problem,) = take("Item,Lot,On hand,Xq / Tea,A,9,2027-01-27 / Tea,B,7,2027-09-28", table="Policies").problems
+    assert '"Xq" is before the Start date in 1 row' in problem.message
+
+
+def test_a_note_on_a_new_customer_is_kept_for_the_driver(take):
+    imported = take(f"{PLAIN},Observaciones / East,Tea,@,1,Gate 2 / East,Rice,@,1,Gate 2")
+    assert imported.tables["Sites"].values("Note")[-1] == "Gate 2"
+
+
+def test_a_list_of_products_with_weights_is_no_tariff(tmp_path, tables):
+    text = "Código;Descripción;Peso bruto (kg);Cajas por palé\nAO05;Aceite 3x5 L;14,5;48\nAO01;Aceite 12x1 L;11,8;60\n"
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    assert importing.best_table(importing.open_export(tmp_path / "a.csv")["a"], tables) == "Products"
 
 
 def test_a_column_that_fails_for_one_reason_says_so_once(take):

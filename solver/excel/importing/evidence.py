@@ -1,5 +1,6 @@
 """What a column's values say of it."""
 
+import math
 from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
@@ -28,6 +29,12 @@ def is_date(cell: Cell) -> bool:
         return cell is not None
     text = text_of(cell)
     return bool(date_readings(text) or year_first(text) or week_in(text)) or means_no_date(cell) or is_partial(cell)
+
+
+def days_in(cell: Cell) -> list[date]:
+    """Its readings as a date."""
+    found = [cell] if isinstance(cell, date) else date_readings(text_of(cell)).values()
+    return [date(day.year, day.month, day.day) for day in found]
 
 
 def mostly(flags: Iterable[bool]) -> bool:
@@ -89,15 +96,12 @@ def never_above(export: Export, one: str, other: str) -> bool:
     )
 
 
-def never_before(export: Export, one: str, other: str) -> bool:
-    """Under some reading of each date."""
-
-    def days(cell: Cell) -> list[int]:
-        found = [cell] if isinstance(cell, date) else date_readings(text_of(cell)).values()
-        return [day.toordinal() for day in found]
-
-    pairs = [(days(first), days(second)) for first, second in _pairs(export, one, other)]
-    return all(max(first) >= min(second) for first, second in pairs if first and second)
+def lies_after(export: Export, one: str, other: str, most_days: float = math.inf) -> bool:
+    """Or on the same day, in every row, under some reading of each date."""
+    pairs = [(days_in(first), days_in(second)) for first, second in _pairs(export, one, other)]
+    return all(
+        any(0 <= (a - b).days <= most_days for a in ones for b in others) for ones, others in pairs if ones and others
+    )
 
 
 def are_multiples(export: Export, one: str, other: str) -> bool:

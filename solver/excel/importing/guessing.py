@@ -25,8 +25,9 @@ from solver.scenario.tables import Cell, Tables
 
 _MOST_HEADERS = 300
 _CLOSE = 0.25  # merits this close settle nothing
+_LONGEST_DELAY = 21  # days
 _DETAILS = {
-    "Sites": ("Name", "Address", "Town", "Postcode", "Country", "Latitude", "Longitude"),
+    "Sites": ("Name", "Address", "Town", "Postcode", "Country", "Latitude", "Longitude", "Note"),
     "Products": ("Description",),
 }
 
@@ -65,7 +66,8 @@ def best_table(export: Export, tables: Tables) -> str:
     orders, stock, sites, products = (_Guesser(export, tables, name).matching().columns for name in names)
     known = KnownNames(tables, "Products")
     has_known = "Product" in products and any(map(known.has, export.sample(products["Product"])))
-    if (export.tariff and not has_known) or export.find("Up to") is not None:
+    is_sized = "Product" in products and {"Description", "Weight"} <= products.keys()  # a tariff describes nothing
+    if (export.tariff and not has_known and not is_sized) or export.find("Up to") is not None:
         return "Rates"
     if {"Product", "Quantity", "Period"} <= orders.keys() and orders.keys() & {"Order", "Retailer"}:
         return "Demand"
@@ -166,7 +168,7 @@ class _Guesser:
                 fitting = (header for header in fitting if not read_header(header).only("description"))
             if name == "Name" and read_header(own or "").has("ship_to"):  # head office's name is not the shop's
                 fitting = (h for h in fitting if read_header(h).has("ship_to") or not read_header(h).has("customer"))
-            if name in ("Name", "Description"):
+            if name in ("Name", "Description", "Note"):
                 fitting = (header for header in fitting if not evidence.are_counts(self.samples[header]))
                 fitting = (header for header in fitting if evidence.determines(self.export, own or "", header))
             if header := next(fitting, None):
@@ -229,7 +231,7 @@ class _Guesser:
         close = [header for header in others if merits[header] > merits[best] - _CLOSE and self.samples[header]]
         if column.name not in self.sheet.key and column.kind is not Kind.QUANTITY and column.name not in SIZES:
             return best, []
-        if column.kind in DATED and is_order_date(best):
+        if column.kind in DATED:
             close += [h for h in self.samples if h not in (best, *close) and _may_be_due(export, h, best)]
         if column.name == "Opening stock" and not read_header(best).has("stock available"):
             close += [h for h in others if h not in close and self.samples[h] and read_header(h).unknown]
@@ -267,12 +269,19 @@ class _Guesser:
         return next((header for header in others if evidence.fills_gaps(self.export, best, header)), None)
 
 
-def _may_be_due(export: Export, header: str, ordered_on: str) -> bool:
-    """Whether it holds later dates, under words that are not known."""
+def _may_be_due(export: Export, header: str, taken: str) -> bool:
+    """Whether it holds later dates, under words that are not known: those of delivery, or a postponed one."""
     words, sample = read_header(header), export.sample(header)
-    if not words.unknown or words.meanings - {"date"} or not evidence.mostly(map(evidence.is_date, sample)):
+    if not words.unknown or words.meanings - {"date", "delivery", "confirmed", "planned"}:
         return False
-    return evidence.never_before(export, header, ordered_on)
+    if not evidence.mostly(map(evidence.is_date, sample)):
+        return False
+    if is_order_date(taken):
+        return evidence.lies_after(export, header, taken)
+    if evidence.are_counts(sample) and not words.meanings:  # any number of eight digits may pass for a date
+        return False
+    # A date of payment or expiry lies further off.
+    return words.has("delivery") or evidence.lies_after(export, header, taken, _LONGEST_DELAY)
 
 
 def _has_digit(cell: Cell) -> bool:

@@ -35,6 +35,9 @@ class Matching:
     only: dict[str, tuple[str, ...]] = field(default_factory=dict)
     # The columns of statuses, with the values taken. A value that is neither here nor in `skip` goes by its words.
     statuses: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    skip_series: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by header: how the numbers left out start
+    skip_sections: tuple[str, ...] = ()  # the headings whose rows are left out
+    harmless: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by header: values that need no question
     accepted_units: tuple[str, ...] = ()  # that may stand side by side without being converted
     date_header: str = ""  # the column that the date filters test; blank for the one matched to Period
     earliest: date | None = None
@@ -63,7 +66,8 @@ class Matching:
     def headers(self) -> list[str]:
         """Those that the export must have."""
         used = (*self.columns.values(), *self.otherwise.values(), *self.operands, *self.units.values())
-        return [header for header in (*used, *self.skip, *self.only, *self.statuses, self.date_header) if header]
+        filters = (*self.skip, *self.skip_series, *self.only, *self.statuses, self.date_header)
+        return [header for header in (*used, *filters) if header]
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,8 @@ from solver.scenario.problems import InputError, Problem
 VERSION = 2
 _FLEETING = ("takes_off", "is_guess", "unsure")
 _KINDS: dict[str, type] = {"earliest": str, "latest": str, "day_first": bool}  # of the keys whose default is null
-_KINDS["accepted_units"] = list
+_LISTS = ("accepted_units", "skip_sections")
+_KINDS |= dict.fromkeys(_LISTS, list)
 _WORDS = {
     str: "a text in quotation marks",
     bool: "true or false",
@@ -142,7 +143,7 @@ def _matching(fields: dict[str, Any], version: float) -> Matching:
             raise _Fault(f'"{key}" must be {_WORDS[kind]}.')
     for key in ("columns", "constants", "otherwise", "units", "site_columns", "product_columns"):
         fields[key] = {column: str(text) for column, text in fields[key].items() if text is not None}
-    for key in ("skip", "only", "statuses"):
+    for key in ("skip", "skip_series", "only", "statuses", "harmless"):
         if not all(isinstance(values, list) for values in fields[key].values()):
             raise _Fault(f'"{key}" needs a list in square brackets for each header.')
         fields[key] = {header: tuple(map(text_of, values)) for header, values in fields[key].items()}
@@ -151,7 +152,7 @@ def _matching(fields: dict[str, Any], version: float) -> Matching:
             fields[key] = date.fromisoformat(fields[key]) if fields[key] else None
         except ValueError:
             raise _Fault(f'"{key}" must be a date such as "2027-03-01".') from None
-    fields["accepted_units"] = tuple(map(text_of, fields["accepted_units"]))
+    fields |= {key: tuple(map(text_of, fields[key])) for key in _LISTS}
     if fields["mode"] not in MODES:
         raise _Fault(f'"mode" must be one of {", ".join(MODES)}.')
     if fields["decimal"] not in ("", ".", ","):

@@ -28,10 +28,10 @@ def _unit_headers(export: Export, matching: Matching) -> tuple[str | None, str |
     units = [
         header
         for header in export.headers[:300]
-        if (read_header(header).has("unit") or (read_header(header).only("pieces") and header != own))
-        and not read_header(header).has("weight volume money per factor")
+        if not read_header(header).has("weight volume money per factor")
         and (sample := export.sample(header))
-        and not evidence.are_counts(sample)
+        and header != own
+        and _names_units(header, sample)
     ]
     selling = [header for header in units if not read_header(header).has("base")]
     stocking = [header for header in units if header not in selling]
@@ -40,6 +40,15 @@ def _unit_headers(export: Export, matching: Matching) -> tuple[str | None, str |
         selling, key=lambda header: (header != f"{own} unit", abs(export.position(header) - after - 0.6)), default=None
     )
     return nearest, next(iter(stocking), None)
+
+
+def _names_units(header: str, sample: list[Cell]) -> bool:
+    words = read_header(header)
+    if words.has("unit") or words.only("pieces"):
+        return not evidence.are_counts(sample)
+    # Under any other word the values tell. A single letter may be anything.
+    is_open_to_it = words.meanings <= {"pack", "type", "code", "quantity"}
+    return is_open_to_it and evidence.mostly(len(str(cell)) > 1 and bool(unit_of(cell)) for cell in set(sample))
 
 
 def mixed_units(export: Export, matching: Matching, taken: Callable[[str], list[Cell]]) -> Doubt | None:

@@ -50,6 +50,7 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
         unclear = [h for h in ordered if numbers[h].unknown or numbers[h].has("backorder confirmed delivery ship")]
         rivals += [h for h in unclear if not less and h != best and evidence.never_above(export, h, best)]
         rivals += [h for h in numbers if h not in (best, *done) and _may_be_taken_off(export, h, best, bool(less))]
+    rivals += [h for h in numbers if h not in (best, *done) and _may_count_pieces(export, h, plain or best)]
     rivals = [header for header in dict.fromkeys(rivals) if not evidence.agree(export, best, header)]
     rivals = [header for header in rivals if any(map(evidence.number_in, set(export.column(header))))]
     unsure = {name: headers for name, headers in matching.unsure.items() if name != "Quantity"}
@@ -83,6 +84,16 @@ def _may_be_taken_off(export: Export, header: str, ordered: str, has_delivered: 
     is_billed = words.has("billing") and not words.has("open to_ship") and words.has("quantity pieces")
     is_suspect = words.has("returned") or (not has_delivered and (is_unknown or is_billed))
     return is_suspect and is_count(words) and any(values) and evidence.never_above(export, header, ordered)
+
+
+def _may_count_pieces(export: Export, header: str, packs: str) -> bool:
+    """Whether it is a whole multiple of the quantity in every row, under words that are not known."""
+    words = read_header(header)
+    if not words.unknown or not is_count(words) or words.has("stock available line document"):
+        return False
+    sizes = {evidence.number_in(cell) or 0 for cell in export.sample(packs)} - {0, 1}
+    is_varied = len(set(export.sample(header))) > 1
+    return len(sizes) > 1 and is_varied and evidence.are_multiples(export, header, packs)
 
 
 def _counts_goods(export: Export, header: str, ordered: str | None) -> bool:

@@ -51,7 +51,7 @@ class Report:
     def _is_complete(self, row: int) -> bool:
         return all(self.rows[row][at] is not None for at in self.keys)
 
-    def _has_amount(self, row: int) -> bool:
+    def has_amount(self, row: int) -> bool:
         return self.amount >= 0 and number_in(self.rows[row][self.amount]) is not None
 
     def _has_date(self, row: int) -> bool:
@@ -96,6 +96,7 @@ class Report:
         totals = {row for row in echoes if sums.ends_run(row) and (sums.has_several(row) or not has_other_lines)}
         if totals != echoes:
             sums = _Sums(amounts, marks.keys() | bare | totals)
+        self._sums = sums
         self.asides |= dict.fromkeys(totals, TOTALS)
         for row in sorted(marks.keys() | bare):
             if row in marks:
@@ -107,6 +108,25 @@ class Report:
                 self.asides[row] = TOTALS
             elif sums.starts_run(row):
                 self.asides[row] = HEADINGS
+
+    def adds_up(self, total: int) -> bool:
+        """Whether it is the sum of the rows above it or below it."""
+        return (
+            self._sums.ends_run(total) or self._sums.starts_run(total) or not number_in(self.rows[total][self.amount])
+        )
+
+    @cached_property
+    def sections(self) -> list[Cell]:
+        """For each row, the last line above it that holds one text only, such as `Returns`."""
+        found: list[Cell] = []
+        section = None
+        for row, cells in enumerate(self.export.rows):
+            if self.asides.get(row) in (HEADINGS, NOTES):
+                texts = {cell for cell in cells if cell is not None}
+                if len(texts) == 1 and isinstance(text := texts.pop(), str) and not self.is_known(text):
+                    section = text
+            found.append(section)
+        return found
 
     def _is_pivot_line(self, row: int) -> bool:
         """Whether it has only the last key of its own, such as a date, under the names of the rows above."""
@@ -120,7 +140,7 @@ class Report:
         for row, cells in enumerate(self.rows):
             if row in suspects:
                 continue
-            if self._is_complete(row) or not self._has_amount(row):
+            if self._is_complete(row) or not self.has_amount(row):
                 above = cells
             elif above and all(cells[at] in (None, above[at]) for at in self.keys):
                 echoes.add(row)
@@ -132,7 +152,7 @@ class Report:
         records = [row for row in range(len(self.rows)) if row not in self.asides]
         if self.amount < 0 or len(self.keys) == 1:
             return self._find_notes_in_list(records)
-        loose = {row for row in records if not self._has_amount(row)}
+        loose = {row for row in records if not self.has_amount(row)}
         subjects = {self.rows[row][self.subject] for row in records if row not in loose}
         for row in loose:
             cells = self.rows[row]

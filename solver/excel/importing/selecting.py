@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
 
-from solver.excel.importing import packs, quantities, sizes, statuses, stocks
+from solver.excel.importing import marks, packs, printed, quantities, sizes, statuses, stocks
 from solver.excel.importing.export import Export, counted_values
 from solver.excel.importing.matching import ORDER_TABLES, STATUS_TABLES, UPDATE, Doubt, Matching
 from solver.excel.importing.merits import is_open, is_order_date
@@ -43,6 +43,7 @@ class Selection:
         self.records = dict(zip(self.kept, self._typed().rows, strict=True))
         self._filter_values()
         self._filter_statuses()
+        self._filter_marks()
         if matching.table in ORDER_TABLES:
             self._filter_orders()
         self.habits.settle_dates(self.taken(), self._place)
@@ -133,6 +134,27 @@ class Selection:
         matching = self.matching
         for header in matching.statuses:
             self._drop_values(header, lambda cell, h=header: statuses.verdict(h, text_of(cell), matching) is False)  # type: ignore[misc]
+
+    def _sections(self) -> list[Cell]:
+        return [self.report.sections[row] for row in self.kept]
+
+    def _filter_marks(self) -> None:
+        for header, starts in self.matching.skip_series.items():
+            whys = {name_key(s): f"{header} starts with {quoted(s) if s else 'a digit'}" for s in starts}
+            series = {cell: name_key(marks.series_of(cell)) for cell in set(self.cells(header)) - {None}}
+            self._drop(list(map(series.get, self.cells(header))), whys.get)  # type: ignore[arg-type]
+        if under := {name_key(text): f"under the heading {quoted(text)}" for text in self.matching.skip_sections}:
+            self._drop(self._sections(), lambda cell: under.get(name_key(cell)))
+
+    def _question_marks(self) -> None:
+        matching, sheet = self.matching, self.export.sheet
+        finder = marks.Marks(self.export, matching, self.cells, horizon(self.settings)[0])
+        found = finder.find(self._sections(), self._status_headers)
+        if matching.is_guess:
+            self.doubts += [mark.doubt(matching, sheet) for mark in found if mark.answers]
+        # Under a guess the grave ones are questions. Under a remembered matching the others have been seen.
+        if told := [mark.text for mark in found if bool(mark.answers) != matching.is_guess][:_MOST_QUESTIONS]:
+            self._warn(f"{'. '.join(told)}. All these rows are taken. If some do not count, filter them out.")
 
     def _question_statuses(self) -> None:
         """Only now, as a row that is left out for another reason needs no question."""
@@ -235,6 +257,10 @@ class Selection:
         """What the planner should know of the rows taken."""
         matching, export, kept = self.matching, self.export, set(self.kept)
         self._question_statuses()
+        if matching.table in STATUS_TABLES:
+            self._question_marks()
+            for row, message in printed.disagreements(self.report):
+                self._warn(message, export.address(row, ""))
         if doubt := packs.mixed_units(export, matching, self.cells):
             if matching.is_guess:
                 self.doubts.append(doubt)
@@ -257,6 +283,23 @@ class Selection:
             more = f" So are {len(again) - 1:,} more rows." * (len(again) > 1)
             message = f"This row is the same as row {export.row_numbers[again[0][1]]}, and both are taken.{more}"
             self._warn(message, export.address(again[0][0], ""))
+        elif matching.table == "Demand" and matching.columns.get("Order"):
+            self._look_for_versions()
+
+    def _look_for_versions(self) -> None:
+        """A list may repeat an order's line for each revision, schedule line, invoice or lot."""
+        first_rows: dict[tuple[Cell, ...], int] = {}
+        for row in self.kept:
+            retailer, product, due, units, order, *_ = self.records[row]
+            for key in ((order, retailer, product, due, None), (order, retailer, product, None, units)):
+                if order is not None and (first := first_rows.setdefault(key, row)) != row:
+                    message = (
+                        f"The order {quoted(order)} has {quoted(product)} here and in row "
+                        f"{self.export.row_numbers[first]}, and both are taken. If the file repeats lines, as for "
+                        "each revision or part delivery, filter it."
+                    )
+                    return self._warn(message, self.export.address(row, ""))
+        return None
 
 
 def horizon(settings: Table) -> tuple[date | None, int | None, date | None]:

@@ -35,7 +35,7 @@ def status_headers(export: Export, matching: Matching) -> list[str]:
 def _has_statuses(export: Export, header: str, matching: Matching) -> bool:
     words = read_header(header)
     if _is_share_done(header):
-        return not _knows_what_is_left(matching)
+        return not knows_what_is_left(matching)
     # In German a bare Art is a type, and Art. an article.
     if words.meanings and not (is_status(header) or _is_type(header) or _is_hold(header) or name_key(header) == "art"):
         return False
@@ -70,7 +70,7 @@ def _is_share_done(header: str) -> bool:
     return read_header(header).meanings - {"quantity", "order", "line"} == {"ratio", "done"}
 
 
-def _knows_what_is_left(matching: Matching) -> bool:
+def knows_what_is_left(matching: Matching) -> bool:
     done = (header for header in matching.operands[:2] if header and not read_header(header).has("cancelled"))
     return any(done) or is_open(read_header(matching.columns.get("Quantity", "")))
 
@@ -144,7 +144,7 @@ def _is_date_of_end(export: Export, header: str, matching: Matching) -> bool:
     if not mostly(map(is_date, export.sample(header))):
         return False
     # Beside an open quantity it is the day of a part delivery. If every row has one, the past is to be planned.
-    return words.has("cancelled") or (None in export.column(header) and not _knows_what_is_left(matching))
+    return words.has("cancelled") or (None in export.column(header) and not knows_what_is_left(matching))
 
 
 def _marks_of_end(export: Export, header: str, table: str) -> tuple[str, ...]:

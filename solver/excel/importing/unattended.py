@@ -43,11 +43,13 @@ def preview_file(
         message = "No remembered import fits this file's headers. Import it once in the window, which remembers how."
         raise InputError([Problem(message, Path(path).name)])
     matching = matching or guess(best_export(exports, tables, table or "Demand"), tables, table or "Demand")
-    export, given = _sheet_for(matching, exports, tables, Path(path).name), set(map(name_key, answers))
+    export, given = _sheet_for(matching, exports, tables, Path(path).name), list(map(name_key, answers))
     imported = apply(export, _with_constants(matching, constants or {}), tables)
-    while label := next((own for doubt in imported.doubts for own in doubt.answers if name_key(own) in given), None):
-        given.remove(name_key(label))
-        imported = apply(export, next(d.answers[label] for d in imported.doubts if label in d.answers), tables)
+    while offered := {name_key(label): own for d in reversed(imported.doubts) for label, own in d.answers.items()}:
+        if (label := next((each for each in given if each in offered), None)) is None:
+            break
+        given.remove(label)
+        imported = apply(export, offered[label], tables)
     others = [quoted(sheet) for sheet, each in exports.items() if each is not export and _fits(each, matching)]
     if others:
         message = f"Only this sheet is read. These have the same columns: {', '.join(others[:10])}."
