@@ -12,7 +12,7 @@ from enum import Enum
 import numpy as np
 
 from solver.places.gazetteer import Town, gazetteer
-from solver.places.postcodes import postcode_fit
+from solver.places.postcodes import postcode_fit, towns_at
 from solver.places.sites import Site, sites_of
 from solver.places.spelling import place_key, postcode_area
 from solver.scenario.roads import great_circle_km
@@ -41,6 +41,7 @@ class Doubt(Enum):
     NOT_FOUND = "No town of that name is listed. Name a larger one nearby."
     UNKNOWN_COUNTRY = "Its Country is not known."
     GUESSED = "No town is spelt just so, and this is a guess."
+    NEARBY = "No town of that name is listed at its postcode. Take this one nearby, or name a nearer one."
     NAMESAKES = "Several towns have that name."
     FAR = "The town of that name is far from the other sites, or from the postcode."
 
@@ -226,6 +227,9 @@ def _nearness(spots: Floats, others: Floats, trust: Floats) -> Floats:
 
 
 def _answer(query: _Query, site: Site, country: str) -> Match:
+    near = towns_at(site.postcode) if query.country in ("", "NL") else []
+    if near and (query.is_guess or not len(query.towns)) and query.fit.max(initial=0) < FITS:
+        return Match(site, tuple(Choice(gazetteer().town(town), GUESSED / len(near)) for town in near), Doubt.NEARBY)
     if not len(query.towns):
         return Match(site, (), Doubt.NOT_FOUND if site.town else Doubt.NO_TOWN)
     known, shares = gazetteer(), dict[int, float]()

@@ -1,5 +1,6 @@
 """Where a postcode lies, as far as its start tells."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -45,13 +46,33 @@ _TOWNS = {
     Salerno, Potenza, Campobasso + Isernia, Cosenza, Catanzaro + Crotone, Reggio Calabria + Vibo Valentia, Palermo,
     Trapani, Agrigento, Caltanissetta, Enna, Catania, Siracusa, Ragusa, Messina""",
 }
+# The Dutch areas, from 10 up, are so small that a town of theirs can stand in for a village that the gazetteer lacks.
+AROUND_DUTCH_TOWN_KM = 35
+_DUTCH = """Amsterdam, Amsterdam, Hilversum, Almere Stad, Purmerend + Bussum + Uithoorn, Zaandam, Hoorn,
+    Schagen + Den Helder, Alkmaar, Castricum, Haarlem, Hoofddorp, Noordwijk + Voorburg, Leiden, Alphen aan den Rijn,
+    Den Haag, Delft, Zoetermeer, Gouda, Capelle aan den IJssel, Rotterdam, Vlaardingen, Hellevoetsluis, Dordrecht,
+    Woerden + Nieuwegein, Utrecht, Maarssen, Zeist + Barneveld, Amersfoort + Harderwijk, Veenendaal + Houten, Tiel,
+    Culemborg, Gorinchem, Middelburg + Zierikzee, Goes, Terneuzen, Bergen op Zoom, Roosendaal, Breda, Oosterhout,
+    Tilburg, Waalwijk + Dongen, 's-Hertogenbosch, Oss + Zaltbommel, Uden, Veldhoven, Eindhoven, Helmond, Venray, Venlo,
+    Weert + Roermond, Sittard, Maastricht, Heerlen, Heerlen, Nijmegen, Wijchen, Ede, Arnhem, Zevenaar, Doetinchem,
+    Winterswijk, Zutphen, Apeldoorn, Deventer + Rijssen + Haaksbergen, Enschede, Almelo, Hardenberg, Emmen,
+    Hoogeveen + Meppel, Zwolle, Raalte, Lelystad + Kampen, Emmeloord, Heerenveen, Joure, Sneek, Bolsward, Franeker,
+    Leeuwarden, Leeuwarden, Dokkum, Drachten, Roden, Assen, Stadskanaal, Veendam, Groningen, Zuidhorn, Appingedam"""
+
+
+def towns_at(postcode: str) -> list[int]:
+    """The chief towns of a Dutch postcode's area. Only its letters tell it from a Belgian or a Swiss one."""
+    found = re.fullmatch(r"(?:NL[- ]?)?([1-9]\d)\d\d ?[A-Z]{2}", postcode.strip().upper())
+    return _chief_towns("NL", _DUTCH)[int(found[1]) - 10] if found else []
 
 
 def postcode_fit(town: int, postcode: str) -> float | None:
     """From 0 to 1: how well the town goes with the postcode. None if its country's postcodes are not known."""
     known = gazetteer()
     country, km = str(known.country[town]), AROUND_TOWN_KM
-    if centre := known.postcode_centre(country, postcode):
+    if country == "NL" and (near := towns_at(postcode)):
+        spots, km = known.points[near], AROUND_DUTCH_TOWN_KM
+    elif centre := known.postcode_centre(country, postcode):
         spots = np.array([centre])
     elif (digits := postcode.rpartition("-")[2]).isdecimal() and len(digits) in (4, 5) and country in _TOWNS:
         start = int(digits) // 1000  # a spreadsheet drops a first 0
@@ -67,15 +88,21 @@ def postcode_fit(town: int, postcode: str) -> float | None:
 def _areas(country: str) -> dict[int, tuple[Floats, int]]:
     """By their digits: the province's towns, where the gazetteer knows them, and how far beyond them it reaches."""
     known, areas = gazetteer(), {}
-    listed = [[place_key(name) for name in entry.split("+")] for entry in _TOWNS[country].split(",")]
-    named = known.named([key for keys in listed for key in keys])
-    for start, keys in enumerate(listed):
-        if all(keys):
-            namesakes = ([town for town in named[key] if known.country[town] == country] for key in keys)
-            capitals = [max(towns, key=lambda town: known.population[town]) for towns in namesakes]
+    for start, capitals in enumerate(_chief_towns(country, _TOWNS[country])):
+        if capitals:
             provinces = [known.province(town) for town in capitals]
             if all(map(len, provinces)):
                 areas[start] = known.points[np.concatenate(provinces)], AROUND_PROVINCE_KM
             else:
                 areas[start] = known.points[capitals], AROUND_TOWN_KM
     return areas
+
+
+@cache
+def _chief_towns(country: str, names: str) -> list[list[int]]:
+    """For each entry of the list, the country's largest town of each name."""
+    known = gazetteer()
+    listed = [[key for name in entry.split("+") if (key := place_key(name))] for entry in names.split(",")]
+    named = known.named([key for keys in listed for key in keys])
+    at_home = {key: [town for town in towns if known.country[town] == country] for key, towns in named.items()}
+    return [[max(at_home[key], key=lambda town: known.population[town]) for key in keys] for keys in listed]

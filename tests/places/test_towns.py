@@ -10,6 +10,7 @@ from solver.places.gazetteer import gazetteer
 from solver.places.matching import Doubt, match_sites
 from solver.places.outlines import on_land
 from solver.places.placing import SAME_TOWN_KM, chosen_towns, place_sites
+from solver.places.postcodes import towns_at
 from solver.places.sites import sites_of
 from solver.scenario.roads import great_circle_km
 from tests.places.sites import in_towns
@@ -110,3 +111,16 @@ def test_the_command_places_the_sure_ones_and_says_which_are_left(tmp_path, caps
         sites = sites_of(read_scenario(tmp_path / "out.xlsx").tables)
         assert [site.point is not None for site in sites] == [True, True, bool(flags)]
     assert "S2 (Sites!A4): NOT placed." in capsys.readouterr().err
+
+
+def test_a_dutch_postcode_settles_namesakes_and_offers_a_town_for_one_that_is_not_listed():
+    towns = {"Oosterhout": "4901 JC", "Hengelo": "7551CN", "Kaatsheuvel": "5171 KW", "Etten-Leur": "4871 CK"}
+    found = match_sites(in_towns(*((town, None, postcode) for town, postcode in towns.items())))
+    assert [each.is_sure for each in found] == [True, True, False, False]
+    assert km((found[0].town.latitude, found[0].town.longitude), (51.64, 4.86)) < 5
+    assert [(each.town.name, each.doubt) for each in found[2:]] == [("Waalwijk", Doubt.NEARBY), ("Breda", Doubt.NEARBY)]
+
+
+def test_every_dutch_postcode_has_a_town_and_a_belgian_one_has_none():
+    assert all(towns_at(f"{area}11 AB") for area in range(10, 100))
+    assert not towns_at("4800")
