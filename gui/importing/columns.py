@@ -14,7 +14,10 @@ from solver.scenario.schema import SHEETS, Column
 
 CONSTANT, FIRST_HEADER = 1, 2  # positions in each list
 ALWAYS_SHOWN = 7  # of a table with more columns, those that are not matched wait behind a button
-DETAILS = {"site_columns": ("Name", "Address", "Town", "Postcode", "Country"), "product_columns": ("Description",)}
+DETAILS = {
+    "site_columns": ("Name", "Address", "Town", "Postcode", "Country", "Note"),
+    "product_columns": ("Description",),
+}
 
 
 def narrow_list() -> QComboBox:
@@ -64,7 +67,8 @@ class ColumnsBox(QGroupBox):
             for name in (
                 dict.fromkeys([*DETAILS[field], *getattr(matching, field)]) if matching.table == "Demand" else ()
             ):
-                self._add_extra(text.format(name), field, name, getattr(matching, field).get(name, ""), indent=False)
+                label = self.tr("Note for the driver") if name == "Note" else text.format(name)
+                self._add_extra(label, field, name, getattr(matching, field).get(name, ""), indent=False)
         if self._folded:
             self.more = small_button(self.tr("More columns"))
             self.more.clicked.connect(self._unfold)

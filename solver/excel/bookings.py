@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.excel.bulk import PlanBook
 from solver.excel.day import Trip
+from solver.excel.order_notes import note_for
 from solver.excel.paper import Field, Paper, Row, head, paper_of
 from solver.excel.paper_words import BY_CHOICE, DOT, counted, figure, order_numbers, site_card, warning_lines
 from solver.excel.saving import safe_save
@@ -33,6 +34,10 @@ def write_bookings(
     if period is not None:
         table = table[table["Period"] == period]
     table.insert(0, "No.", table.groupby(["Period", "Vehicle"]).cumcount() + 1)
+    if "Note" in table:
+        orders = table["Orders"].fillna("") if "Orders" in table else [""] * len(table)
+        notes = zip(table["Note"].fillna(""), orders, strict=True)
+        table = table.assign(Note=[note_for(note, numbers.split(", ")) for note, numbers in notes])
     columns = [name for name in table if name not in ("Route", "Trip", *_ADDRESS)]
     after = columns.index("To") + 1
     columns[after:after] = [name for name in _ADDRESS if name in table]
@@ -95,7 +100,7 @@ def _paper(scenario: Scenario, trips: list[Trip], sums: np.ndarray, faults: Sequ
         size += f"\nweight {figure(round(each['weight'], 1))}" if each["weight"] else ""
         arrives = f"\nArrives {period_name(scenario, trip.period_at(1))}" if trip.route.offsets[1] else ""
         goods = "\n".join(filter(None, (order_numbers(goods.label for goods in trip.goods), size)))
-        card = site_card(scenario, trip.route.stops[1], route.stops[0]) + arrives
+        card = site_card(scenario, trip.route.stops[1], route.stops[0], [goods.order for goods in trip.goods]) + arrives
         figures = [float(each[name]) for name in ("declared", *prices.values())] if band is not None else []
         shown = "none" if band is None else band if np.isfinite(band) else "any"
         rows.append((Row.LINE, [str(trip.number), card, goods, float(each["charged"]), shown, *figures]))

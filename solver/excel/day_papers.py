@@ -21,6 +21,7 @@ from solver.scenario.times import clock
 
 MOST_VEHICLE_COLUMNS = 6  # of a pick list; with more, only the loading order says which vehicle takes what
 _GOODS_IN_ROW = 16  # so that a long order can go on on the next page
+_STOP_LINES, _PAGE_LINES = 4, 44  # a driver's page lists the goods only if it then stays one page
 _BLANK = "_" * 26
 
 _Loading = list[tuple[Trip, int]]  # each trip that loads at a site, with the site's position among its stops
@@ -53,11 +54,13 @@ class _Day:
         numbered = any(each.order for each in trip.goods)
         reloads = any(each.board for each in trip.goods)
         places = decimal_places(np.array([each.quantity for each in trip.goods]))
+        drops = [[each for each in trip.goods if each.alight == stop] for stop in range(len(stops))]
+        itemised = sum(max(_STOP_LINES, 1 + len(self._goods_lines(off))) for off in drops[1:]) <= _PAGE_LINES
         columns = {
             Field("Stop"): True,
             Field(times.heading): bool(times.heading),
             Field("Customer" if min(stops[1:]) >= scenario.first_retailer else "Site", is_headed=True): True,
-            Field("Orders"): numbered,
+            Field("Goods" if itemised else "Orders"): numbered or itemised,
             Field("Unload" if reloads else "Units", places): True,
             Field("Load", places): reloads,
             Field("Name and signature", by_hand=True, to_sign=True): True,
@@ -69,14 +72,16 @@ class _Day:
         own = [fault for fault in self.faults if trip.has(fault)]
         rows = head(f"{trip.name}{DOT}{self.name}", warning_lines(self.faults, own), notes)
         for stop, site in enumerate(stops[1:], 1):
-            off = [each for each in trip.goods if each.alight == stop]
+            off, on = drops[stop], [each for each in trip.goods if each.board == stop]
+            goods = [order_numbers(each.label for each in off), *self._goods_lines(off) * itemised]
             cells = (
                 str(stop),
                 times.at(stop),
-                site_card(scenario, site, stops[0]),
-                order_numbers(each.label for each in off),
+                site_card(scenario, site, stops[0], [each.order for each in off])
+                + "\nNothing to deliver or collect" * (not off and not on),
+                "\n".join(filter(None, goods)),
                 _units(off) or None,
-                _units(each for each in trip.goods if each.board == stop) or None,
+                _units(on) or None,
                 None,
             )
             rows.append((Row.LINE, [cell for cell, shown in zip(cells, columns.values(), strict=True) if shown]))
@@ -128,17 +133,19 @@ class _Day:
 
     def _drop(self, trip: Trip, stop: int, goods: list[Goods]) -> Rows:
         """The goods stand in two columns, which halves the pages."""
-        units: defaultdict[int, float] = defaultdict(float)
-        for each in goods:
-            units[each.product] += each.quantity
-        lines = [f"{figure(units[product])} × {self.products[product]}" for product in sorted(units)]
         who = f"{self.sites[trip.route.stops[stop]]}\n{order_numbers(each.label for each in goods)}".strip()
         place = f"No. {trip.number}" if trip.is_consignment else str(stop)
         return [
             (Row.LINE, [place, who, "\n".join(some[:half]), "\n".join(some[half:])])
-            for some in _batches(lines)
+            for some in _batches(self._goods_lines(goods))
             if (half := (len(some) + 1) // 2)
         ]
+
+    def _goods_lines(self, goods: list[Goods]) -> list[str]:
+        units: defaultdict[int, float] = defaultdict(float)
+        for each in goods:
+            units[each.product] += each.quantity
+        return [f"{figure(units[product])} × {self.products[product]}" for product in sorted(units)]
 
     def _loader(self, trip: Trip) -> str:
         if trip.is_consignment:

@@ -1,8 +1,9 @@
 """How papers name sites, goods and broken rules."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
+from solver.excel.order_notes import note_for
 from solver.plan.audit import Fault
 from solver.plan.columns import on_day
 from solver.plan.naming import TripNames, site_name
@@ -14,14 +15,14 @@ BY_CHOICE = "This plan breaks a rule, and was kept by the planner's choice."
 _MOST_FAULTS = 4
 
 
-def site_card(scenario: Scenario, site: int, seen_from: int) -> str:
+def site_card(scenario: Scenario, site: int, seen_from: int, orders: Collection[str] = ()) -> str:
     """Name, address and note, each on its line. The country is left out where it is that of the other site."""
     about = scenario.site_details[site]
     country = "" if about.country == scenario.site_details[seen_from].country else about.country
     postcode = "\u00a0".join(about.postcode.split())  # never broken over two lines
     address = ", ".join(filter(None, (*about.address.splitlines(), about.town, postcode, country)))
-    note = about.note and f"Note: {' '.join(about.note.split())}"
-    return "\n".join(filter(None, (site_name(scenario, site), address, note)))
+    note = note_for(about.note, orders)
+    return "\n".join(filter(None, (site_name(scenario, site), address, note and f"Note: {note}")))
 
 
 def figure(amount: float) -> str:

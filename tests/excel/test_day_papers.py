@@ -78,7 +78,7 @@ def test_drivers_get_their_timetable_and_loaders_the_last_stop_first():
     scenario, plan = planned(firm(6))
     papers = day_papers(scenario, plan, 1)
     first = timetable(scenario, plan.routes[0])
-    assert [(line["Stop"], line["Time"], line["Orders"]) for line in lines(papers[:1], "Drivers")] == [
+    assert [(line["Stop"], line["Time"], line["Goods"].split()[0]) for line in lines(papers[:1], "Drivers")] == [
         ("1", f"{clock(first.arrives[1])}\n(from 07:00)", "SO700"),
         ("2", clock(first.arrives[2]), "SO703"),
     ]
@@ -154,6 +154,20 @@ def test_an_order_on_two_trips_says_so_and_every_paper_has_one_name_for_a_trip()
     scenario = van_scenario(van={"Weight capacity": 250})
     plan = trips_plan(scenario, ("Van", 1, {"A": 4, "B": 3}), ("Van", 1, {"B": 1, "C": 4}))
     papers = day_papers(scenario, plan, 1, find_faults(scenario, plan))
-    assert [line["Orders"] for line in lines(papers, "Drivers")] == ["SO-A", "SO-B (part)", "SO-B (part)", "SO-C"]
+    assert [line["Goods"].splitlines()[0] for line in lines(papers, "Drivers")] == [
+        "SO-A",
+        "SO-B (part)",
+        "SO-B (part)",
+        "SO-C",
+    ]
     text = " ".join(str(cell) for paper in papers + dock_papers(scenario, plan) for cell in paper.cells.flat)
     assert "Van 1 in period 1: it carries 350" in text and "Load list 2: Van 2" in text and "Round" not in text
+
+
+def test_a_short_round_lists_each_stops_goods_and_marks_a_stop_without_any():
+    scenario = van_scenario()
+    stops = lines(day_papers(scenario, trips_plan(scenario, ("Van", 1, {"A": 4, "B": 0})), 1), "Drivers")
+    assert [(line["Customer"], line["Goods"]) for line in stops] == [
+        ("A", "SO-A\n4 × Crate"),
+        ("B\nNothing to deliver or collect", ""),
+    ]

@@ -7,7 +7,7 @@ import pytest
 from solver.excel import importing
 from solver.scenario.check import build
 from solver.scenario.problems import InputError
-from solver.scenario.tables import copy_tables
+from solver.scenario.tables import copy_tables, make_tables
 from tests.workbooks import clean, save_csv, save_xlsx, tables_of
 
 FOREIGN = Path(__file__).parents[3] / "shared/cases/foreign"
@@ -213,3 +213,12 @@ def test_a_matching_written_by_hand_names_its_fault(tmp_path, text, cause):
     (tmp_path / "m.json").write_text(f'{{"format version": 1, {text}}}')
     with pytest.raises(InputError, match=cause):
         importing.recall(str(tmp_path / "m.json"))
+
+
+def test_products_with_falling_weights_are_no_tariff(tmp_path):
+    rows = [["Código", "Descripción", "Peso bruto (kg)", "Cajas por palé"], ["AOV05", "Aceite 3x5 L", "14,5", 48]]
+    rows += [["AOV01", "Aceite 12x1 L", "11,8", 60], ["ACE10", "Aceituna 10 kg", "10,6", 72]]
+    empty = make_tables()
+    export = importing.open_export(save_csv(tmp_path / "items.csv", rows, "cp1252", ";"), empty)["items"]
+    assert export.tariff
+    assert importing.best_table(export, empty) == "Products"

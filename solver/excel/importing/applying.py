@@ -13,10 +13,12 @@ from solver.excel.importing.matching import ADD, UPDATE, Doubt, Matching
 from solver.excel.importing.merging import Merged, changes, merge, total
 from solver.excel.importing.merits import is_open
 from solver.excel.importing.naming import take_names
+from solver.excel.importing.outdated_locks import without_outdated_locks
 from solver.excel.importing.reconciling import Reconciliation
 from solver.excel.importing.selecting import Selection, horizon
 from solver.excel.importing.stocks import ledger_fault, raise_to_zero, site_doubts
 from solver.excel.importing.tariffs.carriers import carrier_doubts, uncovered, with_terms
+from solver.excel.order_notes import with_order_notes
 from solver.excel.wording import read_header
 from solver.scenario.cells import as_value
 from solver.scenario.check import check, in_order
@@ -65,6 +67,10 @@ class Imported:
         news = ((self.new_sites, "site"), (self.new_products, "product"))
         if names := [count(len(new), word) for new, word in news if new]:
             parts.append(f"{'Added' if self.matching.add_names else 'Not yet in the scenario'}: {' and '.join(names)}.")
+        if self.rows and (notes := self.matching.site_columns.get("Note")):
+            parts.append(f"{quoted(notes)} goes on the drivers' pages.")
+        more = len(account.lifted_locks) - _MOST_ALIKE
+        parts += account.lifted_locks[:_MOST_ALIKE] + [f"Locks give way for {count(more, 'more order')}."] * (more > 0)
         return " ".join(parts)
 
 
@@ -105,11 +111,15 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
         merged.sources = {at: merged.sources[row] for at, row in enumerate(netted.kept) if row in merged.sources}
         imported.doubts += netted.doubts
     imported.rows, imported.tables[old.name] = taken.rows, new
+    if old.name == "Demand":
+        imported.tables, account.lifted_locks = without_outdated_locks(tables, imported.tables)
+        if (notes := matching.site_columns.get("Note")) and export.find(notes) is not None:
+            imported.tables["Sites"] = with_order_notes(imported.tables, taken, selection.cells(notes))
     if old.name == "Rates":
         account.uncovered = uncovered(imported.tables, set(map(name_key, set(taken.values("Vehicle")))))
         imported.tables["Vehicles"], said = with_terms(imported.tables, export, text_of(taken.rows[0][0]))
         problems += said
-    account.changes, account.unchanged = changes(old, new)
+    account.changes, account.unchanged = changes(old, new, imported.tables)
     account.quantity_before, account.quantity_after = total(old, old.rows), total(new, new.rows)
     problems += _problems_of_rows(imported.tables, merged, selection) + _warnings(tables, taken, merged, selection)
     if not account.changes and matching.mode == UPDATE:
@@ -122,6 +132,7 @@ def apply(export: Export, matching: Matching, tables: Tables) -> Imported:
 
 def _unused(export: Export, matching: Matching) -> list[str]:
     details = [*matching.site_columns.values(), *matching.product_columns.values()] * matching.add_names
+    details.append(matching.site_columns.get("Note", ""))
     used = set(map(export.find, (*matching.headers, *details)))
     return [
         header
@@ -184,7 +195,7 @@ def _take_names(taken: Table, selection: Selection, imported: Imported) -> list[
         details = {
             name: [as_value(SHEETS[defining].column(name), cell) for cell in selection.cells(header)]
             for name, header in headers.items()
-            if selection.export.find(header) is not None
+            if selection.export.find(header) is not None and name != "Note"  # that is the order's
         }
         named = take_names(taken, defining, imported.tables, matching, details)
         imported.tables[defining] = named.table

@@ -66,8 +66,7 @@ def best_table(export: Export, tables: Tables) -> str:
     orders, stock, sites, products = (_Guesser(export, tables, name).matching().columns for name in names)
     known = KnownNames(tables, "Products")
     has_known = "Product" in products and any(map(known.has, export.sample(products["Product"])))
-    is_sized = "Product" in products and {"Description", "Weight"} <= products.keys()  # a tariff describes nothing
-    if (export.tariff and not has_known and not is_sized) or export.find("Up to") is not None:
+    if (export.tariff and not has_known and not _lists_sizes(export, products)) or export.find("Up to") is not None:
         return "Rates"
     if {"Product", "Quantity", "Period"} <= orders.keys() and orders.keys() & {"Order", "Retailer"}:
         return "Demand"
@@ -83,6 +82,15 @@ def best_table(export: Export, tables: Tables) -> str:
     if {"Product", "Opening stock"} <= stock.keys() and ("Site" in stock or is_known_stock):
         return "Policies"
     return "Products" if "Product" in products and len(products) > 1 else "Demand"
+
+
+def _lists_sizes(export: Export, columns: Mapping[str, str]) -> bool:
+    """A column of weights can pass for a tariff's bands, but beside those no product is named in each row."""
+    if {"Product", "Description", "Weight"} <= columns.keys():
+        return True
+    sizes = [columns[name] for name in ("Weight", "Volume", "Units per pallet") if name in columns]
+    names = export.sample(columns["Product"]) if "Product" in columns else []
+    return len(set(names)) == len(names) > 0 and any(not _has_digit(header) for header in sizes)
 
 
 def _without_idle_doubts(export: Export, matching: Matching) -> Matching:
@@ -164,11 +172,15 @@ class _Guesser:
             )
             merits = self._merits(column, taken - {*matching.otherwise.values()})
             fitting = (header for header in merits if merits[header] > 0.6 and self.samples[header])
+            if name == "Note":  # even a column that is empty today, since the matching is remembered
+                fitting = (h for h in merits if merits[h] > 0.6 or (merit(column, h) > 0.6 and not self.samples[h]))
+                fitting = (h for h in fitting if "intern" not in name_key(h))  # the customer sees the driver's page
+                fitting = (h for h in fitting if not self.samples[h] or any(map(_has_words, self.samples[h])))
             if name == "Name":  # beside an order's line, Description is the product's
                 fitting = (header for header in fitting if not read_header(header).only("description"))
             if name == "Name" and read_header(own or "").has("ship_to"):  # head office's name is not the shop's
                 fitting = (h for h in fitting if read_header(h).has("ship_to") or not read_header(h).has("customer"))
-            if name in ("Name", "Description", "Note"):
+            if name in ("Name", "Description"):
                 fitting = (header for header in fitting if not evidence.are_counts(self.samples[header]))
                 fitting = (header for header in fitting if evidence.determines(self.export, own or "", header))
             if header := next(fitting, None):
@@ -290,3 +302,8 @@ def _has_digit(cell: Cell) -> bool:
 
 def _is_written_date(cell: Cell) -> bool:
     return isinstance(cell, date) or (isinstance(cell, str) and not cell.isdigit() and bool(date_readings(cell)))
+
+
+def _has_words(cell: Cell) -> bool:
+    """A column such as Delivery note may hold the numbers of documents."""
+    return any(word.isalpha() and len(word) > 2 for word in text_of(cell).split())

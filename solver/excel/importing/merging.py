@@ -9,7 +9,7 @@ from solver.excel.importing.naming import site_type
 from solver.scenario.names import name_key, quoted, text_of
 from solver.scenario.numerals import plain_number
 from solver.scenario.schema import SHEETS
-from solver.scenario.tables import BadCell, Cell, Table
+from solver.scenario.tables import BadCell, Cell, Table, Tables
 
 NEW, CHANGED, GONE = "new", "changed", "gone"
 Row = list[Cell]
@@ -140,8 +140,9 @@ def total(table: Table, rows: Iterable[Row]) -> float | None:
     return plain_number(round(sum(cell for row in rows if isinstance(cell := row[at], int | float)), 6))
 
 
-def changes(old: Table, new: Table) -> tuple[list[Change], int]:
-    """What is new, changed and gone, and how many are as they were."""
+def changes(old: Table, new: Table, tables: Tables) -> tuple[list[Change], int]:
+    """What is new, changed and gone, and how many are as they were. `tables` tell what the codes stand for."""
+    sites, products = _captions(tables["Sites"], "Name"), _captions(tables["Products"], "Description")
     sheet, groups = SHEETS[old.name], []
     order = old.columns.index("Order") if old.name == "Demand" else None
     key, whole = _keyed(old, sheet.key), _keyed(old, old.columns)
@@ -162,11 +163,11 @@ def changes(old: Table, new: Table) -> tuple[list[Change], int]:
             cells = zip(old.columns, rows[0], strict=True)
             return ", ".join(f"{c} {text_of(cell)}" for c, cell in cells if cell is not None and c not in sheet.key)
         units = f"{total(old, rows):,} units"
-        return f"{units} for {text_of(rows[0][0])}, due {text_of(rows[0][2])}" if order and rows[0][order] else units
+        return f"{units} for {sites(rows[0][0])}, due {text_of(rows[0][2])}" if order and rows[0][order] else units
 
     found = [Change(NEW, name(rows), content(rows)) for each, rows in after.items() if each not in before]
     found += [
-        Change(CHANGED, name(rows), _difference(old, before[each], rows))
+        Change(CHANGED, name(rows), _difference(old, before[each], rows, products))
         for each, rows in after.items()
         if each in before and Counter(map(whole, rows)) != Counter(map(whole, before[each]))
     ]
@@ -174,7 +175,12 @@ def changes(old: Table, new: Table) -> tuple[list[Change], int]:
     return found + [Change(GONE, name(rows), content(rows)) for each, rows in before.items() if each not in after], same
 
 
-def _difference(table: Table, before: list[Row], after: list[Row]) -> str:
+def _captions(table: Table, column: str) -> Callable[[Cell], str]:
+    known = {name_key(row[0]): text_of(cell) for row, cell in zip(table.rows, table.values(column), strict=True)}
+    return lambda code: known.get(name_key(code)) or text_of(code)
+
+
+def _difference(table: Table, before: list[Row], after: list[Row], products: Callable[[Cell], str]) -> str:
     parts, adds_up = [], SHEETS[table.name].adds_up
     for at, column in enumerate(table.columns):
         was, now = (", ".join(sorted({text_of(row[at]) or "blank" for row in rows})) for rows in (before, after))
@@ -182,5 +188,5 @@ def _difference(table: Table, before: list[Row], after: list[Row]) -> str:
             parts.append(f"{column} {was} to {now}")
     for product in dict.fromkeys(row[1] for row in before + after) if adds_up and len(before + after) < 400 else ():
         old, new = (total(table, (row for row in rows if row[1] == product)) for rows in (before, after))
-        parts += [f"{text_of(product)} {old:,} to {new:,}"] * (old != new)
+        parts += [f"{products(product)}: {old:,} to {new:,}"] * (old != new)
     return "; ".join(parts[:6]) + " and more" * (len(parts) > 6) or "its lines differ"

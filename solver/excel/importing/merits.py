@@ -51,7 +51,7 @@ _RULES: dict[str, tuple[dict[str, float], str]] = {
     "Country": ({"country": 2}, "product supplier"),
     "Latitude": ({"latitude": 2}, ""),
     "Longitude": ({"longitude": 2}, ""),
-    "Note": ({"note": 2}, "code date quantity money status type product line billing"),
+    "Note": ({"note": 2}, "code reference id date quantity money status type product line bill_to billing purchase"),
     "Opens": ({"opens": 2}, ""),
     "Closes": ({"closes": 2}, ""),
 }

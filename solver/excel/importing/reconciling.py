@@ -22,6 +22,7 @@ class Reconciliation:
     unchanged: int = 0
     unused: list[str] = field(default_factory=list)  # the headers of the file's columns that play no part
     taken_off: float = 0  # units that the export lists, though they have left
+    lifted_locks: list[str] = field(default_factory=list)  # a sentence on each order whose lock gave way
     uncovered: list[str] | None = None  # of an import into Rates: the retailers to which the carrier has no rate
 
     @property
@@ -72,7 +73,7 @@ class Reconciliation:
             lines.append(self.changes_line())
             lines += [f"  {change.kind.capitalize()}: {change.name} ({change.detail})" for change in listed]
             lines += filter(None, [self.quantity_line(), self.cover_line(len(self.uncovered or ()))])
-        return lines
+        return lines + self.lifted_locks
 
 
 def row_list(numbers: list[int]) -> str:
@@ -89,9 +90,10 @@ def describe(matching: Matching) -> list[str]:
         if header and "Quantity" in sources:
             sources["Quantity"] += f", {word} {quoted(header)}"
     for table, columns in (("site", matching.site_columns), ("product", matching.product_columns)):
-        sources |= {
-            f"{name} of a new {table}": quoted(header) for name, header in columns.items() if matching.add_names
-        }
+        new = {name: header for name, header in columns.items() if name != "Note" and matching.add_names}
+        sources |= {f"{name} of a new {table}": quoted(header) for name, header in new.items()}
+    if "Note" in matching.site_columns:
+        sources["Note for the driver"] = quoted(matching.site_columns["Note"])
     how = {REPLACE: "in place of its rows", ADD: "added to its rows"}.get(matching.mode, "as an update")
     if matching.table == "Demand" and matching.mode not in (REPLACE, ADD):
         how = "as the whole order book" if matching.whole_book else "as new and changed orders"

@@ -9,7 +9,7 @@ from solver.excel.wording import words_of
 from solver.scenario.areas import Areas
 from solver.scenario.names import name_key, quoted, text_of
 from solver.scenario.problems import Problem
-from solver.scenario.tables import Table, Tables
+from solver.scenario.tables import Cell, Table, Tables
 
 _MOST_ANSWERS = 5
 
@@ -86,9 +86,9 @@ def with_terms(tables: Tables, export: Export, carrier: str) -> tuple[Table, lis
         for column, value in export.terms.items():
             at = vehicles.columns.index(column)
             if row[at] != value and not (column == "Round up to" and row[at] is not None):
-                was = f", in place of {text_of(row[at])}" * (row[at] is not None)
+                was = f", in place of {_shown(column, row[at])}" * (row[at] is not None)
                 row[at] = value
-                changed.append(f"{column}: {text_of(value)}{was}")
+                changed.append(f"{column}: {_shown(column, value)}{was}")
     problems = [f"{quoted(carrier)} now has the tariff's terms. {'. '.join(changed)}."] * bool(changed)
     products = tables["Products"]
     if export.terms.get("Charged by") == "weight" and products.rows and not any(products.values("Weight")):
@@ -96,6 +96,10 @@ def with_terms(tables: Tables, export: Export, carrier: str) -> tuple[Table, lis
     elif export.terms.get("Charged by") == "volume" and products.rows and not any(products.values("Units per pallet")):
         problems.append("The tariff counts pallets. Give the products their Volume in pallets, or Units per pallet.")
     return vehicles, [Problem(message, "Vehicles", False, "Vehicles") for message in problems]
+
+
+def _shown(column: str, term: Cell) -> str:
+    return f"{term * 100:g}%" if column == "Surcharge" and isinstance(term, int | float) else text_of(term)
 
 
 def uncovered(tables: Tables, carriers: set[str]) -> list[str]:
