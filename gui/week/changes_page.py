@@ -11,6 +11,7 @@ from gui.views.words import money, number, units_words, when
 from gui.widgets import Label
 from solver.analysis.morning import AGAIN, CHANGED, GONE, MOVED, NEW, Order, order_changes
 from solver.analysis.rolling import Rolled
+from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
 
@@ -36,13 +37,14 @@ class ChangesPage(QWidget):
         counts = Counter(change.kind for change in changes)
         tally = ", ".join(f"{number(counts[kind])} {word}" for kind, word in words.items() if counts[kind])
         costs = self.tr("From today on, the plan costs {0}. What was left of the old one cost {1}.")
+        sums = (self._cost(plan, scenario.currency) for plan in (now.plan, before.plan))
         self.heading.setText(self.tr("What changed on {}").format(when(scenario, 1)))
         self.summary.setText(
             (self.tr("Orders: {}.").format(tally) if changes else self.tr("Every order keeps its day and vehicle."))
-            + f" {costs.format(*(money(plan.cost, scenario.currency) for plan in (now.plan, before.plan)))}"
+            + f" {costs.format(*sums)}"
         )
         rows = [
-            [words[kind], label, order.customer, self._in_words(scenario, is_now), self._in_words(scenario, was)]
+            [words[kind], label, order.customer, *(self._in_words(scenario, each) for each in (is_now, was))]
             for kind, label, was, is_now in changes
             if (order := is_now or was)
         ]
@@ -57,9 +59,19 @@ class ChangesPage(QWidget):
         self.summary.setText(self.tr("After Plan > Next Morning, this page lists the orders that came, went or moved."))
         self.table.show_rows([], [])
 
+    def _cost(self, plan: Plan, currency: str) -> str:
+        """A late order's penalty may dwarf the transport, and nobody pays it."""
+        penalties = plan.costs.penalties
+        cost = money(plan.cost - penalties, currency)
+        return self.tr("{0}, plus {1} of penalties").format(cost, money(penalties, currency)) if penalties else cost
+
     def _in_words(self, scenario: Scenario, order: Order | None) -> str:
         if order is None:
             return ""
         ways = [self.tr("{0} by {1}").format(when(scenario, day), vehicle) for day, vehicle in sorted(order.deliveries)]
         unplanned = self.tr("not planned")
-        return f"{units_words(order.units)}: {', '.join(ways) or unplanned}"
+        due = sorted({day for _, day in order.lines})
+        units = units_words(order.units)
+        if due != sorted({day for day, _ in order.deliveries}):
+            units = self.tr("{0}, due {1}").format(units, ", ".join(when(scenario, day) for day in due))
+        return f"{units}: {', '.join(ways) or unplanned}"

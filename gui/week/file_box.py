@@ -73,9 +73,13 @@ class FileBox(QWidget):
 
     @property
     def currency(self) -> str:
-        """The one that the file's amounts are written with, if that is plain."""
-        rows = self._exports[self.imported.matching.sheet].rows[:CURRENCY_ROWS] if self.imported else []
-        signs = {currency_of(cell) for row in rows for cell in row if isinstance(cell, str)} - {""}
+        """That of the file's amounts, or else of its headings and notes, if that is plain."""
+        if not self.imported:
+            return ""
+        export = self._exports[self.imported.matching.sheet]
+        signs = {currency_of(cell) for row in export.rows[:CURRENCY_ROWS] for cell in row if isinstance(cell, str)}
+        words = " ".join([export.for_table(self._table).title, *export.headers])
+        signs = signs - {""} or {sign for sign, code in CURRENCIES.items() if sign in words or code in words}
         return CURRENCIES.get(signs.pop(), "") if len(signs) == 1 else ""
 
     def import_into(self, tables: Tables | None) -> None:

@@ -25,6 +25,7 @@ class Week(QObject):
         super().__init__(window)
         self._window, self._document = window, window.document
         self._news: str | None = None  # to be told when the search ends
+        self._offer: str | None = None  # the news beside the button for the papers, until they are written
         self._day = 1
         self._before: Rolled | None = None  # what was left of yesterday's plan
         self.changes: ChangesPage | None = None
@@ -52,10 +53,12 @@ class Week(QObject):
         window.menus.new.enabledChanged.connect(self.start.setEnabled)
         self.start.triggered.connect(lambda: window.files.leave(self._guide))
         self.papers.clicked.connect(lambda: window.exports.day_papers(self._day))
-        for signal in (dismiss.clicked, self._document.tables_changed, window.solver.started, window.exports.written):
-            signal.connect(self.notice.hide)
+        for signal in (dismiss.clicked, window.exports.written):
+            signal.connect(self._withdraw)
+        for change in (self._document.tables_changed, self._document.plan_changed, window.solver.started):
+            change.connect(self._offer_papers)
         self._document.loaded.connect(self._forget)
-        window.solver.finished.connect(self._offer_papers)
+        window.solver.finished.connect(self._tell_news)
 
     def _guide(self) -> None:
         from gui.week.guide import Guide
@@ -119,20 +122,31 @@ class Week(QObject):
 
     def _forget(self) -> None:
         self._news = self._before = None
+        self._withdraw()
         if self.changes:
             self.changes.forget()
 
+    def _withdraw(self) -> None:
+        self._offer = None
+        self.notice.hide()
+
+    def _tell_news(self) -> None:
+        held = self._document.contents.held
+        if self._news is not None and held and not self._document.out_of_date:
+            self._offer, before, self._news, self._before = self._news, self._before, None, None
+            if before and before.scenario.start_date == held.scenario.start_date:  # or the morning has been undone
+                self._show_changes(before, held)
+        self._offer_papers()
+
     def _offer_papers(self) -> None:
+        """The offer outlasts edits on the board, which come just before printing."""
+        held, news = self._document.contents.held, self._offer
+        if news is None or held is None or self._document.out_of_date or self._window.solver.running:
+            self.notice.hide()
+            return
         from solver.excel.day import working_periods
         from solver.plan.service import plan_in_window
 
-        held = self._document.contents.held
-        if self._news is None or held is None or self._document.out_of_date:
-            return
-        news, self._news = self._news, None
-        before, self._before = self._before, None
-        if before and before.scenario.start_date == held.scenario.start_date:  # or the morning has been undone
-            self._show_changes(before, held)
         self._day = next(iter(working_periods(held.plan)), 1)
         self.papers.setText(self.tr("Papers for {}…").format(when(held.scenario, self._day)))
         inside = plan_in_window(held.scenario, held.plan)
@@ -140,4 +154,4 @@ class Week(QObject):
         words = self.tr("Orders in their agreed window: {0} of {1}.").format(*map(number, inside[1:]))
         if amiss:
             words += " " + self.tr("The others are under Plan > Orders.")
-        self.notice.say(f"{words} {news}".strip(), "warning" if amiss or news else "ok")
+        self.notice.say(f"{words} {news}".strip(), "warning" if amiss or news or held.faults else "ok")

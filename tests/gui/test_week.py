@@ -11,9 +11,12 @@ from PySide6.QtGui import QDropEvent
 
 from gui import screen
 from gui.document import Contents, HeldPlan
+from gui.views.words import money
 from gui.week.menu import Week
 from gui.week.morning_dialog import MorningDialog
 from solver import cli
+from solver.board.board import Board
+from solver.board.locking import lock_trip, under_locks
 from solver.excel.day import trips_of
 from solver.scenario.check import build
 from solver.search.options import Options
@@ -96,7 +99,12 @@ def week(planner):
 def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
     window, document = planner.window, planner.document
     products = write(tmp_path / "items.csv", [["Item", "Cases per pallet"], ["Tea", 50], ["Rice", 40]])
-    rates = [["Pallet tariff. Next day"], [], ["Postcodes", "1 pallet", "2 pallets", "3 pallets"], ["20", 70, 120, 160]]
+    rates = [
+        ["Pallet tariff in €. Next day"],
+        [],
+        ["Postcodes", "1 pallet", "2 pallets", "3 pallets"],
+        ["20", 70, 120, 160],
+    ]
 
     def give_files(guide):
         guide.orders.take(export(tmp_path / "monday.csv", MONDAY))
@@ -106,6 +114,7 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
 
     def give_town(guide):
         assert not guide.next.isEnabled()
+        assert guide.form.currency.text() == "EUR"
         planner.qtbot.keyClicks(guide.form.town, "Frankfurt am Main")
         return True
 
@@ -116,8 +125,14 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
     assert {"Supply", "Routes", "Better routes"}.isdisjoint(window.workspace.sidebar.shown_pages)
     assert not document.problems
     assert week.papers.text() == "Papers for Mon 14 Jun…"
+    held = document.contents.held
+    locked = lock_trip(document.tables, Board(held.scenario, held.plan, ()), 0)
+    document.edit("Lock", locked, held=held.edited(*under_locks(locked, held.plan)))
+    assert week.notice.isVisible()
+    planner.menus.undo.trigger()
     with planner.answering(tmp_path / "monday.pdf"):
         week.papers.click()
+    assert not week.notice.isVisible()
     assert (tmp_path / "monday.pdf").read_bytes().startswith(b"%PDF")
     sent, monday = on_papers(document, [1]), document.contents
 
@@ -141,6 +156,9 @@ def test_every_unit_ordered_is_sent_exactly_once(planner, week, tmp_path):
     changes = {table.index(row, 1).data(): table.index(row, 0).data() for row in range(table.rowCount())}
     assert changes == {"A7": "gone", "A6": "changed", "A8": "new", "A3": "owed again", "A5": "owed again"}
     assert week.changes.isVisible()
+    assert "8 units, due Mon 14 Jun: Tue 15 Jun by Van" in [table.index(row, 3).data() for row in range(len(changes))]
+    penalties = document.plan.costs.penalties
+    assert f"costs {money(document.plan.cost - penalties, scenario.currency)}, plus" in week.changes.summary.text()
     assert "window: 2 of 4." in week.notice.label.text()  # A3 was due yesterday, and A5's rest is a day on the road
     assert "Salt" in week.notice.label.text()
 
