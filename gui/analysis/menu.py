@@ -69,10 +69,10 @@ class Analysis(QObject):
     def _furnish_views(self) -> None:
         trips, plan_page = self.trips, self._window.plan_page
         for action in (trips.firm, trips.forbid, trips.move, trips.add):
-            plan_page.pages.schedule.offer(action)
+            plan_page.pages.schedule.details.offer(action)
         for action in (trips.add, trips.freeze, trips.release_all, trips.roll):
             self.replan.offer(action)
-        self._orders.offer(self.why_action)
+        self._orders.details.offer(self.why_action)
         plan_page.add_claim(self.baseline.saving, self.baseline.more)
         if row := plan_page.stale.layout():
             row.addWidget(action_button(self.replan_action))

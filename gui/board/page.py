@@ -41,6 +41,7 @@ class BoardPage(BoardDisplay):
         self.mover.dragged.connect(self.tag.follow)
         self.mover.dropped.connect(self._apply)
         document.state_changed.connect(self._update)
+        document.tables_changed.connect(self._say_state)
         for signal in (self.choice_changed, solver.started, solver.finished):
             signal.connect(self._update)
             signal.connect(self._say_state)

@@ -1,5 +1,7 @@
 """The pane beside a timeline, which tells about the selected item and offers what can be done with it."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QPalette
 from PySide6.QtWidgets import (
@@ -16,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.views.theme import RIGHT, sized
+from gui.views.timeline_input import SelectableTimeline
 from gui.views.words import tooltip
 from gui.widgets import Label
 
@@ -58,7 +61,16 @@ class Details(QWidget):
         self.setAutoFillBackground(True)
         self.setMinimumWidth(self.fontMetrics().height() * 20)
 
+    def follow(self, chart: SelectableTimeline, show: Callable[[], None]) -> None:
+        """`show` fills the pane from the chart's selection."""
+        self._chart = chart
+        chart.selection_changed.connect(show)
+        chart.activated.connect(self.tree.setFocus)
+        self.closed.connect(chart.let_go)
+
     def offer(self, action: QAction) -> None:
+        """Add something that can be done with the selected item, as a button and to the chart's menu."""
+        self._chart.addAction(action)
         button = QToolButton()
         button.setDefaultAction(action)
         button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)

@@ -1,6 +1,6 @@
 """The view by retailer, with its filters and the selected order's deliveries."""
 
-from PySide6.QtGui import QAction, QImage
+from PySide6.QtGui import QImage
 
 from gui.views.details import Details
 from gui.views.order_chart import OrderChart
@@ -32,14 +32,7 @@ class OrdersPage(Page):
         self.lay_out(tool_row(self.status, self.search, None, *zoom_buttons(self.chart)), self.chart, self.details)
         self.status.currentIndexChanged.connect(self._filter)
         self.search.textChanged.connect(self._filter)
-        self.chart.selection_changed.connect(self._show_details)
-        self.chart.activated.connect(self.details.tree.setFocus)
-        self.details.closed.connect(self.chart.let_go)
-
-    def offer(self, action: QAction) -> None:
-        """Add something that can be done with the selected order."""
-        self.chart.addAction(action)
-        self.details.offer(action)
+        self.details.follow(self.chart, self._show_details)
 
     def prepare(self, scenario: Scenario, plan: Plan) -> tuple[Deliveries, Rows, object]:
         wanted, deliveries = self._wanted, find_deliveries(scenario, plan)

@@ -1,6 +1,6 @@
 """The Gantt chart, with its filters and the selected dispatch's load."""
 
-from PySide6.QtGui import QAction, QImage
+from PySide6.QtGui import QImage
 
 from gui.views.gantt import Gantt
 from gui.views.gantt_rows import Grouping, Schedule, gantt_rows, make_schedule
@@ -30,14 +30,7 @@ class SchedulePage(Page):
         for box in (self.grouping, self.vehicle, self.period):
             box.currentIndexChanged.connect(self._filter)
         self.search.textChanged.connect(self._filter)
-        self.chart.selection_changed.connect(self._show_details)
-        self.chart.activated.connect(self.details.tree.setFocus)
-        self.details.closed.connect(self.chart.let_go)
-
-    def offer(self, action: QAction) -> None:
-        """Add something that can be done with the selected dispatch."""
-        self.chart.addAction(action)
-        self.details.offer(action)
+        self.details.follow(self.chart, self._show_details)
 
     def prepare(self, scenario: Scenario, plan: Plan) -> tuple[Schedule, Rows]:
         schedule = make_schedule(scenario, plan)

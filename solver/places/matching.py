@@ -41,7 +41,7 @@ class Doubt(Enum):
     NOT_FOUND = "No town of that name is listed. Name a larger one nearby."
     UNKNOWN_COUNTRY = "Its Country is not known."
     GUESSED = "No town is spelt just so, and this is a guess."
-    NEARBY = "No town of that name is listed at its postcode. Take this one nearby, or name a nearer one."
+    NEARBY = "No town of that name is listed at its postcode. Take one in that area, or name a nearer one."
     NAMESAKES = "Several towns have that name."
     FAR = "The town of that name is far from the other sites, or from the postcode."
 

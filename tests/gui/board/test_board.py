@@ -218,3 +218,16 @@ def test_the_tables_give_the_boards_name_for_a_round(dispatcher):
     for name in ("Dispatches", "Stops", "Shipments", "Loads", "Calls"):
         frame = plan_table(held.scenario, held.plan, name)
         assert dict(zip(frame["Route"], frame["On the board"], strict=True)) == {"Round 1": "Van 1", "Round 2": "Van 2"}
+
+
+def test_the_board_stops_saying_that_it_cannot_be_edited_once_it_can(dispatcher):
+    planner = dispatcher.planner
+    demand = planner.document.tables["Demand"].copy()
+    demand.rows[0][demand.columns.index("Quantity")] = "many"
+    planner.document.edit("Slip", planner.document.tables | {"Demand": demand})
+    planner.settle()
+    dispatcher.choose("A")
+    assert "can be edited once" in dispatcher.said
+    planner.menus.undo.trigger()
+    planner.settle()
+    assert "can be edited once" not in dispatcher.said
