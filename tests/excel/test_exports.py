@@ -454,7 +454,7 @@ def test_orders_are_updated_by_their_numbers(take):
     tuesday = take(text, monday)
     changes = [(change.kind, change.name) for change in tuesday.reconciliation.changes]
     assert changes == [("new", "D"), ("changed", "A"), ("gone", "C")]
-    assert "Tea 4 to 7; Rice 1 to 0" in tuesday.reconciliation.changes[1].detail
+    assert "Tea: 4 to 7; Rice: 1 to 0" in tuesday.reconciliation.changes[1].detail
     assert tuesday.tables["Demand"].values("Unmet penalty") == [99, None, None]
     assert take(text, tuesday.tables).tables == tuesday.tables
 

@@ -1,10 +1,12 @@
 """What a further export of orders does to the locks and to the drivers' notes."""
 
 import pytest
+from openpyxl import load_workbook
 
 from solver.board.board import Board
 from solver.board.locking import lock_trip
 from solver.excel import importing
+from solver.excel.bookings import write_bookings
 from solver.excel.day_papers import day_papers
 from solver.scenario.check import build
 from tests.excel.test_day_papers import lines
@@ -90,3 +92,14 @@ def test_an_orders_note_is_printed_with_that_order_and_leaves_with_it(tmp_path):
 @pytest.mark.parametrize(("header", "text"), [("Internal note", "Slow payer"), ("Delivery note", "DN 4711")])
 def test_other_notes_are_not_for_the_driver(tmp_path, header, text):
     assert not any(imported(tmp_path, van_tables(), header, A=(1, 4, text)).tables["Sites"].values("Note"))
+
+
+def test_a_carrier_is_given_only_the_notes_of_its_own_orders(tmp_path):
+    scenario = build(van_tables(sites={"A": {"Note": "Order SO-A: Ring first\nOrder SO-9: Next week's"}}))[0]
+    plan = trips_plan(scenario, ("Freight", 1, {"A": 4}), ("Van", 1, {"B": 4, "C": 4}))
+    write_bookings(scenario, plan, tmp_path / "bookings.xlsx")
+    for text in (
+        list(load_workbook(tmp_path / "bookings.xlsx").active.values),
+        day_papers(scenario, plan, 1)[-1].cells,
+    ):
+        assert "Ring first" in str(text) and "Next week" not in str(text)
