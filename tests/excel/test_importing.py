@@ -216,8 +216,8 @@ def test_a_matching_written_by_hand_names_its_fault(tmp_path, text, cause):
 
 
 def test_products_with_falling_weights_are_no_tariff(tmp_path):
-    rows = [["Código", "Descripción", "Peso bruto (kg)", "Cajas por palé"], ["AOV05", "Aceite 3x5 L", "14,5", 48]]
-    rows += [["AOV01", "Aceite 12x1 L", "11,8", 60], ["ACE10", "Aceituna 10 kg", "10,6", 72]]
+    rows = [["Código", "Peso bruto (kg)", "Cajas por palé"], ["AOV05", "14,5", 48]]
+    rows += [["AOV01", "11,8", 60], ["ACE10", "10,6", 72]]
     empty = make_tables()
     export = importing.open_export(save_csv(tmp_path / "items.csv", rows, "cp1252", ";"), empty)["items"]
     assert export.tariff

@@ -91,7 +91,8 @@ def test_an_orders_note_is_printed_with_that_order_and_leaves_with_it(tmp_path):
 
 @pytest.mark.parametrize(("header", "text"), [("Internal note", "Slow payer"), ("Delivery note", "DN 4711")])
 def test_other_notes_are_not_for_the_driver(tmp_path, header, text):
-    assert not any(imported(tmp_path, van_tables(), header, A=(1, 4, text)).tables["Sites"].values("Note"))
+    orders = dict.fromkeys("ABC", (1, 4, text))
+    assert not any(imported(tmp_path, van_tables(), header, **orders).tables["Sites"].values("Note"))
 
 
 def test_a_carrier_is_given_only_the_notes_of_its_own_orders(tmp_path):
