@@ -149,7 +149,7 @@ def compare_with_checkout(program: Path, user: dict[str, Any]) -> None:
     for limit in (SAME_WORK, ("--seconds", "10")):
         solve = ["solve", "example.xlsx", *limit, "-o"]
         said = [said_by([*command, *solve, f"plan {len(command)}.xlsx"], how) for command, how in runners]
-        frozen, checkout = (float(re.findall(r"Total cost ([\d,.]+)", text)[0].replace(",", "")) for text in said)
+        frozen, checkout = map(cost_in, said)
         report(f"The example's cost with `{' '.join(limit)}`", f"{frozen:,.0f}; from a checkout {checkout:,.0f}")
         require(limit is not SAME_WORK or frozen <= 1.02 * checkout, "the frozen program's plan is dearer")
 
@@ -173,6 +173,10 @@ def said_by(command: list[Any], how: dict[str, Any]) -> str:
         said = messages.read()
     require(status == 0, f"{' '.join(map(str, command))} ended with {status}\n{said}")
     return said
+
+
+def cost_in(said: str) -> float:
+    return float(re.findall(r"Total cost ([\d,.]+)", said)[0].replace(",", ""))
 
 
 def report(check: str, result: str) -> None:

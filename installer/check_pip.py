@@ -7,7 +7,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from installer.check import ROOT, report, require, said_by
+from installer.check import ROOT, cost_in, report, require, said_by
 
 PLATFORMS = {
     "Windows x64": ["win_amd64"],
@@ -42,7 +42,7 @@ def run_demo(title: str, source: str, scratch: Path) -> None:
     said = said_by([programs / "freightplan", "demo", "-o", "plan.xlsx"], {"cwd": scratch})
     require(any(programs.parent.rglob("resources/manual/install.md")), "the manual was not installed")
     said_by([programs / "freightplan", "self-test"], {"cwd": scratch, "env": os.environ | OFFSCREEN})
-    report(title, said.splitlines()[-2])
+    report(title, f"planned the example at a cost of {cost_in(said):,.0f}, and passed the self-test")
 
 
 def check_platforms(scratch: Path) -> None:
