@@ -13,6 +13,7 @@ from solver.scenario.pricing import lane_capacity, lane_route, quote, round_rout
 from solver.scenario.tables import make_tables
 from solver.scenario.times import seconds_of
 from solver.scenario.transport import RouteKind
+from tests.plan.vans import van_tables
 from tests.scenarios import order, random_tables, route, row, with_firm_rounds, with_locks
 
 DEPOT, A, B = range(3)
@@ -289,3 +290,22 @@ def test_the_example_and_random_scenarios_are_sound():
         tables = random_tables(seed, rounds=True, carriers=True, rules=True, listed=0.5)
         scenario = build(with_locks(with_firm_rounds(tables, seed), seed))[0]
         assert (scenario.version, len(scenario.locks), scenario.firm_trips.any()) == (2, 2, True)
+
+
+@pytest.mark.parametrize(
+    ("header", "meant", "advice", "is_error"),
+    [
+        ("Cost per mile", "Cost per km", "If so, convert its values from miles to km, and then rename it.", True),
+        ("Max miles", "Max km", "If so, convert its values from miles to km, and then rename it.", False),
+        ("Max minutes", "Max hours", "If so, convert its values from minutes to hours, and then rename it.", False),
+        ("Speed mph", "Speed", "If so, convert its values from miles to km, and then rename it.", False),
+        ("Cost per kms", "Cost per km", "Rename it, or move its values to Cost per km.", True),
+    ],
+)
+def test_a_column_in_another_unit_must_be_converted_and_not_just_renamed(header, meant, advice, is_error):
+    tables = van_tables(terms={"Cost per km": None})
+    tables["Rounds"].columns.append(header)
+    tables["Rounds"].rows[0].append(2)
+    (problem,) = (each for each in check(tables) if each.column == header)
+    assert problem.message == f'The column "{header}" is not read. Did you mean "{meant}"? {advice}'
+    assert problem.is_error == is_error
