@@ -14,17 +14,17 @@ from solver.analysis.gone_goods import GoneGoods
 from solver.analysis.pricing import check_plan
 from solver.analysis.replanning import replan
 from solver.analysis.under_way import add_pickups
-from solver.analysis.words import counted, period_name
+from solver.analysis.words import counted, figure, period_name
 from solver.plan.audit import audit
 from solver.plan.flows import ends, stock_flows
 from solver.plan.plan import Plan
 from solver.plan.service import orders_of_lines
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
-from solver.scenario.names import label_key, quoted
+from solver.scenario.names import label_key, quoted, text_of
 from solver.scenario.problems import InputError
 from solver.scenario.scenario import Floats, Scenario
-from solver.scenario.sent import put_back, rows_of_orders, tidy
+from solver.scenario.sent import Record, put_back, rows_of_orders, tidy
 from solver.scenario.tables import Cell, Tables
 from solver.scenario.tolerances import DUST
 
@@ -86,6 +86,21 @@ def put_orders_back(tables: Tables, orders: Collection[str]) -> Tables:
     if unknown := [order for order in orders if not rows[order]]:
         raise refusal(f"Nothing of the order {quoted(unknown[0])} is recorded as sent, so nothing can be put back.")
     return put_back(tables, set().union(*rows.values()))
+
+
+def owed_again(tables: Tables, orders: Collection[str]) -> list[str]:
+    """What `put_orders_back` returns to Demand, in words. The tables need not be valid, so it goes by their codes."""
+    record, rows = Record(tables), set[int]().union(*rows_of_orders(tables, orders).values())
+    columns = [record.cells("Sent", column) for column in ("Order", "Retailer", "Product")]
+    goods: defaultdict[tuple[str, str], defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for each in record.sendings:
+        if each.row in rows:
+            order, retailer, product = (text_of(cells[each.row]) for cells in columns)
+            goods[order, retailer][product] += each.quantity
+    return [
+        f"Order {order} for {retailer}: " + ", ".join(f"{figure(units)} {product}" for product, units in lines.items())
+        for (order, retailer), lines in goods.items()
+    ]
 
 
 def _following_orders(tables: Tables, periods: int) -> Tables:

@@ -11,7 +11,7 @@ from solver.cli.common import (
     check_output,
     load_with_imports,
 )
-from solver.cli.console import say
+from solver.cli.console import answer, say
 from solver.scenario.digits import count
 
 
@@ -55,7 +55,7 @@ def run_samples(args: argparse.Namespace) -> int:
 
 
 def run_put_back(args: argparse.Namespace) -> int:
-    from solver.analysis.rolling import put_orders_back
+    from solver.analysis.rolling import owed_again, put_orders_back
     from solver.excel.importing import refuse_unread
     from solver.excel.reader import read_scenario
     from solver.excel.scenario_writer import write_scenario
@@ -64,6 +64,7 @@ def run_put_back(args: argparse.Namespace) -> int:
     reading = read_scenario(args.scenario)
     refuse_unread(reading.problems)
     write_scenario(put_orders_back(reading.tables, args.orders), args.output)
+    answer("\n  ".join(["Owed again:", *owed_again(reading.tables, args.orders)]))
     say(f"Wrote {args.output}")
     return 0
 

@@ -124,12 +124,14 @@ def test_firm_rounds_and_locks_move_with_the_horizon():
     assert rolled.scenario.locks[["quantity", "arrives", "service"]].tolist() == [(4, 1, 0)]
 
 
-def test_the_commands_keep_the_record_in_the_workbook(tmp_path, export, monkeypatch):
+def test_the_commands_keep_the_record_in_the_workbook(tmp_path, export, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     write_scenario(monday(), tmp_path / "mon.xlsx")
     write_plan(build(monday())[0], plan_of(monday()), tmp_path / "plan.xlsx")
     assert cli.run(["roll", "mon.xlsx", "plan.xlsx", "-o", "rolled.xlsx"], screen) == 0
     assert cli.run(["import", "rolled.xlsx", str(export(12)), "-o", "tue.xlsx"], screen) == 2
     assert cli.run(["import", "rolled.xlsx", str(export(10)), "-o", "tue.xlsx"], screen) == 0
-    assert cli.run(["put-back", "tue.xlsx", "SO1", "-o", "back.xlsx"], screen) == 0
+    capsys.readouterr()
+    assert cli.run(["put-back", "tue.xlsx", "so1", "SO1", "-o", "back.xlsx"], screen) == 0
+    assert capsys.readouterr().out == "Owed again:\n  Order SO1 for A: 4 Crate\n"
     assert [owed(load_scenario(tmp_path / name)[0]) for name in ("tue.xlsx", "back.xlsx")] == [6, 10]
