@@ -23,6 +23,7 @@ The other modules serve these:
 | `diagnosis` | `checks`, `shortfalls`, `outline`, `remedies`, `detours`, `repairs`, `elastic`, `moving`, `trial` |
 | `reasons`, `bottlenecks`, `windows` | `limits`, `round_limits`, `pinning`, `pricing`, `rivals` |
 | `baseline`, `own_plan` | `territories`, `feeding`, `savings` |
+| `comparison` | `dropped` |
 | `replanning` | `differences`, `moved_orders` |
 | `rolling` | `gone_goods`, `under_way` |
 | `suggestions` | `km_tariffs`, `new_routes` |

@@ -2,15 +2,17 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import NamedTuple, Unpack
 
 import pandas as pd
 
-from solver.analysis.book import refusal
+from solver.analysis.book import CheckedBook, refusal
+from solver.analysis.diagnosis import Doubtful, Impossible
 from solver.analysis.differences import dispatch_changes
+from solver.analysis.dropped import dropped_vehicles, told_without
 from solver.analysis.jobs import Jobs, Running, Stopped
 from solver.analysis.replanning import plan_near
 from solver.analysis.searching import Searched, search_options
@@ -136,7 +138,9 @@ def what_if(
             call = partial(_plan, sides[0], None, options)
             first = jobs.run("Planning the scenario as it is", [call], (0, done), seconds)[0]
             plan = plan_sheets(sides[0].scenario, first.plan) if first and first.plan else None
-        calls = [partial(_plan, side, plan, options) for side in sides]
+        calls = [
+            partial(_plan, side, plan, options, dropped_vehicles(sides[0].scenario, side.scenario)) for side in sides
+        ]
         results = jobs.run("Planning the variants", calls, (done, 1), seconds)
     if jobs.stopped and not any(results):
         raise Stopped
@@ -153,7 +157,9 @@ class _Outcome(NamedTuple):
     proven: bool = False
 
 
-def _plan(side: Side, start: Mapping[str, pd.DataFrame] | None, options: Options) -> _Outcome:
+def _plan(
+    side: Side, start: Mapping[str, pd.DataFrame] | None, options: Options, dropped: Sequence[str] = ()
+) -> _Outcome:
     tables, scenario, searched, began = side.tables, side.scenario, Searched(), time.monotonic()
     try:
         with Team(options) as team:
@@ -162,6 +168,8 @@ def _plan(side: Side, start: Mapping[str, pd.DataFrame] | None, options: Options
                     return _Outcome(solve(scenario, options, progress=watch.progress, stop=watch.stop, team=team))
             plan = searched.confirm(plan_near(tables, scenario, start, options, KEEP, team, began, searched))
         return _Outcome(plan, proven=searched.proven)
+    except (Impossible, Doubtful) as failure:
+        return _Outcome(None, told_without(failure.diagnosis, CheckedBook(tables, scenario), dropped).text)
     except NoPlanFound as failure:
         return _Outcome(None, str(failure))
 

@@ -31,7 +31,7 @@ from solver.scenario.problems import Problem
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tables import Tables
 from solver.scenario.tolerances import DUST
-from solver.search.options import NoPlanExists
+from solver.search.options import NoPlanExists, NoPlanFound
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,6 +66,7 @@ class Diagnosis:
     servable: Tables | None = None  # the tables with orders allowed to go unmet, to plan what can be served
     complete: bool = True  # False if time ran out before the elastic model was solved
     how_many: str = ""  # of the orders, in words: `orders` has an entry for each of their lines
+    without: str = ""  # the vehicles that a what-if has dropped
 
     @property
     def problems(self) -> list[Problem]:
@@ -74,10 +75,13 @@ class Diagnosis:
 
     @property
     def headline(self) -> str:
+        without = f" without {self.without}" if self.without else ""
         if self.impossible:
-            return "No plan can keep every rule."
+            return f"There is no plan{without}." if without else "No plan can keep every rule."
         if self.remedies:
-            return "There may be no plan: no way was found to keep every rule in whole units and single loads."
+            return (
+                f"There may be no plan{without}: no way was found to keep every rule in whole units and single loads."
+            )
         return "Nothing stands in the way of a plan." if self.complete else "No cause was found in the time given."
 
     @property
@@ -110,6 +114,17 @@ class Diagnosis:
 
 
 class Impossible(NoPlanExists):
+    def __init__(self, diagnosis: Diagnosis) -> None:
+        super().__init__(diagnosis)
+        self.diagnosis = diagnosis
+
+    def __str__(self) -> str:
+        return self.diagnosis.text
+
+
+class Doubtful(NoPlanFound):
+    """Something seems to stand in the way, but that is not proven."""
+
     def __init__(self, diagnosis: Diagnosis) -> None:
         super().__init__(diagnosis)
         self.diagnosis = diagnosis

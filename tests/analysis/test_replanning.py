@@ -57,9 +57,18 @@ def test_variants_run_on_any_executor_and_are_compared_side_by_side():
     table = found.table().set_index("Item")
     assert table.loc["Trips"].tolist() == [100, 200, None]
     assert table.loc["Change in cost", "Double"] == 100
-    assert table.loc["No plan", "No truck"] == "No plan can keep every rule."
-    assert found.sheets()["What if, no plan"]["Finding"].str.contains("Vehicles!E2").any()
+    assert table.loc["No plan", "No truck"] == "There is no plan without Truck."
+    why = "\n".join(found.sheets()["What if, no plan"]["Finding"])
+    assert "1 order cannot be served in full" in why and "  Keep Truck, for 1 trip per period." in why
+    assert "Vehicles!" not in why and "Trips per period" not in why
     assert found.changes()[["Variant", "Change"]].to_numpy().tolist() == [["Double", "more trips"]]
+
+
+def test_a_vehicle_that_the_planner_has_stopped_is_still_blamed_on_its_cell():
+    tables = hand_tables(vehicles=[row(vehicle="Truck", volume_capacity=10, trips_per_period=0)])
+    with ThreadPoolExecutor(1) as executor:
+        found = what_if(tables, {"Same": tables}, sheets_of(hand_tables()), seconds=AMPLE, executor=executor)
+    assert "Vehicles!E2: Raise the Trips per period of Truck from 0 to 1." in found.sides[1].note
 
 
 @pytest.fixture
