@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import cached_property
 from typing import TypeAlias
 
+from solver.plan.naming import site_names
 from solver.scenario.check import build
 from solver.scenario.names import did_you_mean, quoted
 from solver.scenario.problems import InputError, Problem
@@ -35,6 +37,11 @@ class CheckedBook:
             "Vehicles": _names("Vehicles", scenario.vehicles),
             "Routes": _names("Routes", [service.route for service in scenario.services]),
         }
+
+    @cached_property
+    def site_names(self) -> list[str]:
+        """For sentences. A cell takes the code, from `scenario.sites`."""
+        return site_names(self.scenario)
 
     def values(self, table: str, column: str) -> list[Cell]:
         """A column as values of its type, whether they were typed as such or as text."""

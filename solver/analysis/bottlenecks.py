@@ -94,7 +94,7 @@ def price_limits(
     def higher(limit: Limit) -> Raised:
         value, where = limit.value + _step(limit, a_load), limit.owner if _is_at_retailer(scenario, limit) else None
         change, question = limit.raise_to(book, value), Question(_raised(book, limit, value), True, where)
-        return Raised(pressure(limit), limit.name(scenario), limit.value, peak(limit, used), value, change, question)
+        return Raised(pressure(limit), limit.name(book), limit.value, peak(limit, used), value, change, question)
 
     limits = sorted(
         (each for each in list_limits(book) if each.obstacle is not Obstacle.FIRM), key=pressure, reverse=True

@@ -98,7 +98,7 @@ def plain(value: float) -> int | float:
 
 def open_site(book: CheckedBook, site: int, period: int) -> Change:
     scenario, row = book.scenario, book.row("Calendar", site, period)
-    text = f"{scenario.sites[site]} is closed {when(scenario, period)}. Open it then"
+    text = f"{book.site_names[site]} is closed {when(scenario, period)}. Open it then"
     if row is not None and book.values("Calendar", "Closed")[row] is not None:
         return Change(
             Obstacle.CLOSED, f"{text}.", Place("Calendar", row, "Closed"), "Calendar", (row,), {"Closed": "no"}
@@ -119,7 +119,7 @@ def widen(book: CheckedBook, column: str, needs: Mapping[tuple[int, int], int]) 
         widest[key] = max(widest.get(key, (0, 0)), (window, int(windows[retailer, product])))
     changes = []
     for (retailer, only), (window, now) in widest.items():
-        row, name = book.row("Policies", retailer, only), scenario.sites[retailer]
+        row, name = book.row("Policies", retailer, only), book.site_names[retailer]
         side = column.split()[0].lower()
         goods = "deliveries" if only is None else scenario.products[only]
         text = (
@@ -131,7 +131,7 @@ def widen(book: CheckedBook, column: str, needs: Mapping[tuple[int, int], int]) 
             text += ", in Policies"
             if book.setting(column) is not None:
                 blames = Place("Settings", book.setting_row(column), "Value")
-        cells: dict[str, Cell] = {"Site": name, column: window}
+        cells: dict[str, Cell] = {"Site": scenario.sites[retailer], column: window}
         changes.append(Change(Obstacle.WINDOW, f"{text}.", blames, "Policies", rows_of(row), cells))
     return changes
 
@@ -141,7 +141,7 @@ def set_stock(book: CheckedBook, column: str, site: int, product: int, value: fl
     scenario = book.scenario
     ruling, row = book.ruling_row("Policies", column, site, product), book.row("Policies", site, product)
     now, opening = book.number("Policies", ruling, column) or 0, scenario.opening_stock[site, product]
-    name, goods = scenario.sites[site], scenario.products[product]
+    name, goods = book.site_names[site], scenario.products[product]
     if column == "Opening stock":
         obstacle, text = Obstacle.OPENING_STOCK, f"{name} starts with too little {goods}. Raise its Opening stock"
     elif column == "Safety stock" and opening < now:
@@ -149,7 +149,7 @@ def set_stock(book: CheckedBook, column: str, site: int, product: int, value: fl
         obstacle = Obstacle.STOCK_FLOOR
     else:
         obstacle, text = Obstacle.STOCK_FLOOR, f"{name} must keep {figure(now)} {goods} in stock. Lower its {column}"
-    cells: dict[str, Cell] = {"Site": name, "Product": goods, column: plain(value)}
+    cells: dict[str, Cell] = {"Site": scenario.sites[site], "Product": goods, column: plain(value)}
     text += f" from {figure(now)} to {figure(value)}."
     return Change(obstacle, text, Place("Policies", ruling, column), "Policies", rows_of(row), cells)
 
@@ -159,14 +159,14 @@ def allow_parts(book: CheckedBook, site: int) -> Change:
     blames = Place("Sites", row, "Whole orders")
     if book.values("Sites", "Whole orders")[row or 0] is None:
         blames = Place("Settings", book.setting_row("Whole orders"), "Value")
-    text = f"{book.scenario.sites[site]} takes an order only in one piece. Set its Whole orders to no, in Sites."
+    text = f"{book.site_names[site]} takes an order only in one piece. Set its Whole orders to no, in Sites."
     return Change(Obstacle.WHOLE, text, blames, "Sites", rows_of(row), {"Whole orders": "no"})
 
 
 def unlock(book: CheckedBook, row: int) -> Change:
     scenario = book.scenario
     order, _, period, *_ = scenario.locks[scenario.locks["row"] == row][0].tolist()
-    name = scenario.sites[scenario.orders["retailer"][order]]
+    name = book.site_names[scenario.orders["retailer"][order]]
     text = f"The delivery to {name} {when(scenario, period)} is locked. Delete this lock."
     blank = dict.fromkeys(book.tables["Locks"].columns)
     return Change(Obstacle.LOCK, text, Place("Locks", row, "Period"), "Locks", (row,), blank)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from solver.analysis.words import counted, figure, listed, money, when
 from solver.plan.made import with_names
-from solver.plan.naming import site_names
+from solver.plan.naming import site_names, site_names_by_code
 from solver.plan.plan import Plan
 from solver.plan.reading import periods_moved, rows_of
 from solver.plan.reports import cost_parts
@@ -46,6 +46,7 @@ def dispatch_changes(before: Sheets, scenario: Scenario, plan: Plan) -> tuple[pd
     pairs = [(key, successors.get(key, key)) for key in old]
     pairs += [(key, key) for key in new.keys() - old.keys() - set(successors.values())]
     rows, none = [], _Dispatch("", "", [])
+    names = {name_key(code): name for code, name in site_names_by_code(scenario).items()}
     for old_key, key in sorted(pairs):
         was, now = old.get(old_key, none), new.get(key, none)
         shown = was if now is none else now
@@ -58,7 +59,7 @@ def dispatch_changes(before: Sheets, scenario: Scenario, plan: Plan) -> tuple[pd
             change = OTHER_LOAD
         else:
             continue
-        stops = _stops_changed(was.stops, now.stops) if old_key != key else " > ".join(shown.stops)
+        stops = _stops_changed(was.stops, now.stops, names) if old_key != key else " > ".join(shown.stops)
         amounts = was.trips, now.trips, was.goods.total(), now.goods.total()
         rows.append((change, shown.route, shown.vehicle, key[0], scenario.date_of(key[0]), *amounts, stops))
     rows.sort(key=lambda row: row[0] == OTHER_LOAD)
@@ -136,9 +137,11 @@ def _dispatches(sheets: Sheets, moved: int) -> dict[Key, _Dispatch]:
     return found
 
 
-def _stops_changed(old: list[str], new: list[str]) -> str:
+def _stops_changed(old: list[str], new: list[str], names: Mapping[str, str]) -> str:
     def only(one: list[str], other: list[str]) -> str:
-        return listed(stop for stop in one if name_key(stop) not in set(map(name_key, other)))
+        return listed(
+            names.get(name_key(stop), stop) for stop in one if name_key(stop) not in set(map(name_key, other))
+        )
 
     parts = [f"{words} {stops}" for words, stops in (("with", only(new, old)), ("without", only(old, new))) if stops]
     return f"now {'; '.join(parts)}" if parts else "the same stops in another order"

@@ -30,23 +30,23 @@ class Limit:
     place: Place
     dated: bool = False
 
-    def name(self, scenario: Scenario) -> str:
-        first = self.owner[0]
+    def name(self, book: CheckedBook) -> str:
+        scenario, sites, first = book.scenario, book.site_names, self.owner[0]
         match self.obstacle:
             case Obstacle.SUPPLY:
-                name = f"Capacity of {scenario.sites[first]} for {scenario.products[self.owner[1]]}"
+                name = f"Capacity of {sites[first]} for {scenario.products[self.owner[1]]}"
             case Obstacle.STORAGE | Obstacle.RECEIVING | Obstacle.SHELF | Obstacle.DELIVERIES:
-                name = f"{self.place.column} of {scenario.sites[first]}"
+                name = f"{self.place.column} of {sites[first]}"
             case Obstacle.FLEET:
                 name = f"Trips per period of {scenario.vehicles[first]}"
             case Obstacle.MAX_TRIPS:
                 name = f"Max trips of {service_name(scenario, first)}"
             case Obstacle.ROUNDS:
                 terms = scenario.rounds[first]
-                name = f"Max trips of {scenario.vehicles[terms.vehicle]} at {scenario.sites[terms.base]}"
+                name = f"Max trips of {scenario.vehicles[terms.vehicle]} at {sites[terms.base]}"
             case Obstacle.CONSIGNMENTS:
                 vehicle, origin, *_ = scenario.lanes[scenario.lanes["tariff"] == first][0].tolist()
-                name = f"Max trips of {scenario.vehicles[vehicle]} from {scenario.sites[origin]}"
+                name = f"Max trips of {scenario.vehicles[vehicle]} from {sites[origin]}"
             case _:
                 name = f"firm trips of {service_name(scenario, first)}"
         return f"{name} {when(scenario, *self.periods)}" if self.dated else name
@@ -63,7 +63,7 @@ class Limit:
             return Change(
                 self.obstacle, text, place, "Firm trips", (), cells | {"Period": scenario.period_cell(period)}
             )
-        text = f"Raise the {self.name(scenario)} from {figure(self.value)} to {figure(value)}."
+        text = f"Raise the {self.name(book)} from {figure(self.value)} to {figure(value)}."
         rows = scenario.tariffs[self.owner[0]].rows if self.obstacle is Obstacle.CONSIGNMENTS else rows_of(place.row)
         return Change(self.obstacle, text, place, place.table, rows, {place.column: plain(value)})
 

@@ -9,6 +9,7 @@ import pandas as pd
 from solver.analysis.differences import Sheets, periods_since
 from solver.analysis.words import figure, listed, when
 from solver.plan.flows import ends
+from solver.plan.naming import site_names_by_code
 from solver.plan.plan import Plan
 from solver.plan.reading import Lookup, Unusable, as_number, rows_of
 from solver.plan.service import served
@@ -30,12 +31,15 @@ def delivery_changes(before: Sheets, scenario: Scenario, plan: Plan) -> pd.DataF
     orders: defaultdict[tuple[int, int], dict[str, None]] = defaultdict(dict)
     for site, period, at in zip(where.destination[shipment], where.arrives[shipment], line, strict=True):
         orders[site, period][scenario.order_labels[at]] = None
-    rows = []
+    rows, names = [], {name_key(code): name for code, name in site_names_by_code(scenario).items()}
     for site, period in sorted(old.keys() | new.keys()):
         was, now = old[site, period], new[site, period]
         folded = [{tuple(map(name_key, key)): round(units, 6) for key, units in each.items()} for each in (was, now)]
         if folded[0] != folded[1]:
-            ways = (listed(dict.fromkeys(f"{by} from {base}" for by, base, _ in each)) for each in (was, now))
+            ways = (
+                listed(dict.fromkeys(f"{by} from {names.get(name_key(base), base)}" for by, base, _ in each))
+                for each in (was, now)
+            )
             day, numbers = (period, scenario.date_of(period)), ", ".join(filter(None, orders[site, period]))
             rows.append((scenario.sites[site], *day, was.total(), now.total(), *ways, numbers))
     return pd.DataFrame(rows, columns=COLUMNS).drop(columns=[] if scenario.start_date else ["Date"])
@@ -45,8 +49,9 @@ def in_words(scenario: Scenario, changes: pd.DataFrame) -> list[str]:
     def goods(units: float, way: str) -> str:
         return f"{figure(units)} by {way}" if units else "nothing"
 
+    names = site_names_by_code(scenario)
     return [
-        f"{row['Retailer']} {when(scenario, row['Period'])}: {goods(row['Units after'], row['After'])}"
+        f"{names[row['Retailer']]} {when(scenario, row['Period'])}: {goods(row['Units after'], row['After'])}"
         + (f" ({row['Orders now']})" if row["Orders now"] else "")
         + f", instead of {goods(row['Units before'], row['Before'])}"
         for row in changes.to_dict("records")

@@ -271,7 +271,7 @@ def _cut_orders(book: CheckedBook, movement: "Movement", pin: Pin | None) -> Ite
         if (less := min(left.get((retailer, product, due), 0), quantity - covered)) > 0:
             left[retailer, product, due] -= less
             text = (
-                f"Cut the order of {scenario.sites[retailer]} for {scenario.products[product]} "
+                f"Cut the order of {book.site_names[retailer]} for {scenario.products[product]} "
                 f"{when(scenario, due)} from {figure(quantity)} to {figure(quantity - less)}."
             )
             place = Place("Demand", row, "Quantity")

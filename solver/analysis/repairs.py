@@ -98,8 +98,12 @@ def _enlarge(book: CheckedBook, vehicle: int, products: list[int]) -> Iterator[C
 
 def _make(book: CheckedBook, factory: int, product: int, period: int | None = None) -> Change:
     scenario = book.scenario
-    name, goods = scenario.sites[factory], scenario.products[product]
-    cells: dict[str, Cell] = {"Factory": name, "Product": goods, "Unit cost": plain(scenario.price[:, product].max())}
+    name, goods = book.site_names[factory], scenario.products[product]
+    cells: dict[str, Cell] = {
+        "Factory": scenario.sites[factory],
+        "Product": goods,
+        "Unit cost": plain(scenario.price[:, product].max()),
+    }
     row = None
     if period is None:
         ordered = scenario.orders["quantity"][scenario.orders["product"] == product].sum()
@@ -123,7 +127,8 @@ def _add_route(book: CheckedBook, origin: int, destination: int, vehicle: int) -
         "Trip cost": plain(cost),
     }
     text = (
-        f"No route leads from {start} to {end}. Add {start} > {end} by {scenario.vehicles[vehicle]} in Routes, "
+        f"No route leads from {book.site_names[origin]} to {book.site_names[destination]}. "
+        f"Add {start} > {end} by {scenario.vehicles[vehicle]} in Routes, "
         f"and give it its true Trip cost ({figure(cost)} is that vehicle's dearest)."
     )
     return Change(Obstacle.NO_ROUTE, text, Place("Routes", None, "Route"), "Routes", (), cells)
@@ -149,7 +154,7 @@ def _lengthen(book: CheckedBook, calls: list[tuple[int, ...]]) -> Iterator[Chang
                 worst[place] = breach, index, site
     for place, (breach, index, site) in worst.items():
         terms, need = scenario.rounds[index], math.ceil(breach.value)
-        van, base, shop = scenario.vehicles[terms.vehicle], scenario.sites[terms.base], scenario.sites[site]
+        van, base, shop = scenario.vehicles[terms.vehicle], book.site_names[terms.base], book.site_names[site]
         value: Cell = need
         if breach.column == "Closes":
             value = time_cell(60 * need) if 60 * need <= DAY else None
@@ -169,8 +174,8 @@ def _lengthen(book: CheckedBook, calls: list[tuple[int, ...]]) -> Iterator[Chang
 
 
 def _admit(book: CheckedBook, site: int, vehicles: list[int]) -> Change:
-    scenario, names = book.scenario, [book.scenario.vehicles[vehicle] for vehicle in vehicles]
-    text = f"No vehicle that {scenario.sites[site]} admits can take the goods. Add {listed(names)} to its Vehicles."
+    names = [book.scenario.vehicles[vehicle] for vehicle in vehicles]
+    text = f"No vehicle that {book.site_names[site]} admits can take the goods. Add {listed(names)} to its Vehicles."
     return _extend(book, Obstacle.ACCESS, text, Place("Sites", book.row("Sites", site), "Vehicles"), names)
 
 
@@ -219,7 +224,8 @@ def _add_rate(book: CheckedBook, vehicle: int, origin: int, destination: int) ->
     up_to = max((each.up_to[-1] for each in own), default=scenario.size.max())
     price = max((max(each.minimum[-1], each.price[-1] + each.rate[-1] * each.up_to[-1]) for each in own), default=0)
     text = (
-        f"No rate of {name} covers {end} from {start}. Check its Postcode and Zones in Sites, or add a row in Rates "
+        f"No rate of {name} covers {book.site_names[destination]} from {book.site_names[origin]}. "
+        "Check its Postcode and Zones in Sites, or add a row in Rates "
         f"and give it its true Price ({figure(price)} is that carrier's dearest)."
     )
     cells: dict[str, Cell] = {"Vehicle": name, "From": start, "To": end, "Up to": plain(up_to), "Price": plain(price)}

@@ -31,7 +31,7 @@ def shortage_moved(book: CheckedBook, plan: Plan, changed: Plan, pin: Pin) -> st
     ]
     text = f" That only moves the shortage: {listed(rivals, 3)}."
     if full := [
-        f"{limit.name(scenario)} ({limit.place.problem(book.tables, '').cell})" for limit in _full(book, changed, pin)
+        f"{limit.name(book)} ({limit.place.problem(book.tables, '').cell})" for limit in _full(book, changed, pin)
     ]:
         text += f" Used to the full: {listed(full, 3)}."
     return text

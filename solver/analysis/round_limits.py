@@ -55,7 +55,7 @@ def _of_terms(book: CheckedBook, at: int, lengths: np.ndarray) -> Iterator[Raise
         if not 0 < (now := getattr(terms, field) / scale) < math.inf:
             continue
         value = round(now + unit * math.ceil(STEP * now / unit - 1e-9), 6)
-        name = f"{column} of {scenario.vehicles[terms.vehicle]} at {scenario.sites[terms.base]}"
+        name = f"{column} of {scenario.vehicles[terms.vehicle]} at {book.site_names[terms.base]}"
         text, place = f"Raise the {name} from {figure(now)} to {figure(value)}.", Place("Rounds", terms.row, column)
         change = Change(Obstacle.HOURS, text, place, "Rounds", (terms.row,), {column: plain(value)})
         rounds = (*scenario.rounds[:at], replace(terms, **{field: value * scale}), *scenario.rounds[at + 1 :])
@@ -68,12 +68,12 @@ def _of_site(book: CheckedBook, site: int, arrivals: np.ndarray) -> Raised:
     scenario, row = book.scenario, book.row("Sites", site)
     now, closes = float(scenario.closes[site]), scenario.closes.copy()
     closes[site] = value = min(DAY, math.ceil(now) + LONGER_OPEN)
-    text = f"Keep {scenario.sites[site]} open until {clock(value)} instead of {clock(now)}."
+    text = f"Keep {book.site_names[site]} open until {clock(value)} instead of {clock(now)}."
     change = Change(
         Obstacle.HOURS, text, Place("Sites", row, "Closes"), "Sites", rows_of(row), {"Closes": time_cell(60 * value)}
     )
     # A retailer that no round calls at may be out of reach in its hours.
     pressure = float(np.exp(np.minimum(arrivals - now, 0) / LONGER_OPEN).sum()) if len(arrivals) else 0.3
     question = Question(replace(scenario, closes=closes), True, (site,) if site in scenario.retailers else None)
-    name = f"closing hour of {scenario.sites[site]}"
+    name = f"closing hour of {book.site_names[site]}"
     return Raised(pressure, name, now / 60, float(arrivals.max(initial=0)) / 60, value / 60, change, question)

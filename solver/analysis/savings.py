@@ -8,6 +8,7 @@ import pandas as pd
 
 from solver.analysis.words import counted, listed, money
 from solver.plan.flows import ends
+from solver.plan.naming import site_names
 from solver.plan.plan import Plan
 from solver.plan.records import by_dispatch, dispatch_rows, tally
 from solver.plan.reports import cost_parts, key_figures
@@ -77,14 +78,14 @@ def main_changes(scenario: Scenario, given: Plan, found: Plan, called: str = "yo
     count, order = orders_of_lines(scenario)
     retailer = np.zeros(count, np.int64)
     retailer[order] = scenario.order_lines["retailer"]
-    changes = defaultdict(list)
+    changes, sites = defaultdict(list), site_names(scenario)
     for at in sorted(old_ways.keys() | ways.keys()):
-        changes[_change(scenario, old_ways.get(at), ways.get(at), called)].append(at)
+        changes[_change(scenario, sites, old_ways.get(at), ways.get(at), called)].append(at)
     rows: list[tuple[str, float, int | None, str]] = []
     for (verb, how), orders in changes.items():
         savings = old_costs[orders] - costs[orders]
         by_retailer = pd.Series(savings).groupby(retailer[orders]).sum() * np.sign(savings.sum())
-        names = listed(scenario.sites[site] for site in by_retailer.sort_values(ascending=False).index)
+        names = listed(sites[site] for site in by_retailer.sort_values(ascending=False).index)
         rows.append((f"{verb} {counted(len(orders), 'order')} {how}", float(savings.sum()), len(orders), names))
     for part, (cheaper, dearer) in _OTHER_COSTS.items():
         saving = old_rest[part] - rest[part]
@@ -95,7 +96,7 @@ def main_changes(scenario: Scenario, given: Plan, found: Plan, called: str = "yo
     )
 
 
-def _change(scenario: Scenario, old: _Way | None, new: _Way | None, called: str) -> tuple[str, str]:
+def _change(scenario: Scenario, sites: list[str], old: _Way | None, new: _Way | None, called: str) -> tuple[str, str]:
     """The words before and after the number of orders."""
     if old is None or new is None:
         return ("Deliver", f"that {called} leaves out") if new else ("Leave", "unmet")
@@ -103,7 +104,7 @@ def _change(scenario: Scenario, old: _Way | None, new: _Way | None, called: str)
     if old.vehicle != new.vehicle:
         return "Send", f"by {vehicle} instead of {scenario.vehicles[old.vehicle]}"
     if old.origin != new.origin:
-        return "Serve", f"from {scenario.sites[new.origin]} instead of {scenario.sites[old.origin]}"
+        return "Serve", f"from {sites[new.origin]} instead of {sites[old.origin]}"
     if old.arrives != new.arrives:
         return "Deliver", f"by {vehicle} {'earlier' if new.arrives < old.arrives else 'later'}"
     trips = {RouteKind.ROUND: "rounds", RouteKind.CARRIER: "consignments", RouteKind.LISTED: "trips"}[new.kind]

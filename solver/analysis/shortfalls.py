@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.analysis.changes import Obstacle
 from solver.analysis.words import counted, figure, period_name, when
+from solver.plan.naming import site_names
 from solver.plan.records import group, tally
 from solver.plan.routes import capacities, routes_of
 from solver.scenario.scenario import Flags, Floats, Ints, Records, RouteKind, Scenario, Service
@@ -74,11 +75,11 @@ def _short_supply(scenario: Scenario, own_stock: Floats, owed: Floats, floor: Fl
 
 def _short_stock(scenario: Scenario, own_stock: Floats, floor: Floats, unloaded: Flags) -> Iterator[Shortfall]:
     refilled = np.logical_or.accumulate(unloaded[: scenario.first_retailer], axis=2)
-    have = np.where(refilled, np.inf, own_stock)
+    have, names = np.where(refilled, np.inf, own_stock), site_names(scenario)
     for site, product, period in _worst(floor, have):
         at = site, product, period
         text = (
-            f"{scenario.sites[site]} must hold {figure(floor[at])} {scenario.products[product]} "
+            f"{names[site]} must hold {figure(floor[at])} {scenario.products[product]} "
             f"{when(scenario, period)}, but has {figure(have[at])}, and no more can reach it by then."
         )
         yield Shortfall(text, "Policies", "Opening stock", site, product, period)
@@ -86,9 +87,10 @@ def _short_stock(scenario: Scenario, own_stock: Floats, floor: Floats, unloaded:
 
 def _short_storage(scenario: Scenario, floor: Floats) -> Iterator[Shortfall]:
     need, have = np.einsum("spt,p->st", floor, scenario.size[:, 0]), scenario.storage[: scenario.first_retailer]
+    names = site_names(scenario)
     for site, period in _worst(need, have):
         text = (
-            f"The stock that {scenario.sites[site]} must keep {when(scenario, period)} has a volume of "
+            f"The stock that {names[site]} must keep {when(scenario, period)} has a volume of "
             f"{figure(need[site, period])}, but there is room for {figure(have[site, period])}."
         )
         yield Shortfall(text, "Sites", "Storage capacity", site, None, period)
@@ -97,10 +99,10 @@ def _short_storage(scenario: Scenario, floor: Floats) -> Iterator[Shortfall]:
 def _short_dock(scenario: Scenario, owed: Floats) -> Iterator[Shortfall]:
     room = np.where(scenario.closed, 0, scenario.dock)
     room[:, 0] = 0
-    have = room.cumsum(axis=1)
+    have, names = room.cumsum(axis=1), site_names(scenario)
     for site, period in _worst(np.where(have > 0, owed, 0), have):  # with no room at all, its orders are stranded
         text = (
-            f"By {period_name(scenario, period)}, {scenario.sites[site]} must get {figure(owed[site, period])} units, "
+            f"By {period_name(scenario, period)}, {names[site]} must get {figure(owed[site, period])} units, "
             f"but can unload {figure(have[site, period])}."
         )
         yield Shortfall(text, "Sites", "Receiving capacity", site, None, period)
@@ -110,10 +112,10 @@ def _short_shelf(scenario: Scenario, punctual: Records) -> Iterator[Shortfall]:
     """Orders that may not be late are all on hand in their due period, beside what is left of the Opening stock."""
     volume = punctual["quantity"] * scenario.size[punctual["product"], 0]
     due = tally(scenario.closed.shape, (punctual["retailer"], punctual["due"]), volume)
-    need = np.where(due > 0, due + scenario.shelf_opening, 0)
+    need, names = np.where(due > 0, due + scenario.shelf_opening, 0), site_names(scenario)
     for site, period in _worst(need, scenario.shelf[:, None]):
         text = (
-            f"{scenario.sites[site]} must have a volume of {figure(need[site, period])} on hand "
+            f"{names[site]} must have a volume of {figure(need[site, period])} on hand "
             f"{when(scenario, period)}, but its shelf holds {figure(scenario.shelf[site])}."
         )
         yield Shortfall(text, "Sites", "Shelf capacity", site, None, period, need=need[site, period])
@@ -123,7 +125,7 @@ def _large_orders(
     scenario: Scenario, rides: Records, holds: Floats, orders: Records, first: Ints, last: Ints
 ) -> Iterator[Shortfall]:
     """What must arrive within one period must pass the dock, and fit the trips that may unload, in that period."""
-    largest = np.zeros((len(scenario.sites), holds.shape[1]))
+    largest, names = np.zeros((len(scenario.sites), holds.shape[1])), site_names(scenario)
     ways = rides[group(rides["service"], rides["destination"])[0]]
     np.maximum.at(largest, ways["destination"], (holds * _loadings(scenario)[:, None])[ways["service"]])
     whole = scenario.whole_orders[orders["retailer"]] & (first < last)
@@ -143,7 +145,7 @@ def _large_orders(
             short = np.flatnonzero((need > have + DUST) & (have > 0))  # with none at all, its orders are stranded
             short = short[np.argsort(-need[short], kind="stable")]
             for at in short[group(site[short])[0]].tolist():
-                name, day = scenario.sites[site[at]], int(period[head[at]])
+                name, day = names[site[at]], int(period[head[at]])
                 goods = f"{name} takes whole orders. The one due" if is_whole else f"What {name} must get"
                 text = (
                     f"{goods} {when(scenario, day)} comes to {counted(need[at], what)}, "
@@ -231,6 +233,7 @@ def _broken_locks(scenario: Scenario, unloaded: Flags) -> Iterator[Shortfall]:
     columns = calls["destination"], calls["arrives"], scenario.service_vehicle[calls["service"]], calls["service"]
     ways = {way[:length] for way in zip(*(each.tolist() for each in columns), strict=True) for length in (3, 4)}
     said = set()
+    names = site_names(scenario)
     for order, quantity, period, vehicle, service, row in scenario.locks.tolist():
         site, product = orders[order].tolist()[:2]
         way = (site, period, vehicle, service)[: 3 + (service >= 0)]
@@ -245,7 +248,7 @@ def _broken_locks(scenario: Scenario, unloaded: Flags) -> Iterator[Shortfall]:
         if row not in said:
             said.add(row)
             text = (
-                f"{figure(quantity)} {scenario.products[product]} for {scenario.sites[site]} are locked to arrive "
+                f"{figure(quantity)} {scenario.products[product]} for {names[site]} are locked to arrive "
                 f"{when(scenario, period)}, but {reason}."
             )
             yield Shortfall(text, "Locks", "Period", site, product, period, row)

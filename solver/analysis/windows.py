@@ -10,6 +10,7 @@ import pandas as pd
 from solver.analysis.jobs import Jobs, Running
 from solver.analysis.pricing import Price, Question, check_plan, find_prices, with_rounded
 from solver.analysis.words import bullets, money, span
+from solver.plan.naming import site_names_by_code
 from solver.plan.plan import Plan
 from solver.scenario.scenario import Scenario
 
@@ -61,13 +62,13 @@ class WindowPrices:
 
     @property
     def text(self) -> str:
-        lines = []
+        lines, names = [], site_names_by_code(self.scenario)
         for step, title in ((1, "more would save"), (-1, "less would cost")):
             priced = [
                 each for each in self.prices if each.step == step and each.price.amount != 0 and each.price.searches
             ]
             found = [
-                f"{each.retailer}, {each.side}: "
+                f"{names[each.retailer]}, {each.side}: "
                 f"{'no plan' if each.price.amount is None else money(self.scenario, each.price.amount)} "
                 f"({each.price.certainty})"
                 for each in priced

@@ -24,6 +24,10 @@ def site_names(scenario: Scenario) -> list[str]:
     return _distinct([" ".join(each.name.split()) for each in scenario.site_details], scenario.sites)
 
 
+def site_names_by_code(scenario: Scenario) -> dict[str, str]:
+    return dict(zip(scenario.sites, site_names(scenario), strict=True))
+
+
 def _distinct(words: Sequence[str], codes: Sequence[str]) -> list[str]:
     uses = Counter(word or code for word, code in zip(words, codes, strict=True))
     return [
