@@ -8,9 +8,8 @@ from solver.scenario import limits
 from solver.scenario.doubts import same_order_rows
 from solver.scenario.firm_rounds import with_firm_rounds
 from solver.scenario.goods import Arrivals, Demand, Policies, Supply, shelf_opening, with_unlimited_stock
-from solver.scenario.header_units import conversion, same_but_for_unit
 from solver.scenario.locks import read_locks
-from solver.scenario.names import name_key, nearest, quoted
+from solver.scenario.names import name_key
 from solver.scenario.network import RETAILER, Products, Sites, Vehicles
 from solver.scenario.problems import InputError, Problem
 from solver.scenario.rates import Rates
@@ -18,12 +17,13 @@ from solver.scenario.rounds import Distances, read_rounds
 from solver.scenario.routes import FirmTrips, ListedRoutes
 from solver.scenario.rows import Rows
 from solver.scenario.scenario import LOCK, Scenario
-from solver.scenario.schema import SHEETS, Column, Kind, sheets_of
+from solver.scenario.schema import SHEETS, sheets_of
 from solver.scenario.settings import Settings
 from solver.scenario.site_calendar import Calendar
 from solver.scenario.spelling import Spelling
 from solver.scenario.stranded import report_stranded_orders
 from solver.scenario.tables import Tables
+from solver.scenario.unread_columns import report_unread_columns
 from solver.scenario.versions import OPT_IN, OWN, version_of
 
 
@@ -100,31 +100,7 @@ def _check_shape(rows: Rows, version: int) -> None:
         is_error = table.name not in ("Supply", "Demand")
         rows.problems.append(Problem(f"{table.name} has no rows. {sheet.purpose}", place, is_error, table.name))
     rows.require()
-    _check_unread_columns(rows, [column for column in known.columns if not rows.filled[column.name].any()])
-
-
-def _check_unread_columns(rows: Rows, unfilled: list[Column]) -> None:
-    table, sheet = rows.table, SHEETS[rows.table.name]
-    for header in table.columns[len(sheet.columns) :][:200]:
-        own = header.removesuffix(OWN)  # one that is set aside is surely not meant as a newer column
-        empty = [column.name for column in unfilled if own == header or column.since == 1]
-        words = set(name_key(own).split())
-        overlapping = (name for name in empty if (theirs := set(name_key(name).split())) > words or theirs < words)
-        meant = (
-            same_but_for_unit(own, map(sheet.column, empty))
-            or nearest(own, empty)
-            or next((name for name in overlapping if not sheet.column(name).required), None)
-        )
-        if meant and any(cell is not None for cell in table.values(header)):
-            # A slip of one letter must not turn a limit into no limit.
-            column = sheet.column(meant)
-            is_error = column.required or (column.kind is not Kind.TEXT and nearest(own, [meant], 0.82) is not None)
-            message = f"The column {quoted(own)} is not read. Did you mean {quoted(meant)}?"
-            if units := conversion(own, column):
-                message += f" If so, convert its values {units}, and then rename it."
-            elif is_error:
-                message += f" Rename it, or move its values to {meant}."
-            rows.problems.append(Problem(message, table.header_address(header), is_error, table.name, None, header))
+    report_unread_columns(rows, [column for column in known.columns if not rows.filled[column.name].any()])
 
 
 def _too_large(what: str, size: int, limit: int, table: str, problems: list[Problem]) -> bool:

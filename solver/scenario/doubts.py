@@ -1,4 +1,4 @@
-"""Columns whose cells each read well, but together look wrong. Each test gives a row and a warning, or nothing."""
+"""Columns whose cells each read well, but together look wrong. Each test finds the rows to warn of."""
 
 from datetime import date
 
