@@ -1,7 +1,6 @@
 """Solves a part of a plan afresh."""
 
 import time
-from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,9 +62,7 @@ def _in_whole_units(model: Model, values: Floats, target: float, effort: cbc.Eff
     units = np.concatenate([model.flow, model.unmet])
     if np.abs(values[units] - np.rint(values[units])).max() < 1e-6:
         return values
-    program = copy(model.program)
-    program.lower, program.upper, program.integer = program.lower.copy(), program.upper.copy(), program.integer.copy()
-    program.lower[model.trips] = program.upper[model.trips] = values[model.trips]
+    program = model.program.limited(model.trips, values[model.trips], values[model.trips])
     program.integer[units] = True
     short = replace(effort, seconds=effort.seconds / 2, nodes=WHOLE_UNIT_NODES, settings=cbc.QUICK)
     solution = cbc.solve(program, short)

@@ -1,7 +1,8 @@
 """A mixed integer program held as arrays, with named families of rows."""
 
+from copy import copy
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 
@@ -82,6 +83,13 @@ class Program:
         excess = self.add_columns(np.full(len(numbers), float(penalty)), integer=integer)
         self.add_entries(rows, excess[member], np.where(np.isfinite(self.row_upper[rows]), -1.0, 1.0))
         return excess
+
+    def limited(self, columns: Ints, least: Floats, most: Floats) -> Self:
+        """A copy with other limits on these columns. It shares the rows, so none may be added to it."""
+        other = copy(self)
+        other.lower, other.upper, other.integer = self.lower.copy(), self.upper.copy(), self.integer.copy()
+        other.lower[columns], other.upper[columns] = least, most
+        return other
 
     @property
     def entries(self) -> tuple[Ints, Ints, Floats]:

@@ -1,7 +1,6 @@
 """The paper's linear programs P2 and P3, and the way from their fractions of vehicles to a plan."""
 
 from collections.abc import Callable
-from copy import copy
 
 import numpy as np
 
@@ -83,9 +82,7 @@ class RelaxedModel:
         return self._solve_between(np.maximum(np.floor(trips) - 1, self._least), np.minimum(up + (up > 0), self._most))
 
     def _solve_between(self, least: Floats, most: Floats) -> Plan | None:
-        program = copy(self._model.program)
-        program.lower, program.upper = program.lower.copy(), program.upper.copy()
-        program.lower[self._model.trips], program.upper[self._model.trips] = least, most
+        program = self._model.program.limited(self._model.trips, least, most)
         effort = cbc.Effort(self._seconds_left(), REPAIR_NODES, REPAIR_GAP, settings=cbc.QUICK)
         values = cbc.solve(program, effort.against(self._repaired)).values
         plan = None if values is None else plan_from(self._model, values)

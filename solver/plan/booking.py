@@ -27,9 +27,8 @@ class Bookings:
             for row, (way, vehicle, cell) in enumerate(cells):
                 period = as_value(SHEETS[sheet].column("Period"), cell)
                 period = scenario.period_on(period) if isinstance(period, date) else period
-                self._rows[name_key(way) if known_by == "Route" else _stop_keys(way), name_key(vehicle), period].append(
-                    row
-                )
+                route = name_key(way) if known_by == "Route" else _stop_keys(way)
+                self._rows[route, name_key(vehicle), period].append(row)
 
     def rows(self, route: Service, period: int) -> list[int]:
         """In `sheet_for(route)`. Two firm rounds with the same stops are told apart by their names."""

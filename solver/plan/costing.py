@@ -114,7 +114,7 @@ def on_first_trip(shipments: Records) -> Records:
 
 
 def _timing_penalties(scenario: Scenario, shipments: Records, where: Ends, unmet: Records) -> float:
-    """Rule 6, on running totals with one row for each retailer and product that has orders or deliveries."""
+    """On running totals, with one row for each retailer and product that has orders or deliveries."""
     horizon = scenario.periods
     retailer, product, due = (np.concatenate([scenario.orders[f], unmet[f]]) for f in ("retailer", "product", "due"))
     wanted = np.concatenate([scenario.orders["quantity"], -unmet["quantity"]])
