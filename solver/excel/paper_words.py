@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from solver.excel.order_notes import note_for
+from solver.places.addresses import address_line
 from solver.plan.audit import Fault
 from solver.plan.columns import on_day
 from solver.plan.naming import TripNames, site_name
@@ -19,8 +20,7 @@ def site_card(scenario: Scenario, site: int, seen_from: int, orders: Collection[
     """Name, address and note, each on its line. The country is left out where it is that of the other site."""
     about = scenario.site_details[site]
     country = "" if about.country == scenario.site_details[seen_from].country else about.country
-    postcode = "\u00a0".join(about.postcode.split())  # never broken over two lines
-    address = ", ".join(filter(None, (*about.address.splitlines(), about.town, postcode, country)))
+    address = ", ".join(filter(None, (address_line(scenario, site), country)))
     note = note_for(about.note, orders)
     return "\n".join(filter(None, (site_name(scenario, site), address, note and f"Note: {note}")))
 
