@@ -17,6 +17,7 @@ from solver.scenario.times import clock
 
 RADIUS = 5
 PAD = 7
+TOWN_SHARE = 0.42  # of a row, at most, where the name needs the room too
 NO_PEN, NO_BRUSH = Qt.PenStyle.NoPen, Qt.BrushStyle.NoBrush
 
 
@@ -70,23 +71,27 @@ class Cards:
         outline(painter, box, theme.hue(RED) if is_faulty else theme.tint(vehicle, 0.45), 1.6 if is_faulty else 1)
 
     def draw_drop(self, painter: QPainter, drop: Drop, box: QRectF, theme: Theme) -> None:
-        time, name, tag, brief, is_off_day, is_locked, is_faulty = self._row(drop)
+        time, name, town, tag, brief, is_off_day, is_locked, is_faulty = self._row(drop)
         if is_faulty and drop.trip != TRAY:
             painter.fillRect(box.adjusted(1, 0, -1, 0), theme.tint(RED, 0.13))
         box = box.adjusted(PAD, 0, -PAD, 0)
         if time is not None:
             write(painter, box, time, self.small, theme.muted)
             box.setLeft(box.left() + painter.fontMetrics().horizontalAdvance("00:00") + 6)
-        needed = QFontMetrics(self.plain).horizontalAdvance(name) + QFontMetrics(self.small).horizontalAdvance(tag)
-        # A dispatcher looks for the name first. The tooltip has the order's number too.
-        if needed + 6 + 14 * (is_locked + (is_faulty or is_off_day)) > box.width():
+        name_width, small = QFontMetrics(self.plain).horizontalAdvance(name) + 1, QFontMetrics(self.small)
+        town_width = small.horizontalAdvance(town) + 6 if town else 0
+        # A dispatcher looks for the name and the town first. The tooltip has the order's number too.
+        marks = 14 * (is_locked + (is_faulty or is_off_day))
+        if name_width + town_width + small.horizontalAdvance(tag) + 6 + marks > box.width():
             tag = brief
         self._take_right(painter, box, tag, self.small, theme.muted)
         self._marks(painter, box, is_locked, is_faulty, theme)
         if is_off_day and not is_faulty:
             draw_mark(painter, "diamond", box.right() - 4, box.center().y(), 3, theme.hue(AMBER))
             box.setRight(box.right() - 12)
-        write(painter, box, name, self.plain, theme.text)
+        name_width = min(name_width, int(box.width() - min(town_width, box.width() * TOWN_SHARE)))
+        write(painter, QRectF(box.left(), box.top(), name_width, box.height()), name, self.plain, theme.text)
+        write(painter, box.adjusted(name_width + 5, 0, 0, 0), town, self.small, theme.muted)
 
     def draw_free_room(self, painter: QPainter, box: QRectF, text: str, theme: Theme) -> None:
         outline(painter, box, theme.muted, 1, Qt.PenStyle.DashLine)
@@ -121,12 +126,12 @@ class Cards:
             bool(board.faults_of_trip(at)),
         )
 
-    def _row_words(self, drop: Drop) -> tuple[str | None, str, str, str, bool, bool, bool]:
-        """Its time, name, tag and a shorter tag; and whether it is off its day, locked and at fault."""
+    def _row_words(self, drop: Drop) -> tuple[str | None, str, str, str, str, bool, bool, bool]:
+        """Its time, name, town, tag and a shorter tag; and whether it is off its day, locked and at fault."""
         board, scenario = self.board, self.scenario
         time, name, tag, is_off_day = None, site_name(scenario, drop.site), words.order_number(board, drop), False
         units = units_words(board.goods(drop)["quantity"].sum())
-        brief = ""
+        brief, town = "", words.town_beside(scenario, drop.site)
         if drop.order == STOCK:
             tag = units
         else:
@@ -149,10 +154,11 @@ class Cards:
             if times:
                 time = clock(max(times.arrives[drop.stop], scenario.opens[drop.site])) if is_first else ""
             if not is_first and route.kind is not RouteKind.CARRIER:
-                name, tag = f"+ {tag or units}", ""
+                name, town, tag = f"+ {tag or units}", "", ""
             elif route.kind is RouteKind.CARRIER and drop.order != STOCK:  # the head names the site
-                name = units
-        return time, name, tag, brief, is_off_day, bool(len(locks_on(board, drop))), bool(board.faults_of_drop(drop))
+                name, town = units, town if is_first else ""
+        is_locked, is_faulty = bool(len(locks_on(board, drop))), bool(board.faults_of_drop(drop))
+        return time, name, town, tag, brief, is_off_day, is_locked, is_faulty
 
 
 def write(

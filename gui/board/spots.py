@@ -12,6 +12,7 @@ from solver.scenario.scenario import RouteKind
 
 GAP = 8
 CARD_LINES = 12.5  # the least width of a card, in the heights of a line of text
+TOWN_LINES = 3.5  # more, where towns stand beside the names
 
 
 class Kind(Enum):
@@ -93,8 +94,9 @@ def lay_out_board(board: Board, width: float, line: int) -> Layout:
     for at in sorted(range(len(board.trips)), key=lambda at: board.names.numbers(*board.key(at)).start):
         cells[board.trips[at].route.vehicle, board.trips[at].period].append(at)
     heights = [head_height(board, at, line) + row * len(board.drops[at]) + 4 for at in range(len(board.trips))]
-    lanes = _lanes(board, cells, heights, int((width - GAP) // (CARD_LINES * line + GAP)))
-    step = max(CARD_LINES * line + GAP, min((width - GAP) / max(1, sum(lanes.values())), 2 * CARD_LINES * line))
+    least = (CARD_LINES + TOWN_LINES * any(about.town for about in board.scenario.site_details)) * line + GAP
+    lanes = _lanes(board, cells, heights, int((width - GAP) // least))
+    step = max(least, min((width - GAP) / max(1, sum(lanes.values())), 2 * CARD_LINES * line))
     layout, left = Layout(), float(GAP)
     for vehicle, count in lanes.items():
         layout.columns[vehicle] = QRectF(left - GAP / 2, 0, count * step, 0)

@@ -10,6 +10,7 @@ from solver.board.board import STOCK, TRAY, Board, Drop, Trip
 from solver.board.estimates import too_large
 from solver.board.locking import locks_on
 from solver.board.outcome import Outcome
+from solver.places.addresses import address_line
 from solver.plan.audit import Fault
 from solver.plan.naming import TripNames, given_name, product_names, site_name
 from solver.scenario.pricing import Timetable, timetable
@@ -48,6 +49,12 @@ def drop_name(board: Board, drop: Drop) -> str:
     if order := order_number(board, drop):
         return translate("Board", "{0} for {1}").format(order, site)
     return translate("Board", "the order for {0}").format(site)
+
+
+def town_beside(scenario: Scenario, site: int) -> str:
+    """Its town, unless its name is no more than that."""
+    town = " ".join(scenario.site_details[site].town.split())
+    return "" if town.casefold() == site_name(scenario, site).casefold() else town
 
 
 def search_text(board: Board, drop: Drop) -> str:
@@ -98,8 +105,7 @@ def describe_trip(board: Board, at: int) -> str:
 
 def describe_drop(board: Board, drop: Drop) -> str:
     scenario, goods, name = board.scenario, board.goods(drop), drop_name(board, drop)
-    about = scenario.site_details[drop.site]
-    lines = [name[:1].upper() + name[1:], ", ".join(filter(None, (about.address, about.town)))]
+    lines = [name[:1].upper() + name[1:], address_line(scenario, drop.site)]
     if drop.order != STOCK:
         earliest, latest = scenario.windows_of(scenario.order_lines[goods["line"]])
         lines.append(translate("Board", "Due {0}").format(when(scenario, due_period(board, drop))))

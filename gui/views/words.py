@@ -5,6 +5,7 @@ import math
 
 from PySide6.QtCore import QCoreApplication, QDate, QLocale
 
+from solver.excel.look import half_up
 from solver.plan.plan import Costs, Plan
 from solver.scenario.digits import decimals
 from solver.scenario.scenario import Scenario
@@ -22,7 +23,7 @@ def number(value: float, places: int = 2, padded: bool = False) -> str:
     """With `places` decimals, which a whole number gets only if `padded`."""
     if not math.isfinite(value):
         return "" if math.isnan(value) else "∞"
-    value = round(float(value), places) + 0.0  # adding 0.0 turns -0.0 into 0.0
+    value = half_up(value, places)
     return locale().toString(value, "f", 0 if value.is_integer() and not padded else places)
 
 

@@ -1,5 +1,6 @@
 """What to book with each carrier on each day, and the sum behind each price: as papers, and as a workbook."""
 
+import math
 import os
 from collections.abc import Sequence
 from itertools import groupby
@@ -8,6 +9,7 @@ import numpy as np
 
 from solver.excel.bulk import PlanBook
 from solver.excel.day import Trip
+from solver.excel.look import half_up
 from solver.excel.order_notes import note_for
 from solver.excel.paper import Field, Paper, Row, head, paper_of
 from solver.excel.paper_words import BY_CHOICE, DOT, counted, figure, order_numbers, site_card, warning_lines
@@ -97,7 +99,7 @@ def _paper(scenario: Scenario, trips: list[Trip], sums: np.ndarray, faults: Sequ
     )
     for trip, each, band in zip(trips, sums, bands, strict=True):
         size = counted(sum(goods.quantity for goods in trip.goods), "unit")
-        size += f"\nweight {figure(round(each['weight'], 1))}" if each["weight"] else ""
+        size += f"\nweight {figure(half_up(each['weight'], 1))}" if each["weight"] else ""
         arrives = f"\nArrives {period_name(scenario, trip.period_at(1))}" if trip.route.offsets[1] else ""
         goods = "\n".join(filter(None, (order_numbers(goods.label for goods in trip.goods), size)))
         card = site_card(scenario, trip.route.stops[1], route.stops[0], [goods.order for goods in trip.goods]) + arrives
@@ -105,6 +107,6 @@ def _paper(scenario: Scenario, trips: list[Trip], sums: np.ndarray, faults: Sequ
         shown = "none" if band is None else band if np.isfinite(band) else "any"
         rows.append((Row.LINE, [str(trip.number), card, goods, float(each["charged"]), shown, *figures]))
     # The sums of the amounts as they are printed, as anyone who checks the list will add them.
-    totals = [float(sums[name].round(2).sum()) for name in prices.values()]
+    totals = [math.fsum(half_up(amount, 2) for amount in sums[name].tolist()) for name in prices.values()]
     rows.append((Row.TOTAL, [None, "Total", None, None, None, float(sums["declared"].sum()), *totals]))
     return paper_of("Carriers' bookings", fields, rows)

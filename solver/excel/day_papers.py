@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.excel.bookings import booking_papers
 from solver.excel.day import Goods, Trip, trips_of
+from solver.excel.look import half_up
 from solver.excel.paper import Field, Paper, Row, Rows, head, paper_of
 from solver.excel.paper_words import DOT, counted, figure, order_numbers, site_card, warning_lines, with_trip_names
 from solver.excel.table_sheet import decimal_places
@@ -162,7 +163,7 @@ class _Day:
 
     def _size(self, goods: Sequence[Goods]) -> list[str]:
         weight = sum(each.quantity * self.scenario.size[each.product, 1] for each in goods)
-        return [counted(_units(goods), "unit"), *[f"weight {figure(round(weight, 1) or weight)}"] * bool(weight)]
+        return [counted(_units(goods), "unit"), *[f"weight {figure(half_up(weight, 1) or weight)}"] * bool(weight)]
 
 
 class _Times:

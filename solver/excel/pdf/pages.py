@@ -54,9 +54,10 @@ class Pages:
     def _distinct(self, field: Field, column: Sequence[object]) -> tuple[list[tuple[str, Row]], np.ndarray]:
         """Each text in each kind of row is measured only once."""
         cells, kinds = Cells.of(column), list(Row)
-        shown = f",.{field.places}f"
-        up = 1 + 1e-14  # a half rounds up, as on the sheets
-        texts = [format(value * up, shown) if isinstance(value, float) else value or "" for value in cells.values]
+        texts = [
+            f"{look.half_up(value, field.places):,.{field.places}f}" if isinstance(value, float) else value or ""
+            for value in cells.values
+        ]
         pairs, choice = np.unique(cells.choice * len(Row) + self.paper.kinds, return_inverse=True)
         return [(texts[pair // len(Row)], kinds[pair % len(Row)]) for pair in pairs.tolist()], choice
 

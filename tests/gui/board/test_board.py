@@ -6,14 +6,15 @@ from PySide6.QtTest import QTest
 
 from gui.analysis.trip_actions import TripActions
 from gui.analysis.trip_dialogs import PeriodDialog
-from gui.board import words
+from gui.board import cards, words
 from gui.document import Contents, HeldPlan
 from gui.views.tables_page import plan_table
 from solver.board.board import TRAY, Board
+from solver.excel.papers import write_pdf
 from solver.scenario.check import build
 from tests.board.boards import trips, waiting
 from tests.plan.vans import trips_plan, van_tables
-from tests.scenarios import order
+from tests.scenarios import order, row
 
 SENT = [("Van", 1, {"A": 4, "C": 4}), ("Van", 1, {"B": 4})]
 LEFT = Qt.MouseButton.LeftButton
@@ -231,3 +232,36 @@ def test_the_board_stops_saying_that_it_cannot_be_edited_once_it_can(dispatcher)
     planner.menus.undo.trigger()
     planner.settle()
     assert "can be edited once" not in dispatcher.said
+
+
+def written_on_board(planner, monkeypatch, tables, *sent):
+    scenario, texts, write = build(tables)[0], [], cards.write
+
+    def noting(painter, box, text, *rest):
+        write(painter, box, text, *rest)
+        texts.append(painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, max(0, int(box.width()))))
+
+    monkeypatch.setattr(cards, "write", noting)
+    planner.document.load(Contents(tables, HeldPlan(trips_plan(scenario, *sent), scenario, tables)))
+    planner.settle()
+    planner.window.plan_page.board.grab()
+    return texts
+
+
+def test_a_card_shows_each_stops_town_even_beside_a_long_name(planner, monkeypatch):
+    sites = {"A": row(name="Sportkantine " * 9, town="Breda"), "B": row(town="b"), "C": row(town="Oss")}
+    sent = ("Van", 1, {"A": 4, "B": 4}), ("Freight", 1, {"C": 4})
+    texts = written_on_board(planner, monkeypatch, van_tables(sites=sites), *sent)
+    assert {"Breda", "Oss", "B"} <= set(texts) and "b" not in texts
+
+
+@pytest.mark.parametrize(("net", "price", "total"), [(55, "59.68", "179.04"), (45, "48.83", "146.49")])
+def test_half_a_cent_rounds_up_on_the_board_the_booking_and_its_total(
+    planner, monkeypatch, tmp_path, net, price, total
+):
+    rates = [{"Vehicle": "Freight", "From": "Depot", "To": "Shops", "Up to": 500, "Rate": net / 200}]
+    tables = van_tables(carrier=row(surcharge=0.085), rates=rates)
+    assert price in written_on_board(planner, monkeypatch, tables, *(("Freight", 1, {shop: 4}) for shop in "ABC"))
+    write_pdf(planner.document.plan_scenario, planner.document.plan, tmp_path / "a.pdf", 1)
+    printed = PdfReader(tmp_path / "a.pdf").pages[-1].extract_text().split()
+    assert printed.count(price) == 3 and total in printed

@@ -40,7 +40,7 @@ def test_orders_show_their_window_and_how_they_came(pages):
 def test_the_plan_at_a_glance(pages):
     overview = turn_to(pages, pages.overview)
     figures = (overview.cost, overview.on_time, overview.trips, overview.fill)
-    assert [figure.value for figure in figures] == ["410 EUR", "90%", "5", "62%"]
+    assert [figure.value for figure in figures] == ["410 EUR", "90%", "5", "63%"]  # 62.5 rounds up
     assert [bar.value for bar in overview.cost_bars.bars] == [0, 360, 0, 0, 50]
     assert [bar.value for bar in overview.service_bars.bars] == [4, 3, 2, 1]
     assert [(bar.label, bar.value) for bar in overview.trip_bars.bars] == [("Truck", 3), ("Van", 2)]
