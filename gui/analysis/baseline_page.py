@@ -11,10 +11,12 @@ from gui.analysis.page import Answer, Question
 from gui.analysis.sheets_page import SheetsPage
 from gui.document import HeldPlan
 from gui.tasks import Task
+from gui.views.brief import plan_in_brief
 from gui.views.theme import sized
 from gui.views.words import difference, percent
 from gui.widgets import Label
 from solver.scenario.problems import InputError
+from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
 from solver.search.options import NoPlanFound, Progress
 
@@ -77,7 +79,8 @@ class BaselinePage(SheetsPage):
         """After each search for rounds the baseline gets as long, unasked."""
         held, solver, seconds = self._held(), self.desk.window.solver, max(FEWEST_SECONDS, self._searched)
         self._searched = 0.0
-        if held and not (solver.stopped or solver.error or held.plan.status == "optimal"):
+        has_run_out = not (solver.stopped or solver.error)
+        if held and has_run_out and held.plan.status != "optimal" and _has_choices(held.scenario):
             tables, workers = self.document.tables, solver.options().workers
             question = self.question(tables, held)
 
@@ -114,23 +117,31 @@ class BaselinePage(SheetsPage):
             self.say(self.tr("The baseline is being worked out, for as long as the plan was."), "note")
 
     def _describe(self) -> None:
-        held = self._held()
-        known = self.fits_data and not (self._unasked or self.running)
-        if held and known and self.answer:
-            self.saving.setText(self._in_words(replace(self.answer.result, rival=held.plan)))
-        else:
-            self.saving.setText(self.tr("Working out the saving…") if self._unasked or self.running else "")
+        held, is_busy = self._held(), self._unasked or self.running
+        text, brief = self.tr("Working out the saving…") if is_busy else "", ""
+        if held and not _has_choices(held.scenario):
+            brief = plan_in_brief(held.scenario, held.plan)
+        elif held and self.answer and self.fits_data and not is_busy:
+            found = replace(self.answer.result, rival=held.plan)
+            text, brief = self._in_words(found), "" if found.saving else plan_in_brief(held.scenario, held.plan)
+        self.saving.setText(brief or text)
         self.saving.setVisible(bool(held and self.saving.text()))
         self.more.setVisible(held is not None)
-        self.more.setText(self.tr("Details") if self.saving.text() else self.tr("What Does It Save?"))
+        self.more.setText(self.tr("Details") if text and not brief else self.tr("What Does It Save?"))
 
     def _in_words(self, found: "Baseline") -> str:
         if not found.saving:
-            return self.tr("The same cost as each order on its due day from its nearest depot.")
+            return found.comparison
         words = self.tr("{0} ({1}) less than each order on its due day from its nearest depot.")
         if found.saving < 0:
             words = self.tr("{0} ({1}) more than each order on its due day from its nearest depot.")
         return words.format(difference(found.saving, found.scenario, found.plan), percent(abs(found.share), 1))
+
+
+def _has_choices(scenario: Scenario) -> bool:
+    """Of depot or day. Without any the baseline is the same problem, and a difference would be the search's luck."""
+    earliest, latest = scenario.window_ends(scenario.order_lines)
+    return scenario.first_retailer > 1 or bool((earliest < latest).any())
 
 
 def _compare(held: HeldPlan, earlier: "Baseline | None", **effort: Any) -> "Baseline":
