@@ -10,7 +10,6 @@ from gui.analysis.desk import Desk
 from gui.analysis.page import Answer, Question
 from gui.analysis.sheets_page import SheetsPage
 from gui.document import HeldPlan
-from gui.views.words import number
 from solver.scenario.tables import Tables
 
 if TYPE_CHECKING:
@@ -29,7 +28,7 @@ class ReasonsPage(SheetsPage):
         )
         super().__init__(desk, self.tr("Why early or late"), purpose, self.tr("Explain"), 30)
         self.most = QSpinBox(minimum=1, maximum=1000, value=20)
-        self.add_option(self.tr("Order lines"), self.most)
+        self.add_option(self.tr("Rows, at most"), self.most)
         self.limit_button = self.add_button(self.tr("Go to the Limit"), self._jump_to_limit)
         self.order_button = self.add_button(self.tr("Go to the Order"), self._jump_to_order)
         self.table.horizontalHeader().setStretchLastSection(True)
@@ -51,14 +50,17 @@ class ReasonsPage(SheetsPage):
         self.run(question)
 
     def summarise(self, answer: Answer) -> str:
-        found, left = len(answer.result.reasons), answer.result.unexplained
-        if not found:
+        from solver.analysis.words import counted_orders
+
+        found: Reasons = answer.result
+        lines = [reason.line for reason in found.reasons]
+        if not lines:
             return self.tr("Every order comes on time.")
-        if left:
-            return self.tr("Explained: {0} of {1} order lines that are not on time").format(
-                number(found), number(found + left)
-            )
-        return self.tr("Order lines explained: {0}").format(number(found))
+        told = self.tr("Explained: {0}.").format(counted_orders(found.scenario, lines))
+        if found.left:
+            rest = self.tr("Not on time, and not explained yet: {0}.")
+            return f"{told} {rest.format(counted_orders(found.scenario, found.left))}"
+        return told
 
     def spell_out(self, answer: Answer, row: int) -> str:
         reason = answer.result.reasons[row]
@@ -96,5 +98,7 @@ def _explain_one(
     tables: Tables, held: HeldPlan, line: int, known: "Reasons | None", seconds: float, **effort: Any
 ) -> "Reasons":
     found = _explain(tables, held, lines=[line], seconds=min(seconds, SECONDS_FOR_ONE), **effort)
-    others = tuple(each for each in known.reasons if each.line != line) if known else ()
-    return replace(found, reasons=found.reasons + others)
+    if known is None:
+        return found
+    others = tuple(each for each in known.reasons if each.line != line)
+    return replace(found, reasons=found.reasons + others, left=tuple(each for each in known.left if each != line))

@@ -9,6 +9,7 @@ from gui.analysis.page import Answer
 from gui.analysis.variant_form import VariantForm
 from solver.analysis.bottlenecks import price_limits
 from solver.analysis.comparison import BASE, Comparison, Side
+from solver.analysis.reasons import Reason, Reasons
 from solver.analysis.replanning import replan
 from solver.analysis.variants import Variation
 from solver.analysis.windows import price_windows
@@ -19,6 +20,7 @@ from solver.scenario.check import build
 from solver.search.options import NoPlanFound
 from tests.gui.analysis.analyst import SECONDS, column, two_shops
 from tests.plan.vans import van_tables
+from tests.scenarios import order, row
 
 
 def test_no_plan_leads_to_the_cell_and_to_either_way_out(analyst):
@@ -61,6 +63,26 @@ def test_an_early_order_is_explained_and_exported(analyst, tmp_path, monkeypatch
     with analyst.planner.answering(tmp_path / "plan.xlsx"):
         analyst.window.exports.workbook()
     assert "Why early or late" in openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames
+
+
+def test_the_reasons_page_counts_orders_and_not_their_lines(analyst, monkeypatch):
+    numbers = ("SO1", "SO1", "SO2", "SO2", "SO3")
+    products = [row(product=f"P{at}") for at in range(5)]
+    demand = [order(1, 1, "A") | row(order=number, product=f"P{at}") for at, number in enumerate(numbers)]
+    analyst.load(van_tables(products=products, demand=demand), solved=False)
+    tables, scenario = analyst.document.tables, analyst.document.scenario
+
+    def explained(lines, left=()):
+        return Reasons(scenario, tuple(Reason(line, None, "") for line in lines), left)
+
+    def summary(found):
+        return analyst.pages.reasons.summarise(Answer(found, {}, tables, None))
+
+    known = explained([0, 1], (2, 3, 4))
+    assert summary(known) == "Explained: 1 order (2 lines). Not on time, and not explained yet: 2 orders (3 lines)."
+    monkeypatch.setattr(reasons_page, "_explain", lambda *_, lines, **__: explained(lines))
+    told = summary(reasons_page._explain_one(tables, None, 4, known, 1))
+    assert told == "Explained: 2 orders (3 lines). Not on time, and not explained yet: 1 order (2 lines)."
 
 
 def test_a_limit_is_priced_and_raised(analyst):
