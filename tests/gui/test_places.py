@@ -43,6 +43,23 @@ def test_doubtful_towns_are_asked_by_keyboard_and_all_is_one_undo(planner, qtbot
     assert points(planner) == [None] * 7
 
 
+def test_one_click_takes_every_offer_and_leaves_a_site_without_one_off(planner):
+    places = opened(planner, in_towns("Leeds", "York", "Morley", "Harogate", "Qqqq", "Wakefeld"))
+
+    def answer(dialog):
+        if dialog.busy:
+            return False
+        assert "3 sites need your answer" in dialog.summary.label.text()
+        dialog.take_all.click()
+        assert dialog.place_button.text() == "Place 5 Sites"
+        dialog.place_button.click()
+        return True
+
+    with planner.answering(answer):
+        places.find.trigger()
+    assert [point is None for point in points(planner)] == [False] * 4 + [True, False]
+
+
 def test_a_pin_moves_by_mouse_or_keys_and_each_move_is_one_undo(planner, qtbot):
     page = opened(planner, at_points({"A": (50, 4), "B": (51, 5), "C": (None, None)}, [("A", "B", 140)])).page
     chart, stack = page.map, planner.document.undo_stack
