@@ -54,8 +54,9 @@ class Pages:
     def _distinct(self, field: Field, column: Sequence[object]) -> tuple[list[tuple[str, Row]], np.ndarray]:
         """Each text in each kind of row is measured only once."""
         cells, kinds = Cells.of(column), list(Row)
+        places = field.places or 0
         texts = [
-            f"{look.half_up(value, field.places):,.{field.places}f}" if isinstance(value, float) else value or ""
+            f"{look.half_up(value, places):,.{places}f}" if isinstance(value, float) else value or ""
             for value in cells.values
         ]
         pairs, choice = np.unique(cells.choice * len(Row) + self.paper.kinds, return_inverse=True)
