@@ -10,7 +10,7 @@ from gui.board import words
 from gui.board.cards import Cards, outline, write
 from gui.board.spots import GAP, Kind, Layout, Spot, lay_out_board, lay_out_tray
 from gui.views.theme import CENTRE, RED, RIGHT, Theme, draw_mark, series_shape
-from gui.views.words import money, number, tooltip
+from gui.views.words import money, number, unwrapped_tooltip
 from gui.widgets import counted
 from solver.board.board import TRAY, Board
 
@@ -99,7 +99,7 @@ class CardView(QAbstractScrollArea):
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            QToolTip.showText(event.globalPos(), tooltip(self.describe(self.spot_at(event.pos()))), self)
+            QToolTip.showText(event.globalPos(), unwrapped_tooltip(self.describe(self.spot_at(event.pos()))), self)
             return True
         return super().viewportEvent(event)
 

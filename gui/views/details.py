@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from gui.views.theme import RIGHT, sized
 from gui.views.timeline_input import SelectableTimeline
-from gui.views.words import tooltip
+from gui.views.words import unwrapped_tooltip
 from gui.widgets import Label
 
 
@@ -79,7 +79,7 @@ class Details(QWidget):
     def add_line(self, parent: QTreeWidgetItem | None, text: str, amount: str = "") -> QTreeWidgetItem:
         line = QTreeWidgetItem(parent or self.tree.invisibleRootItem(), [text, amount])
         line.setTextAlignment(1, RIGHT)
-        line.setToolTip(0, tooltip(text))
+        line.setToolTip(0, unwrapped_tooltip(text))
         if parent is None:
             line.setFont(0, sized(self.font(), bold=True))
             line.setFirstColumnSpanned(not amount)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
 from gui.views.theme import LEFT, RIGHT
-from gui.views.words import locale, number, percent, tooltip
+from gui.views.words import locale, number, percent, unwrapped_tooltip
 from solver.excel.saving import escape_csv
 from solver.scenario.digits import decimals
 
@@ -114,7 +114,7 @@ class FrameModel(QAbstractTableModel):
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role in (_DISPLAY, _TOOLTIP):
             text = self.text(index.row(), index.column())
-            return f" {text} " if role == _DISPLAY else tooltip(text) if len(text) > 30 else None
+            return f" {text} " if role == _DISPLAY else unwrapped_tooltip(text) if len(text) > 30 else None
         if role == _ALIGNMENT:
             return LEFT if isinstance(self.value(index.row(), index.column()), str | date) else RIGHT
         if role == _TICK and self.ticked is not None and index.column() == 0:

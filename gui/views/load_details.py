@@ -32,16 +32,16 @@ class LoadDetails(Details):
             "Weight": self.tr("{0} full by weight"),
             "Value": self.tr("{0} full by value"),
         }
+        fill = fills.get(schedule.limit[dispatch], self.tr("Empty")).format(percent(schedule.fill[dispatch]))
         facts = [
             f"{trips} × {scenario.vehicles[service.vehicle]}, {when(scenario, period)}",
-            fills.get(schedule.limit[dispatch], self.tr("Empty")).format(percent(schedule.fill[dispatch])),
+            round_words(schedule, index, "\n"),
+            "" if service.kind is RouteKind.CARRIER else fill,
             self.tr("Transport costs {0}").format(money(schedule.cost[dispatch], scenario.currency)),
+            self.tr("Firm") if schedule.plan.firm[dispatch] else "",
         ]
-        if service.kind is RouteKind.CARRIER:
-            del facts[1]
-        facts[1:1] = filter(None, [round_words(schedule, index, "\n")])
         self.title.setText(given_name(service) or schedule.names.title(index, period))
-        self.facts.setText("\n".join(facts + [self.tr("Firm")] * bool(schedule.plan.firm[dispatch])))
+        self.facts.setText("\n".join(filter(None, facts)))
         single = [schedule.names.name(index, period, trip + 1) for trip in range(0 if scenario.pooled else trips)]
         refill(self.trip, [self.tr("All trips together"), *single])
         self.trip.setVisible(len(single) > 1)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from gui.views.backdrop import Backdrop, Viewport, draw_backdrop
 from gui.views.theme import CENTRE, LEFT, RIGHT, Theme, draw_mark, draw_text, sized
-from gui.views.words import number, tooltip
+from gui.views.words import number, unwrapped_tooltip
 from solver.scenario.scenario import Floats
 
 Key = Qt.Key
@@ -243,7 +243,7 @@ class MapView(QWidget):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            QToolTip.showText(event.globalPos(), tooltip(self.tip_at(QPointF(event.pos()))), self)
+            QToolTip.showText(event.globalPos(), unwrapped_tooltip(self.tip_at(QPointF(event.pos()))), self)
             return True
         return super().event(event)
 

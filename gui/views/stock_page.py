@@ -13,7 +13,7 @@ from gui.views.page import Page, choice, refill_named, scrolling, tool_row
 from gui.views.pictures import picture_of
 from gui.views.plots import pen
 from gui.views.theme import BLUE, CENTRE, RED, RIGHT, Theme, draw_text, sized
-from gui.views.words import number, percent, tooltip, when
+from gui.views.words import number, percent, unwrapped_tooltip, when
 from gui.widgets import Label
 from solver.plan.flows import stock_flows
 from solver.plan.naming import product_names, site_name
@@ -120,7 +120,7 @@ class StockChart(Card):
             share = (event.position().x() - self._plot.left()) / self._plot.width()
             period = min(int(share * levels.scenario.periods) + 1, levels.scenario.periods)
             words = f"{when(levels.scenario, period)}: {number(levels.stock[period])}"
-        QToolTip.showText(event.globalPosition().toPoint(), tooltip(words), self)
+        QToolTip.showText(event.globalPosition().toPoint(), unwrapped_tooltip(words), self)
 
 
 class StockPage(Page):

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QToolTip
 from gui.views.page import ZOOM_STEP
 from gui.views.rows import Rows
 from gui.views.timeline import Timeline
-from gui.views.words import tooltip
+from gui.views.words import unwrapped_tooltip
 
 Key = Qt.Key
 
@@ -93,7 +93,7 @@ class SelectableTimeline(Timeline):
         text = self.describe(item) if item >= 0 else ""
         if self.content and row >= 0 and event.pos().x() < self.label_width:
             text = "\n".join(self.content.rows[row][:2]).strip()
-        QToolTip.showText(event.globalPos(), tooltip(text), self)
+        QToolTip.showText(event.globalPos(), unwrapped_tooltip(text), self)
         return True
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

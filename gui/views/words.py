@@ -88,6 +88,6 @@ def gap_in_words() -> str:
     )
 
 
-def tooltip(text: str) -> str:
-    """Qt guesses whether a tooltip is rich text, so names are escaped and the guess is settled."""
+def unwrapped_tooltip(text: str) -> str:
+    """Keeps its lines whole, unlike `widgets.tooltip`. Qt guesses at markup, so names are escaped."""
     return f"<p style='white-space:pre'>{html.escape(text)}</p>" if text else ""
