@@ -10,7 +10,7 @@ from typing import NamedTuple, Unpack
 import pandas as pd
 
 from solver.analysis.book import CheckedBook, refusal
-from solver.analysis.diagnosis import Doubtful, Impossible
+from solver.analysis.diagnosis import Diagnosis
 from solver.analysis.differences import dispatch_changes
 from solver.analysis.dropped import dropped_vehicles, told_without
 from solver.analysis.jobs import Jobs, Running, Stopped
@@ -168,9 +168,9 @@ def _plan(
                     return _Outcome(solve(scenario, options, progress=watch.progress, stop=watch.stop, team=team))
             plan = searched.confirm(plan_near(tables, scenario, start, options, KEEP, team, began, searched))
         return _Outcome(plan, proven=searched.proven)
-    except (Impossible, Doubtful) as failure:
-        return _Outcome(None, told_without(failure.diagnosis, CheckedBook(tables, scenario), dropped).text)
     except NoPlanFound as failure:
+        if failure.args and isinstance(found := failure.args[0], Diagnosis):
+            return _Outcome(None, told_without(found, CheckedBook(tables, scenario), dropped).text)
         return _Outcome(None, str(failure))
 
 

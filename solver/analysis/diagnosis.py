@@ -31,7 +31,7 @@ from solver.scenario.problems import Problem
 from solver.scenario.scenario import Floats, Scenario
 from solver.scenario.tables import Tables
 from solver.scenario.tolerances import DUST
-from solver.search.options import NoPlanExists, NoPlanFound
+from solver.search.options import NoPlanExists
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,6 +95,9 @@ class Diagnosis:
             )
         return "\n".join(lines)
 
+    def __str__(self) -> str:
+        return self.text
+
     def sheets(self) -> "dict[str, pd.DataFrame]":
         import pandas as pd
 
@@ -117,20 +120,6 @@ class Impossible(NoPlanExists):
     def __init__(self, diagnosis: Diagnosis) -> None:
         super().__init__(diagnosis)
         self.diagnosis = diagnosis
-
-    def __str__(self) -> str:
-        return self.diagnosis.text
-
-
-class Doubtful(NoPlanFound):
-    """Something seems to stand in the way, but that is not proven."""
-
-    def __init__(self, diagnosis: Diagnosis) -> None:
-        super().__init__(diagnosis)
-        self.diagnosis = diagnosis
-
-    def __str__(self) -> str:
-        return self.diagnosis.text
 
 
 def diagnose(

@@ -14,7 +14,7 @@ from typing import Self
 
 from solver.analysis.book import CheckedBook
 from solver.analysis.checks import cheap_checks
-from solver.analysis.diagnosis import SECONDS, Diagnosis, Doubtful, Impossible, allow_unmet, diagnose
+from solver.analysis.diagnosis import SECONDS, Diagnosis, Impossible, allow_unmet, diagnose
 from solver.analysis.jobs import Stop, Stopped
 from solver.scenario.scenario import Scenario
 from solver.scenario.tables import Tables
@@ -90,4 +90,4 @@ class Watch:
             servable = found.servable or allow_unmet(CheckedBook(self._tables, self._scenario))
             raise Impossible(replace(found, impossible=True, servable=servable)) from None
         if found.remedies:
-            raise Doubtful(found) from None
+            raise NoPlanFound(found) from None

@@ -4,9 +4,12 @@ import pytest
 
 from solver.analysis.book import CheckedBook
 from solver.analysis.comparison import what_if
+from solver.analysis.diagnosis import Diagnosis, as_fix
 from solver.analysis.differences import dispatch_changes
+from solver.analysis.dropped import told_without
 from solver.analysis.km_tariffs import fit_tariffs, round_trip
 from solver.analysis.new_routes import as_routes, design_rounds, direct_routes, with_rounds
+from solver.analysis.remedies import find_remedy
 from solver.analysis.replanning import replan
 from solver.analysis.rolling import roll_forward
 from solver.analysis.suggestions import accept_routes, suggest_routes
@@ -15,7 +18,7 @@ from solver.model import solve_exact
 from solver.plan.audit import audit
 from solver.plan.sheets import plan_from_sheets, plan_sheets
 from solver.scenario.check import build
-from solver.search.options import Options
+from solver.search.options import NoPlanFound, Options
 from tests.scenarios import hand_tables, order, route, row
 
 AMPLE = 60  # seconds: every search here ends with a proof long before
@@ -69,6 +72,13 @@ def test_a_vehicle_that_the_planner_has_stopped_is_still_blamed_on_its_cell():
     with ThreadPoolExecutor(1) as executor:
         found = what_if(tables, {"Same": tables}, sheets_of(hand_tables()), seconds=AMPLE, executor=executor)
     assert "Vehicles!E2: Raise the Trips per period of Truck from 0 to 1." in found.sides[1].note
+
+
+def test_an_unproven_lack_of_a_plan_names_the_dropped_vehicle_too():
+    book = CheckedBook(Variation(drop=("Truck",)).apply(hand_tables()))
+    doubt = Diagnosis(False, remedies=(as_fix(book.tables, find_remedy(book.tables)),))
+    text = str(NoPlanFound(told_without(doubt, book, ["Truck"])))
+    assert text.startswith("There may be no plan without Truck") and text.endswith("for 1 trip per period.")
 
 
 @pytest.fixture
