@@ -5,9 +5,8 @@ import math
 
 from PySide6.QtCore import QCoreApplication, QDate, QLocale
 
-from solver.excel.look import half_up
 from solver.plan.plan import Costs, Plan
-from solver.scenario.digits import decimals
+from solver.scenario.digits import decimals, half_up
 from solver.scenario.scenario import Scenario
 
 translate = QCoreApplication.translate

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from solver.plan.naming import product_names, site_names
 from solver.plan.service import orders_of_lines
-from solver.scenario.digits import amount_text
+from solver.scenario.digits import amount_text, half_up
 from solver.scenario.scenario import Scenario
 
 
@@ -14,7 +14,7 @@ def figure(value: float) -> str:
 
 
 def money(scenario: Scenario, value: float) -> str:
-    shown = f"{value:,.0f}" if abs(value) >= 100 else amount_text(value).removesuffix(".00")
+    shown = f"{half_up(value, 0):,.0f}" if abs(value) >= 100 else amount_text(value).removesuffix(".00")
     return f"{shown} {scenario.currency}".strip()
 
 

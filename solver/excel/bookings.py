@@ -9,7 +9,6 @@ import numpy as np
 
 from solver.excel.bulk import PlanBook
 from solver.excel.day import Trip
-from solver.excel.look import half_up
 from solver.excel.order_notes import note_for
 from solver.excel.paper import Field, Paper, Row, head, paper_of
 from solver.excel.paper_words import BY_CHOICE, DOT, counted, figure, order_numbers, site_card, warning_lines
@@ -20,6 +19,7 @@ from solver.plan.audit import Fault
 from solver.plan.columns import period_name, plan_title
 from solver.plan.plan import Plan
 from solver.plan.route_tables import consignment_table
+from solver.scenario.digits import half_up
 from solver.scenario.pricing import lane_terms
 from solver.scenario.scenario import Scenario
 from solver.scenario.schema import FORMAT_VERSION

@@ -8,7 +8,6 @@ import numpy as np
 
 from solver.excel.bookings import booking_papers
 from solver.excel.day import Goods, Trip, trips_of
-from solver.excel.look import half_up
 from solver.excel.paper import Field, Paper, Row, Rows, head, paper_of
 from solver.excel.paper_words import DOT, counted, figure, order_numbers, site_card, warning_lines, with_trip_names
 from solver.excel.table_sheet import decimal_places
@@ -16,6 +15,7 @@ from solver.plan.audit import Fault
 from solver.plan.columns import period_name
 from solver.plan.naming import given_name, product_names, site_names
 from solver.plan.plan import Plan
+from solver.scenario.digits import half_up
 from solver.scenario.pricing import Timetable, timetable
 from solver.scenario.scenario import RouteKind, Scenario
 from solver.scenario.times import clock

@@ -13,8 +13,9 @@ from solver.scenario.cells import error_cell, is_error_text
 from solver.scenario.dates import date_readings, is_partial, year_first
 from solver.scenario.names import label_key, name_key, nearest, quoted, text_of
 from solver.scenario.problems import Problem
-from solver.scenario.schema import SETTINGS, Kind, Sheet
+from solver.scenario.schema import SETTINGS, Column, Kind, Sheet
 from solver.scenario.tables import BadCell, Cell, Origin, Table, column_letter
+from solver.scenario.unread_columns import conversion
 from solver.scenario.versions import OWN
 from solver.scenario.weeks import week_in
 
@@ -166,7 +167,10 @@ class Layout:
             for again in places[1:20]:
                 message = f"{column.name} is already the header of column {column_letter(first)}. Rename one of them."
                 self.findings.error(table, grid.address(self.header_row, again), message)
-            if exact[first] != key:
+            if exact[first] != key and (units := _other_units(str(self.header[first]), column, self.sheet)):
+                message = f"Convert the values of {quoted(self.header[first])} {units}, and call it {column.name}."
+                self.findings.error(table, grid.address(self.header_row, first), message)
+            elif exact[first] != key:
                 message = f"{quoted(self.header[first])} was read as {column.name}. Its values are not converted."
                 self.findings.note(table, grid.address(self.header_row, first), message)
         for at, cell in enumerate(self.header):
@@ -279,3 +283,9 @@ def mark_error_texts(rows: list[list[Cell]], columns: int) -> None:
         for row in rows if errors else ():
             if row[at] in errors:
                 row[at] = error_cell(str(row[at]))
+
+
+def _other_units(header: str, column: Column, sheet: Sheet) -> str:
+    """As in Speed (mph). Version 1's columns take any such header, and Max minutes (per day) names no other unit."""
+    is_rate = "per" in name_key(header).replace("(", " ").split() and "per" not in name_key(column.name).split()
+    return "" if max(column.since, sheet.since) == 1 or is_rate else conversion(header, column)

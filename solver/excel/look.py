@@ -1,6 +1,5 @@
 """The colours, number formats and page set-up that a plan's sheets and papers share."""
 
-import math
 import unicodedata
 from functools import cache
 from typing import Any
@@ -49,12 +48,6 @@ def set_page(sheet: Any, title: str, *, landscape: bool = False) -> None:
     sheet.set_footer(f"&L&8 {label}&R&8&A, page &P of &N")
     if landscape:
         sheet.set_landscape()
-
-
-def half_up(value: float, places: int) -> float:
-    """As a spreadsheet rounds. 55 × 1.085 is held as a hair under 59.675, and must still read 59.68."""
-    hair = min(abs(value) * 1e-14, 10.0 ** -(places + 3))
-    return round(float(value) + math.copysign(hair, value), places) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
 def money(amount: float) -> str:

@@ -13,13 +13,20 @@ def decimals(amount: float) -> int:
     return max(2, len(f"{abs(amount):.{most}f}".rstrip("0")) - len("0."))
 
 
+def half_up(value: float, places: int) -> float:
+    """As a spreadsheet rounds. 55 × 1.085 is held as a hair under 59.675, and must still read 59.68."""
+    hair = min(abs(value) * 1e-14, 10.0 ** -(places + 3))
+    return round(float(value) + math.copysign(hair, value), places) + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
 def amount_text(amount: float) -> str:
     """Such as 1,234.50 or 0.003341."""
-    return f"{amount + 0.0:,.{decimals(amount)}f}"
+    places = decimals(amount)
+    return f"{half_up(amount, places):,.{places}f}"
 
 
 def rounded(amount: float | None) -> float | None:
-    return None if amount is None else round(amount, decimals(amount)) + 0.0
+    return None if amount is None else half_up(amount, decimals(amount))
 
 
 def count(number: int, thing: str) -> str:

@@ -51,14 +51,14 @@ def report_unread_columns(rows: Rows, unfilled: list[Column]) -> None:
             column = sheet.column(meant)
             is_error = column.required or (column.kind is not Kind.TEXT and nearest(own, [meant], 0.82) is not None)
             message = f"The column {quoted(own)} is not read. Did you mean {quoted(meant)}?"
-            if units := _conversion(own, column):  # renamed alone, Cost per mile would give a wrong cost
+            if units := conversion(own, column):  # renamed alone, Cost per mile would give a wrong cost
                 message += f" If so, convert its values {units}, and then rename it."
             elif is_error:
                 message += f" Rename it, or move its values to {meant}."
             rows.problems.append(Problem(message, table.header_address(header), is_error, table.name, None, header))
 
 
-def _conversion(header: str, column: Column) -> str:
+def conversion(header: str, column: Column) -> str:
     """Such as "from miles to km", or nothing if the header names no other unit than the column's."""
     theirs, ours = _units(header), _units_of(column)
     differing = (measure for measure in theirs if ours.get(measure, theirs[measure]) != theirs[measure])

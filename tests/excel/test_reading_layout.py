@@ -238,3 +238,13 @@ def test_dates_that_a_spreadsheet_may_have_swapped(book, text, told):
 def test_mixed_currencies(book, cost, told):
     warnings = assert_reads_as(book(Routes=with_column("Routes", "Trip cost", "€1200.50", cost)))
     assert ("differ in currency" in warnings) == told
+
+
+@pytest.mark.parametrize(
+    ("header", "refused"),
+    [("Speed (mph)", True), ("Max km (miles)", True), ("Speed (km/h)", False), ("Max km (per day)", False)],
+)
+def test_a_header_that_names_another_unit_is_not_planned_on(book, header, refused):
+    rounds = [["Base", "Vehicle", "Trip cost", header], ["Plant", "Truck", 50, 40]]
+    said = [problem.message for problem in read_scenario(book(Rounds=rounds)).problems if problem.is_error]
+    assert any("from miles to km" in message for message in said) == refused

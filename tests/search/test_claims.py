@@ -154,7 +154,15 @@ def test_a_lucky_search_of_a_dearer_variant_shows_no_saving():
 
 @pytest.mark.parametrize(
     ("amount", "text"),
-    [(0, "0.00"), (1234.5, "1,234.50"), (0.5, "0.50"), (0.004, "0.004"), (0.00334072, "0.003341"), (1e-14, "0.00")],
+    [
+        (55 * 1.085, "59.68"),
+        (0, "0.00"),
+        (1234.5, "1,234.50"),
+        (0.5, "0.50"),
+        (0.004, "0.004"),
+        (0.00334072, "0.003341"),
+        (1e-14, "0.00"),
+    ],
 )
 def test_a_real_cost_never_reads_as_nothing(amount, text):
     assert amount_text(amount) == text

@@ -10,6 +10,7 @@ from solver.excel import look
 from solver.excel.bulk import Cells
 from solver.excel.paper import ACROSS, Field, Page, Paper, Row, paginate, share_width
 from solver.excel.pdf.document import HEIGHT, WIDTH, Document
+from solver.scenario.digits import half_up
 
 MARGIN, PADDING, LEADING = 40, 4, 1.25
 LEFT, RIGHT, INNER, ROOM = MARGIN + PADDING, WIDTH - MARGIN - PADDING, WIDTH - 2 * MARGIN, HEIGHT - MARGIN - 58
@@ -56,7 +57,7 @@ class Pages:
         cells, kinds = Cells.of(column), list(Row)
         places = field.places or 0
         texts = [
-            f"{look.half_up(value, places):,.{places}f}" if isinstance(value, float) else value or ""
+            f"{half_up(value, places):,.{places}f}" if isinstance(value, float) else value or ""
             for value in cells.values
         ]
         pairs, choice = np.unique(cells.choice * len(Row) + self.paper.kinds, return_inverse=True)
