@@ -157,7 +157,8 @@ HEADERS = {
     "type": "type kind | typ belegart auftragsart verkaufsbelegart vart vorgangsart | tipo clase | soort | auart saty",
     "group": """group category class family brand territory region org organization organisation channel team rep person
         salesperson terms method ship_via agent phone email priority | gruppe kategorie klasse verkaufer | groupe
-        categorie famille vendeur | grupo categoria familia vendedor | gruppo famiglia venditore | groep verkoper""",
+        categorie famille vendeur | grupo categoria familia vendedor | gruppo famiglia venditore | groep verkoper |
+        urgent urgente dringend eilig spoed taxable printed marketing""",
     "firm": "company | firma | societe | empresa | azienda | bedrijf",
     "class": "class temperature | klasse temperatur | classe",
     "temperature": "temperature temp | temperatur temperaturzone temperaturbereich | temperatura | temperatuur",

@@ -314,6 +314,21 @@ DOUBTS = {
         "North Tea 1",
     ),
     "a multiple": (f"{PLAIN},Xq / North,Tea,@,2,24 / South,Rice,@,5,30", "Xq", "North Tea 24, South Rice 30"),
+    "a corrected date": (
+        f"{PLAIN},Delivery date xq / North,Tea,@,1, / South,Tea,@,2,2027-03-05",
+        "Delivery date xq",
+        "North Tea 1, South Tea 2 on 5",
+    ),
+    "a corrected quantity": (
+        f"{PLAIN},Qty xq / North,Tea,@,1, / South,Tea,@,2,7",
+        "Qty xq, or else Qty",
+        "North Tea 1, South Tea 7",
+    ),
+    "another delivers": (
+        f"{PLAIN},Delivered,Delivered by supplier{USUAL.format(',0,0')} / North,Tea,@,9,0,1",
+        "Leave out 1",
+        THE_USUAL,
+    ),
     "on hold": (f"{PLAIN},On hold / North,Tea,@,1,No / South,Tea,@,2,Yes", "Leave out Yes", "North Tea 1"),
     "a block": (f"{PLAIN},Liefersperre / North,Tea,@,1, / South,Tea,@,2,01", "Leave out 01", "North Tea 1"),
     "a formula": (f"{PLAIN},Formula / North,Tea,@,9,4 / South,Tea,@,5,5", "Formula", "North Tea 4, South Tea 5"),

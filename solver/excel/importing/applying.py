@@ -7,7 +7,7 @@ from datetime import date
 
 from solver.excel.importing.already_sent import less_what_has_left
 from solver.excel.importing.classes import unread_class
-from solver.excel.importing.evidence import never_above
+from solver.excel.importing.evidence import fills_gaps, never_above
 from solver.excel.importing.export import Export
 from solver.excel.importing.matching import ADD, UPDATE, Doubt, Matching
 from solver.excel.importing.merging import Merged, changes, merge, total
@@ -149,6 +149,9 @@ def _column_doubts(export: Export, matching: Matching) -> list[Doubt]:
             f"{quoted(h)} ({', '.join(map(quoted, list(filter(None, export.values(h)))[:3]))})" for h in headers[:6]
         ]
         answers = {h: replace(matching, columns=matching.columns | {column: h}, unsure=others) for h in headers[:6]}
+        for h in (h for h in headers[1:6] if column in ("Period", "Quantity") and fills_gaps(export, h, headers[0])):
+            filled = replace(answers[h], otherwise=matching.otherwise | {column: headers[0]})
+            answers[h if column == "Period" else f"{h}, or else {headers[0]}"] = filled  # a blank quantity may be 0
         if column == "Quantity" and not is_open(read_header(headers[0])):
             slot, own = "also_less" if matching.less else "less", answers[headers[0]]
             parts = (h for h in headers[1:6] if never_above(export, h, headers[0]))

@@ -161,7 +161,7 @@ class Marks:
         ticked = [value for value in counts if value and not says(value, "no")]
         if len(ticked) != 1 or len(counts) == 1 or not says(ticked[0], "yes"):
             return None
-        is_count = ticked[0].isdigit() and words.has("done set_aside backorder stock available")
+        is_count = ticked[0].isdigit() and words.only("done set_aside backorder stock available")
         return None if is_count else self._of_values(header, counts, self._owner_of(cells) is None)
 
     def _code(self, header: str, cells: list[Cell]) -> Mark | None:

@@ -49,6 +49,8 @@ def with_open_quantity(export: Export, matching: Matching) -> Matching:
         # Words that are not known may well say "open".
         unclear = [h for h in ordered if numbers[h].unknown or numbers[h].has("backorder confirmed delivery ship")]
         rivals += [h for h in unclear if not less and h != best and evidence.never_above(export, h, best)]
+        # One that only some rows have may be a correction.
+        rivals += [h for h in ordered if numbers[h].unknown and evidence.fills_gaps(export, h, best)]
         rivals += [h for h in numbers if h not in (best, *done) and _may_be_taken_off(export, h, best, bool(less))]
     rivals += [h for h in numbers if h not in (best, *done) and _may_count_pieces(export, h, plain or best)]
     rivals = [header for header in dict.fromkeys(rivals) if not evidence.agree(export, best, header)]
