@@ -197,11 +197,11 @@ HEADERS = {
 # What a word in a status or a document's type may say.
 STATUSES = {
     "open": """open opened new released confirmed approved active accepted booked entered created ready waiting
-        waiting_another_operation available assigned allocated reserved picking picked packed processing in_process
-        in_progress being_processed started submitted scheduled planned firm overdue late backorder backordered
-        back_order ordered order orders sale sales sales_order standard rush or ta so item product inventory
-        inventory_item invtpart assembly kit goods ok outstanding unshipped undelivered unfulfilled shopping_cart
-        unallocated in_preparation | offen neu freigegeben bestatigt aktiv angelegt erfasst bereit wartend
+        waiting_availability purchase_order waiting_another_operation available assigned allocated reserved picking
+        picked packed processing in_process in_progress being_processed started submitted scheduled planned firm overdue
+        late backorder backordered back_order ordered order orders sale sales sales_order standard rush or ta so item
+        product inventory inventory_item invtpart assembly kit goods ok outstanding unshipped undelivered unfulfilled
+        shopping_cart unallocated in_preparation | offen neu freigegeben bestatigt aktiv angelegt erfasst bereit wartend
         in_bearbeitung in_arbeit kommissioniert auftrag verkaufsauftrag kundenauftrag terminauftrag sofortauftrag
         standardauftrag bestellung artikel ruckstand uberfallig verkauf lieferauftrag lieferauftrage tan | ouvert
         ouverte nouveau nouvelle lance lancee confirme confirmee valide validee en_cours pret prete commande
@@ -219,7 +219,8 @@ STATUSES = {
         storniert storno abgebrochen abgesagt abgelehnt geloscht annulliert angebot angebot_gesendet anfrage entwurf
         rahmenauftrag retoure ruckgabe reklamation rucksendung gutschrift gutschriftsanforderung sachkonto ressource
         loschkennzeichen loschvermerk zu_abschlag versandposition fracht rahmenbestellung rahmenvertrag kontrakt
-        lieferplan retouren rucksendungen ren | annule annulee refuse refusee rejete supprime devis devis_envoye offre
+        lieferplan retouren rucksendungen ren zuruckerstattet erstattet |
+        annule annulee refuse refusee rejete supprime devis devis_envoye offre
         brouillon retour avoir commande_cadre compte_general frais_annexes rembourse retours contrat | cancelado
         cancelada anulado anulada rechazado presupuesto presupuesto_enviado cotizacion oferta borrador devolucion abono
         nota_de_credito cuenta recurso cargo_prod reembolsado pedido_dev devoluciones contrato | annullato annullata
@@ -231,10 +232,10 @@ STATUSES = {
     "blanket": "commande_ouverte | pedido_abierto | ordine_aperto",
     "inbound": "receipts | wareneingang wareneingange | receptions | recepciones | ricezioni | ontvangsten",
     "finished": """closed completed complete done finished delivered fulfilled archived | erledigt abgeschlossen
-        geschlossen geliefert beliefert ausgeliefert beendet | ferme fermee cloture cloturee clos termine terminee fait
-        livre livree solde soldee | cerrado cerrada completado completada terminado finalizado concluido hecho entregado
-        entregada servido saldado | chiuso chiusa completato completata concluso consegnato consegnata evaso evasa fatto
-        saldato saldata | gesloten afgesloten voltooid afgerond afgehandeld geleverd afgeleverd""",
+        geschlossen geliefert beliefert ausgeliefert beendet ausgefuhrt | ferme fermee cloture cloturee clos termine
+        terminee fait livre livree solde soldee | cerrado cerrada completado completada terminado finalizado concluido
+        hecho entregado entregada servido saldado | chiuso chiusa completato completata concluso consegnato consegnata
+        evaso evasa fatto saldato saldata | gesloten afgesloten voltooid afgerond afgehandeld geleverd afgeleverd""",
     # Said of an order that has only been taken in, and of one that is over.
     "handled": "processed | bearbeitet | traite traitee | tratado procesado | elaborato | verwerkt",
     "received": "received | erhalten eingegangen | recu recue | recibido | ricevuto | ontvangen",
@@ -243,9 +244,9 @@ STATUSES = {
     "billed": """invoiced billed | fakturiert berechnet abgerechnet | facture facturee | facturado facturada | fatturato
         fatturata | gefactureerd""",
     "delivery": """deliver delivery ship shipment shipping fulfillment fulfilment fulfil fulfill receive receipt |
-        liefern lieferung auszuliefern versand ausfuhrung | livrer livraison expedier execution | entregar entrega
-        enviar envio servir ejecucion cumplimiento | consegnare consegna spedire evadere evasione | leveren levering
-        verzenden uitvoering""",
+        liefern lieferung auszuliefern versand ausfuhrung | livrer livraison expedier execution traitement | entregar
+        entrega enviar envio servir ejecucion cumplimiento | consegnare consegna spedire evadere evasione | leveren
+        levering verzenden uitvoering""",
     "billing": """bill billing invoice | abrechnen abzurechnen fakturieren berechnen rechnung abrechnung | facturer
         facturation | facturar facturacion factura | fatturare fatturazione fattura | factureren facturering factuur""",
     "pending": """pending to awaiting | zu ausstehend ausstehende auszuliefern | a en_attente | pendiente por para | da

@@ -175,6 +175,8 @@ def is_wanted(status: str, table: str = "Demand") -> bool | None:
     meanings = _status_meanings(status) or _status_meanings(status.partition(": ")[2])  # as in `Depot: Returns`
     if not meanings:  # a remark, as in `Cancelled (by phone)`, does not bring an order back
         return False if _status_meanings(status.partition("(")[0]) == {"void"} else None
+    if status.strip().casefold() == "ferme":  # a firm order, or a closed one that has lost its accent
+        return None
     if meanings == {"fully"}:
         return False
     if meanings == {"inbound"}:

@@ -329,6 +329,7 @@ DOUBTS = {
         "Leave out 1",
         THE_USUAL,
     ),
+    "firm or closed": (f"{PLAIN},Statut / North,Tea,@,1,Ferme / South,Tea,@,2,Fermé", "Take Ferme", "North Tea 1"),
     "on hold": (f"{PLAIN},On hold / North,Tea,@,1,No / South,Tea,@,2,Yes", "Leave out Yes", "North Tea 1"),
     "a block": (f"{PLAIN},Liefersperre / North,Tea,@,1, / South,Tea,@,2,01", "Leave out 01", "North Tea 1"),
     "a formula": (f"{PLAIN},Formula / North,Tea,@,9,4 / South,Tea,@,5,5", "Formula", "North Tea 4, South Tea 5"),
@@ -385,6 +386,8 @@ def test_a_row_that_may_be_an_order_is_never_dropped(take, text, words):
         (f"{PLAIN} / North,Tea,@,4 / Last year / South,Tea,@,5", 'under the heading "Last year"'),
         (f"{PLAIN} / North,Tea,@,4 / South,Tea,@,5 / Total,,,9 / Showing 2 of 2", None),
         (f"{PLAIN},Xq / North,Tea,@,4,A / North,Rice,@,4,A / South,Tea,@,5,B / South,Rice,@,5,B", None),
+        (f"{PLAIN},Shipping Method / North,Tea,@,4,Freight / South,Tea,@,5,Van", None),
+        (f"{PLAIN},Source{USUAL.format(',web')} / North,Tea,@,9,till", '"Source" says "web" (3), "till" (1)'),
         (f"{PLAIN},Expires,Paid by / North,Tea,@,4,2027-09-01,Cash / South,Tea,@,5,2027-09-01,Cash", None),
     ],
 )
@@ -406,6 +409,11 @@ def test_the_stock_of_two_days_does_not_add_up(take):
     text = "Date,Item,On hand / 2027-02-27,Tea,9 / 2027-02-28,Tea,7"
     assert take(text, table="Policies").doubts
     assert importing.ready(take(text, table="Policies", answers=["Take only 2027-02-28"])).rows[0][2] == 7
+
+
+def test_stock_in_a_bin_for_blocked_goods_is_a_question(take):
+    (doubt,) = take("Item,Xq,On hand / Tea,A-01,9 / Tea,Quarantaine,7", table="Policies").doubts
+    assert "Leave out Quarantaine" in doubt.answers
 
 
 def test_a_lot_that_may_have_expired_gets_a_warning(take):

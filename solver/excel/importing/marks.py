@@ -26,6 +26,7 @@ _USUAL = 0.7  # the share of rows from which a value is the rule, and the others
 _OF_A_STATUS = {"status", "state", "type", "order", "document", "line", "code", "id", "delivery", "ship", "stock"}
 _OF_A_SEQUEL = {"billing", "delivery", "ship", "document", "note", "code", "id", "reference", "date", "actual", "done"}
 _NO_FLAG = "money quantity pieces pack pallet ratio weight volume per factor group contact address"
+_CODES = re.compile(r"\b[^\W\d]*\d\w*")
 _SERIES = re.compile(r"\D*(?=\d)")
 
 
@@ -101,8 +102,9 @@ class Marks:
         answers = _ways_out(counts, lambda *values: replace(matching, skip=_more(matching.skip, header, *values)))
         return Mark(header, f"{quoted(header)} says {_listed(counts)}", tuple(counts), answers if is_grave else {})
 
-    def _ends(self, text: str) -> bool:
-        return is_void(text) or tells_of_stop(text) or (self.is_stock and read_header(text).has("set_aside"))
+    def _ends(self, text: str, may_be_status: bool = True) -> bool:
+        is_set_aside = self.is_stock and read_header(text).has("set_aside blocked")
+        return is_set_aside or tells_of_stop(text) or (may_be_status and is_void(text))
 
     def _of_sections(self, sections: list[Cell]) -> Mark | None:
         matching, counts = self.matching, {text: rows for text, rows in counted_values(sections).items() if text}
@@ -150,7 +152,10 @@ class Marks:
         is_payment = words.has("billing money") and not words.has("status")  # such as by Credit
         if is_payment or (is_name and not words.has("note type ship") and self._owner_of(cells)):
             return None
-        ended = {cell for cell in set(cells) if isinstance(cell, str) and not cell[:1].isdigit() and self._ends(cell)}
+        # Without their codes, many remarks and references are one. As a method of shipping, Freight ends nothing.
+        texts = {cell: _CODES.sub("", cell[:200]) for cell in set(cells) if isinstance(cell, str)}
+        ending = {text for text in set(texts.values()) if self._ends(text, not words.has("group"))}
+        ended = {cell for cell, text in texts.items() if text in ending}
         return self._of_values(header, counted_values([c for c in cells if c in ended]), True) if ended else None
 
     def _flag(self, header: str, cells: list[Cell]) -> Mark | None:
@@ -167,8 +172,10 @@ class Marks:
     def _code(self, header: str, cells: list[Cell]) -> Mark | None:
         words = read_header(header)
         is_kind = words.has("status type")
-        if not (words.unknown or is_kind) or words.meanings - _OF_A_STATUS or len(set(cells)) > _MOST_VALUES:
+        if len(set(cells)) > _MOST_VALUES:
             return None
+        if not (words.unknown or is_kind) or words.meanings - _OF_A_STATUS:
+            return self._exception(header, cells)
         counts = counted_values(cells)
         if len(counts) < 2 or not all(map(_may_be_code, filter(None, counts))):
             return None
@@ -179,6 +186,14 @@ class Marks:
             return None
         is_exception = max(counts.values()) >= _USUAL * len(cells) and max(map(len, counts)) <= _LONGEST_CODE
         return self._of_values(header, counts, owner is None and (is_kind or is_exception))
+
+    def _exception(self, header: str, cells: list[Cell]) -> Mark | None:
+        """A rare word under a known header that plays no part, such as the status of payment or the source."""
+        counts, words = counted_values(cells), read_header(header)
+        if words.has("group note batch contact") or len(counts) < 2 or max(counts.values()) < _USUAL * len(cells):
+            return None
+        are_words = all(any(map(str.isalpha, value)) and not evidence.is_date(value) for value in counts)
+        return self._of_values(header, counts, False) if are_words and not self._owner_of(cells) else None
 
     def _sequel(self, header: str, cells: list[Cell]) -> Mark | None:
         """A date or a document's number that only some rows have, as those do that have been shipped or billed."""
