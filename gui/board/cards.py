@@ -18,6 +18,7 @@ from solver.scenario.times import clock
 RADIUS = 5
 PAD = 7
 TOWN_SHARE = 0.42  # of a row, at most, where the name needs the room too
+LEAST_NAME, LEAST_TOWN = 15, 5  # letters: with less room beside the name, the town is left to the tooltip
 NO_PEN, NO_BRUSH = Qt.PenStyle.NoPen, Qt.BrushStyle.NoBrush
 
 
@@ -89,9 +90,12 @@ class Cards:
         if is_off_day and not is_faulty:
             draw_mark(painter, "diamond", box.right() - 4, box.center().y(), 3, theme.hue(AMBER))
             box.setRight(box.right() - 12)
-        name_width = min(name_width, int(box.width() - min(town_width, box.width() * TOWN_SHARE)))
+        beside_town = box.width() - min(town_width, box.width() * TOWN_SHARE)
+        least = LEAST_NAME * QFontMetrics(self.plain).averageCharWidth()
+        name_width = int(min(name_width, box.width(), max(beside_town, least)))
         write(painter, QRectF(box.left(), box.top(), name_width, box.height()), name, self.plain, theme.text)
-        write(painter, box.adjusted(name_width + 5, 0, 0, 0), town, self.small, theme.muted)
+        if box.width() - name_width >= min(town_width, 6 + LEAST_TOWN * small.averageCharWidth()):
+            write(painter, box.adjusted(name_width + 5, 0, 0, 0), town, self.small, theme.muted)
 
     def draw_free_room(self, painter: QPainter, box: QRectF, text: str, theme: Theme) -> None:
         outline(painter, box, theme.muted, 1, Qt.PenStyle.DashLine)
