@@ -19,8 +19,8 @@ from solver.search.rounds.snapshot import Snapshot
 # than the population does, and the most that one run puts to good use.
 FEW_MOVES, CHILD_MOVES, ENOUGH_MOVES, MANY_MOVES = 40, 300, 1000, 3000
 LONG_RUN, USUAL_RUN = 0.93, 0.35  # of what is left by then: at most, and where that gives enough moves
-DRAFT, TRUNK_SHARE = 0.2, 0.06  # of a new member's time: for deliveries without the trunk, and then for the trunk alone
-AFTER_DRAFT, AFTER_TRUNK = 0.3, (0.35, 0.6)  # where the deliveries then join the schedule of cooling
+DRAFT, DRAFT_MOVES = 0.75, 100  # deliveries without the trunk: their share of the quick runs, and their moves a stop
+TRUNK_SHARE, AFTER_TRUNK = 0.06, (0.35, 0.6)  # for a new trunk: of the time left; where deliveries rejoin the schedule
 TRUNK_TRIALS, TRUNK_MOVES = 12, 25  # at most; and the moves of each, for a product that a base takes in a period
 CROSSING_START, MUTATION_START = (0.5, 0.8), (0.2, 0.65)  # where a child joins the schedule of cooling
 CLAIMS = {"mutate": 0.3, "cross": 0.3, "restart": 0.5, "pool": 0.15, "merge": 0.1, "loads": 0.15, "trunk": 0.5}
@@ -55,7 +55,14 @@ class RoundsBreeder:
         searcher.last_leg.set_fines(self._scale * np.array(USUAL_FINES))
 
     def quick_runs(self, seconds: float) -> None:
-        self._anneal(GENTLE if self._keeps_start else KEEPING, FEW_MOVES * self._size, seconds)
+        searcher = self._searcher
+        if searcher.needs_trunk and not (searcher.tight or self._keeps_start):
+            # A draft. The long run does better to grow a trunk of its own than to keep this one.
+            self._anneal(0.0, DRAFT_MOVES * self._size, DRAFT * seconds, apart=True)
+            self._try_trunks((1 - DRAFT) * seconds, searcher.snapshot())
+            self._admit()
+        else:
+            self._anneal(GENTLE if self._keeps_start else KEEPING, FEW_MOVES * self._size, seconds)
         self._measure()
 
     def long_run(self) -> None:
@@ -64,7 +71,7 @@ class RoundsBreeder:
         left = self._run.budget.left
         enough = MANY_MOVES if self._searcher.needs_trunk else ENOUGH_MOVES  # a trunk ties a plan's regions together
         self._care = float(np.clip(USUAL_RUN * left * self._pace / self._size, enough, MANY_MOVES))
-        self._new_member(start, self._care * self._size, LONG_RUN * left)
+        self._anneal(start, self._care * self._size, LONG_RUN * left)
 
     def steps(self) -> dict[str, Step]:
         run, steps = self._run, {"mutate": Step(CLAIMS["mutate"], lambda: self._breed(crossing=False))}
@@ -99,20 +106,7 @@ class RoundsBreeder:
     def _restart(self) -> None:
         self._searcher.restore(self._run.population.best.snapshot)
         start, share = float(self._random.choice(RESTARTS)), self._random.uniform(0.2, 0.6)
-        self._new_member(start, share * self._care * self._size, 0.8 * self._run.budget.left)
-
-    def _new_member(self, start: float, moves: float, seconds: float) -> None:
-        """A run soon fixes its trunk, good or bad. So one that starts from nothing chooses it for a draft first."""
-        searcher, budget = self._searcher, self._run.budget
-        end = budget.now + seconds
-        if start == 0 and searcher.needs_trunk and not searcher.tight:
-            self._anneal(0.0, DRAFT * moves, DRAFT * seconds, apart=True)
-            self._try_trunks(TRUNK_SHARE * seconds, searcher.snapshot())
-            self._admit()
-            self._measure()
-            start, moves = AFTER_DRAFT, (1 - DRAFT) * moves
-        if self._run.goes_on():
-            self._anneal(start, moves, end - budget.now)
+        self._anneal(start, share * self._care * self._size, 0.8 * self._run.budget.left)
 
     def _replan_trunk(self) -> None:
         """The deliveries suit the present trunk, so a new one is judged only when they have adapted to it."""
