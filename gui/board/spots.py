@@ -94,10 +94,11 @@ def lay_out_board(board: Board, width: float, line: int) -> Layout:
     for at in sorted(range(len(board.trips)), key=lambda at: board.names.numbers(*board.key(at)).start):
         cells[board.trips[at].route.vehicle, board.trips[at].period].append(at)
     heights = [head_height(board, at, line) + row * len(board.drops[at]) + 4 for at in range(len(board.trips))]
-    least = (CARD_LINES + TOWN_LINES * any(about.town for about in board.scenario.site_details)) * line + GAP
+    narrow = CARD_LINES * line + GAP
+    least = narrow + TOWN_LINES * line * any(about.town for about in board.scenario.site_details)
     lanes = _lanes(board, cells, heights, int((width - GAP) // least))
-    if (CARD_LINES * line + GAP) * sum(lanes.values()) <= width - GAP:
-        least = 0  # better to shorten the towns than to hide a vehicle
+    if narrow * sum(lanes.values()) <= width - GAP:
+        least = narrow  # better to shorten the towns than to hide a vehicle
     step = max(least, min((width - GAP) / max(1, sum(lanes.values())), 2 * CARD_LINES * line))
     layout, left = Layout(), float(GAP)
     for vehicle, count in lanes.items():
